@@ -1,0 +1,96 @@
+"""The machines: their names, speeds and capacities."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping, Set
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from chromasched.model.errors import InputError
+from chromasched.model.limits import MAX_MACHINES, check_limit
+from chromasched.model.numbers import SpeedLike, parse_count, parse_speed
+
+Speeds: TypeAlias = "Fleet | Iterable[SpeedLike] | Mapping[Any, SpeedLike]"
+Capacities: TypeAlias = Iterable[int | None] | Mapping[Any, int | None] | None
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """Machines in the caller's order. Build one with `Fleet.of`.
+
+    `keys` is what a result's `assignment` calls each machine: its name, or else its index.
+    """
+
+    speeds: tuple[Fraction, ...]
+    capacities: tuple[int | None, ...]
+    names: tuple[str, ...]
+    keys: tuple[Hashable, ...]
+
+    @classmethod
+    def of(cls, speeds: Speeds, capacities: Capacities = None) -> Fleet:
+        """Check speeds and capacities, each a sequence or a mapping by machine name.
+
+        >>> Fleet.of({"rail": 4, "road": "1/3"}, {"road": 10}).capacities
+        (None, 10)
+        """
+        if isinstance(speeds, Fleet):
+            if capacities is None:
+                return speeds
+            keys, names, values = speeds.keys, speeds.names, list[object](speeds.speeds)
+        elif isinstance(speeds, Mapping):
+            keys, values = tuple(speeds), list(speeds.values())
+            names = tuple(str(key) for key in keys)
+        elif isinstance(speeds, Iterable) and not isinstance(speeds, str | bytes | Set):
+            values = list(speeds)
+            keys = tuple(range(len(values)))
+            names = tuple(f"M{index + 1}" for index in range(len(values)))
+        else:
+            raise InputError(
+                f"speeds must be a list such as [5, 5, 3] or a mapping of name to speed, "
+                f"not {type(speeds).__name__}"
+            )
+        if not values:
+            raise InputError("no machines: give at least one speed")
+        check_limit(len(values), MAX_MACHINES, "machines")
+        if len(set(names)) < len(names):
+            repeated = next(name for name in names if names.count(name) > 1)
+            raise InputError(f"two machines are named {repeated!r}")
+        parsed = tuple(
+            parse_speed(value, f"machine {name}") for name, value in zip(names, values, strict=True)
+        )
+        return cls(parsed, _parse_capacities(capacities, keys, names), names, keys)
+
+    def __len__(self) -> int:
+        return len(self.speeds)
+
+    def fastest_first(self) -> list[int]:
+        """Return the machine indices by falling speed; among equals, the roomier comes first."""
+
+        def rank(machine: int) -> tuple[Fraction, bool, int]:
+            capacity = self.capacities[machine]
+            return -self.speeds[machine], capacity is not None, -(capacity or 0)
+
+        return sorted(range(len(self)), key=rank)
+
+
+def _parse_capacities(
+    capacities: Capacities, keys: tuple[Hashable, ...], names: tuple[str, ...]
+) -> tuple[int | None, ...]:
+    if capacities is None:
+        return (None,) * len(keys)
+    if isinstance(capacities, Mapping):
+        for key in capacities:
+            if key not in keys and key not in names:
+                raise InputError(f"a capacity is given for {key!r}, which is not a machine")
+        values = [capacities.get(k, capacities.get(n)) for k, n in zip(keys, names, strict=True)]
+    elif isinstance(capacities, Iterable) and not isinstance(capacities, str):
+        values = list(capacities)
+    else:
+        raise InputError("capacities must be a list, or a mapping of machine name to capacity")
+    if len(values) != len(keys):
+        raise InputError(f"there are {len(keys)} machines but {len(values)} capacities")
+    return tuple(
+        None if value is None else parse_count(value, f"machine {name}", "capacity")
+        for name, value in zip(names, values, strict=True)
+    )

@@ -1,0 +1,92 @@
+"""Exact numbers: reading speeds and counts, and writing fractions of any size."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import reprlib
+from collections.abc import Sequence
+from decimal import Context, Decimal, InvalidOperation
+from fractions import Fraction
+from typing import TypeAlias
+
+from chromasched.model.errors import InputError, TooLargeError
+from chromasched.model.limits import MAX_SPEED_DIGITS
+
+SpeedLike: TypeAlias = int | float | str | Fraction | Decimal
+
+_TOO_MANY_DIGITS = 10**MAX_SPEED_DIGITS
+
+
+def parse_speed(speed: object, place: str) -> Fraction:
+    """Read a positive speed exactly. A float counts as its shortest decimal, so 0.1 is 1/10."""
+    if isinstance(speed, numbers.Rational) and not isinstance(speed, bool):
+        value = Fraction(int(speed.numerator), int(speed.denominator))
+    elif isinstance(speed, str | Decimal | numbers.Real) and not isinstance(speed, bool):
+        value = _parse_text(str(speed).strip(), place)
+    else:
+        raise InputError(f"{place}: speed {reprlib.repr(speed)} is not a number")
+    if max(abs(value.numerator), value.denominator) >= _TOO_MANY_DIGITS:
+        raise TooLargeError(f"{place}: a speed may have at most {MAX_SPEED_DIGITS} digits")
+    if value <= 0:
+        raise InputError(f"{place}: speed {speed} must be above zero")
+    return value
+
+
+def _parse_text(text: str, place: str) -> Fraction:
+    shown = reprlib.repr(text)
+    try:
+        parts = [Decimal(part) for part in text.split("/", 1)]
+    except InvalidOperation:
+        raise InputError(f"{place}: speed {shown} is not a number") from None
+    for part in parts:
+        if not part.is_finite():
+            raise InputError(f"{place}: speed {shown} is not a finite number")
+        # Fraction would expand 1e999999999 digit by digit.
+        if max(abs(part.adjusted()), len(part.as_tuple().digits)) > MAX_SPEED_DIGITS:
+            raise TooLargeError(
+                f"{place}: speed {shown} has more digits than the limit of {MAX_SPEED_DIGITS}"
+            )
+    if len(parts) == 1:
+        return Fraction(parts[0])
+    if parts[1] == 0:
+        raise InputError(f"{place}: speed {shown} divides by zero")
+    return Fraction(parts[0]) / Fraction(parts[1])
+
+
+def parse_count(count: object, place: str, what: str) -> int:
+    """Accept a whole number from 0 up, such as a capacity or a quantity."""
+    if isinstance(count, float) and count.is_integer():
+        count = int(count)
+    if isinstance(count, bool) or not isinstance(count, numbers.Integral) or int(count) < 0:
+        raise InputError(f"{place}: {what} {reprlib.repr(count)} must be a whole number, 0 or more")
+    return int(count)
+
+
+def integer_ratios(values: Sequence[Fraction]) -> list[int]:
+    """Return the smallest integers in the same proportion as `values`."""
+    scale = math.lcm(*(value.denominator for value in values))
+    scaled = [value.numerator * (scale // value.denominator) for value in values]
+    divisor = math.gcd(*scaled) or 1
+    return [value // divisor for value in scaled]
+
+
+def fraction_text(value: Fraction) -> str:
+    """Write "2/3" or "5". Unlike `str`, this is not stopped by Python's limit on digits."""
+    numerator = f"{Decimal(value.numerator):f}"
+    return numerator if value.denominator == 1 else f"{numerator}/{Decimal(value.denominator):f}"
+
+
+def decimal_text(value: Fraction, digits: int = 6) -> str:
+    """Round for display. Unlike `float`, this does not overflow."""
+    whole_digits = Decimal(value.numerator // value.denominator).adjusted() + 1
+    precision = max(digits, whole_digits + 1) if whole_digits <= 15 else digits
+    context = Context(prec=precision)
+    rounded = context.divide(Decimal(value.numerator), Decimal(value.denominator))
+    rounded = rounded.normalize(context)
+    return f"{rounded:,f}" if -7 < rounded.adjusted() < 15 else f"{rounded:e}"
+
+
+def counted(count: int, noun: str) -> str:
+    """Write "1 job" or "1,200 jobs"."""
+    return f"{count:,} {noun}" + ("" if count == 1 else "es" if noun.endswith("s") else "s")

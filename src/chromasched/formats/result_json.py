@@ -1,0 +1,132 @@
+"""A result as a `chromasched-result/1` document. docs/result-format.md is its specification.
+
+Users store these, so within a version keys are only ever added. Jobs appear by name, never by
+position, which keeps a document valid when its conflicts are read in another order.
+"""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Hashable, Sequence
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any, TypeAlias, assert_never
+
+import numpy as np
+from numpy.typing import NDArray
+
+from chromasched.model import certificates as proof
+from chromasched.model.numbers import fraction_text
+from chromasched.model.result import Result
+from chromasched.model.shipment import Shipment
+
+FORMAT = "chromasched-result/1"
+
+Names: TypeAlias = NDArray[Any]
+
+
+def result_document(result: Result) -> dict[str, Any]:
+    """Return the result as plain data for `json.dumps`. Equal results give equal documents."""
+    conflicts = result.conflicts
+    jobs = _name_array(conflicts.labels)
+    vertices = _name_array(conflicts.classes.labels) if isinstance(conflicts, Shipment) else jobs
+    return {
+        "format": FORMAT,
+        "status": str(result.status),
+        "objective": str(result.objective),
+        "batch": bool(result.batch),
+        "value": _optional_text(result.value),
+        "lower_bound": fraction_text(result.lower_bound),
+        "gap": _optional_text(result.gap),
+        "method": result.method,
+        "reason": result.reason,
+        "machines": _machines(result, jobs),
+        "certificate": _certificate(result.certificate, vertices),
+    }
+
+
+def document_names(labels: Sequence[Hashable]) -> list[str | int]:
+    """Return what a document calls each label: text and integers as they are, the rest as text."""
+    names: list[Any] = list(labels)
+    if set(map(type, names)) <= {str, int}:
+        return names
+    taken = {name for name in names if type(name) is str}
+    for position, label in enumerate(names):
+        if isinstance(label, numbers.Integral) and not isinstance(label, bool):
+            names[position] = int(label)
+        elif type(label) is not str:
+            text = str(label)
+            while text in taken:  # (1, 2) beside "(1, 2)"
+                text += "'"
+            taken.add(text)
+            names[position] = text
+    return names
+
+
+def _name_array(labels: Sequence[Hashable]) -> Names:
+    if isinstance(labels, range):
+        return np.arange(labels.start, labels.stop, labels.step)
+    return np.array(document_names(labels), dtype=object)
+
+
+def _optional_text(value: Fraction | None) -> str | None:
+    return None if value is None else fraction_text(value)
+
+
+def _machines(result: Result, names: Names) -> list[dict[str, Any]]:
+    fleet = result.fleet
+    jobs, machines, units = result.placements.T
+    order = np.argsort(machines.astype(np.uint16), kind="stable")  # 16 bits: a radix sort
+    stops = np.cumsum(np.bincount(machines, minlength=len(fleet)))
+    finish_times = result.finish_times
+    entries = []
+    for machine, rows in enumerate(np.split(order, stops[:-1])):
+        entry = {
+            "name": fleet.names[machine],
+            "speed": fraction_text(fleet.speeds[machine]),
+            "capacity": fleet.capacities[machine],
+            "load": int(result.loads[machine]),
+            "finish": fraction_text(finish_times[machine]),
+            "jobs": names[jobs[rows]].tolist(),
+        }
+        if isinstance(result.conflicts, Shipment):
+            entry["units"] = units[rows].tolist()
+        entries.append(entry)
+    return entries
+
+
+def _certificate(certificate: proof.Certificate, names: Names) -> dict[str, Any]:
+    fields: dict[str, Any]
+    match certificate:
+        case proof.Counting() | proof.Bipartition():
+            fields = {}
+        case proof.Regularity(degree):
+            fields = {"degree": int(degree)}
+        case proof.Matching(pairs):
+            fields = {"pairs": names[pairs].tolist()}
+        case proof.Clique(jobs) | proof.OddCycle(jobs):
+            fields = {"jobs": names[jobs].tolist()}
+        case proof.CliquePartition(members, offsets):
+            named = names[members].tolist()
+            fields = {"cliques": [named[start:stop] for start, stop in pairwise(offsets.tolist())]}
+        case proof.Flows(flows):
+            fields = {"flows": [_flow(flow, names) for flow in flows]}
+        case proof.SolverProof(solver, checkable):
+            fields = {"solver": solver, "checkable": _certificate(checkable, names)}
+        case _:
+            assert_never(certificate)
+    return {"kind": certificate.kind, **fields}
+
+
+def _flow(flow: proof.Flow, names: Names) -> dict[str, Any]:
+    # Columns, because a million short lists take several times as long to build, write and read.
+    def table(rows: Any, *job_columns: str) -> dict[str, Any]:
+        columns = {key: names[rows[:, at]].tolist() for at, key in enumerate(job_columns)}
+        return {**columns, "amount": rows[:, -1].tolist()}
+
+    return {
+        "weights": [int(weight) for weight in flow.weights],
+        "first": table(flow.first, "from", "to"),
+        "second": table(flow.second, "from", "to"),
+        "rungs": table(flow.rungs, "job"),
+    }

@@ -1,0 +1,97 @@
+"""Exit statuses, and the one place where an exception becomes a line and a status."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import sys
+from collections.abc import Callable
+from enum import IntEnum
+
+import typer
+
+from chromasched.cli.terminal import note, printable
+from chromasched.model.errors import ChromaschedError
+
+
+class ExitStatus(IntEnum):
+    SUCCESS = 0
+    REFUTED = 1  # proved infeasible, or a check failed
+    BAD_INPUT = 2
+    NO_SCHEDULE = 3
+    FAULT = 70  # Python's own status for a crash is 1, which would read as a proof
+    INTERRUPTED = 130
+    CLOSED_PIPE = 141
+
+
+# What a user can cause and mend. Anything else is a fault in chromasched.
+USER_ERRORS = (ChromaschedError, OSError, MemoryError)
+
+
+def run_guarded(command: Callable[[], None]) -> int:
+    """Run a command, and return its exit status whatever it raises."""
+    try:
+        status = _status_of(command)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        _abandon_output()
+        return ExitStatus.CLOSED_PIPE
+    except (KeyboardInterrupt, typer.Abort):
+        note("interrupted")
+        return ExitStatus.INTERRUPTED
+    except typer.TyperException as error:
+        note(f"error: {_usage_text(error)}")
+        return ExitStatus.BAD_INPUT
+    except USER_ERRORS as error:
+        report_error(error)
+        return ExitStatus.BAD_INPUT
+    except Exception:
+        _report_fault()
+        return ExitStatus.FAULT
+    return status
+
+
+def error_text(error: BaseException) -> str:
+    """Say in one line what went wrong."""
+    if isinstance(error, MemoryError):
+        return "there is not enough memory for this input"
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return str(error)
+
+
+def report_error(error: BaseException) -> None:
+    try:
+        sys.stdout.flush()
+    except OSError:  # a full disk, perhaps the very error at hand
+        _abandon_output()
+    note(f"error: {error_text(error)}")
+
+
+def _status_of(command: Callable[[], None]) -> int:
+    try:
+        command()
+    except typer.Exit as request:
+        return int(request.exit_code)
+    return ExitStatus.SUCCESS
+
+
+def _usage_text(error: typer.TyperException) -> str:
+    message = " ".join(error.format_message().split()).rstrip(".")
+    context = getattr(error, "ctx", None)
+    hint = f" (see '{context.command_path} --help')" if context else ""
+    return message[:1].lower() + message[1:] + hint
+
+
+def _report_fault() -> None:
+    import traceback
+
+    for line in traceback.format_exc().splitlines():
+        print(printable(line), file=sys.stderr)
+    note("error: this is a fault in chromasched, not in your input")
+
+
+def _abandon_output() -> None:
+    """Keep Python from failing again on the unwritten rest when it exits."""
+    with contextlib.suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,156 @@
+"""The options that several commands share.
+
+A command takes a whole group as one parameter, such as `reading: Reading`, and typer sees its
+fields as flags.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any, get_type_hints
+
+from typer import Argument, Option
+
+from chromasched.model.errors import InputError
+from chromasched.model.objective import Objective
+
+if TYPE_CHECKING:
+    from chromasched.model.fleet import Fleet
+    from chromasched.model.graph import ConflictGraph
+    from chromasched.model.shipment import Shipment
+
+
+def _reading(flag: str, metavar: str | None, text: str) -> Any:
+    return Option(flag, metavar=metavar, help=text, rich_help_panel="Reading", show_default=False)
+
+
+FileArgument = Annotated[
+    str, Argument(metavar="FILE", help="The conflicts: an edge list, chart or graph; - is stdin.")
+]
+SpeedsOption = Annotated[
+    str | None,
+    Option("--speeds", metavar="LIST", help="Machine speeds: 5,5,3 or rail=4,road=2,ship=1/2."),
+]
+MachinesOption = Annotated[
+    str | None,
+    Option("--machines", metavar="FLEET", help="A table with name, speed and optional capacity."),
+]
+JobsOption = Annotated[
+    str | None,
+    Option("--jobs", metavar="STOCK", help="A table with job and optional class and quantity."),
+]
+ObjectiveOption = Annotated[Objective, Option("--objective", help="What to minimise.")]
+BatchOption = Annotated[
+    bool, Option("--batch", help="Each machine runs all its jobs at once (p-batch).")
+]
+TimeLimitOption = Annotated[
+    float, Option("--time-limit", metavar="S", help="Seconds allowed for each instance.")
+]
+SeedOption = Annotated[
+    int, Option("--seed", metavar="N", help="The same seed gives the same answer.")
+]
+JsonOption = Annotated[bool, Option("--json", help="Print JSON; all else goes to standard error.")]
+
+
+class OptionGroup:
+    """Base of the dataclasses whose fields are options."""
+
+
+@dataclass(frozen=True)
+class Reading(OptionGroup):
+    """How to read the conflict file. Whatever is not given is detected."""
+
+    format: Annotated[str | None, _reading("--format", "NAME", "The file's format.")] = None
+    marks: Annotated[
+        str | None, _reading("--marks", "LIST", "The marks of a chart that mean a conflict: X,O.")
+    ] = None
+    header: Annotated[
+        bool | None, _reading("--header/--no-header", None, "Whether the first row is a header.")
+    ] = None
+    matrix: Annotated[
+        str | None, _reading("--matrix", "KIND", "How to read a square, unsymmetric matrix.")
+    ] = None
+    encoding: Annotated[
+        str | None, _reading("--encoding", "NAME", "The text encoding, such as cp1250.")
+    ] = None
+    sheet: Annotated[str | None, _reading("--sheet", "NAME", "The sheet of a workbook.")] = None
+    columns: Annotated[
+        str | None, _reading("--columns", "A,B", "The two columns that hold the jobs.")
+    ] = None
+
+    def graphs(self, path: str) -> Iterator[ConflictGraph]:
+        """Read each graph of a file."""
+        from chromasched.formats import read_all
+
+        return iter(read_all(path, **dataclasses.asdict(self)))
+
+    def one(self, path: str, stock: str | None = None) -> ConflictGraph | Shipment:
+        """Read a file of one graph, joined with the stock list if there is one."""
+        from chromasched.formats import read, read_shipment
+
+        if stock is None:
+            return read(path, **dataclasses.asdict(self))
+        return read_shipment(path, stock, **dataclasses.asdict(self))
+
+    def instances(self, path: str, stock: str | None = None) -> Iterator[ConflictGraph | Shipment]:
+        """Read each graph of a file, or its one graph joined with a stock list."""
+        return self.graphs(path) if stock is None else iter([self.one(path, stock)])
+
+
+def optional_fleet(speeds: str | None, machines: str | None) -> Fleet | None:
+    """Read the machines from `--speeds` or `--machines`, if either is given."""
+    from chromasched.formats import parse_speeds, read_fleet
+
+    if speeds is not None and machines is not None:
+        raise InputError("give --speeds or --machines, not both")
+    if speeds is not None:
+        return parse_speeds(speeds)
+    return None if machines is None else read_fleet(machines)
+
+
+def required_fleet(speeds: str | None, machines: str | None) -> Fleet:
+    """Read the machines from `--speeds` or `--machines`."""
+    fleet = optional_fleet(speeds, machines)
+    if fleet is None:
+        raise InputError("no machines: give --speeds, such as --speeds 5,5,3, or --machines FILE")
+    return fleet
+
+
+def with_groups_expanded(command: Callable[..., None]) -> Callable[..., None]:
+    """Give `command` a signature in which each option group is replaced by its fields."""
+    parameters = _parameters(command)
+    groups = {
+        name: parameter.annotation
+        for name, parameter in parameters.items()
+        if isinstance(parameter.annotation, type) and issubclass(parameter.annotation, OptionGroup)
+    }
+    for name, group in groups.items():
+        del parameters[name]
+        parameters |= _parameters(group)
+
+    @functools.wraps(command)
+    def expanded(**values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(**{field: values.pop(field) for field in _parameters(group)})
+        command(**values)
+
+    expanded.__signature__ = inspect.Signature(list(parameters.values()))  # type: ignore[attr-defined]
+    expanded.__annotations__ = {name: each.annotation for name, each in parameters.items()}
+    return expanded
+
+
+@functools.cache
+def _resolved(source: Callable[..., Any]) -> tuple[inspect.Parameter, ...]:
+    hints = get_type_hints(source, include_extras=True)
+    return tuple(
+        parameter.replace(annotation=hints[name], kind=inspect.Parameter.KEYWORD_ONLY)
+        for name, parameter in inspect.signature(source).parameters.items()
+    )
+
+
+def _parameters(source: Callable[..., Any]) -> dict[str, inspect.Parameter]:
+    return {parameter.name: parameter for parameter in _resolved(source)}

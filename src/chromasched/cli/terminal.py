@@ -1,0 +1,90 @@
+"""Everything that reaches the terminal passes through here, so that users' text stays text."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import logging
+import re
+import sys
+import unicodedata
+import warnings
+from collections.abc import Collection, Iterator, Sequence
+from typing import Any
+
+from chromasched.model.errors import InputWarning
+
+# Control codes, line separators, and the marks that reorder the text around them.
+_UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: object) -> str:
+    r"""Spell out what a terminal would act on: an escape becomes the four characters `\x1b`."""
+    return _UNSAFE.sub(lambda found: ascii(found.group())[1:-1], str(text))
+
+
+def say(*lines: object) -> None:
+    """Print lines of the answer to standard output. With no argument, print an empty line."""
+    sys.stdout.write("\n".join(map(printable, lines)) + "\n")
+    sys.stdout.flush()
+
+
+def say_json(document: Any) -> None:
+    """Print one JSON object on one line, in ASCII, which every terminal and pipe can take."""
+    import json
+
+    sys.stdout.write(json.dumps(document).replace("\x7f", r"\u007f") + "\n")
+    sys.stdout.flush()
+
+
+def note(line: object) -> None:
+    """Print one line to standard error. A reader who has gone away does not stop the work."""
+    with contextlib.suppress(OSError):
+        sys.stderr.write(printable(line) + "\n")
+        sys.stderr.flush()
+
+
+def width_of(text: str) -> int:
+    """Count the terminal columns that printable text takes."""
+    if text.isascii():
+        return len(text)
+    visible = (char for char in text if unicodedata.category(char) not in ("Mn", "Me", "Cf"))
+    return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in visible)
+
+
+def table_lines(rows: Sequence[Sequence[object]], right: Collection[int] = ()) -> list[str]:
+    """Align rows in columns; those in `right` to the right. No line is wrapped or cut."""
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(width_of, column)) for column in zip(*cells, strict=True)]
+
+    def padded(cell: str, column: int) -> str:
+        padding = " " * (widths[column] - width_of(cell))
+        return padding + cell if column in right else cell + padding
+
+    return ["  ".join(map(padded, row, range(len(row)))).rstrip() for row in cells]
+
+
+class _LineHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        note(record.getMessage())
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    note(f"warning: {message}")
+
+
+@contextlib.contextmanager
+def messages_as_lines() -> Iterator[None]:
+    """Show warnings and log records as single lines, and survive names that cannot be encoded."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    logger, handler = logging.getLogger("chromasched"), _LineHandler()
+    logger.addHandler(handler)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = _show_warning
+            yield
+    finally:
+        logger.removeHandler(handler)

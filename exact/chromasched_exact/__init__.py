@@ -1,0 +1,26 @@
+"""Three exact solvers for unit jobs with conflicts: CP-SAT, a MILP and plain enumeration.
+
+They take plain numbers and edges and import nothing from `chromasched`, so they can check it.
+ortools and PuLP load only when their solver is called.
+
+>>> path = Problem(3, [(0, 1), (1, 2)], [2, 1], "makespan", batch=False)
+>>> solve_enumeration(path, Limits(seconds=10))
+Outcome(status='optimal', machine_of=[0, 1, 0], value=Fraction(1, 1), lower_bound=Fraction(1, 1))
+"""
+
+from chromasched_exact.cpsat import solve_cpsat
+from chromasched_exact.enumeration import solve_enumeration
+from chromasched_exact.milp import solve_milp, write_milp
+from chromasched_exact.problem import Guidance, Limits, Outcome, Problem, Refusal
+
+__all__ = [
+    "Guidance",
+    "Limits",
+    "Outcome",
+    "Problem",
+    "Refusal",
+    "solve_cpsat",
+    "solve_enumeration",
+    "solve_milp",
+    "write_milp",
+]

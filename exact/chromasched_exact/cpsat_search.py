@@ -1,0 +1,100 @@
+"""Run CP-SAT on a model: deterministically, within the limits, and with live progress."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from chromasched_exact.cpsat_model import ScheduleModel
+from chromasched_exact.run import OutOfTimeError
+
+# Deterministic time for one plain search, which settles most models before a portfolio would start.
+_SOLO_WORK = 1.0
+
+
+class Search:
+    """Successive solves of one growing model, which share the call's time and work."""
+
+    def __init__(self, schedules: ScheduleModel, hint: Sequence[int] | None):
+        self._schedules = schedules
+        self._run = schedules.run
+        self._hint = hint
+        work = self._run.limits.work
+        self._work_left = math.inf if work is None else work
+
+    def minimise(self, objective: Any, least_cost: Callable[[int], int]) -> int | None:
+        """Return the objective's proved minimum, or `None` if the run is settled without it.
+
+        `least_cost` turns a bound on the objective into a bound on the true cost.
+        """
+        self._schedules.model.minimize(objective)
+        for portfolio in (False, True):
+            status, solver = self._solve(least_cost, portfolio)
+            if status == cp_model.MODEL_INVALID:
+                raise RuntimeError(f"CP-SAT rejected the model: {solver.solution_info()}")
+            if status == cp_model.INFEASIBLE:
+                self._run.nothing_better()
+            elif status == cp_model.OPTIMAL:
+                minimum = int(solver.value(objective))
+                self._run.raise_bound(least_cost(minimum))
+                return None if self._run.settled else minimum
+            if self._run.settled:
+                return None
+        raise OutOfTimeError
+
+    def _solve(self, least_cost: Callable[[int], int], portfolio: bool) -> tuple[Any, Any]:
+        run = self._run
+        hint = run.best if run.best is not None else self._hint
+        if hint is not None:
+            self._schedules.hint(hint)
+        run.check_time()
+        if self._work_left <= 0:
+            raise OutOfTimeError
+        solver = self._solver(portfolio)
+        solutions = _Solutions()
+        bounds: deque[float] = deque(maxlen=1)
+        solver.best_bound_callback = bounds.append
+
+        def poll() -> None:
+            for _ in range(len(solutions.found)):
+                run.offer(self._schedules.schedule(solutions.found.popleft()))
+            if bounds and math.isfinite(bounds[0]):
+                run.raise_bound(least_cost(math.floor(bounds[0])))
+
+        model = self._schedules.model
+        status = run.supervise(lambda: solver.solve(model, solutions), solver.stop_search, poll)
+        self._work_left -= solver.deterministic_time
+        return status, solver
+
+    def _solver(self, portfolio: bool) -> Any:
+        limits = self._run.limits
+        solver = cp_model.CpSolver()
+        parameters = solver.parameters
+        parameters.max_time_in_seconds = self._run.remaining
+        parameters.random_seed = limits.seed % 2**31
+        parameters.catch_sigint_signal = False
+        parameters.absolute_gap_limit = 0
+        if portfolio:
+            # Interleaving in batches of a fixed size gives one result on any number of threads.
+            parameters.interleave_search = True
+            parameters.interleave_batch_size = 4
+            parameters.num_workers = max(1, limits.threads)
+            parameters.max_deterministic_time = self._work_left
+        else:
+            parameters.num_workers = 1
+            parameters.linearization_level = 2
+            parameters.max_deterministic_time = min(self._work_left, _SOLO_WORK)
+        return solver
+
+
+class _Solutions(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__()
+        self.found: deque[list[int]] = deque()
+
+    def on_solution_callback(self) -> None:
+        self.found.append(list(self.response_proto.solution))

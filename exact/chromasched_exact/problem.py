@@ -1,0 +1,177 @@
+"""What the exact solvers take and return."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Refusal(ValueError):  # noqa: N818
+    """The solver cannot take this request. The message is one line for the user."""
+
+
+class Machine(NamedTuple):
+    """One machine: `room` more jobs fit beside its `base` load, but no `barred` one."""
+
+    speed: Fraction
+    base: int
+    room: int
+    barred: frozenset[int]
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Jobs 0..jobs-1, of which the pairs in `edges` may not share a machine.
+
+    `objective` is "makespan" or "total-completion". A capacity of `None` is no limit. `base_loads`
+    are jobs already on each machine, which count toward value and capacity. `forbidden` holds
+    (job, machine) pairs.
+    """
+
+    jobs: int
+    edges: Any
+    speeds: Sequence[Fraction | int | str]
+    objective: str
+    batch: bool
+    capacities: Sequence[int | None] | None = None
+    base_loads: Sequence[int] | None = None
+    forbidden: Any = ()
+
+    def __post_init__(self) -> None:
+        if self.objective not in ("makespan", "total-completion"):
+            raise ValueError(f"objective {self.objective!r} is not makespan or total-completion")
+        if not self.machines or min(machine.speed for machine in self.machines) <= 0:
+            raise ValueError("there must be at least one speed, and all must be above zero")
+        if self.pairs.size and not 0 <= self.pairs.min() <= self.pairs.max() < self.jobs:
+            raise ValueError(f"an edge names a job outside 0..{self.jobs - 1}")
+        if (self.pairs[:, 0] == self.pairs[:, 1]).any():
+            raise ValueError("an edge joins a job to itself")
+
+    @cached_property
+    def pairs(self) -> NDArray[np.integer[Any]]:
+        """The edges as an (e, 2) array."""
+        edges = self.edges if isinstance(self.edges, np.ndarray) else list(self.edges)
+        return np.asarray(edges).reshape(-1, 2) if len(edges) else np.empty((0, 2), np.int64)
+
+    @cached_property
+    def machines(self) -> list[Machine]:
+        count = len(self.speeds)
+        capacities = [None] * count if self.capacities is None else self.capacities
+        bases = [0] * count if self.base_loads is None else [int(b) for b in self.base_loads]
+        rooms = [
+            self.jobs if capacity is None else min(self.jobs, int(capacity) - base)
+            for capacity, base in zip(capacities, bases, strict=True)
+        ]
+        barred: list[set[int]] = [set() for _ in range(count)]
+        for job, machine in self.forbidden:
+            if not (0 <= job < self.jobs and 0 <= machine < count):
+                raise ValueError(f"forbidden pair ({job}, {machine}) is out of range")
+            barred[machine].add(int(job))
+        speeds = [Fraction(str(s)) if isinstance(s, float) else Fraction(s) for s in self.speeds]
+        exact = [Fraction(int(speed.numerator), int(speed.denominator)) for speed in speeds]
+        return list(map(Machine, exact, bases, rooms, map(frozenset, barred)))
+
+    @cached_property
+    def useful(self) -> list[int]:
+        """The machines that a best schedule may need, fastest first.
+
+        An empty machine is left out if as many others as there are jobs, all empty and open to
+        every job, are as fast and as roomy: one of those would be free to take its place.
+        """
+        kept: list[int] = []
+        open_rooms: list[int] = []
+        for index, machine in sorted(enumerate(self.machines), key=lambda item: -item[1].speed):
+            outdone = len(open_rooms) >= self.jobs > 0 and open_rooms[self.jobs - 1] >= machine.room
+            if machine.room > 0 and (machine.base or not outdone):
+                kept.append(index)
+                if not machine.base and not machine.barred:
+                    open_rooms = sorted([*open_rooms, machine.room], reverse=True)[: self.jobs]
+        return kept
+
+    @cached_property
+    def time_unit(self) -> Fraction:
+        """A length of time of which every job's duration is a whole multiple."""
+        speeds = [machine.speed for machine in self.machines]
+        return Fraction(
+            math.gcd(*(speed.denominator for speed in speeds)),
+            math.lcm(*(speed.numerator for speed in speeds)),
+        )
+
+    @cached_property
+    def durations(self) -> list[int]:
+        """How many time units a job takes on each machine."""
+        return [int(1 / (machine.speed * self.time_unit)) for machine in self.machines]
+
+    def cost(self, loads: Sequence[int]) -> int:
+        """Return the objective, in time units, with `loads` jobs added to the machines."""
+        totals = [machine.base + load for machine, load in zip(self.machines, loads, strict=True)]
+        timed = zip(totals, self.durations, strict=True)
+        if self.objective == "makespan":
+            return max((min(jobs, 1) if self.batch else jobs) * time for jobs, time in timed)
+        return sum((jobs if self.batch else jobs * (jobs + 1) // 2) * time for jobs, time in timed)
+
+    def loads(self, machine_of: Sequence[int]) -> list[int]:
+        counts = np.bincount(np.asarray(machine_of, np.int64), minlength=len(self.machines))
+        return [int(count) for count in counts]
+
+    def allows(self, machine_of: Sequence[int]) -> bool:
+        """Tell whether this is a whole schedule that keeps every rule."""
+        placed = np.asarray(machine_of, np.int64)
+        if placed.shape != (self.jobs,) or ((placed < 0) | (placed >= len(self.machines))).any():
+            return False
+        if (placed[self.pairs[:, 0]] == placed[self.pairs[:, 1]]).any():
+            return False
+        loaded = enumerate(zip(self.machines, self.loads(machine_of), strict=True))
+        return all(
+            load <= machine.room and all(placed[job] != index for job in machine.barred)
+            for index, (machine, load) in loaded
+        )
+
+
+@dataclass(frozen=True)
+class Limits:
+    """`seconds` covers the whole call, and setting `stop` ends it early.
+
+    `work` bounds CP-SAT by its deterministic time, so that a cut-off run can be repeated exactly.
+    `on_progress(value, lower_bound)` is called on the caller's thread.
+    """
+
+    seconds: float
+    threads: int = 1
+    seed: int = 0
+    work: float | None = None
+    stop: threading.Event | None = None
+    on_progress: Callable[[Fraction | None, Fraction], object] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Guidance:
+    """What the caller already knows. All but the hint is taken on trust.
+
+    `hint` gives each job's machine; if it is a valid schedule, the outcome is no worse. A load cut
+    `(coefficients, bound)` says that the weighted sum of the jobs added to the machines (base
+    loads aside) is at most `bound`.
+    """
+
+    hint: Any = None
+    lower_bound: Fraction | int = 0
+    cliques: Collection[Any] = ()
+    load_cuts: Collection[tuple[Sequence[int], int]] = ()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`optimal` and `infeasible` are proved. No schedule has a value below `lower_bound`."""
+
+    status: Literal["optimal", "feasible", "infeasible", "unknown"]
+    machine_of: list[int] | None
+    value: Fraction | None
+    lower_bound: Fraction

@@ -1,0 +1,139 @@
+"""The state of one call: its clock, the best schedule so far and the proved bound."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, wait
+from typing import TypeVar
+
+from chromasched_exact.problem import Limits, Outcome, Problem
+
+T = TypeVar("T")
+
+_POLL_SECONDS = 0.02
+# How long a solver that was told to stop may take to hand over its result.
+_GRACE_SECONDS = 0.5
+
+
+class OutOfTimeError(Exception):
+    """The limits are reached. What the run holds is still valid."""
+
+
+class Run:
+    """Costs and bounds are whole numbers of the problem's time unit."""
+
+    def __init__(self, problem: Problem, limits: Limits):
+        self._deadline = time.monotonic() + limits.seconds
+        self.problem = problem
+        self.limits = limits
+        self.best: list[int] | None = None
+        self.best_cost: int | None = None
+        self.bound = _fluid_bound(problem)
+        rooms = [machine.room for machine in problem.machines]
+        self.infeasible = min(rooms) < 0 or sum(rooms) < problem.jobs
+        if not problem.jobs and not self.infeasible:
+            self.offer([])
+            self.nothing_better()
+
+    @property
+    def remaining(self) -> float:
+        if self.limits.stop is not None and self.limits.stop.is_set():
+            return 0.0
+        return max(0.0, self._deadline - time.monotonic())
+
+    @property
+    def settled(self) -> bool:
+        return self.infeasible or self.best_cost == self.bound
+
+    def check_time(self) -> None:
+        if not self.remaining:
+            raise OutOfTimeError
+
+    def offer(self, machine_of: Sequence[int]) -> None:
+        """Check a schedule, and keep it if it is the best so far."""
+        if not self.problem.allows(machine_of):
+            raise RuntimeError("an exact solver returned a schedule that breaks a rule")
+        cost = self.problem.cost(self.problem.loads(machine_of))
+        if self.best_cost is None or cost < self.best_cost:
+            self.best, self.best_cost = list(machine_of), cost
+            self.bound = min(self.bound, cost)
+            self._report()
+
+    def raise_bound(self, cost: int) -> None:
+        """Record that no schedule better than the best in hand costs less than `cost`."""
+        if self.best_cost is not None:
+            cost = min(cost, self.best_cost)
+        if cost > self.bound:
+            self.bound = cost
+            self._report()
+
+    def nothing_better(self) -> None:
+        """Record a proof that no schedule beats the best in hand, or that none exists."""
+        if self.best_cost is None:
+            self.infeasible = True
+        else:
+            self.raise_bound(self.best_cost)
+
+    def outcome(self) -> Outcome:
+        bound = self.bound * self.problem.time_unit
+        if self.best_cost is None:
+            return Outcome("infeasible" if self.infeasible else "unknown", None, None, bound)
+        value = self.best_cost * self.problem.time_unit
+        return Outcome("optimal" if self.settled else "feasible", self.best, value, bound)
+
+    def supervise(
+        self, solve: Callable[[], T], cancel: Callable[[], object], poll: Callable[[], object]
+    ) -> T:
+        """Run a native solver on a thread of its own, so that limits and Ctrl-C act at once.
+
+        A solver that does not heed `cancel` in time is left to wind down by itself.
+        """
+        result: Future[T] = Future()
+
+        def work() -> None:
+            try:
+                result.set_result(solve())
+            except BaseException as error:
+                result.set_exception(error)
+
+        threading.Thread(target=work, name="chromasched-exact").start()
+        give_up = math.inf
+        try:
+            while not wait([result], _POLL_SECONDS).done:
+                poll()
+                if self.settled or not self.remaining:
+                    cancel()
+                    give_up = min(give_up, time.monotonic() + _GRACE_SECONDS)
+                if time.monotonic() > give_up:
+                    raise OutOfTimeError
+        except (KeyboardInterrupt, Exception):
+            # A request to stop is lost on a solver that has not started yet, so repeat it.
+            threading.Thread(target=_cancel_until_done, args=(cancel, result)).start()
+            raise
+        poll()
+        return result.result()
+
+    def _report(self) -> None:
+        if self.limits.on_progress is not None:
+            unit = self.problem.time_unit
+            value = None if self.best_cost is None else self.best_cost * unit
+            self.limits.on_progress(value, self.bound * unit)
+
+
+def _cancel_until_done(cancel: Callable[[], object], result: Future[T]) -> None:
+    while not result.done():
+        cancel()
+        wait([result], _POLL_SECONDS)
+
+
+def _fluid_bound(problem: Problem) -> int:
+    """Bound the cost as if there were no conflicts and jobs could be split."""
+    jobs = problem.jobs + sum(machine.base for machine in problem.machines)
+    is_makespan = problem.objective == "makespan"
+    if problem.batch:
+        return (min(jobs, 1) if is_makespan else jobs) * min(problem.durations)
+    pace = sum(machine.speed for machine in problem.machines) * problem.time_unit
+    return math.ceil(jobs / pace if is_makespan else jobs * jobs / (2 * pace))

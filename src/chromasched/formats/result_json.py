@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from chromasched.model import certificates as proof
 from chromasched.model.numbers import fraction_text
-from chromasched.model.result import Result
+from chromasched.model.result import Result, Status
 from chromasched.model.shipment import Shipment
 
 FORMAT = "chromasched-result/1"
@@ -30,6 +30,7 @@ def result_document(result: Result) -> dict[str, Any]:
     conflicts = result.conflicts
     jobs = _name_array(conflicts.labels)
     vertices = _name_array(conflicts.classes.labels) if isinstance(conflicts, Shipment) else jobs
+    bound = None if result.status is Status.INFEASIBLE else result.lower_bound
     return {
         "format": FORMAT,
         "status": str(result.status),
@@ -41,7 +42,7 @@ def result_document(result: Result) -> dict[str, Any]:
         "method": result.method,
         "reason": result.reason,
         "machines": _machines(result, jobs),
-        "certificate": _certificate(result.certificate, vertices),
+        "certificate": _certificate(result.certificate, vertices, bound),
     }
 
 
@@ -95,7 +96,9 @@ def _machines(result: Result, names: Names) -> list[dict[str, Any]]:
     return entries
 
 
-def _certificate(certificate: proof.Certificate, names: Names) -> dict[str, Any]:
+def _certificate(
+    certificate: proof.Certificate, names: Names, bound: Fraction | None
+) -> dict[str, Any]:
     fields: dict[str, Any]
     match certificate:
         case proof.Counting() | proof.Bipartition():
@@ -112,7 +115,9 @@ def _certificate(certificate: proof.Certificate, names: Names) -> dict[str, Any]
         case proof.Flows(flows):
             fields = {"flows": [_flow(flow, names) for flow in flows]}
         case proof.SolverProof(solver, checkable):
-            fields = {"solver": solver, "checkable": _certificate(checkable, names)}
+            # The solver's own bound is repeated, so that its word cannot back a different one.
+            fields = {"solver": solver, "bound": _optional_text(bound)}
+            fields["checkable"] = _certificate(checkable, names, bound)
         case _:
             assert_never(certificate)
     return {"kind": certificate.kind, **fields}

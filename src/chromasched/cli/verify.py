@@ -1,0 +1,135 @@
+"""`chromasched verify`: check results, or score a schedule made elsewhere."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from chromasched.cli.exits import ExitStatus
+from chromasched.cli.options import (
+    FileArgument,
+    JobsOption,
+    JsonOption,
+    MachinesOption,
+    Reading,
+    SpeedsOption,
+    optional_fleet,
+)
+from chromasched.cli.terminal import note, say, say_json
+from chromasched.model.errors import InputError
+from chromasched.model.objective import Objective
+
+if TYPE_CHECKING:
+    from chromasched.verification import Verdict
+
+
+def verify(
+    file: FileArgument,
+    result: Annotated[
+        str,
+        typer.Argument(
+            metavar="RESULT", help="JSON from solve (- is stdin), or a table of job and machine."
+        ),
+    ],
+    reading: Reading,
+    speeds: SpeedsOption = None,
+    machines: MachinesOption = None,
+    jobs: JobsOption = None,
+    objective: Annotated[
+        Objective | None, typer.Option("--objective", help="What to score a table by.")
+    ] = None,
+    batch: Annotated[
+        bool, typer.Option("--batch", help="Score a table on batch machines.")
+    ] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Check a result and its proof, or score a schedule made elsewhere.
+
+    A table needs --speeds or --machines. A result names its own, which must agree with any given.
+    """
+    from chromasched import verification
+    from chromasched.cli.readable import reading_line
+    from chromasched.verification.files import read_answers
+
+    if file == result == "-":
+        raise InputError("only one of FILE and RESULT can come from standard input")
+    fleet = optional_fleet(speeds, machines)
+    answers = _answers_by_graph(read_answers(result), file, result)
+    check = partial(verification.verify, speeds=fleet, objective=objective, batch=batch or None)
+    many = set(answers) != {1}
+
+    def instances() -> Iterator[Any]:
+        for number, conflicts in enumerate(reading.instances(file, jobs), 1):
+            if number == 1 and not many:
+                (note if as_json else say)(reading_line(file, conflicts))
+            yield conflicts
+
+    findings: Counter[str] = Counter()
+    for number, verdict in _verdicts(instances(), answers, check):
+        findings[verdict.finding] += 1
+        if as_json:
+            say_json({"graph": number, **_verdict_document(verdict)})
+        else:
+            say(*((f"Graph {number}: " if many or number > 1 else "") + str(verdict)).split("\n"))
+    if findings.total() > 1 and not as_json:
+        tally = ", ".join(f"{count:,} {finding}" for finding, count in findings.most_common())
+        say(f"{findings.total():,} checks: {tally}.")
+    if findings[verification.Finding.FAILED]:
+        raise typer.Exit(ExitStatus.REFUTED)
+
+
+def _answers_by_graph(answers: list[Any], file: str, place: str) -> dict[int, Any]:
+    """Number the answers for `file`. One run of solve may have written those of many files."""
+
+    def key(answer: Any, name: str) -> Any:
+        is_record = isinstance(answer, dict) and {"format", "error"} & answer.keys()
+        return answer.get(name) if is_record else None
+
+    files = {key(answer, "file") for answer in answers if isinstance(key(answer, "file"), str)}
+    if len(files) > 1:
+        ours = {file} & files or {name for name in files if Path(name).name == Path(file).name}
+        if len(ours) != 1:
+            raise InputError(f"{place} has results for {len(files)} files, and none is for {file}")
+        answers = [answer for answer in answers if key(answer, "file") in list(ours)]
+    numbered: dict[int, Any] = {}
+    for position, answer in enumerate(answers, 1):
+        if key(answer, "error") and key(answer, "file"):
+            raise InputError(f"{place} holds an error, not a result: {answer['error']}")
+        number = key(answer, "graph") if type(key(answer, "graph")) is int else position
+        if number in numbered:
+            raise InputError(f"{place} has two results for graph {number}")
+        numbered[number] = answer
+    return numbered
+
+
+def _verdicts(
+    instances: Iterable[Any], answers: dict[int, Any], check: Callable[[Any, Any], Verdict]
+) -> Iterator[tuple[int, Verdict]]:
+    from chromasched.verification.judge import failure
+
+    for number, conflicts in enumerate(instances, 1):
+        if number in answers:
+            yield number, check(conflicts, answers.pop(number))
+        else:
+            yield number, failure(["there is no result for this graph"])
+    for number in sorted(answers):
+        yield number, failure(["there is a result, but the file has no such graph"])
+
+
+def _verdict_document(verdict: Verdict) -> dict[str, Any]:
+    from chromasched.model.numbers import fraction_text
+
+    numbers = {"value": verdict.value, "lower_bound": verdict.lower_bound, "gap": verdict.gap}
+    return {
+        "passed": bool(verdict),
+        "finding": str(verdict.finding),
+        **{key: None if each is None else fraction_text(each) for key, each in numbers.items()},
+        "loads": verdict.loads,
+        "summary": verdict.summary,
+        "faults": verdict.faults,
+    }

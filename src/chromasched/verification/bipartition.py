@@ -1,0 +1,67 @@
+"""The optimum on two machines, worked out again from the graph."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from chromasched.compiled import kernel
+from chromasched.model.arrays import Ints
+from chromasched.model.graph import ConflictGraph
+from chromasched.verification.load_bounds import earliest_slots, fill_fastest
+from chromasched.verification.problem import IMPOSSIBLE, Bound, Plant
+
+
+def two_machine_optimum(graph: ConflictGraph, plant: Plant) -> Bound:
+    """The cost only grows as the first load leaves its ideal, so try the nearest on each side."""
+    jobs, rooms = len(graph), plant.capacities
+    if sum(rooms) < jobs:
+        return IMPOSSIBLE
+    reachable = _reachable_loads(graph)
+    ideal = (fill_fastest if plant.batch else earliest_slots)(jobs, plant.speeds, rooms)[0]
+    below, above = reachable & ((2 << ideal) - 1), reachable >> ideal
+    nearest = [below.bit_length() - 1] if below else []
+    nearest += [ideal + (above & -above).bit_length() - 1] if above else []
+    fitting = [load for load in nearest if jobs - rooms[1] <= load <= rooms[0]]
+    return min((plant.value([load, jobs - load]) for load in fitting), default=IMPOSSIBLE)
+
+
+def _reachable_loads(graph: ConflictGraph) -> int:
+    """Return the sizes of one side over all 2-colourings, as the set bits of an integer."""
+    jobs = len(graph)
+    side, queue = np.zeros(jobs, np.int8), np.empty(jobs, np.int32)
+    components_by_surplus = np.zeros(jobs + 1, np.int32)
+    if not _two_colour(graph.offsets, graph.neighbours, side, queue, components_by_surplus):
+        return 0
+    reachable, all_surplus = 1, 0
+    for surplus in np.flatnonzero(components_by_surplus).tolist():
+        left, bundle = int(components_by_surplus[surplus]), 1
+        all_surplus += left * surplus
+        while left:  # bundles of 1, 2, 4, ... and a remainder make up every count
+            bundle = min(bundle, left)
+            reachable |= reachable << (bundle * surplus)
+            left, bundle = left - bundle, 2 * bundle
+    return reachable << ((jobs - all_surplus) // 2)
+
+
+@kernel
+def _two_colour(
+    offsets: Ints, neighbours: Ints, side: Ints, queue: Ints, components_by_surplus: Ints
+) -> bool:
+    for root in range(len(side)):
+        if side[root]:
+            continue
+        side[root], queue[0] = 1, root
+        head, tail, surplus = 0, 1, 0
+        while head < tail:
+            job = queue[head]
+            head += 1
+            surplus += side[job]
+            for slot in range(offsets[job], offsets[job + 1]):
+                other = neighbours[slot]
+                if side[other] == side[job]:
+                    return False
+                if not side[other]:
+                    side[other], queue[tail] = -side[job], other
+                    tail += 1
+        components_by_surplus[abs(surplus)] += 1
+    return True

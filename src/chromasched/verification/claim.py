@@ -1,0 +1,161 @@
+"""What a result asserts, in the instance's own numbering. None of it is believed yet."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from chromasched.model.arrays import Ints
+from chromasched.model.certificates import Certificate, Counting
+from chromasched.model.fleet import Fleet
+from chromasched.model.limits import MAX_UNITS
+from chromasched.model.objective import Objective
+from chromasched.model.result import Result, Status
+from chromasched.model.shipment import Shipment
+from chromasched.verification.problem import (
+    IMPOSSIBLE,
+    Bound,
+    Directory,
+    Instance,
+    check_range,
+    integers,
+    quoted,
+)
+from chromasched.verification.verdict import FaultError
+
+
+class Placements(NamedTuple):
+    """Columns of equal length, within range. No `jobs` means each in turn; no `units`, one each."""
+
+    machines: Ints
+    jobs: Ints | None = None
+    units: Ints | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Claim:
+    """`None` stands for what is not stated. `renumber` maps the certificate's vertices to ours."""
+
+    fleet: Fleet
+    objective: Objective
+    batch: bool
+    placements: Placements
+    status: Status = Status.FEASIBLE
+    value: Fraction | None = None
+    lower_bound: Fraction | None = None
+    loads: Sequence[int | None] | None = None
+    certificate: Certificate | None = None
+    solver_bound: Bound = Fraction(0)
+    renumber: Ints | None = None
+
+
+def claim_of_result(result: Result, instance: Instance) -> Claim:
+    """Read a `Result`. Its copy of the conflicts lends the names of the jobs, and nothing else."""
+    own = result.conflicts
+    own_vertices = own.classes.labels if isinstance(own, Shipment) else own.labels
+    jobs = _renumbering(own.labels, instance.jobs)
+    same_vertices = own_vertices is own.labels and instance.vertices is instance.jobs
+    status = one_of(Status, result.status, "status")
+    lower_bound = _rational(result.lower_bound, "lower_bound")
+    return Claim(
+        fleet=result.fleet,
+        objective=one_of(Objective, result.objective, "objective"),
+        batch=bool(result.batch),
+        placements=_result_placements(result, jobs),
+        status=status,
+        value=None if result.value is None else _rational(result.value, "value"),
+        lower_bound=lower_bound,
+        loads=None if result.value is None else integers(result.loads, "loads").tolist(),
+        certificate=result.certificate or Counting(),
+        solver_bound=IMPOSSIBLE if status is Status.INFEASIBLE else lower_bound,
+        renumber=jobs if same_vertices else _renumbering(own_vertices, instance.vertices),
+    )
+
+
+def one_of(choices: Any, stated: object, what: str) -> Any:
+    if not isinstance(stated, str) or stated not in list(choices):
+        raise FaultError(f"{what} {quoted(stated)} is not one of: {', '.join(choices)}")
+    return choices(stated)
+
+
+def _rational(stated: object, what: str) -> Fraction:
+    if not isinstance(stated, numbers.Rational):
+        raise FaultError(f"{what} {quoted(stated)} is not an exact number")
+    return Fraction(int(stated.numerator), int(stated.denominator))
+
+
+def _renumbering(labels: Sequence[Hashable], directory: Directory) -> Ints | None:
+    if labels is directory.labels or (
+        type(labels) is type(directory.labels) and labels == directory.labels
+    ):
+        return None
+    return directory.find(labels, "the result")
+
+
+def _result_placements(result: Result, renumber: Ints | None) -> Placements:
+    machine_of = None
+    if result.machine_of is not None:
+        machine_of = _machine_vector(result.machine_of, len(result.conflicts), result.fleet)
+        if not isinstance(result.conflicts, Shipment):
+            return Placements(machine_of, renumber)
+    jobs, machines, units = integers(result.placements, "placements", 3).T
+    check_range(jobs, len(result.conflicts), "a job index")
+    check_range(machines, len(result.fleet), "a machine index")
+    check_range(units, MAX_UNITS + 1, "a number of units")
+    if machine_of is not None and (machine_of[jobs] != machines).any():
+        raise FaultError("machine_of and placements put a job on different machines")
+    return Placements(machines, jobs if renumber is None else renumber[jobs], units)
+
+
+def _machine_vector(stated: Any, job_count: int, fleet: Fleet) -> Ints:
+    machine_of = integers(stated, "the schedule")
+    if len(machine_of) != job_count:
+        raise FaultError(f"the schedule has {len(machine_of):,} entries for {job_count:,} jobs")
+    check_range(machine_of, len(fleet), "a machine index")
+    return machine_of
+
+
+def placements_of_schedule(schedule: Any, instance: Instance, fleet: Fleet) -> Placements:
+    """Read a mapping of job to machine or to units by machine, rows, or a machine for each job."""
+    if isinstance(schedule, Mapping):
+        return _placements_of_rows(_rows_of_mapping(schedule), instance, fleet)
+    entries = schedule if isinstance(schedule, np.ndarray) else list(schedule)
+    if len(entries) and not isinstance(entries[0], tuple | list | np.ndarray):
+        return Placements(_machine_vector(entries, len(instance.jobs), fleet))
+    return _placements_of_rows(entries, instance, fleet)
+
+
+def _rows_of_mapping(schedule: Mapping[Any, Any]) -> Iterable[tuple[Any, ...]]:
+    for job, place in schedule.items():
+        if isinstance(place, Mapping):
+            yield from ((job, machine, units) for machine, units in place.items())
+        else:
+            yield job, place
+
+
+def _placements_of_rows(rows: Iterable[Any], instance: Instance, fleet: Fleet) -> Placements:
+    machine_index: dict[Any, int] = {name: index for index, name in enumerate(fleet.names)}
+    machine_index.update((key, index) for index, key in enumerate(fleet.keys))
+    jobs, machines, counts = [], [], []
+    for row in rows:
+        try:
+            job, machine, units = row if len(row) == 3 else (*row, 1)
+            hash((job, machine))
+        except (TypeError, ValueError):
+            raise FaultError(f"{quoted(row)} is not a job with its machine") from None
+        if machine not in machine_index:
+            known = ", ".join(map(quoted, fleet.names[:8])) + (", ..." if len(fleet) > 8 else "")
+            raise FaultError(
+                f"job {quoted(job)} is on {quoted(machine)}, but the machines are {known}"
+            )
+        jobs.append(job)
+        machines.append(machine_index[machine])
+        counts.append(units)
+    units = integers(counts, "the units")
+    check_range(units, MAX_UNITS + 1, "a number of units")
+    return Placements(np.array(machines, np.int32), instance.jobs.find(jobs, "the schedule"), units)

@@ -1,0 +1,74 @@
+"""Read the answers in a file: JSON, JSON Lines, or a table of jobs and machines."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+import sys
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from chromasched.model.errors import InputError
+from chromasched.verification.problem import quoted
+
+_SPACE = re.compile(r"\s*")
+_BEFORE_JSON = b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n"  # byte-order marks, and UTF-16's padding
+
+
+def read_answers(path: str | os.PathLike[str]) -> list[Any]:
+    """Return one answer or more, each as `verify` takes it. `-` is JSON on standard input."""
+    piped = path == "-"
+    place = "standard input" if piped else os.fspath(path)
+    try:
+        data = sys.stdin.buffer.read() if piped else Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"{place}: {error.strerror}") from None
+    start = data[:1000].lstrip(_BEFORE_JSON)
+    if piped or start.startswith(b"{") or Path(path).suffix.lower() in (".json", ".jsonl"):
+        return _json_values(data, place)
+    from chromasched.formats.schedules import read_schedule
+
+    return [read_schedule(path)]
+
+
+def _json_values(data: bytes, place: str) -> list[Any]:
+    decoder = json.JSONDecoder(object_pairs_hook=_without_repeats)
+    values = []
+    try:
+        text = data.decode(json.detect_encoding(data))
+        position = _skip_space(text, 0)
+        while position < len(text):
+            value, end = decoder.raw_decode(text, position)
+            if not isinstance(value, dict | list):
+                raise json.JSONDecodeError("Expecting an object", text, position)
+            values.append(value)
+            position = _skip_space(text, end)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{place}, line {error.lineno}, column {error.colno}: not valid JSON ({error.msg})"
+        ) from None
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    except UnicodeDecodeError:
+        raise InputError(f"{place}: not JSON text in UTF-8 or UTF-16") from None
+    except (ValueError, RecursionError):
+        raise InputError(f"{place}: the JSON has a number too long or nesting too deep") from None
+    if not values:
+        raise InputError(f"{place}: there is no result in it")
+    return values
+
+
+def _skip_space(text: str, position: int) -> int:
+    space = _SPACE.match(text, position)
+    return space.end() if space else position
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """JSON readers differ on which of two equal keys counts, so a check can rely on neither."""
+    entries = dict(pairs)
+    if len(entries) < len(pairs):
+        repeated = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise InputError(f"the key {quoted(repeated)} appears twice in one object")
+    return entries

@@ -1,0 +1,55 @@
+"""What a check found."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import StrEnum
+from fractions import Fraction
+
+from chromasched.model.result import relative_gap
+
+
+class Finding(StrEnum):
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    SOLVER_OPTIMAL = "solver-optimal"
+    SOLVER_INFEASIBLE = "solver-infeasible"
+    FEASIBLE = "feasible"
+    NO_SCHEDULE = "no-schedule"
+    FAILED = "failed"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict:
+    """True if the check passed. `summary` says what was found, in a sentence.
+
+    Every number is the checker's own. `value` and `loads` are those of a valid schedule, and
+    `lower_bound` is what the certificate proves without any solver's word.
+    """
+
+    finding: Finding
+    summary: str
+    faults: tuple[str, ...] = ()
+    value: Fraction | None = None
+    lower_bound: Fraction | None = None
+    loads: tuple[int, ...] | None = None
+
+    def __bool__(self) -> bool:
+        return self.finding is not Finding.FAILED
+
+    def __str__(self) -> str:
+        return "\n".join([self.summary, *(f"  - {fault}" for fault in self.faults)])
+
+    @property
+    def proved(self) -> bool:
+        """Whether the certificate proves optimality or infeasibility."""
+        return self.finding in (Finding.OPTIMAL, Finding.INFEASIBLE)
+
+    @property
+    def gap(self) -> Fraction | None:
+        """(value - lower_bound) / value, or `None` if either is missing."""
+        return None if self.lower_bound is None else relative_gap(self.value, self.lower_bound)
+
+
+class FaultError(Exception):
+    """Each argument is a fault that ends one part of a check. It never leaves this package."""

@@ -1,0 +1,78 @@
+"""Speeds and counts as spreadsheets show them: with decimal commas and grouped thousands."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from decimal import Decimal
+from fractions import Fraction
+
+from chromasched.formats.messages import check_size, quoted
+from chromasched.model.errors import InputError
+from chromasched.model.limits import MAX_UNITS
+from chromasched.model.numbers import parse_speed
+
+_EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = re.compile(r"[1-9]\d{0,2}([., '\u2019])\d{3}(?:\1\d{3})*(?:(?!\1)[.,](\d+))?")
+_DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+([eE][-+]?\d+)?")
+_DECIMAL = re.compile(r"\+?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,9})?")
+
+
+def read_speed(cell: str, place: str, decimal_mark: str | None) -> Fraction:
+    """Read a speed. `decimal_mark` is that of the table, or `None` if nothing shows it."""
+    text = unicodedata.normalize("NFKC", cell).replace("\u2044", "/") if _is_wide(cell) else cell
+    if _EITHER_WAY.fullmatch(text):
+        mark = text[-4]
+        if mark != (decimal_mark or "."):
+            raise _ambiguous(place, "speed", text)
+        return parse_speed(text.replace(",", "."), place)
+    return parse_speed(_plain(text), place)
+
+
+def read_count(cell: str, place: str, what: str, decimal_mark: str | None) -> int:
+    """Read a whole number from 0 up, such as "1200", "1,200", "1 200" or "12.0"."""
+    if cell.isascii() and cell.isdigit() and len(cell) < 12:
+        return int(cell)
+    text = unicodedata.normalize("NFKC", cell) if _is_wide(cell) else cell
+    if _EITHER_WAY.fullmatch(text) and text[-4] == (decimal_mark or "."):
+        raise _ambiguous(place, what, text)
+    text = _plain(text)
+    number = Decimal(text) if _DECIMAL.fullmatch(text) else None
+    if number is not None and number > MAX_UNITS:
+        check_size(place, int(min(number, Decimal(10**30))), MAX_UNITS, "units")
+    if number is None or number != number.to_integral_value():
+        raise InputError(f"{place}: {what} {quoted(cell)} must be a whole number, 0 or more")
+    return int(number)
+
+
+def decimal_mark_of(cells: list[str], separator: str) -> str | None:
+    """Tell a table's decimal mark from its numbers that read one way only, or from semicolons."""
+    clear = [cell for cell in cells if not _EITHER_WAY.fullmatch(cell)]
+    if any(_DECIMAL_COMMA.fullmatch(cell) for cell in clear):
+        return ","
+    if any(re.fullmatch(r"\d*\.\d+", cell) for cell in clear):
+        return "."
+    return "," if separator == ";" else None
+
+
+def _is_wide(cell: str) -> bool:
+    """Whether the cell has the full-width digits of an East Asian keyboard."""
+    return re.search("[\uff10-\uff19]", cell) is not None
+
+
+def _plain(text: str) -> str:
+    if grouped := _GROUPED.fullmatch(text):
+        whole = text[: grouped.start(2) - 1] if grouped[2] else text
+        return whole.replace(grouped[1], "") + (f".{grouped[2]}" if grouped[2] else "")
+    return text.replace(",", ".") if _DECIMAL_COMMA.fullmatch(text) else text
+
+
+def _ambiguous(place: str, what: str, text: str) -> InputError:
+    whole, fraction = text[:-4], text[-3:]
+    small = f"{whole}.{fraction}0" if int(fraction) else whole
+    choice = f"write {whole}{fraction} or {small}"
+    if what != "speed" and int(fraction):
+        choice = f"it must be a whole number, such as {whole}{fraction}"
+    return InputError(
+        f"{place}: in {what} {quoted(text)}, {text[-4]!r} may mark decimals or thousands; {choice}"
+    )

@@ -1,0 +1,36 @@
+"""Quote users' text in errors and warnings, briefly and on one line."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable
+
+from chromasched.model.errors import InputWarning, TooLargeError
+from chromasched.model.limits import check_limit
+
+_LONGEST_QUOTE = 60
+
+
+def quoted(text: object) -> str:
+    """Quote text, cut short, with control characters escaped."""
+    text = text.decode(errors="replace") if isinstance(text, bytes) else str(text)
+    return repr(text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 3] + "...")
+
+
+def listed(items: Iterable[str], most: int = 5, separator: str = ", ") -> str:
+    """Join the first few items, and count the rest."""
+    items = list(items)
+    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return separator.join(items[:most]) + rest
+
+
+def warn(place: str, message: str) -> None:
+    warnings.warn(f"{place}: {message}", InputWarning, stacklevel=2)
+
+
+def check_size(place: str, count: int, limit: int, what: str) -> None:
+    """Refuse a declared size above its limit, naming where it was declared."""
+    try:
+        check_limit(count, limit, what)
+    except TooLargeError as error:
+        raise TooLargeError(f"{place}: {error}") from None

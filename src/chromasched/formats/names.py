@@ -1,0 +1,89 @@
+"""Names as they are read and written: always text, without padding, and never a formula."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Hashable, Iterator, Sequence
+from typing import Any
+
+from chromasched.formats.messages import listed, quoted, warn
+from chromasched.model.errors import InputError
+
+_PADDING = " \t\n\r\v\f\0\u2002\u2003\u2009\u200b\u3000\ufeff"
+_GUARDED = re.compile(r"'+[=+\-@\t\r]")
+_FORMULA = re.compile(r"(?![-+]\d+(\.\d+)?\Z)'*[=+\-@\t\r]")
+
+
+def cleaned(text: str) -> str:
+    """Drop padding, and unify what looks the same: composed accents and no-break spaces."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).replace("\xa0", " ").replace("\u202f", " ")
+    return text.strip(_PADDING)
+
+
+def guarded(name: str) -> str:
+    """Put an apostrophe before a CSV cell that a spreadsheet would run as a formula."""
+    return "'" + name if _FORMULA.match(name) else name
+
+
+def cell_text(raw: str) -> str:
+    """Clean a cell of a text file, and undo `guarded`."""
+    text = cleaned(raw)
+    return cleaned(text[1:]) if text[:1] == "'" and _GUARDED.match(text) else text
+
+
+def written_names(labels: Sequence[Hashable]) -> list[str]:
+    """Return the labels as text, refusing two that a file could not tell apart, as 1 and "1"."""
+    names = list(map(str, labels))
+    if not isinstance(labels, range) and len(set(names)) < len(names):
+        repeated = Counter(names).most_common(1)[0][0]
+        raise InputError(f"two jobs would both be written as {quoted(repeated)}; rename one")
+    return names
+
+
+def warn_of_lookalikes(place: str, names: Sequence[str], noun: str = "jobs") -> None:
+    """Warn of distinct names that were probably meant as one."""
+    joined = "\0".join(names) + "\0"
+    folded = joined.casefold()
+    if folded != joined and joined.upper() != joined:
+        _warn_of_equal_keys(place, names, folded, f"in case are different {noun}")
+    if ".0\0" in joined:
+        whole = re.sub(r"(?<=\d)\.0\0", "\0", joined)
+        _warn_of_equal_keys(place, names, whole, f"by '.0' are different {noun}")
+
+
+def _warn_of_equal_keys(place: str, names: Sequence[str], joined_keys: str, how: str) -> None:
+    keys = joined_keys.split("\0")[:-1]
+    if len(keys) != len(names) or len(set(keys)) == len(keys):
+        return
+    first: dict[str, str] = {}
+    pairs = [
+        f"{quoted(first[key])} and {quoted(name)}"
+        for key, name in zip(keys, names, strict=True)
+        if first.setdefault(key, name) != name
+    ]
+    if pairs:
+        warn(place, f"names that differ only {how}: {listed(pairs, 3, '; ')}")
+
+
+class RowsThenColumns(Sequence[str]):
+    """The names r1, r2, ..., c1, c2, ... of a matrix's rows and columns, made on demand."""
+
+    def __init__(self, rows: int, columns: int):
+        self._rows = rows
+        self._positions = range(rows + columns)
+
+    def __len__(self) -> int:
+        return len(self._positions)
+
+    def __iter__(self) -> Iterator[str]:
+        return map(self._name, self._positions)
+
+    def __getitem__(self, index: Any) -> Any:
+        found = self._positions[index]
+        return list(map(self._name, found)) if isinstance(found, range) else self._name(found)
+
+    def _name(self, position: int) -> str:
+        return f"r{position + 1}" if position < self._rows else f"c{position - self._rows + 1}"

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from chromasched.model.shipment import Shipment
     from chromasched.overview import info
     from chromasched.report.page import write_report
+    from chromasched.report.plots import plot_conflicts, plot_gantt, plot_loads, write_plot
     from chromasched.solver import export_milp, solve
     from chromasched.verification import verify
 
@@ -45,6 +46,7 @@ _NAMES_BY_MODULE = {
     "model.shipment": "Shipment",
     "overview": "info",
     "report.page": "write_report",
+    "report.plots": "plot_conflicts plot_gantt plot_loads write_plot",
     "solver": "export_milp solve",
     "verification": "verify",
 }
@@ -64,6 +66,9 @@ __all__ = [
     "crosscheck",
     "export_milp",
     "info",
+    "plot_conflicts",
+    "plot_gantt",
+    "plot_loads",
     "random_bounded_bipartite",
     "random_regular_bipartite",
     "read",
@@ -72,6 +77,7 @@ __all__ = [
     "read_shipment",
     "solve",
     "verify",
+    "write_plot",
     "write_report",
     "write_result",
 ]

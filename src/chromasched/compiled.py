@@ -21,8 +21,8 @@ import numpy as np
 P = ParamSpec("P")
 R = TypeVar("R")
 
-# Array elements (or search steps) that one kernel may interpret in a process: about 0.1 s.
-INTERPRETED_WORK = 0 if os.environ.get("CHROMASCHED_ALWAYS_COMPILE") else 100_000
+# Array elements (or search steps) that one kernel may interpret in a process: under 0.1 s.
+INTERPRETED_WORK = 0 if os.environ.get("CHROMASCHED_ALWAYS_COMPILE") else 50_000
 
 _setup_lock = threading.RLock()
 

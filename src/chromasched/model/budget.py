@@ -4,11 +4,16 @@ from __future__ import annotations
 
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 from chromasched.model.result import Progress
+
+
+class OutOfTime(Exception):  # noqa: N818
+    """Unwinds a computation whose budget is spent. It never reaches the user."""
 
 
 @dataclass(eq=False)
@@ -21,6 +26,8 @@ class Budget:
     on_progress: Callable[[Progress], object] | None = None
     started: float = field(default_factory=time.monotonic)
     stop: threading.Event = field(default_factory=threading.Event)
+    _caller: int = field(default_factory=threading.get_ident, init=False)
+    _news: deque[Progress] = field(default_factory=deque, init=False)
 
     @property
     def elapsed(self) -> float:
@@ -34,6 +41,17 @@ class Budget:
     def spent(self) -> bool:
         return self.remaining == 0
 
+    def check(self, grace: float = 0.0) -> None:
+        """Raise `OutOfTime` if stopped, or more than `grace` seconds past the limit."""
+        if self.stop.is_set() or self.elapsed >= self.time_limit + grace:
+            raise OutOfTime
+
     def report(self, value: Fraction | None, lower_bound: Fraction) -> None:
+        """Pass on progress from any thread. The callback runs only on the caller's."""
         if self.on_progress is not None:
-            self.on_progress(Progress(value, lower_bound, self.elapsed))
+            self._news.append(Progress(value, lower_bound, self.elapsed))
+            self.deliver()
+
+    def deliver(self) -> None:
+        while self.on_progress and self._news and threading.get_ident() == self._caller:
+            self.on_progress(self._news.popleft())

@@ -21,7 +21,7 @@ class Counting:
 
 @dataclass(frozen=True)
 class Regularity:
-    """Every job has `degree` >= 1 conflicts, so no machine holds more than half the jobs."""
+    """Every job has `degree` >= 1 conflicts or none, so no machine holds over half the former."""
 
     kind: ClassVar[str] = "regularity"
     degree: int
@@ -98,11 +98,15 @@ class Bipartition:
 
 @dataclass(frozen=True, eq=False)
 class SolverProof:
-    """The word of an exact solver. `checkable` is the best weaker bound that has a witness."""
+    """The word of an exact solver. `checkable` is the best weaker bound that has a witness.
+
+    Where no schedule exists, `jobs` may be a few jobs that already have none by themselves.
+    """
 
     kind: ClassVar[str] = "solver"
     solver: str
     checkable: Certificate = Counting()
+    jobs: Ints | None = None
 
 
 Certificate: TypeAlias = (

@@ -51,11 +51,11 @@ class Machines:
 class Solution:
     """A solver's answer. `lower_bound` is `None` if it proved that no schedule exists.
 
-    `schedule` is each job's machine (int32) or `None`. For a shipment it has rows
+    `schedule` is each job's machine or `None`. For a shipment it has rows
     (class, machine, units).
     """
 
     schedule: Ints | None
     lower_bound: Fraction | None
     certificate: Certificate
-    method: str
+    method: str = ""

@@ -26,6 +26,8 @@ def explain(
     reason = _fact(certificate, conflicts, fleet, infeasible)
     if not infeasible or isinstance(certificate, proof.Counting):
         return reason
+    if isinstance(certificate, proof.SolverProof) and certificate.jobs is not None:
+        return reason
     machines = f"there {'is' if len(fleet) == 1 else 'are'} {counted(len(fleet), 'machine')}"
     if isinstance(certificate, proof.Clique | proof.OddCycle):
         is_clique = isinstance(certificate, proof.Clique)
@@ -55,9 +57,12 @@ def _fact(
         case proof.Counting():
             return f"even without conflicts, these machines do no better on {_cargo(conflicts)}"
         case proof.Regularity(degree):
+            graph = conflicts.classes if isinstance(conflicts, Shipment) else conflicts
+            half = graph.conflict_count // degree
+            subject = "every job" if 2 * half == jobs else "every job with a conflict"
             return (
-                f"every job has {counted(degree, 'conflict')}, so no machine can hold more than "
-                f"half the jobs ({jobs // 2:,})"
+                f"{subject} has {counted(degree, 'conflict')}, so no machine can hold more than "
+                f"half of them ({half:,})"
             )
         case proof.Matching(pairs):
             return (
@@ -82,6 +87,12 @@ def _fact(
             return (
                 "on two machines each connected group of jobs splits in only two ways, and no "
                 f"choice among those {'fits' if infeasible else 'does better'}"
+            )
+        case proof.SolverProof(solver, _, members) if members is not None:
+            return (
+                f"{_SOLVER_NAMES.get(solver, solver)} proved that these {len(members):,} "
+                f"{_vertex_noun(conflicts)} need more than {counted(len(fleet), 'machine')} "
+                f"({_names(members, conflicts)})"
             )
         case proof.SolverProof(solver):
             found = "that no schedule exists" if infeasible else "the bound"

@@ -1,0 +1,37 @@
+"""Induced subgraphs."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from chromasched.compiled import kernel, prefetch
+from chromasched.model.arrays import Ints
+from chromasched.model.graph import ConflictGraph
+
+
+def induced(graph: ConflictGraph, vertices: Ints) -> ConflictGraph:
+    """Return the subgraph on distinct `vertices`, in which `vertices[i]` is called `i`."""
+    vertices = np.asarray(vertices, np.int32)
+    new_name = np.full(len(graph), -1, np.int32)
+    new_name[vertices] = np.arange(len(vertices), dtype=np.int32)
+    offsets = np.zeros(len(vertices) + 1, np.int32)
+    neighbours = np.empty(int(graph.degrees[vertices].sum()) + 1, np.int32)
+    _copy_rows(graph.offsets, graph.neighbours, vertices, new_name, offsets, neighbours)
+    return ConflictGraph(offsets, neighbours[: offsets[-1]])
+
+
+@kernel
+def _copy_rows(
+    offsets: Ints, neighbours: Ints, vertices: Ints, new_name: Ints, new_offsets: Ints, kept: Ints
+) -> None:
+    count = 0
+    for position in range(len(vertices)):
+        if position + 24 < len(vertices):
+            prefetch(offsets, vertices[position + 24])
+            prefetch(neighbours, offsets[vertices[position + 12]])
+        vertex = vertices[position]
+        for slot in range(offsets[vertex], offsets[vertex + 1]):
+            name = new_name[neighbours[slot]]
+            kept[count] = name
+            count += name >= 0
+        new_offsets[position + 1] = count

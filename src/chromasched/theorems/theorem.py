@@ -1,0 +1,36 @@
+"""What a theorem is: conditions on the graph and the machines, and a solver."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from chromasched.graphs.facts import GraphFacts
+from chromasched.model.instance import Machines, Solution
+
+# A condition returns what is wrong, or None if it holds.
+GraphCondition: TypeAlias = Callable[[GraphFacts], str | None]
+MachineCondition: TypeAlias = Callable[[Machines], str | None]
+
+
+@dataclass(frozen=True)
+class Theorem:
+    """`solve` may ignore capacities. It returns `None` if it leaves the last step to the search.
+
+    A `linear` solver is never cut short by the time limit.
+    """
+
+    name: str
+    reference: str
+    scope: str
+    machine_conditions: tuple[MachineCondition, ...]
+    graph_conditions: tuple[GraphCondition, ...]
+    solve: Callable[[GraphFacts, Machines], Solution | None]
+    linear: bool = True
+
+    def obstacles(self, facts: GraphFacts, machines: Machines | None) -> Iterator[str]:
+        """Yield the conditions that fail, the cheap ones first."""
+        if machines is not None:
+            yield from filter(None, (check(machines) for check in self.machine_conditions))
+        yield from filter(None, (check(facts) for check in self.graph_conditions))

@@ -6,7 +6,8 @@ import contextlib
 import math
 
 from chromasched_exact.problem import Guidance, Limits, Outcome, Problem
-from chromasched_exact.run import OutOfTimeError, Run
+from chromasched_exact.run import Run
+from chromasched_exact.supervision import OutOfTimeError
 
 # In variables and constraints. CP-SAT finds nothing in a model that it has barely time to load.
 MAX_MODEL_SIZE = 3_000_000

@@ -10,7 +10,7 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from chromasched_exact.cpsat_model import ScheduleModel
-from chromasched_exact.run import OutOfTimeError
+from chromasched_exact.supervision import OutOfTimeError
 
 # Deterministic time for one plain search, which settles most models before a portfolio would start.
 _SOLO_WORK = 1.0

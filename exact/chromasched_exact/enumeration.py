@@ -5,7 +5,8 @@ from __future__ import annotations
 import contextlib
 
 from chromasched_exact.problem import Limits, Outcome, Problem, Refusal
-from chromasched_exact.run import OutOfTimeError, Run
+from chromasched_exact.run import Run
+from chromasched_exact.supervision import OutOfTimeError
 
 MAX_JOBS = 64
 MAX_LOAD_VECTORS = 100_000

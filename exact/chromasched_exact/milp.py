@@ -7,7 +7,8 @@ import os
 from pathlib import Path
 
 from chromasched_exact.problem import Limits, Outcome, Problem, Refusal
-from chromasched_exact.run import OutOfTimeError, Run
+from chromasched_exact.run import Run
+from chromasched_exact.supervision import OutOfTimeError
 
 # In variables and constraints. A MILP solver finds nothing in a model that it can barely load.
 MAX_MODEL_SIZE = 500_000

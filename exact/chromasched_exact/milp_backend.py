@@ -11,7 +11,8 @@ import pulp
 
 from chromasched_exact.milp_model import AssignmentModel
 from chromasched_exact.problem import Refusal
-from chromasched_exact.run import OutOfTimeError, Run
+from chromasched_exact.run import Run
+from chromasched_exact.supervision import OutOfTimeError
 
 # Some solvers call a model infeasible when they run out of time, so a late verdict is not trusted.
 _TRUSTED_SHARE = 0.9

@@ -13,7 +13,8 @@ import pulp
 from chromasched_exact.milp_backend import solve
 from chromasched_exact.milp_model import AssignmentModel
 from chromasched_exact.problem import Problem
-from chromasched_exact.run import OutOfTimeError, Run
+from chromasched_exact.run import Run
+from chromasched_exact.supervision import OutOfTimeError
 
 _LARGEST_WEIGHT = 10**5
 # A solver's bound on a sum is trusted to this share of its size.

@@ -3,23 +3,14 @@
 from __future__ import annotations
 
 import math
-import threading
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, wait
 from typing import TypeVar
 
 from chromasched_exact.problem import Limits, Outcome, Problem
+from chromasched_exact.supervision import OutOfTimeError, supervise
 
 T = TypeVar("T")
-
-_POLL_SECONDS = 0.02
-# How long a solver that was told to stop may take to hand over its result.
-_GRACE_SECONDS = 0.5
-
-
-class OutOfTimeError(Exception):
-    """The limits are reached. What the run holds is still valid."""
 
 
 class Run:
@@ -87,46 +78,19 @@ class Run:
     def supervise(
         self, solve: Callable[[], T], cancel: Callable[[], object], poll: Callable[[], object]
     ) -> T:
-        """Run a native solver on a thread of its own, so that limits and Ctrl-C act at once.
+        """Run a native solver until it ends, the run is settled or the limits are reached."""
 
-        A solver that does not heed `cancel` in time is left to wind down by itself.
-        """
-        result: Future[T] = Future()
+        def should_stop() -> bool:
+            poll()
+            return self.settled or not self.remaining
 
-        def work() -> None:
-            try:
-                result.set_result(solve())
-            except BaseException as error:
-                result.set_exception(error)
-
-        threading.Thread(target=work, name="chromasched-exact").start()
-        give_up = math.inf
-        try:
-            while not wait([result], _POLL_SECONDS).done:
-                poll()
-                if self.settled or not self.remaining:
-                    cancel()
-                    give_up = min(give_up, time.monotonic() + _GRACE_SECONDS)
-                if time.monotonic() > give_up:
-                    raise OutOfTimeError
-        except (KeyboardInterrupt, Exception):
-            # A request to stop is lost on a solver that has not started yet, so repeat it.
-            threading.Thread(target=_cancel_until_done, args=(cancel, result)).start()
-            raise
-        poll()
-        return result.result()
+        return supervise(solve, cancel, should_stop)
 
     def _report(self) -> None:
         if self.limits.on_progress is not None:
             unit = self.problem.time_unit
             value = None if self.best_cost is None else self.best_cost * unit
             self.limits.on_progress(value, self.bound * unit)
-
-
-def _cancel_until_done(cancel: Callable[[], object], result: Future[T]) -> None:
-    while not result.done():
-        cancel()
-        wait([result], _POLL_SECONDS)
 
 
 def _fluid_bound(problem: Problem) -> int:

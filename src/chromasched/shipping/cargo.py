@@ -1,0 +1,97 @@
+"""A shipment as the solver sees it: the classes that have units, and costs as integers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from chromasched.graphs.subgraph import induced
+from chromasched.model.instance import Machines
+from chromasched.model.loads import cheapest_loads
+from chromasched.model.objective import Objective
+from chromasched.model.shipment import Shipment
+
+
+class Cargo:
+    """Classes are numbered by rising units; class `c` is the shipment's class `original[c]`.
+
+    A set of classes is an integer with a bit for each. A cost counts `time_unit`s.
+    """
+
+    def __init__(self, shipment: Shipment, machines: Machines):
+        by_units = np.argsort(shipment.class_units, kind="stable")
+        self.original = by_units[shipment.class_units[by_units] > 0]
+        self.graph = induced(shipment.classes, self.original)
+        self.units = shipment.class_units[self.original]
+        self.exclusive = shipment.exclusive[self.original]
+        self.total = shipment.unit_count
+        self.machines = machines
+        self.capacities = [min(capacity, self.total) for capacity in machines.capacities]
+        self.is_makespan = machines.objective is Objective.MAKESPAN
+        common = math.lcm(*machines.rates)
+        self.durations = [common // rate for rate in machines.rates]
+        self.time_unit: Fraction = 1 / (machines.speeds[0] * self.durations[0])
+
+    def __len__(self) -> int:
+        return len(self.units)
+
+    @cached_property
+    def conflicts(self) -> list[int]:
+        """The set of classes that each class conflicts with."""
+        offsets, neighbours = self.graph.offsets.tolist(), self.graph.neighbours
+        sets = []
+        for vertex in range(len(self)):
+            row = np.zeros(len(self), np.bool_)
+            row[neighbours[offsets[vertex] : offsets[vertex + 1]]] = True
+            sets.append(int.from_bytes(np.packbits(row, bitorder="little").tobytes(), "little"))
+        return sets
+
+    @cached_property
+    def exclusives(self) -> int:
+        """The set of classes of which a machine takes one unit at most."""
+        return sum(1 << vertex for vertex in np.flatnonzero(self.exclusive).tolist())
+
+    @cached_property
+    def ideal(self) -> list[int]:
+        """The best loads if nothing conflicted. The capacities must hold the cargo."""
+        return self.share(self.total, range(len(self.machines)))
+
+    def share(self, units: int, group: Sequence[int]) -> list[int]:
+        """Return the best loads for `units` without conflicts on some machines, fastest first."""
+        rates = [self.machines.rates[machine] for machine in group]
+        capacities = [self.capacities[machine] for machine in group]
+        return cheapest_loads(units, rates, capacities, self.machines.batch)
+
+    def completions(self, machine: int, load: int) -> int:
+        """Return the sum of the completion times on one machine."""
+        return self.durations[machine] * (load if self.machines.batch else load * (load + 1) // 2)
+
+    def finish(self, machine: int, load: int) -> int:
+        return self.durations[machine] * (min(load, 1) if self.machines.batch else load)
+
+    def cost(self, loads: Sequence[int]) -> int:
+        machines = range(len(self.machines))
+        if self.is_makespan:
+            return max(map(self.finish, machines, loads))
+        return sum(map(self.completions, machines, loads))
+
+    def loads_within(self, makespan: int) -> list[int]:
+        """Return the most that each machine can take and finish by this time."""
+        return [
+            capacity * (duration <= makespan)
+            if self.machines.batch
+            else min(capacity, makespan // duration)
+            for capacity, duration in zip(self.capacities, self.durations, strict=True)
+        ]
+
+
+def members(classes: int) -> Iterator[int]:
+    """Yield the classes of a set, those with most units first."""
+    while classes:
+        highest = classes.bit_length() - 1
+        yield highest
+        classes ^= 1 << highest

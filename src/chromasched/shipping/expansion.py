@@ -1,0 +1,62 @@
+"""A shipment as a plain graph, with a job for each unit, for the exact models."""
+
+from __future__ import annotations
+
+import numpy as np
+
+import chromasched_exact as exact
+from chromasched.model.arrays import Ints
+from chromasched.model.budget import Budget
+from chromasched.model.certificates import Counting, SolverProof
+from chromasched.model.errors import InputError, TooLargeError
+from chromasched.model.instance import Solution
+from chromasched.shipping.cargo import Cargo
+
+MAX_EXPANDED_SIZE = 1_000_000
+
+
+def solve_expanded(cargo: Cargo, budget: Budget, method: str, milp_solver: str | None) -> Solution:
+    """Give the expanded graph to one exact model alone. Rows name the cargo's classes."""
+    machines = cargo.machines
+    class_of, edges = _expand(cargo, method)
+    problem = exact.Problem(
+        cargo.total, edges, machines.speeds, machines.objective, machines.batch, cargo.capacities
+    )
+    limits = exact.Limits(
+        budget.remaining, budget.threads, budget.seed, stop=budget.stop, on_progress=budget.report
+    )
+    try:
+        if method == "milp":
+            outcome = exact.solve_milp(problem, limits, milp_solver)
+        elif method == "cpsat":
+            outcome = exact.solve_cpsat(problem, limits)
+        else:
+            outcome = exact.solve_enumeration(problem, limits)
+    except exact.Refusal as refusal:
+        raise (TooLargeError if method == "enumerate" else InputError)(str(refusal)) from None
+    if outcome.status == "infeasible":
+        fits = sum(cargo.capacities) >= cargo.total
+        return Solution(None, None, SolverProof(method) if fits else Counting(), method)
+    rows = None
+    if outcome.machine_of is not None:
+        placed = np.column_stack((class_of, np.array(outcome.machine_of, np.int64)))
+        rows = np.column_stack(np.unique(placed, axis=0, return_counts=True))
+    return Solution(rows, outcome.lower_bound, SolverProof(method), method)
+
+
+def _expand(cargo: Cargo, method: str) -> tuple[Ints, Ints]:
+    """Return each unit's class, and the conflicts between units."""
+    pairs = np.vstack((cargo.graph.edges, np.argwhere(cargo.exclusive).repeat(2, axis=1)))
+    size = cargo.total + cargo.units.astype(np.float64)[pairs].prod(axis=1).sum()
+    if size > MAX_EXPANDED_SIZE:
+        raise TooLargeError(
+            f"method {method} needs a job for each unit, and {cargo.total:,} units with their "
+            f"conflicts are more than the limit of {MAX_EXPANDED_SIZE:,}; use method auto"
+        )
+    first_unit = np.cumsum(cargo.units) - cargo.units
+    counts = cargo.units[pairs].prod(axis=1)
+    left, right = pairs.repeat(counts, axis=0).T
+    within = np.arange(counts.sum()) - (np.cumsum(counts) - counts).repeat(counts)
+    row, column = np.divmod(within, cargo.units[right])
+    edges = np.column_stack((first_unit[left] + row, first_unit[right] + column))
+    return np.arange(len(cargo)).repeat(cargo.units), edges[(left != right) | (row < column)]

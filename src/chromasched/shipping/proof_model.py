@@ -1,0 +1,231 @@
+"""A CP-SAT model that holds every plan better than the best one, and few others.
+
+Quantities and speeds can be too large for CP-SAT's arithmetic. So amounts are counted in lots and
+costs in steps of the present gap, always rounded so that no better plan is lost.
+"""
+
+from __future__ import annotations
+
+import bisect
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from chromasched.shipping.cargo import Cargo, members
+from chromasched.shipping.flows import Tiers
+from chromasched.shipping.plan import WAITING, Plan
+
+MOST_LOTS = 2**26
+_COST_STEPS = 2**20
+_TIME_STEPS = 2**10
+_TANGENTS = 24
+
+_sum = cp_model.LinearExpr.sum
+
+
+@dataclass(frozen=True)
+class Visit:
+    """A settled plan, which is the best of all that keep to its tiers."""
+
+    plan: Plan
+    tiers: Tiers
+
+
+class ProofModel:
+    """`carries[machine][class]` is what is searched; amounts and loads follow by flow."""
+
+    def __init__(self, cargo: Cargo, best_cost: int | None, visits: Sequence[Visit]):
+        self.model = cp_model.CpModel()
+        self.cost_to_beat = best_cost
+        self._cargo = cargo
+        self._everyone = range(len(cargo.machines))
+        self._floor = cargo.cost(cargo.ideal)
+        self._gap = None if best_cost is None else best_cost - 1 - self._floor
+        self._pivot = max(map(cargo.finish, self._everyone, cargo.ideal))
+        self._windows = [self._window(machine) for machine in self._everyone]
+        self._is_whole = cargo.machines.batch and all(
+            most in (0, cargo.total) for most in self._limits()
+        )
+        self._lot, self._error = self._lot_and_error()
+        self.carries = [[self.model.new_bool_var("") for _ in cargo.units] for _ in self._everyone]
+        self._loads = [
+            self.model.new_int_var(max(0, least // self._lot - self._error), self._up(most), "")
+            for least, most in self._windows
+        ]
+        self._steps = 0
+        self._add_conflicts()
+        self._add_amounts()
+        self._order_loads()
+        if self._gap and cargo.is_makespan:
+            self._add_makespan(self._gap)
+        elif self._gap:
+            self._add_sum(self._gap, visits)
+        for visit in visits:
+            self._exclude(visit)
+
+    def least_cost(self, steps: int) -> int:
+        """Turn a bound on the objective into a bound on the cost."""
+        if not self._gap or steps <= 0:
+            return self._floor
+        if self._cargo.is_makespan:
+            return self._floor + self._gap * (steps - 1) // self._steps + 1
+        return self._floor + self._gap * steps // self._steps
+
+    def _regret(self, machine: int, load: int) -> int:
+        """A machine's share of the total completion time above the ideal: convex, and from 0 up."""
+        cargo, ideal = self._cargo, self._cargo.ideal[machine]
+        extra = cargo.completions(machine, load) - cargo.completions(machine, ideal)
+        return extra - self._pivot * (load - ideal)
+
+    def _limits(self) -> list[int]:
+        if self._gap is not None and self._cargo.is_makespan:
+            return self._cargo.loads_within(self._floor + self._gap)
+        return self._cargo.capacities
+
+    def _window(self, machine: int) -> tuple[int, int]:
+        """Return the least and the most that a machine holds in a better plan."""
+        cargo, gap, limits = self._cargo, self._gap, self._limits()
+        least, most = max(0, cargo.total - sum(limits) + limits[machine]), limits[machine]
+        if gap is None or cargo.is_makespan:
+            return least, most
+
+        def too_dear(load: int) -> bool:
+            return self._regret(machine, load) > gap
+
+        ideal = cargo.ideal[machine]
+        below = bisect.bisect_left(range(ideal, least - 1, -1), True, key=too_dear)
+        above = bisect.bisect_left(range(ideal, most + 1), True, key=too_dear)
+        return ideal - below + 1, ideal + above - 1
+
+    def _lot_and_error(self) -> tuple[int, int]:
+        """Return the units in a lot, and by how many lots a load in the model may be off."""
+        cargo = self._cargo
+        lot = 1
+        if cargo.machines.batch and not cargo.exclusives:  # then a best plan splits no such lot
+            lot = math.gcd(*cargo.units.tolist(), *self._limits())
+        if cargo.total // lot <= MOST_LOTS:
+            return lot, 0
+        rounded_down = len(cargo) if self._is_whole else cargo.exclusives.bit_count()
+        return -(-cargo.total // MOST_LOTS), 1 + rounded_down
+
+    def _up(self, units: int) -> int:
+        return -(-units // self._lot) if self._error else units // self._lot
+
+    def _add_conflicts(self) -> None:
+        conflicts = self._cargo.conflicts
+        uncovered = conflicts[:]
+        for vertex in range(len(conflicts)):
+            while uncovered[vertex]:
+                clique, candidates = 1 << vertex, conflicts[vertex]
+                while candidates:
+                    member = (candidates & uncovered[vertex] or candidates).bit_length() - 1
+                    clique, candidates = clique | 1 << member, candidates & conflicts[member]
+                for member in members(clique):
+                    uncovered[member] &= ~clique
+                for row in self.carries:
+                    self.model.add_at_most_one([row[member] for member in members(clique)])
+
+    def _add_amounts(self) -> None:
+        """Any real plan rounds to one in whole lots, with each sum off by less than a lot."""
+        model, cargo = self.model, self._cargo
+        on_machine: list[list[Any]] = [[] for _ in self._everyone]
+        for vertex, units in enumerate(cargo.units.tolist()):
+            column = [row[vertex] for row in self.carries]
+            if cargo.exclusive[vertex] or self._is_whole:
+                parts = units if cargo.exclusive[vertex] else 1
+                model.add(_sum(column) == parts)
+                amounts = [units // parts // self._lot * chosen for chosen in column]
+            else:
+                rooms = [self._up(min(units, most)) for _, most in self._windows]
+                amounts = [model.new_int_var(0, room, "") for room in rooms]
+                for amount, room, chosen in zip(amounts, rooms, column, strict=True):
+                    model.add(amount <= room * chosen)
+                model.add_linear_constraint(_sum(amounts), units // self._lot, self._up(units))
+                model.add(cp_model.LinearExpr.weighted_sum(column, rooms) >= units // self._lot)
+                model.add_bool_or(column)
+            for machine, amount in enumerate(amounts):
+                on_machine[machine].append(amount)
+        for machine, amounts in enumerate(on_machine):
+            model.add(_sum(amounts) == self._loads[machine])
+            if not self._windows[machine][1]:
+                model.add_bool_and([~chosen for chosen in self.carries[machine]])
+
+    def _order_loads(self) -> None:
+        """Of two machines, the faster may take the larger load if it has no less room."""
+        capacities = self._cargo.capacities
+        for machine in self._everyone:
+            roomier = (m for m in reversed(range(machine)) if capacities[m] >= capacities[machine])
+            for faster in itertools.islice(roomier, 1):
+                self.model.add(self._loads[faster] + self._error >= self._loads[machine])
+
+    def _add_makespan(self, gap: int) -> None:
+        """Step `k` allows the makespan `floor + gap * k / steps`."""
+        cargo, model = self._cargo, self.model
+        self._steps = steps = min(gap, _TIME_STEPS)
+        step = model.new_int_var(0, steps, "")
+        for machine, duration in enumerate(cargo.durations):
+            load, most = self._loads[machine], self._up(self._windows[machine][1])
+            if not cargo.machines.batch:
+                first = math.ceil(Fraction(self._floor, duration * self._lot)) + self._error
+                rise = math.ceil(Fraction(gap, duration * self._lot))
+                if first < most and rise <= 2**30:
+                    model.add(steps * load <= steps * first + rise * step)
+            elif most and duration > self._floor:
+                needed = math.ceil(Fraction((duration - self._floor) * steps, gap))
+                for chosen in self.carries[machine]:
+                    model.add(step >= needed * chosen)
+        model.minimize(step)
+
+    def _add_sum(self, gap: int, visits: Sequence[Visit]) -> None:
+        """Bound each machine's regret from below by tangents, in steps of the gap."""
+        self._steps = steps = min(gap, _COST_STEPS)
+        regrets = [self.model.new_int_var(0, steps, "") for _ in self._everyone]
+        for machine, (least, most) in enumerate(self._windows):
+            points = {least + (most - least) * k // _TANGENTS for k in range(_TANGENTS + 1)}
+            points.update(visit.plan.loads[machine] - k for visit in visits for k in (0, 1))
+            inside = sorted(point for point in points if least <= point < most)
+            for point in inside[:1] if self._cargo.machines.batch else inside:
+                self._add_tangent(machine, point, regrets[machine], Fraction(steps, gap))
+        self.model.add(_sum(regrets) <= steps)
+        self.model.minimize(_sum(regrets))
+
+    def _add_tangent(self, machine: int, point: int, regret: Any, scale: Fraction) -> None:
+        """Add `regret >= floor(line through point and point + 1)`, lowered by all rounding."""
+        lot, (least, most) = self._lot, self._windows[machine]
+        height = self._regret(machine, point) * scale
+        slope = (self._regret(machine, point + 1) * scale - height) * lot
+        if abs(slope) > 2**8 * _COST_STEPS:
+            return  # the window is narrower than a lot
+        factor = 2 ** max(0, 20 - math.ceil(abs(slope)).bit_length())
+        rounded, origin = round(slope * factor), point // lot
+        reach = (most - least) // lot + 2 * self._error + 2
+        height += slope * (origin - Fraction(point, lot)) - abs(slope) * self._error
+        constant = math.floor(height * factor - abs(rounded - slope * factor) * reach)
+        line = rounded * (self._loads[machine] - origin) + constant
+        self.model.add(factor * regret + factor - 1 >= line)
+
+    def _exclude(self, visit: Visit) -> None:
+        """A plan that beats this one has more units in the cheapest tiers, by a new route."""
+        plan, tiers = visit.plan, visit.tiers
+        routes, gains = [], []
+        dearer = plan.carried[WAITING]
+        for rank in reversed(range(1, len(tiers))):
+            for machine in tiers[rank]:
+                dearer |= plan.carried[machine]
+            for machine in tiers[rank - 1]:
+                row = self.carries[machine]
+                routes += [row[vertex] for vertex in members(dearer & ~plan.carried[machine])]
+            if not self._error and not self._cargo.is_makespan:
+                cheaper = list(itertools.chain.from_iterable(tiers[:rank]))
+                held = sum(plan.loads[machine] for machine in cheaper) // self._lot
+                gains.append(self.model.new_bool_var(""))
+                loads = _sum([self._loads[machine] for machine in cheaper])
+                self.model.add(loads > held).only_enforce_if(gains[-1])
+        self.model.add_bool_or(routes)
+        if gains and not plan.loads[WAITING]:
+            self.model.add_bool_or(gains)

@@ -1,0 +1,66 @@
+"""First plans: greedy ones, and one from the general search's colouring of the classes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from chromasched.graphs.traversal import traverse
+from chromasched.model.arrays import Ints
+from chromasched.model.budget import Budget
+from chromasched.shipping.cargo import Cargo
+from chromasched.shipping.plan import WAITING, Plan
+
+
+def greedy_plans(cargo: Cargo, budget: Budget) -> Iterator[Plan]:
+    """Yield plans that may be uneven, and may leave units waiting."""
+    degrees = cargo.graph.degrees
+    hardest_first = np.lexsort((-cargo.units, -degrees, ~cargo.exclusive)).tolist()
+    if cargo.machines.batch:
+        dearest_first = np.argsort(-cargo.units / (degrees + 1), kind="stable").tolist()
+        yield _first_fit(cargo, dearest_first, budget)
+    else:
+        yield _emptiest_fit(cargo, hardest_first, budget)
+    yield _first_fit(cargo, hardest_first, budget)
+    # In search order, two machines are enough for a bipartite chart.
+    yield _first_fit(cargo, traverse(cargo.graph).order[: len(cargo)].tolist(), budget)
+
+
+def coloured_plan(cargo: Cargo, machine_of: Ints) -> Plan:
+    """Put each class on the machine given, as far as it fits."""
+    plan = Plan(cargo)
+    for vertex, machine in enumerate(machine_of.tolist()):
+        plan.load(vertex, machine, cargo.total)
+    return plan
+
+
+def _first_fit(cargo: Cargo, order: list[int], budget: Budget) -> Plan:
+    plan = Plan(cargo)
+    for vertex in order:
+        for machine in range(len(cargo.machines)):
+            plan.load(vertex, machine, cargo.total)
+            if vertex not in plan.amounts[WAITING]:
+                break
+        if _must_give_up(budget):
+            break
+    return plan
+
+
+def _emptiest_fit(cargo: Cargo, order: list[int], budget: Budget) -> Plan:
+    plan = Plan(cargo)
+    machines = list(range(len(cargo.machines)))
+    for vertex in order:
+        machines.sort(key=lambda machine: plan.loads[machine] - cargo.ideal[machine])
+        for machine in machines:
+            plan.load(vertex, machine, cargo.total)
+            if vertex not in plan.amounts[WAITING]:
+                break
+        if _must_give_up(budget):
+            break
+    return plan
+
+
+def _must_give_up(budget: Budget) -> bool:
+    """A first plan is worth half a second beyond the time limit."""
+    return budget.elapsed > budget.time_limit + 0.5

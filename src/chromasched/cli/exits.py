@@ -10,7 +10,7 @@ from enum import IntEnum
 
 import typer
 
-from chromasched.cli.terminal import note, printable
+from chromasched.cli.terminal import note
 from chromasched.model.errors import ChromaschedError
 
 
@@ -87,7 +87,7 @@ def _report_fault() -> None:
     import traceback
 
     for line in traceback.format_exc().splitlines():
-        print(printable(line), file=sys.stderr)
+        note(line)
     note("error: this is a fault in chromasched, not in your input")
 
 

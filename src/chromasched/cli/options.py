@@ -31,6 +31,10 @@ def _reading(flag: str, metavar: str | None, text: str) -> Any:
 FileArgument = Annotated[
     str, Argument(metavar="FILE", help="The conflicts: an edge list, chart or graph; - is stdin.")
 ]
+FilesArgument = Annotated[
+    list[str],
+    Argument(metavar="FILE...", help="The conflicts: edge lists, charts or graphs; - is stdin."),
+]
 SpeedsOption = Annotated[
     str | None,
     Option("--speeds", metavar="LIST", help="Machine speeds: 5,5,3 or rail=4,road=2,ship=1/2."),
@@ -48,7 +52,7 @@ BatchOption = Annotated[
     bool, Option("--batch", help="Each machine runs all its jobs at once (p-batch).")
 ]
 TimeLimitOption = Annotated[
-    float, Option("--time-limit", metavar="S", help="Seconds allowed for each instance.")
+    float, Option("--time-limit", metavar="S", min=0, help="Seconds allowed for each instance.")
 ]
 SeedOption = Annotated[
     int, Option("--seed", metavar="N", help="The same seed gives the same answer.")
@@ -64,7 +68,14 @@ class OptionGroup:
 class Reading(OptionGroup):
     """How to read the conflict file. Whatever is not given is detected."""
 
-    format: Annotated[str | None, _reading("--format", "NAME", "The file's format.")] = None
+    format: Annotated[
+        str | None,
+        _reading(
+            "--format",
+            "NAME",
+            "edges, chart, adjacency-list, dimacs, graph6, sparse6, mtx, graphml, gml or json.",
+        ),
+    ] = None
     marks: Annotated[
         str | None, _reading("--marks", "LIST", "The marks of a chart that mean a conflict: X,O.")
     ] = None
@@ -72,14 +83,17 @@ class Reading(OptionGroup):
         bool | None, _reading("--header/--no-header", None, "Whether the first row is a header.")
     ] = None
     matrix: Annotated[
-        str | None, _reading("--matrix", "KIND", "How to read a square, unsymmetric matrix.")
+        str | None,
+        _reading("--matrix", "KIND", "How to read a square matrix: adjacency or rows-columns."),
     ] = None
     encoding: Annotated[
         str | None, _reading("--encoding", "NAME", "The text encoding, such as cp1250.")
     ] = None
-    sheet: Annotated[str | None, _reading("--sheet", "NAME", "The sheet of a workbook.")] = None
+    sheet: Annotated[
+        str | None, _reading("--sheet", "NAME", "A workbook's sheet: a name or number.")
+    ] = None
     columns: Annotated[
-        str | None, _reading("--columns", "A,B", "The two columns that hold the jobs.")
+        str | None, _reading("--columns", "A,B", "The two columns of jobs: names or numbers.")
     ] = None
 
     def graphs(self, path: str) -> Iterator[ConflictGraph]:
@@ -99,6 +113,12 @@ class Reading(OptionGroup):
     def instances(self, path: str, stock: str | None = None) -> Iterator[ConflictGraph | Shipment]:
         """Read each graph of a file, or its one graph joined with a stock list."""
         return self.graphs(path) if stock is None else iter([self.one(path, stock)])
+
+
+def check_inputs(files: list[str], machines: str | None, stock: str | None) -> None:
+    """Refuse a call that would need standard input twice."""
+    if [*files, machines, *[stock] * len(files)].count("-") > 1:
+        raise InputError("standard input (-) can be read only once")
 
 
 def optional_fleet(speeds: str | None, machines: str | None) -> Fleet | None:

@@ -5,22 +5,13 @@ from __future__ import annotations
 import contextlib
 import io
 import logging
-import re
 import sys
-import unicodedata
 import warnings
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from chromasched.model.errors import InputWarning
-
-# Control codes, line separators, and the marks that reorder the text around them.
-_UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
-
-
-def printable(text: object) -> str:
-    r"""Spell out what a terminal would act on: an escape becomes the four characters `\x1b`."""
-    return _UNSAFE.sub(lambda found: ascii(found.group())[1:-1], str(text))
+from chromasched.report.text import printable, width_of
 
 
 def say(*lines: object) -> None:
@@ -42,14 +33,6 @@ def note(line: object) -> None:
     with contextlib.suppress(OSError):
         sys.stderr.write(printable(line) + "\n")
         sys.stderr.flush()
-
-
-def width_of(text: str) -> int:
-    """Count the terminal columns that printable text takes."""
-    if text.isascii():
-        return len(text)
-    visible = (char for char in text if unicodedata.category(char) not in ("Mn", "Me", "Cf"))
-    return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in visible)
 
 
 def table_lines(rows: Sequence[Sequence[object]], right: Collection[int] = ()) -> list[str]:

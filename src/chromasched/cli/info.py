@@ -1,0 +1,90 @@
+"""`chromasched info`."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from chromasched.cli import options
+from chromasched.cli.exits import ExitStatus
+from chromasched.cli.options import Reading
+from chromasched.cli.terminal import note, say, say_json
+from chromasched.model.objective import Objective
+
+if TYPE_CHECKING:
+    from chromasched.overview import Overview, TheoremCheck
+
+
+def info(
+    files: options.FilesArgument,
+    reading: Reading,
+    speeds: options.SpeedsOption = None,
+    machines: options.MachinesOption = None,
+    objective: options.ObjectiveOption = Objective.MAKESPAN,
+    batch: options.BatchOption = False,
+    as_json: options.JsonOption = False,
+) -> None:
+    """Describe a conflict graph, and say which theorems apply to it.
+
+    Without machines, only the conditions on the graph are checked.
+    """
+    from chromasched import overview
+    from chromasched.cli.readable import reading_line
+    from chromasched.cli.sources import load_all, report_failure
+    from chromasched.report.verdict import graph_of
+
+    options.check_inputs(files, machines, None)
+    fleet = options.optional_fleet(speeds, machines)
+    status = ExitStatus.SUCCESS
+    for position, (source, graph) in enumerate(load_all(files, reading, None)):
+        if isinstance(graph, BaseException):
+            report_failure(source, graph, as_json=as_json)
+            status = ExitStatus.BAD_INPUT
+            continue
+        found = overview.info(graph, fleet, objective, batch)
+        if as_json:
+            note(reading_line(source.name, graph))
+            say_json(_document(found, graph_of(graph).source) | source.json_keys())
+        else:
+            say(*[""] * bool(position), reading_line(source.name, graph))
+            say("", *_graph_lines(found), "", *_theorem_lines(found, fleet is not None))
+    raise typer.Exit(status)
+
+
+def _document(found: Overview, read_as: str) -> dict[str, Any]:
+    theorems = [dataclasses.asdict(check) | {"applies": check.applies} for check in found.theorems]
+    return dataclasses.asdict(found) | {"theorems": theorems, "read_as": read_as}
+
+
+def _graph_lines(found: Overview) -> list[str]:
+    from chromasched.cli.readable import fact_lines
+
+    degrees = dict.fromkeys(f"{degree:,}" for degree in (found.min_degree, found.max_degree))
+    return fact_lines(
+        [
+            ("Class", found.graph_class),
+            ("Conflicts per job", " to ".join(degrees)),
+            ("Components", f"{found.components:,}"),
+            ("Jobs without conflicts", f"{found.isolated:,}"),
+        ]
+    )
+
+
+def _theorem_lines(found: Overview, has_machines: bool) -> list[str]:
+    fitting = [check for check in found.theorems if not check.obstacles]
+    others = [check for check in found.theorems if check.obstacles]
+    if not fitting:
+        lines = ["No theorem applies, so solve will search."]
+    else:
+        lines = ["Applies:" if has_machines else "The graph fits these, given such machines:"]
+        lines += [f"  {_named(check)}: {check.scope}" for check in fitting]
+    if others:
+        lines += ["", "Does not apply:"]
+        lines += [f"  {_named(check)}: {'; '.join(check.obstacles)}" for check in others]
+    return lines
+
+
+def _named(check: TheoremCheck) -> str:
+    return f"{check.name} ({check.reference})"

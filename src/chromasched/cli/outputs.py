@@ -1,0 +1,96 @@
+"""The files that a command writes: checked before the work, and never over an input."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from chromasched.cli.exits import USER_ERRORS
+from chromasched.cli.sources import Source
+from chromasched.formats.atomic import check_writable
+from chromasched.model.errors import InputError
+from chromasched.model.result import Result
+from chromasched.report.suffixes import check_plot_path, check_report_path
+
+
+def check_output(path: str, inputs: Iterable[str | None]) -> None:
+    """Refuse a path that cannot be written, or that is one of the inputs under any name."""
+    check_writable(path)
+    if not Path(path).exists():
+        return
+    for source in inputs:
+        with contextlib.suppress(OSError):  # a missing input is reported when it is read
+            if source is not None and Path(path).samefile(source):
+                raise InputError(f"{path}: writing it would overwrite the input {source}")
+
+
+class Outputs:
+    """The paths of `--output`, `--report` and `--plot`. Of many results, each gets its own."""
+
+    def __init__(
+        self, output: str | None, report: str | None, plot: str | None, inputs: list[str | None]
+    ):
+        from chromasched.formats import check_result_path
+
+        kinds = (
+            (output, check_result_path, _write_schedule),
+            (report, check_report_path, _write_report),
+            (plot, check_plot_path, _write_plot),
+        )
+        self._inputs = inputs
+        self._tags: set[str] = set()
+        self._writers: dict[str, Callable[[Result, str], None]] = {}
+        for path, check_kind, writer in kinds:
+            if path is not None:
+                check_kind(path)
+                check_output(path, inputs)
+                self._writers[path] = writer
+
+    def claim(self, source: Source) -> list[str]:
+        """Choose and check the paths of one result, before it is solved."""
+        if source.is_alone or not self._writers:
+            return list(self._writers)
+        tag = self._unused_tag(source)
+        paths = [str(Path(p).with_stem(f"{Path(p).stem}-{tag}")) for p in self._writers]
+        for path in paths:
+            check_output(path, self._inputs)
+        return paths
+
+    def write(self, result: Result, paths: list[str]) -> dict[str, BaseException | None]:
+        """Write each file, and return what went wrong with each. One failure stops no other."""
+        failures: dict[str, BaseException | None] = dict.fromkeys(paths)
+        for path, writer in zip(paths, self._writers.values(), strict=True):
+            try:
+                writer(result, path)
+            except USER_ERRORS as error:
+                failures[path] = error
+        return failures
+
+    def _unused_tag(self, source: Source) -> str:
+        stem = "stdin" if source.path == "-" else Path(source.path.removesuffix(".gz")).stem
+        base = "-".join([stem] * source.many_files + [str(source.graph)] * source.many_graphs)
+        tag, copy = base, 1
+        while tag.casefold() in self._tags:  # some file systems ignore case
+            copy += 1
+            tag = f"{base}_{copy}"
+        self._tags.add(tag.casefold())
+        return tag
+
+
+def _write_schedule(result: Result, path: str) -> None:
+    from chromasched.formats import write_result
+
+    write_result(result, path)
+
+
+def _write_report(result: Result, path: str) -> None:
+    from chromasched.report.page import write_report
+
+    write_report(result, path)
+
+
+def _write_plot(result: Result, path: str) -> None:
+    from chromasched.report.plots import write_plot
+
+    write_plot(result, path)

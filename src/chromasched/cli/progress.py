@@ -1,0 +1,68 @@
+"""A live line of a search's value, bound, gap and time, shown only on a terminal."""
+
+from __future__ import annotations
+
+import contextlib
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+
+from chromasched.model.numbers import decimal_text
+from chromasched.model.result import Progress
+from chromasched.report.text import percent_text
+
+# A solve that ends sooner shows nothing, and does not pay for importing rich.
+_QUIET_SECONDS = 0.3
+
+
+def progress_text(latest: Progress | None, seconds: float, time_limit: float) -> str:
+    parts = ["solving"]
+    if latest is not None:
+        value = "none yet" if latest.value is None else decimal_text(latest.value)
+        parts = [f"value {value}", f"bound {decimal_text(latest.lower_bound)}"]
+        if latest.gap is not None:
+            parts.append(f"gap {percent_text(latest.gap)}")
+    return "  ".join([*parts, f"{seconds:.1f} s of {time_limit:g}", "(Ctrl-C stops early)"])
+
+
+class _Display(threading.Thread):
+    def __init__(self, time_limit: float):
+        super().__init__(daemon=True)
+        self.time_limit = time_limit
+        self.latest: Progress | None = None
+        self.finished = threading.Event()
+
+    def update(self, progress: Progress) -> None:
+        self.latest = progress
+
+    def run(self) -> None:
+        started = time.monotonic()
+        if self.finished.wait(_QUIET_SECONDS):
+            return
+        from rich.console import Console
+        from rich.live import Live
+        from rich.text import Text
+
+        console = Console(stderr=True, soft_wrap=True)
+        with Live(
+            console=console, transient=True, auto_refresh=False, redirect_stdout=False
+        ) as live:
+            while not self.finished.wait(0.1):
+                line = progress_text(self.latest, time.monotonic() - started, self.time_limit)
+                live.update(Text(line[: console.width - 3]), refresh=True)
+
+
+@contextlib.contextmanager
+def live_progress(time_limit: float) -> Iterator[Callable[[Progress], None] | None]:
+    """Yield the solver's `on_progress`, or `None` if nobody is watching."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    display = _Display(time_limit)
+    display.start()
+    try:
+        yield display.update
+    finally:
+        display.finished.set()
+        display.join()

@@ -1,0 +1,110 @@
+"""Results as text for the terminal."""
+
+from __future__ import annotations
+
+import shutil
+import sys
+import textwrap
+from collections.abc import Sequence
+
+from chromasched.cli.terminal import table_lines
+from chromasched.model.graph import ConflictGraph
+from chromasched.model.numbers import decimal_text
+from chromasched.model.result import Result, Status
+from chromasched.model.shipment import Shipment
+from chromasched.report.lanes import lanes_of
+from chromasched.report.listing import job_list
+from chromasched.report.text import (
+    exact_and_decimal,
+    percent_text,
+    printable,
+    speed_text,
+    width_of,
+)
+from chromasched.report.verdict import OBJECTIVE_NAMES, advice, graph_of, sizes_text
+
+_LISTED_IN_FULL = 100
+_PIPED_COLUMNS = 100
+_WHY = {Status.OPTIMAL: "Why optimal", Status.INFEASIBLE: "Why"}
+
+
+def file_name(path: str) -> str:
+    return "standard input" if path == "-" else path
+
+
+def reading_line(path: str, conflicts: ConflictGraph | Shipment) -> str:
+    """Say how a file was read, and what it held."""
+    return f"Read {file_name(path)} as {graph_of(conflicts).source}: {sizes_text(conflicts)}"
+
+
+def fact_lines(facts: Sequence[tuple[str, str]]) -> list[str]:
+    """Align names with their values. On a terminal, long values wrap under themselves."""
+    rows = []
+    room = max(30, _columns() - max(len(name) for name, _ in facts) - 2)
+    for name, value in facts:
+        text = printable(value)
+        lines = textwrap.wrap(text, room, break_on_hyphens=False) if sys.stdout.isatty() else [text]
+        rows += [("" if number else name, line) for number, line in enumerate(lines)]
+    return table_lines(rows)
+
+
+def result_lines(result: Result) -> list[str]:
+    lines = fact_lines(_facts(result))
+    return lines if result.value is None else [*lines, "", *_machine_lines(result)]
+
+
+def status_text(result: Result) -> str:
+    if result.interrupted and result.status in (Status.FEASIBLE, Status.UNKNOWN):
+        return f"{result.status} (interrupted)"
+    return str(result.status)
+
+
+def _facts(result: Result) -> list[tuple[str, str]]:
+    status = status_text(result)
+    if result.status is Status.UNKNOWN:
+        status += ": no schedule was found, and none is ruled out"
+    facts = [("Status", status)]
+    if result.value is not None:
+        facts.append((OBJECTIVE_NAMES[result.objective], exact_and_decimal(result.value)))
+    if result.status not in _WHY:
+        facts.append(("Lower bound", exact_and_decimal(result.lower_bound)))
+    if result.gap:
+        facts.append(("Gap", percent_text(result.gap)))
+    facts.append((_WHY.get(result.status, "Why that bound"), result.reason))
+    facts.append(("Method", _method_text(result)))
+    if advice(result):
+        facts.append(("Next", advice(result)))
+    return facts
+
+
+def _method_text(result: Result) -> str:
+    from chromasched.theorems import THEOREMS
+
+    references = {theorem.name: f" ({theorem.reference})" for theorem in THEOREMS}
+    return result.method + references.get(result.method, "")
+
+
+def _machine_lines(result: Result) -> list[str]:
+    lanes = lanes_of(result)
+    columns = {
+        "Machine": [lane.name for lane in lanes],
+        "Speed": [speed_text(lane.speed) for lane in lanes],
+        "Capacity": ["-" if lane.capacity is None else f"{lane.capacity:,}" for lane in lanes],
+        "Load": [f"{lane.load:,}" for lane in lanes],
+        "Finish": [decimal_text(lane.finish) for lane in lanes],
+    }
+    if all(lane.capacity is None for lane in lanes):
+        del columns["Capacity"]
+    rows = [list(columns), *zip(*columns.values(), strict=True)]
+    header, *starts = table_lines(rows, right=range(1, len(columns)))
+    indent = width_of(header) + 2
+    whole = sum(len(lane.jobs) for lane in lanes) <= _LISTED_IN_FULL
+    lines = [f"{header}  Jobs"]
+    for lane, start in zip(lanes, starts, strict=True):
+        first, *rest = job_list(result, lane, max(24, _columns() - indent - 1), whole=whole)
+        lines += [f"{start}  {first}".rstrip(), *(" " * indent + line for line in rest)]
+    return lines
+
+
+def _columns() -> int:
+    return shutil.get_terminal_size().columns if sys.stdout.isatty() else _PIPED_COLUMNS

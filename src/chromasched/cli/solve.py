@@ -1,0 +1,80 @@
+"""`chromasched solve`."""
+
+from __future__ import annotations
+
+import functools
+from typing import Annotated, Literal
+
+import typer
+from typer import Option
+
+from chromasched.cli import options
+from chromasched.cli.options import Reading
+from chromasched.model.objective import Objective
+
+Method = Literal["auto", "polynomial", "cpsat", "milp", "enumerate"]
+
+
+def _path_option(flag: str, text: str) -> object:
+    return Option(flag, metavar="PATH", help=text, rich_help_panel="Writing")
+
+
+def solve(
+    files: options.FilesArgument,
+    reading: Reading,
+    speeds: options.SpeedsOption = None,
+    machines: options.MachinesOption = None,
+    stock: options.JobsOption = None,
+    objective: options.ObjectiveOption = Objective.MAKESPAN,
+    batch: options.BatchOption = False,
+    method: Annotated[
+        Method,
+        Option(
+            metavar="NAME",
+            help="auto; polynomial (a theorem, or an error); or cpsat, milp or enumerate alone.",
+        ),
+    ] = "auto",
+    time_limit: options.TimeLimitOption = 60.0,
+    seed: options.SeedOption = 0,
+    threads: Annotated[
+        int | None, Option(metavar="N", min=1, help="By default one for each core, up to 8.")
+    ] = None,
+    milp_solver: Annotated[
+        str | None, Option(metavar="NAME", help="The PuLP solver of --method milp.")
+    ] = None,
+    as_json: options.JsonOption = False,
+    output: Annotated[
+        str | None, _path_option("--output", "The schedule, as .csv, .xlsx or .json.")
+    ] = None,
+    report: Annotated[
+        str | None, _path_option("--report", "One self-contained .html page.")
+    ] = None,
+    plot: Annotated[str | None, _path_option("--plot", "Plots, as .png, .svg or .pdf.")] = None,
+) -> None:
+    """Find the best schedule, with a proved bound.
+
+    Example: chromasched solve conflicts.csv --speeds 5,5,3
+
+    Exit status: 0 a schedule, 1 proved infeasible, 2 bad input, 3 none found in time.
+    """
+    from chromasched import solver
+    from chromasched.cli.outputs import Outputs
+    from chromasched.cli.solve_run import SolveRun
+    from chromasched.cli.sources import load_all
+
+    options.check_inputs(files, machines, stock)
+    fleet = options.required_fleet(speeds, machines)
+    outputs = Outputs(output, report, plot, inputs=[*files, machines, stock])
+    solve_one = functools.partial(
+        solver.solve,
+        speeds=fleet,
+        objective=objective,
+        batch=batch,
+        method=method,
+        time_limit=time_limit,
+        seed=seed,
+        threads=threads,
+        milp_solver=milp_solver,
+    )
+    run = SolveRun(solve_one, outputs, time_limit, as_json=as_json)
+    raise typer.Exit(run.solve_all(load_all(files, reading, stock)))

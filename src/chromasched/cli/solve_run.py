@@ -1,0 +1,125 @@
+"""Solving one instance after another: what is printed, what is written, and the exit status."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+
+from chromasched.cli.exits import USER_ERRORS, ExitStatus, report_error
+from chromasched.cli.outputs import Outputs
+from chromasched.cli.progress import live_progress
+from chromasched.cli.readable import reading_line, result_lines, status_text
+from chromasched.cli.sources import Loaded, Source, report_failure
+from chromasched.cli.terminal import note, say, say_json, table_lines
+from chromasched.model.graph import ConflictGraph
+from chromasched.model.numbers import counted
+from chromasched.model.result import Result, Status
+from chromasched.model.shipment import Shipment
+from chromasched.report.text import exact_and_decimal, percent_text
+from chromasched.report.verdict import graph_of
+
+# Of many results, the first of these that occurs sets the exit status.
+_EXIT_STATUSES = {
+    "failed": ExitStatus.BAD_INPUT,
+    Status.UNKNOWN: ExitStatus.NO_SCHEDULE,
+    Status.INFEASIBLE: ExitStatus.REFUTED,
+}
+_SUMMARY_HEADER = ("File", "Jobs", "Conflicts", "Status", "Value", "Gap", "Method", "Seconds")
+
+
+class SolveRun:
+    def __init__(
+        self, solve: Callable[..., Result], outputs: Outputs, time_limit: float, *, as_json: bool
+    ):
+        self._solve = solve
+        self._outputs = outputs
+        self._time_limit = time_limit
+        self._as_json = as_json
+        self._tell: Callable[[str], None] = note if as_json else say
+        self._tally: Counter[str] = Counter()
+        self._summary: list[tuple[str, ...]] = []
+        self._write_failed = False
+
+    def solve_all(self, instances: Iterator[Loaded]) -> ExitStatus:
+        try:
+            for source, instance in instances:
+                result = self._solve_one(source, instance)
+                if result and result.interrupted and next(instances, None) is not None:
+                    raise KeyboardInterrupt
+        except KeyboardInterrupt:
+            self._summarise()
+            raise
+        self._summarise()
+        if self._write_failed:
+            return ExitStatus.BAD_INPUT
+        worst = (status for kind, status in _EXIT_STATUSES.items() if self._tally[kind])
+        return next(worst, ExitStatus.SUCCESS)
+
+    def _solve_one(
+        self, source: Source, instance: ConflictGraph | Shipment | BaseException
+    ) -> Result | None:
+        if isinstance(instance, BaseException):
+            self._fail(source, instance)
+            return None
+        if self._tally and not (self._as_json or source.many_files):
+            say()
+        self._tell(reading_line(source.name, instance))
+        try:
+            paths = self._outputs.claim(source)
+            with live_progress(self._time_limit) as on_progress:
+                result = self._solve(instance, on_progress=on_progress)
+        except USER_ERRORS as error:
+            self._fail(source, error)
+            return None
+        self._tally[result.status] += 1
+        try:
+            self._show(source, result)
+        finally:  # a reader who closes the pipe early must not cost the files
+            self._write(result, paths)
+        return result
+
+    def _show(self, source: Source, result: Result) -> None:
+        if self._as_json:
+            from chromasched.formats.result_json import result_document
+
+            say_json(result_document(result) | source.json_keys())
+        elif source.many_files:
+            self._summary.append(_summary_row(source, result))
+        else:
+            say("", *result_lines(result))
+
+    def _write(self, result: Result, paths: list[str]) -> None:
+        for path, error in self._outputs.write(result, paths).items():
+            if error is None:
+                note(f"Wrote {path}")
+            else:
+                report_error(error)
+                self._write_failed = True
+
+    def _fail(self, source: Source, error: BaseException) -> None:
+        report_failure(source, error, as_json=self._as_json)
+        self._tally["failed"] += 1
+        if source.many_files and not self._as_json:
+            self._summary.append((source.name, "-", "-", "failed", "-", "-", "-", "-"))
+
+    def _summarise(self) -> None:
+        if self._summary:
+            say("", *table_lines([_SUMMARY_HEADER, *self._summary], right={1, 2, 4, 5, 7}))
+        if self._tally.total() > 1:
+            counts = ", ".join(f"{count:,} {kind}" for kind, count in self._tally.most_common())
+            if not self._as_json:
+                say()
+            self._tell(f"{counted(self._tally.total(), 'instance')}: {counts}")
+
+
+def _summary_row(source: Source, result: Result) -> tuple[str, ...]:
+    return (
+        source.name,
+        f"{len(result.conflicts):,}",
+        f"{graph_of(result.conflicts).conflict_count:,}",
+        status_text(result),
+        "-" if result.value is None else exact_and_decimal(result.value),
+        "-" if result.gap is None else percent_text(result.gap),
+        result.method,
+        f"{result.seconds:.2f}",
+    )

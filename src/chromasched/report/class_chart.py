@@ -1,0 +1,62 @@
+"""What the class chart shows: which classes conflict, and which machines carry each."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from chromasched.model.result import Result
+from chromasched.model.shipment import Shipment
+from chromasched.report.lanes import Lane, units_by_machine
+from chromasched.report.verdict import witness
+
+_MAX_CLASSES = 24
+_MAX_MACHINES = 14
+
+
+@dataclass(frozen=True)
+class ClassRow:
+    """`conflicts` holds row numbers from 0, its own for an exclusive class. `amounts` has an entry
+    for each of the chart's lanes."""
+
+    name: str
+    units: int
+    conflicts: list[int]
+    amounts: list[int]
+    is_culprit: bool
+
+
+@dataclass(frozen=True)
+class ClassChart:
+    rows: list[ClassRow]
+    lanes: list[Lane]
+    caption: str
+
+
+def class_chart_of(result: Result, lanes: list[Lane]) -> ClassChart | None:
+    """Return the chart of a shipment with classes, if it is small enough to read."""
+    shipment, used = result.conflicts, [lane for lane in lanes if lane.load]
+    if not isinstance(shipment, Shipment) or not shipment.classified:
+        return None
+    graph = shipment.classes
+    if len(graph) > _MAX_CLASSES or len(used) > _MAX_MACHINES:
+        return None
+    culprits, rows = witness(result), []
+    for vertex, amount in enumerate(units_by_machine(result, list(range(len(graph))))):
+        conflicts = graph.neighbours[graph.offsets[vertex] : graph.offsets[vertex + 1]].tolist()
+        rows.append(
+            ClassRow(
+                name=str(graph.labels[vertex]),
+                units=int(shipment.class_units[vertex]),
+                conflicts=sorted(conflicts + [vertex] * bool(shipment.exclusive[vertex])),
+                amounts=[amount.get(lane.machine, 0) for lane in used],
+                is_culprit=vertex in culprits,
+            )
+        )
+    notes = ["A cross marks two classes that may not share a machine."]
+    if shipment.exclusive.any():
+        notes.append("A cross on the diagonal means at most one unit a machine.")
+    if used:
+        notes.append("On the right are the units of each class on each machine.")
+    if culprits:
+        notes.append("The classes in bold cannot all be kept apart.")
+    return ClassChart(rows, used, " ".join(notes))

@@ -1,0 +1,84 @@
+"""Where the vertices of a small graph go in a picture."""
+
+from __future__ import annotations
+
+import math
+
+import networkx as nx
+import numpy as np
+
+from chromasched.model.arrays import Floats
+
+WIDTH = 920.0
+_TALLEST = 560.0
+_ASPECT = 1.6
+_LARGEST_CELL = 150.0
+
+
+def place(
+    count: int, links: list[tuple[int, int]], spacing: tuple[float, float]
+) -> tuple[Floats, float]:
+    """Return a point for each vertex, and the height of the picture, which is `WIDTH` wide.
+
+    Components stand side by side on shelves, each in a box whose area matches its size. Points
+    keep `spacing` (across, down) from each other, where there is room.
+    """
+    graph = nx.empty_graph(count)
+    graph.add_edges_from(links)
+    parts = sorted(map(sorted, nx.connected_components(graph)), key=len, reverse=True)
+    sides = [math.sqrt(len(part)) for part in parts]
+    shelves = _shelves(sides)
+    widest = max((sum(sides[part] for part in shelf) for shelf in shelves), default=1.0)
+    stacked = sum(sides[shelf[0]] for shelf in shelves) or 1.0
+    across = min(WIDTH / widest, _LARGEST_CELL * _ASPECT)
+    down = min(across / _ASPECT, _TALLEST / stacked, 0.8 * _LARGEST_CELL)
+    points, top = np.zeros((count, 2)), 0.0
+    for shelf in shelves:
+        left = (WIDTH - across * sum(sides[part] for part in shelf)) / 2
+        height = down * sides[shelf[0]]
+        for part in shelf:
+            box = np.array([across, down]) * sides[part]
+            centre = np.array([left + box[0] / 2, top + height / 2])
+            margin = np.minimum([0.4 * across, 0.4 * down], [70, 34]).clip(np.divide(spacing, 2))
+            points[parts[part]] = centre + _shape(graph, parts[part]) * (box / 2 - margin).clip(0)
+            left += box[0]
+        top += height
+    return _spread(points / spacing, np.divide([WIDTH, top], spacing)) * spacing, top
+
+
+def _shelves(sides: list[float]) -> list[list[int]]:
+    room = max([*sides, 1.1 * math.hypot(*sides)])
+    shelves: list[list[int]] = []
+    used = math.inf
+    for part, side in enumerate(sides):
+        if used + side > max(room, 5.0):
+            shelves.append([])
+            used = 0.0
+        shelves[-1].append(part)
+        used += side
+    return shelves
+
+
+def _shape(graph: nx.Graph, part: list[int]) -> Floats:
+    """Lay out one component within [-1, 1] squared, with its long axis across."""
+    if len(part) == 1:
+        return np.zeros((1, 2))
+    component = graph.subgraph(part)
+    # A forces-based start keeps the stress layout from folding, and a seed makes it repeatable.
+    found = nx.kamada_kawai_layout(component, pos=nx.spring_layout(component, seed=0))
+    points = np.array([found[vertex] for vertex in part])
+    points -= points.mean(axis=0)
+    points = points @ np.linalg.svd(points, full_matrices=False)[2].T
+    low, high = points.min(axis=0), points.max(axis=0)
+    reach = np.maximum(high - low, 0.4 * (high - low).max()) / 2
+    return np.asarray((points - (low + high) / 2) / reach)
+
+
+def _spread(points: Floats, frame: Floats) -> Floats:
+    """Push apart the points that are less than 1 from each other."""
+    for _ in range(40):
+        apart = points[:, None] - points[None]
+        distance = np.linalg.norm(apart, axis=2, keepdims=True).clip(1e-6)
+        points = points + (apart / distance * (1 - distance).clip(0)).sum(axis=1) / 2
+        points = points.clip(0.5, frame - 0.5)
+    return points

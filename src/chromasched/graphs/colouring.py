@@ -14,13 +14,14 @@ _BLOCKED = 3
 
 def split_off(
     graph: ConflictGraph, side: Ints, order: Ints, counts: tuple[int, int]
-) -> Ints | None:
-    """Colour by `side`, but give colour 2 to `counts` vertices of the two sides, or return `None`.
+) -> tuple[Ints, int]:
+    """Colour by `side`, but give colour 2 to `counts` vertices of the two sides.
 
-    Side 0 gives its first vertices in `order`, and side 1 gives any that those leave free.
+    Side 0 gives its first vertices in `order`, and side 1 gives any that those leave free. Return
+    the colours, and how many side 1 could not give.
     """
     colours = side.copy()
-    return None if _split_off(graph.offsets, graph.neighbours, order, colours, *counts) else colours
+    return colours, _split_off(graph.offsets, graph.neighbours, order, colours, *counts)
 
 
 def equitable_three_colouring(graph: ConflictGraph) -> Ints:

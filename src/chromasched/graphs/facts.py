@@ -8,9 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from chromasched.graphs.checkpoint import Checkpoint, carry_on
+from chromasched.graphs.degeneracy import smallest_last
 from chromasched.graphs.double_cover import DoubleGraph
 from chromasched.graphs.matching import MaximumMatching, maximum_matching
 from chromasched.graphs.traversal import Traversal, traverse
+from chromasched.model.arrays import Ints
 from chromasched.model.graph import ConflictGraph
 
 
@@ -40,6 +42,10 @@ class GraphFacts:
     def regular(self) -> bool:
         """Whether all vertices that have an edge have the same degree."""
         return len(self.graph.neighbours) == self.max_degree * (len(self.graph) - self.lone_count)
+
+    @cached_property
+    def cores(self) -> tuple[Ints, Ints]:
+        return smallest_last(self.graph)
 
     @cached_property
     def matching(self) -> MaximumMatching:

@@ -35,3 +35,23 @@ def _copy_rows(
             kept[count] = name
             count += name >= 0
         new_offsets[position + 1] = count
+
+
+def ball(graph: ConflictGraph, centre: int, size: int) -> Ints:
+    """Return up to `size` vertices, nearest to `centre` first."""
+    found, seen = [centre], {centre}
+    for vertex in found:
+        fresh = [
+            other
+            for other in neighbours_of(graph, vertex)[: 2 * size].tolist()
+            if other not in seen
+        ]
+        found += fresh[: size - len(found)]
+        seen.update(fresh)
+        if len(found) == size:
+            break
+    return np.array(found, np.int32)
+
+
+def neighbours_of(graph: ConflictGraph, vertex: int) -> Ints:
+    return graph.neighbours[graph.offsets[vertex] : graph.offsets[vertex + 1]]

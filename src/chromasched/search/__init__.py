@@ -1,7 +1,68 @@
-"""Bounds, constructions and local search for the instances that no theorem covers."""
+"""Any instance: bound the loads, construct a schedule that aims at the bound, and improve it."""
 
-from chromasched.search.oracles import solve_alone
+from __future__ import annotations
+
+import contextlib
+from functools import partial
+
+from chromasched.graphs.chance import random_state
+from chromasched.graphs.cliques import large_clique
+from chromasched.graphs.facts import GraphFacts
+from chromasched.model.budget import Budget, OutOfTime
+from chromasched.model.certificates import Counting
+from chromasched.model.graph import ConflictGraph
+from chromasched.model.instance import Machines, Solution
+from chromasched.model.loads import best_loads
+from chromasched.model.supervisor import supervise
+from chromasched.search.bipartite import bound_and_construct
+from chromasched.search.board import Board
+from chromasched.search.clique_bounds import bound_by_clique
+from chromasched.search.greedy import fill_quotas
+from chromasched.search.knowledge import Knowledge
+from chromasched.search.rounds import Rounds
+
+_LEAST_CLIQUE_STEPS = 20_000
 
 
-def search(graph, machines, budget, facts=None):
-    return solve_alone(graph, machines, budget, "cpsat", None)
+def search(
+    graph: ConflictGraph, machines: Machines, budget: Budget, facts: GraphFacts | None = None
+) -> Solution:
+    """Return the best schedule and bound found before they meet or the budget is spent."""
+    facts = facts or GraphFacts(graph)
+    facts.checkpoint = budget.check
+    board = Board(machines, budget)
+    board.bound_by(best_loads(len(graph), machines), Counting())
+    if (
+        not board.closed
+        and facts.traversal.bipartite
+        and (len(machines) > 1 or not facts.max_degree)
+    ):
+        board.offer(facts.traversal.side)  # so that even no time at all gives a schedule
+    with contextlib.suppress(OutOfTime):
+        if not board.closed:
+            supervise(partial(_improve, facts, board, budget), budget)
+    return board.solution()
+
+
+def _improve(facts: GraphFacts, board: Board, budget: Budget) -> None:
+    known = Knowledge()
+    if facts.traversal.bipartite and len(board.machines) > 1:
+        bound_and_construct(facts, board, known)
+    if not board.closed:
+        _colour_greedily(facts, board, budget)
+    if not board.closed:
+        budget.check()
+        steps = _LEAST_CLIQUE_STEPS + 40 * facts.graph.conflict_count
+        bound_by_clique(facts, board, known, large_clique(facts.graph, steps, facts.cores))
+    if not board.closed:
+        Rounds(facts, board, budget, known).run()
+
+
+def _colour_greedily(facts: GraphFacts, board: Board, budget: Budget) -> None:
+    graph, machines, order = facts.graph, board.machines, facts.cores[0]
+    quotas = machines.capacities if machines.batch else board.goal
+    colours, proper = fill_quotas(graph, order, quotas, random_state(budget.seed))
+    if not proper:
+        colours, proper = fill_quotas(graph, order, [len(graph)] * len(machines), 1)
+    if proper:
+        board.offer(colours)

@@ -41,11 +41,11 @@ def _colour_with_loads(facts: GraphFacts, loads: list[int]) -> Ints:
     """
     graph, traversal = facts.graph, facts.traversal
     spare = len(graph) // 2 - loads[0], len(graph) // 2 - loads[1]
-    colours = split_off(graph, traversal.side, traversal.order, spare)
-    if colours is None:
+    colours, missing = split_off(graph, traversal.side, traversal.order, spare)
+    if missing:
         traversal = traverse(graph, path=first_cycle(graph))
-        colours = split_off(graph, traversal.side, traversal.order, spare)
-    assert colours is not None
+        colours, missing = split_off(graph, traversal.side, traversal.order, spare)
+    assert not missing
     return colours
 
 

@@ -1,0 +1,101 @@
+"""Simulated annealing over schedules without conflicts."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from chromasched.model.arrays import Floats, Ints
+from chromasched.model.objective import Objective
+from chromasched.search import anneal_moves as moves
+from chromasched.search.lane import Lane
+from chromasched.search.targets import loads_by, machines_in_play, quotas_to_beat
+
+# The table has a cell for each job and machine.
+MOST_CELLS = 60_000_000
+_STAGES = 24
+_LONGEST_STAGE = 1_500_000
+_QUENCHED_SHARE = 0.12
+_LONGEST_CHAIN = 4096
+# Floats only steer the search, so speeds beyond this ratio may be treated as equal.
+_SLOWEST = 1e-100
+
+
+def anneal(lane: Lane, colours: Ints, heat: float, steps: int) -> None:
+    """Cool from `heat` to a quarter of it, then quench. A heat of 1 is about the price of a job."""
+    loads = lane.machines.loads(colours)
+    count = machines_in_play(len(colours), loads, lane.machines)
+    if count < 2 or count * len(colours) > MOST_CELLS:
+        return
+    walk = _Walk(lane, colours, loads[:count])
+    stages = max(_STAGES, steps // _LONGEST_STAGE)
+    for stage in range(stages):
+        if walk.finished or not lane.proceed():
+            return
+        progress = stage / stages / (1 - _QUENCHED_SHARE)
+        walk.run(steps // stages, heat * 0.25**progress if progress < 1 else 0.0)
+
+
+class _Walk:
+    """The arrays of one annealing run."""
+
+    def __init__(self, lane: Lane, start: Ints, loads: list[int]):
+        graph, machines, count = lane.graph, lane.machines, len(loads)
+        self._lane, self._loads = lane, np.array(loads, np.int64)
+        self._summed = machines.objective is Objective.TOTAL_COMPLETION
+        self._best, colours = start.astype(np.int32), start.astype(np.int32)
+        table = np.zeros(len(graph) * count, np.int64)
+        moves.fill_table(graph.offsets, graph.neighbours, colours, table, count)
+
+        quota = np.array(quotas_to_beat(lane.start, machines)[:count], np.int64)
+        ratchets = not self._summed and not machines.batch
+        floor = np.array(loads_by(lane.bound, machines)[:count] if ratchets else [], np.int64)
+        speed = np.array([float(s / machines.speeds[0]) for s in machines.speeds[:count]])
+        speed = np.maximum(speed, _SLOWEST)
+        self._duration = 1 / speed if self._summed else np.zeros(count)
+        self._slope = np.zeros(count) if machines.batch else self._duration
+        self._price = self._prices()
+
+        overload = int(np.maximum(self._loads - quota, 0).sum())
+        # Less overload is worth saving only while no schedule fits the capacities.
+        to_beat = 1 if lane.start and not lane.start.overload else max(1, overload)
+        self._counters = np.array([lane.seed, 0, overload, to_beat, 0, 0], np.int64)
+        self._dials = np.zeros(4)
+        scratch = (
+            np.empty(len(graph) + 1, np.int32),
+            np.zeros(len(graph), np.int8),
+            np.empty(_LONGEST_CHAIN if len(graph) > _LONGEST_CHAIN else len(graph) + 2, np.int32),
+        )
+        self._arrays = (
+            *(graph.offsets, graph.neighbours, colours, table, self._loads, quota, floor),
+            *(speed, self._price, self._slope, self._best, *scratch, self._counters, self._dials),
+        )
+
+    @property
+    def finished(self) -> bool:
+        return not self._summed and not self._counters[moves.BEST_OVERLOAD]
+
+    def run(self, steps: int, heat: float) -> None:
+        self._price[:] = self._prices()  # afresh, so that rounding errors do not add up
+        unit, spread = self._price_gaps()
+        self._dials[moves.TEMPERATURE] = heat * unit
+        self._dials[moves.PENALTY] = 2 * spread if self._summed else 1.0
+        self._dials[moves.TOLERANCE] = 1e-9 * unit
+        saves = self._counters[moves.SAVES]
+        moves.anneal(steps, *self._arrays)
+        if self._counters[moves.SAVES] > saves:
+            self._lane.offer(self._best.copy())
+
+    def _prices(self) -> Floats:
+        return self._duration + self._slope * self._loads
+
+    def _price_gaps(self) -> tuple[float, float]:
+        """Return the scale of the temperature, and the most that moving one job can save."""
+        if not self._summed:
+            return 1.0, 1.0
+        last_jobs = (self._price - self._slope)[self._loads > 0]
+        levels = np.unique(np.append(last_jobs, self._price.min()))
+        gaps = np.diff(levels) if len(levels) > 1 else levels
+        # Prices may lie on several scales, so the rounds take turns at the widest and a usual gap.
+        widest = (self._lane.round + self._lane.index) % 2
+        unit = max(float(gaps.max() if widest else np.median(gaps)), float(self._slope.min()))
+        return unit, max(unit, float(np.ptp(self._price)), float(np.ptp(levels)))

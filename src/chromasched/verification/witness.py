@@ -66,18 +66,19 @@ class Witness:
         return limited_bound(steps, self.units, self.plant)
 
     def _regularity(self, degree: object) -> Bound:
-        """Each conflict has at most one end on a machine, and every job has as many ends."""
+        """Each conflict has at most one end on a machine, and all jobs with ends have as many."""
         self._need_single_units(proof.Regularity.kind)
         if not isinstance(degree, numbers.Integral) or not 0 < int(degree) < 2**31:
             raise FaultError(f"regularity needs a degree of 1 or more, not {quoted(degree)}")
         degrees = np.diff(self.graph.offsets)
-        if (degrees != degree).any():
-            job = np.argmax(degrees != degree)
+        regular = int(np.count_nonzero(degrees == degree))
+        if regular < np.count_nonzero(degrees):
+            job = np.argmax((degrees != degree) & (degrees > 0))
             raise FaultError(
-                f"the certificate says that every job has degree {degree}, but job "
-                f"{self.name(job)} has degree {degrees[job]}"
+                f"the certificate says that every job has {degree} conflicts or none, but job "
+                f"{self.name(job)} has {degrees[job]}"
             )
-        return self._limited([self.units // 2, self.units // 2, self.units % 2])
+        return self._limited([self.units - regular + regular // 2, regular // 2, regular % 2])
 
     def _matching(self, pairs: Ints) -> Bound:
         self._need_distinct(pairs.reshape(-1), "the matching")

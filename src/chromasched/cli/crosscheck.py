@@ -1,0 +1,144 @@
+"""`chromasched crosscheck`: compare the solvers with an exact oracle on many instances."""
+
+from __future__ import annotations
+
+import dataclasses
+import re
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from chromasched.cli.exits import ExitStatus
+from chromasched.cli.options import JsonOption, OptionGroup, Reading, SeedOption, TimeLimitOption
+from chromasched.cli.terminal import note, say, say_json, table_lines
+from chromasched.model.errors import InputError
+from chromasched.model.objective import Objective
+
+if TYPE_CHECKING:
+    from chromasched.harness import CrosscheckReport
+
+
+def _option(flag: str, metavar: str | None, text: str, panel: str | None = None) -> Any:
+    return Option(flag, metavar=metavar, help=text, rich_help_panel=panel)
+
+
+_FAMILIES = "bicubic, biquartic, bisubcubic, bisubquartic, bipartite or any; by default a mix."
+_RANDOM = "Random graphs, without FILE"
+
+
+@dataclasses.dataclass(frozen=True)
+class RandomGraphs(OptionGroup):
+    family: Annotated[str | None, _option("--family", "NAME", _FAMILIES, _RANDOM)] = None
+    count: Annotated[int | None, _option("--count", "N", "How many; 200.", _RANDOM)] = None
+    max_jobs: Annotated[int | None, _option("--max-jobs", "N", "How large; 14.", _RANDOM)] = None
+
+
+def crosscheck(
+    reading: Reading,
+    random_graphs: RandomGraphs,
+    file: Annotated[
+        str | None, Argument(metavar="[FILE]", help="Graphs, such as graph6 lines; - is stdin.")
+    ] = None,
+    speeds: Annotated[
+        list[str] | None, _option("--speeds", "LIST", "Such as 5,5,3; repeat it for more lists.")
+    ] = None,
+    grid: Annotated[
+        str | None, _option("--grid", "MxS", "All lists of M whole speeds up to S, such as 3x5.")
+    ] = None,
+    objective: Annotated[Objective | None, _option("--objective", None, "By default both.")] = None,
+    batch: Annotated[
+        bool | None, _option("--batch/--standard", None, "The kind of machine; by default both.")
+    ] = None,
+    method: Annotated[
+        str, _option("--method", "NAME", "What to test; polynomial skips what no theorem covers.")
+    ] = "auto",
+    oracle: Annotated[str, _option("--oracle", "NAME", "auto, cpsat, milp or enumerate.")] = "auto",
+    time_limit: TimeLimitOption = 10.0,
+    seed: SeedOption = 0,
+    workers: Annotated[
+        int | None, _option("--workers", "N", "Local processes; by default one a core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, _option("--scheduler", "ADDRESS", "Run on this Dask cluster instead.")
+    ] = None,
+    output: Annotated[
+        str, _option("--output", "DIR", "Where to write disagreements, if there are any.")
+    ] = "disagreements",
+    as_json: JsonOption = False,
+) -> None:
+    """Compare the solvers with an exact oracle, on a file of graphs or on random ones.
+
+    Without --speeds or --grid, each graph gets random speeds.
+    """
+    from chromasched import harness
+    from chromasched.formats import parse_speeds
+    from chromasched.harness.progress import shown_progress
+
+    with shown_progress() as update:
+        report = harness.crosscheck(
+            None if file is None else reading.graphs(file),
+            [parse_speeds(each) for each in speeds] if speeds else None,
+            objective,
+            batch,
+            algorithm=method,
+            oracle=oracle,
+            grid=None if grid is None else _parse_grid(grid),
+            seed=seed,
+            time_limit=time_limit,
+            workers=workers,
+            scheduler=scheduler,
+            output=output,
+            on_progress=lambda so_far: update(so_far.graphs, str(so_far)),
+            **dataclasses.asdict(random_graphs),
+        )
+    if not report.total.instances:
+        cause = "no theorem covers any instance" if report.skipped else "there are no graphs"
+        raise InputError(f"nothing was compared: {cause}")
+    if as_json:
+        say_json(_document(report))
+    else:
+        say(*_lines(report))
+    if report.total.disagreed:
+        raise typer.Exit(ExitStatus.REFUTED)
+    if report.total.undecided:
+        note("warning: undecided instances ran out of time, or were too large for one side")
+    if not report:
+        raise typer.Exit(ExitStatus.NO_SCHEDULE)
+
+
+def _parse_grid(text: str) -> tuple[int, int]:
+    sizes = re.fullmatch(r"([0-9]{1,9})[xX]([0-9]{1,9})", text.strip())
+    if sizes is None:
+        raise InputError(f"--grid {text!r} is not machines x top speed, such as 3x5")
+    return int(sizes[1]), int(sizes[2])
+
+
+def _lines(report: CrosscheckReport) -> list[str]:
+    columns = ["instances", "agreed", "proved", "undecided", "disagreed"]
+    rows = [
+        [method, *(f"{getattr(tally, column):,}" for column in columns)]
+        for method, tally in sorted(report.by_method.items())
+    ]
+    lines = [*table_lines([["method", *columns], *rows], right=range(1, 6)), "", f"{report}."]
+    if len(report.disagreements) < report.total.disagreed:
+        lines += ["", f"The {len(report.disagreements)} smallest disagreements:"]
+    for disagreement in report.disagreements:
+        lines += ["", str(disagreement), f"  {disagreement.replay}"]
+    return lines
+
+
+def _document(report: CrosscheckReport) -> dict[str, Any]:
+    return {
+        "passed": bool(report),
+        "graphs": report.graphs,
+        **dataclasses.asdict(report.total),
+        "skipped": report.skipped,
+        "by_method": {
+            method: dataclasses.asdict(tally) for method, tally in sorted(report.by_method.items())
+        },
+        "disagreements": [
+            {"problem": str(each), "path": str(each.path), "replay": each.replay}
+            for each in report.disagreements
+        ],
+    }

@@ -148,6 +148,10 @@ def _ends_in_total(rows: NamedRows) -> bool:
     return len(named) == 1 and is_total(rows.names[named[0]]) and named[0] not in rows.pairs[:-1]
 
 
+def is_konect(table: Table) -> bool:
+    return re.match(rb"\s*%+ *(bip|a?sym)\b", table.document.data) is not None
+
+
 def _says_bip(table: Table) -> bool:
     return re.match(rb"\s*%+ *bip\b", table.document.data) is not None
 

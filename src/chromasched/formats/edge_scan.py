@@ -81,7 +81,7 @@ def _blocks(data: bytes, line: int) -> Iterator[tuple[int, bytes]]:
 
 def _cells(block: bytes, separator: str) -> _Cells:
     text = np.frombuffer(block, np.uint8)
-    stops = np.flatnonzero((text == ord(separator)) | (text == _LINE_FEED))
+    stops: Ints = np.flatnonzero((text == ord(separator)) | (text == _LINE_FEED))
     if b'"' in block:
         stops = _outside_quotes(text, stops, ord(separator))
     lasts = np.flatnonzero(text[stops] == _LINE_FEED)
@@ -101,7 +101,8 @@ def _outside_quotes(text: Ints, stops: Ints, separator: int) -> Ints:
     opens_cell = padded | np.isin(before, [*borders, _QUOTE])
     if not opens_cell.all() or not np.isin(text[closing + 1], [*borders, _QUOTE]).all():
         raise _NeedsCareError
-    return stops[~inside]
+    outside: Ints = stops[~inside]
+    return outside
 
 
 def _spaced_cells(block: bytes) -> _Cells:
@@ -169,7 +170,7 @@ def _name_cells(block: bytes, cells: _Cells, rows: Ints, columns: tuple[int, int
 
 def _factorised(chunks: list[Any]) -> tuple[list[str], Ints]:
     encoded = pa.chunked_array(chunks).dictionary_encode().chunks
-    codes = np.concatenate([np.from_dlpack(chunk.indices) for chunk in encoded])
+    codes: Ints = np.concatenate([np.from_dlpack(chunk.indices) for chunk in encoded])
     distinct = encoded[-1].dictionary
     names: list[str] = distinct.to_pylist()
     untidy = pc.indices_nonzero(pc.match_substring_regex(distinct, _UNTIDY)).to_pylist()

@@ -83,3 +83,12 @@ def _pair(
     seconds = [column for column, word in keys if second.fullmatch(word)]
     firsts.sort(key=lambda column: is_extra(cells[column]))
     return (firsts[0], seconds[0]) if firsts and seconds else None
+
+
+def is_note(cell: str) -> bool:
+    return key(cell).removesuffix("s") in ("note", "comment", "remark")
+
+
+def is_descriptive(cell: str) -> bool:
+    """Whether this heads a column that says more about the rows of a chart."""
+    return is_note(cell) or key(cell) in ("name", "description", "code", "label", *CLASS)

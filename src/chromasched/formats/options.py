@@ -46,6 +46,7 @@ class ReadOptions:
             raise InputError(f"--matrix {quoted(matrix)} is not {ADJACENCY} or {ROWS_COLUMNS}")
         if header not in (None, True, False):
             raise InputError(f"header must be True, False or None, not {quoted(header)}")
+        format = None if format == "auto" else format
         options = cls(format, _items(marks), header, matrix, encoding, sheet, _items(columns))
         if options.marks == ():
             raise InputError("--marks needs at least one mark, as in --marks X,O")

@@ -125,7 +125,7 @@ def _graphs(path: PathLike, options: ReadOptions) -> Iterator[ConflictGraph]:
 
 
 def _parsed(path: PathLike, options: ReadOptions) -> Iterator[ConflictGraph]:
-    format = None if options.format in (None, "auto") else registry.named(options.format or "")
+    format = registry.named(options.format) if options.format else None
     with opened(path) as stream:
         start = stream.read(_PEEK_BYTES)
         if (format is None or format.module == "graph6") and _is_long_stream(path, start):

@@ -1,0 +1,221 @@
+"""Charts and adjacency matrices: a mark where a row and a column conflict."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from chromasched.formats import chart_labelled, chart_plain, headings
+from chromasched.formats.chart_marks import conflict_cells
+from chromasched.formats.edge_layout import has_edge_header
+from chromasched.formats.grid import ZERO, Grid, in_one_triangle, kind_of, label_key
+from chromasched.formats.messages import listed, quoted, warn
+from chromasched.formats.names import RowsThenColumns, warn_of_lookalikes
+from chromasched.formats.options import ADJACENCY, ASK_FOR_MATRIX, ROWS_COLUMNS, ReadOptions
+from chromasched.formats.table import HEAD_ROWS, Row, Table
+from chromasched.model.arrays import Ints
+from chromasched.model.errors import InputError
+from chromasched.model.graph import ConflictGraph, build_graph
+from chromasched.model.numbers import counted
+
+_CELLS_NAMED = 5
+
+
+@dataclass
+class _Jobs:
+    """Row i of a grid is job `of_row[i]`. `confirmed` if the labels show rows to be columns."""
+
+    labels: Sequence[Hashable]
+    of_row: Ints
+    of_column: Ints
+    confirmed: bool = False
+    aliases: dict[str, int] = field(default_factory=dict)
+
+
+def find_grid(table: Table, options: ReadOptions, *, forced: bool) -> Grid | None:
+    """Return the table as a chart, or `None` if it is not one."""
+    rows = table.head
+    if len(rows) == HEAD_ROWS:
+        narrow = 2 * max(len(row.cells) for row in rows) < HEAD_ROWS
+        if narrow and not _recognised(table, rows, options, forced):
+            return None
+        rows = list(table.rows())
+    return _recognised(table, rows, options, forced) if rows else None
+
+
+def _recognised(table: Table, rows: list[Row], options: ReadOptions, forced: bool) -> Grid | None:
+    margin = min(next(at for at, cell in enumerate(row.cells) if cell) for row in rows)
+    shifted = [Row(row.line, row.cells[margin:]) for row in rows] if margin else rows
+    headed, bare = options.header is not False, not options.header
+    if headed and (grid := chart_labelled.with_matching_labels(table, shifted)):
+        return grid
+    if not forced and any(headings.certain_pair(row.cells[:30]) for row in rows[:20]):
+        return None
+    asked = forced or options.matrix is not None
+    grid = chart_plain.square(table, shifted, asked=asked) if bare else None
+    grid = grid or chart_plain.labelled_on_one_side(shifted)
+    if grid or (not forced and has_edge_header(table)):
+        return grid
+    if bare and len(rows) != HEAD_ROWS:
+        grid = chart_plain.with_empty_cells(table, rows)
+    if bare and not grid:
+        grid = chart_plain.rectangle(table, shifted, forced=forced)
+    if headed and not grid:
+        grid = chart_labelled.with_other_labels(table, shifted, forced=forced)
+    return grid
+
+
+def read_chart(table: Table, grid: Grid, options: ReadOptions) -> ConflictGraph:
+    two_sided = options.matrix == ROWS_COLUMNS
+    jobs = _sides_apart(table, grid) if two_sided else _one_side(table, grid)
+    zeros_asked = ZERO in map(kind_of, options.marks or ())
+    marks = grid.find_marks(with_zeros=True) if zeros_asked else grid.marks
+    ends = np.column_stack((jobs.of_row[marks.rows], jobs.of_column[marks.columns]))
+    side = None if two_sided else np.sign(ends[:, 0] - ends[:, 1])
+    conflicting, meaning = conflict_cells(table.name, marks, options.marks, side=side)
+    edges = ends[conflicting]
+    if two_sided:
+        shape = "rows against columns"
+    else:
+        shape = _check_mirror(table, grid, jobs, ends, edges, options)
+    if not isinstance(jobs.labels, range | RowsThenColumns):
+        warn_of_lookalikes(table.name, list(map(str, jobs.labels)))
+    kind = f"chart of {len(grid.cells):,} by {grid.width:,}"
+    source = table.source(kind, *grid.phrases, shape, meaning)
+    return build_graph(edges, labels=jobs.labels, source=source, aliases=jobs.aliases)
+
+
+def _sides_apart(table: Table, grid: Grid) -> _Jobs:
+    height = len(grid.cells)
+    numbered = RowsThenColumns(height, grid.width)
+    rows = _row_names(table, grid) if grid.row_labels else numbered[:height]
+    columns = _distinct(table, grid.column_labels, "columns") or numbered[height:]
+    if not set(rows).isdisjoint(columns):
+        rows, columns = [f"r{name}" for name in rows], [f"c{name}" for name in columns]
+    return _Jobs([*rows, *columns], np.arange(height), height + np.arange(grid.width))
+
+
+def _one_side(table: Table, grid: Grid) -> _Jobs:
+    """Join rows to columns: by place where the labels allow it, and else by label."""
+    columns = _distinct(table, grid.column_labels, "columns")
+    places = np.arange(grid.width)
+    matches: list[int | None] = [None] * len(grid.cells)
+    if columns and grid.row_labels:
+        column_of = {label_key(label): at for at, label in enumerate(columns)}
+        exactly = {label: at for at, label in enumerate(columns)}
+        matches = [
+            exactly.get(main, column_of.get(label_key(main))) for main, *_ in grid.row_labels
+        ]
+    matched = any(match is not None for match in matches)
+    if grid.is_square and all(match in (None, row) for row, match in enumerate(matches)):
+        labels = columns or (
+            _row_names(table, grid) if grid.row_labels else range(1, grid.width + 1)
+        )
+        return _Jobs(labels, places, places, matched, _aliases(grid, places, labels))
+    if not matched:
+        raise InputError(
+            f"{table.name}: the chart has {counted(len(grid.cells), 'row')} and "
+            f"{counted(grid.width, 'column')}, so it is not square; pass --matrix {ROWS_COLUMNS} "
+            "if rows and columns are different jobs, or --format edges if it is an edge list"
+        )
+    return _joined_by_label(table, grid, columns, matches)
+
+
+def _joined_by_label(
+    table: Table, grid: Grid, columns: list[str], matches: Sequence[int | None]
+) -> _Jobs:
+    labels = list(columns)
+    of_row = []
+    for name, match in zip(_row_names(table, grid), matches, strict=True):
+        if match is None and name not in columns:
+            labels.append(name)
+        of_row.append(match if match is not None else labels.index(name))
+    rowless = sorted(set(range(len(columns))) - set(of_row))
+    extra = labels[len(columns) :]
+    # A triangle needs neither its empty row nor its empty column, and these are at its ends.
+    ends_only = set(rowless) <= {0, len(columns) - 1} and len(rowless) <= 1 >= len(extra)
+    if not (ends_only and (not extra or len(columns) in (of_row[0], of_row[-1]))):
+        faults = [f"{quoted(columns[at])} has no row" for at in rowless]
+        faults += [f"{quoted(name)} has no column" for name in extra]
+        warn(table.name, f"the labels differ, and each was read as a job: {listed(faults)}")
+    rows = np.array(of_row)
+    return _Jobs(labels, rows, np.arange(len(columns)), True, _aliases(grid, rows, labels))
+
+
+def _row_names(table: Table, grid: Grid) -> list[str]:
+    rows = grid.row_labels or []
+    repeats = Counter(cells[0] for cells in rows)
+    names = [c[0] if c[0] and repeats[c[0]] == 1 else " ".join(filter(None, c)) for c in rows]
+    return _distinct(table, names, "rows")
+
+
+def _distinct(table: Table, labels: list[str] | None, what: str) -> list[str]:
+    for label, count in Counter(labels).items():
+        if count > 1:
+            raise InputError(f"{table.name}: {count} {what} are labelled {quoted(label)}")
+    return labels or []
+
+
+def _aliases(grid: Grid, of_row: Ints, labels: Sequence[Hashable]) -> dict[str, int]:
+    """Collect the other spellings of each job, leaving out those that fit more than one."""
+    jobs_by_alias: dict[str, set[int]] = {}
+    for cells, job in zip(grid.row_labels or [], of_row.tolist(), strict=False):
+        cells = list(filter(None, cells))
+        spellings = [*cells, " ".join(cells), " ".join(reversed(cells))]
+        for cell in cells:  # "1.1 and 1.2" stands for both
+            if re.fullmatch(r"\d[\d.]*((, | and | or |/| & )\d[\d.]*)+", cell):
+                spellings += re.findall(r"\d[\d.]*", cell)
+        for spelling in spellings:
+            jobs_by_alias.setdefault(spelling, set()).add(job)
+    taken = set(labels)
+    unique = {alias: min(jobs) for alias, jobs in jobs_by_alias.items() if len(jobs) == 1}
+    return {alias: job for alias, job in unique.items() if alias not in taken}
+
+
+def _check_mirror(
+    table: Table, grid: Grid, jobs: _Jobs, marked: Ints, edges: Ints, options: ReadOptions
+) -> str:
+    """Name the conflicts that the opposite cell denies, and return a phrase for the shape."""
+    row_of, column_of = (np.full(len(jobs.labels), -1) for _ in range(2))
+    row_of[jobs.of_row] = np.arange(len(jobs.of_row))
+    column_of[jobs.of_column] = np.arange(len(jobs.of_column))
+
+    def with_opposite_cell(pairs: Ints) -> Ints:
+        first, second = pairs.T
+        opposed = (first != second) & (row_of[second] >= 0) & (column_of[first] >= 0)
+        return pairs.compress(opposed, axis=0)
+
+    marked, edges = with_opposite_cell(marked), with_opposite_cell(edges)
+    first, second = edges.T
+    lonely = edges[~np.isin(second * len(row_of) + first, first * len(row_of) + second)]
+    if not len(lonely):
+        return ""
+    if in_one_triangle(*marked.T) or _other_half_is_void(grid):
+        return "one triangle"
+
+    def cell(row: int, column: int) -> str:
+        mark = Row(0, grid.cells[row_of[row]]).cell(column_of[column])
+        place = f"row {jobs.labels[row]!r:.60}, column {jobs.labels[column]!r:.60}"
+        return f"{place} is {quoted(mark) if mark else 'empty'}"
+
+    cells = [f"{cell(u, v)} but {cell(v, u)}" for u, v in lonely[:_CELLS_NAMED].tolist()]
+    more = f"; and {len(lonely) - len(cells):,} more" if len(lonely) > len(cells) else ""
+    fault = f"cells disagree across the diagonal: {'; '.join(cells)}{more}"
+    if not jobs.confirmed and options.matrix != ADJACENCY:
+        raise InputError(f"{table.name}: {fault}; {ASK_FOR_MATRIX}")
+    warn(table.name, f"{fault}; each such pair was read as a conflict")
+    return "not symmetric"
+
+
+def _other_half_is_void(grid: Grid) -> bool:
+    """Whether one triangle is filled with one sign, such as a dash, that the other never uses."""
+    rows, columns, kinds, _ = grid.marks
+    for half, other in ((rows < columns, rows > columns), (rows > columns, rows < columns)):
+        full = grid.is_square and half.sum() == grid.width * (grid.width - 1) // 2 > 1
+        if full and len(set(kinds[half].tolist())) == 1 and kinds[half][0] not in kinds[other]:
+            return True
+    return False

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from chromasched.formats import read, read_all, read_fleet, read_shipment, write_result
     from chromasched.graphs.generators import random_bounded_bipartite, random_regular_bipartite
-    from chromasched.harness import crosscheck
+    from chromasched.harness import CrosscheckReport, crosscheck
     from chromasched.model.errors import (
         ChromaschedError,
         InputError,
@@ -31,14 +31,14 @@ if TYPE_CHECKING:
     from chromasched.report.page import write_report
     from chromasched.report.plots import plot_conflicts, plot_gantt, plot_loads, write_plot
     from chromasched.solver import export_milp, solve
-    from chromasched.verification import verify
+    from chromasched.verification import Finding, Verdict, verify
 
 __version__ = "0.1.0"
 
 _NAMES_BY_MODULE = {
     "formats": "read read_all read_fleet read_shipment write_result",
     "graphs.generators": "random_bounded_bipartite random_regular_bipartite",
-    "harness": "crosscheck",
+    "harness": "CrosscheckReport crosscheck",
     "model.errors": "ChromaschedError InputError InputWarning NotPolynomialError TooLargeError",
     "model.fleet": "Fleet",
     "model.graph": "ConflictGraph",
@@ -48,12 +48,14 @@ _NAMES_BY_MODULE = {
     "report.page": "write_report",
     "report.plots": "plot_conflicts plot_gantt plot_loads write_plot",
     "solver": "export_milp solve",
-    "verification": "verify",
+    "verification": "Finding Verdict verify",
 }
 
 __all__ = [
     "ChromaschedError",
     "ConflictGraph",
+    "CrosscheckReport",
+    "Finding",
     "Fleet",
     "InputError",
     "InputWarning",
@@ -63,6 +65,7 @@ __all__ = [
     "Shipment",
     "Status",
     "TooLargeError",
+    "Verdict",
     "crosscheck",
     "export_milp",
     "info",

@@ -85,6 +85,8 @@ class Result:
     @cached_property
     def reason(self) -> str:
         """A plain sentence that says why the bound holds, or why no schedule exists."""
+        if self.status is Status.UNKNOWN:
+            return "no schedule was found in the time given, and none was ruled out"
         infeasible = self.status is Status.INFEASIBLE
         return explain(self.certificate, self.conflicts, self.fleet, infeasible=infeasible)
 

@@ -13,6 +13,7 @@ from chromasched.model.certificates import Counting
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.instance import Machines, Solution
 from chromasched.model.loads import best_loads
+from chromasched.model.objective import Objective
 from chromasched.model.supervisor import supervise
 from chromasched.search.bipartite import bound_and_construct
 from chromasched.search.board import Board
@@ -66,3 +67,7 @@ def _colour_greedily(facts: GraphFacts, board: Board, budget: Budget) -> None:
         colours, proper = fill_quotas(graph, order, [len(graph)] * len(machines), 1)
     if proper:
         board.offer(colours)
+    if machines.batch and machines.objective is Objective.TOTAL_COMPLETION:
+        # Outermost jobs first puts more of them on the fast machines, but may need more machines.
+        colours, proper = fill_quotas(graph, order[::-1].copy(), quotas, 1)
+        board.offer(colours if proper else None)

@@ -21,18 +21,22 @@ _SLOWEST = 1e-100
 
 
 def anneal(lane: Lane, colours: Ints, heat: float, steps: int) -> None:
-    """Cool from `heat` to a quarter of it, then quench. A heat of 1 is about the price of a job."""
+    """Cool from `heat`, then quench. A heat of 1 is the penalty for a job above a quota."""
     loads = lane.machines.loads(colours)
     count = machines_in_play(len(colours), loads, lane.machines)
     if count < 2 or count * len(colours) > MOST_CELLS:
         return
     walk = _Walk(lane, colours, loads[:count])
+    cooling = 0.25
+    if lane.machines.objective is Objective.TOTAL_COMPLETION:
+        # A move may cross several price gaps, so a sum needs a wider range of temperatures.
+        heat, cooling = 2.5 * heat, 0.14
     stages = max(_STAGES, steps // _LONGEST_STAGE)
     for stage in range(stages):
         if walk.finished or not lane.proceed():
             return
         progress = stage / stages / (1 - _QUENCHED_SHARE)
-        walk.run(steps // stages, heat * 0.25**progress if progress < 1 else 0.0)
+        walk.run(steps // stages, heat * cooling**progress if progress < 1 else 0.0)
 
 
 class _Walk:

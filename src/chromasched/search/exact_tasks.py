@@ -15,9 +15,9 @@ from chromasched.search.lane import Lane
 from chromasched.search.oracles import as_problem
 
 # Annealing steps that take about as long as one unit of CP-SAT's deterministic time.
-_STEPS_PER_WORK = 60_000_000
+_STEPS_PER_WORK = 150_000_000
 _NEIGHBOURHOOD_CELLS = 600
-_NEIGHBOURHOOD_WORK = 0.1
+_NEIGHBOURHOOD_WORK = 0.03
 _MACHINES_IN_CUTS = 4
 _LARGEST_COEFFICIENT = 1000
 

@@ -31,7 +31,8 @@ _FIRST_EFFORT = 2000
 _STEPS_PER_JOB = 30
 # Below this effort a round takes milliseconds: too short for CP-SAT, and it may grow fast.
 _SHORT_ROUND = 3_000_000
-_HEATS = (0.12, 0.4, 0.2, 0.3, 0.06)
+# Hot runs escape deep traps, and cool ones keep what a construction got right.
+_HOT, _COOL = (0.2, 0.4, 0.33, 0.5), (0.06, 0.25, 0.12)
 
 
 class Rounds:
@@ -78,10 +79,12 @@ class Rounds:
         if self._board.best is None:
             exact: list[Task] = [whole] if long_round and self._fits_one_model else []
             return exact + [afresh] * (lanes - len(exact))
-        heats = (_HEATS[(2 * number + index) % len(_HEATS)] for index in range(lanes))
-        tasks: list[Task] = [partial(_anneal_best, heat=heat) for heat in heats]
+        tasks: list[Task] = []
+        for index in range(lanes):
+            heats = _COOL if index % 2 else _HOT
+            tasks.append(partial(_anneal_best, heat=heats[(number + index // 2) % len(heats)]))
         if number and self._restarts_help:
-            tasks[1] = afresh
+            tasks.append(afresh)
         if long_round and self._stalled:
             # Listed first, because it takes longest; the others then share the remaining threads.
             tasks.insert(0, self._exact_task(whole))

@@ -3,55 +3,34 @@
 A command module imports the solvers and readers inside its function, so that `--help` loads none.
 """
 
-from __future__ import annotations
-
+import gc
+import os
+import signal
 import sys
 from collections.abc import Sequence
-from importlib import import_module
-from typing import Annotated
-
-import typer
-
-from chromasched import __version__
-from chromasched.cli.exits import ExitStatus, run_guarded
-from chromasched.cli.options import with_groups_expanded
-from chromasched.cli.terminal import messages_as_lines, say
-
-COMMANDS = ("solve", "verify", "info", "generate", "export", "crosscheck")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run the command line, and return its exit status."""
-    words = list(sys.argv[1:] if arguments is None else arguments)
-    with messages_as_lines():
-        return run_guarded(lambda: _dispatch(words))
+    """Run the command line, and return its exit status.
 
+    Without `arguments` it is the whole program, and sets the process up as it sees fit.
+    """
+    if arguments is not None:
+        from chromasched.cli.app import run
 
-def _dispatch(words: list[str]) -> None:
-    app = typer.Typer(
-        add_completion=False, context_settings={"help_option_names": ["-h", "--help"]}
-    )
-    app.callback()(_root)
-    # Setting a command up takes time, so a call that names one sets up only that.
-    for name in words[:1] if words and words[0] in COMMANDS else COMMANDS:
-        function = getattr(import_module(f"chromasched.cli.{name}"), name)
-        app.command(name)(with_groups_expanded(function))
-    command = typer.main.get_command(app)
-    # Typer's own main would answer a closed pipe with status 1, which here means "infeasible".
-    with command.make_context("chromasched", words or ["--help"]) as context:
-        command.invoke(context)
+        return run(list(arguments))
+    # Starting is mostly imports. They need no garbage collection, and nothing here needs BLAS's
+    # pool of threads.
+    gc.set_threshold(200_000)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Where nothing can catch a KeyboardInterrupt, Ctrl-C ends the process without a traceback.
+    on_interrupt = signal.signal(signal.SIGINT, signal.SIG_DFL)
+    from chromasched.cli.app import run
 
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        say(f"chromasched {__version__}")
-        raise typer.Exit(ExitStatus.SUCCESS)
-
-
-def _root(
-    version: Annotated[
-        bool,
-        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
-    ] = False,
-) -> None:
-    """Schedule unit jobs on machines of different speeds, keeping conflicting jobs apart."""
+    try:
+        signal.signal(signal.SIGINT, on_interrupt)
+        return run(sys.argv[1:])
+    finally:
+        if on_interrupt is not signal.SIG_IGN:
+            signal.signal(signal.SIGINT, signal.SIG_DFL)
+        gc.freeze()

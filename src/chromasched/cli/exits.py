@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import contextlib
-import os
 import sys
 from collections.abc import Callable
 from enum import IntEnum
 
 import typer
 
-from chromasched.cli.terminal import note
+from chromasched.cli.terminal import abandon_output, note
 from chromasched.model.errors import ChromaschedError
 
 
@@ -34,7 +32,7 @@ def run_guarded(command: Callable[[], None]) -> int:
         status = _status_of(command)
         sys.stdout.flush()
     except BrokenPipeError:
-        _abandon_output()
+        abandon_output()
         return ExitStatus.CLOSED_PIPE
     except (KeyboardInterrupt, typer.Abort):
         note("interrupted")
@@ -45,7 +43,10 @@ def run_guarded(command: Callable[[], None]) -> int:
     except USER_ERRORS as error:
         report_error(error)
         return ExitStatus.BAD_INPUT
-    except Exception:
+    except Exception as error:
+        if _follows_interrupt(error):
+            note("interrupted")
+            return ExitStatus.INTERRUPTED
         _report_fault()
         return ExitStatus.FAULT
     return status
@@ -64,7 +65,7 @@ def report_error(error: BaseException) -> None:
     try:
         sys.stdout.flush()
     except OSError:  # a full disk, perhaps the very error at hand
-        _abandon_output()
+        abandon_output()
     note(f"error: {error_text(error)}")
 
 
@@ -78,9 +79,17 @@ def _status_of(command: Callable[[], None]) -> int:
 
 def _usage_text(error: typer.TyperException) -> str:
     message = " ".join(error.format_message().split()).rstrip(".")
+    message = message.replace(": Value error, ", ": ").replace(": Input should be", ": it must be")
     context = getattr(error, "ctx", None)
     hint = f" (see '{context.command_path} --help')" if context else ""
     return message[:1].lower() + message[1:] + hint
+
+
+def _follows_interrupt(error: BaseException | None) -> bool:
+    """Ctrl-C inside an import or a compiled call can surface as another exception."""
+    while error is not None and not isinstance(error, KeyboardInterrupt):
+        error = error.__cause__ or error.__context__
+    return error is not None
 
 
 def _report_fault() -> None:
@@ -89,9 +98,3 @@ def _report_fault() -> None:
     for line in traceback.format_exc().splitlines():
         note(line)
     note("error: this is a fault in chromasched, not in your input")
-
-
-def _abandon_output() -> None:
-    """Keep Python from failing again on the unwritten rest when it exits."""
-    with contextlib.suppress(OSError):
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

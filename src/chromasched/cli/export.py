@@ -30,7 +30,7 @@ def export(
     from chromasched.solver import export_milp
 
     options.check_inputs([file], machines, None)
-    fleet = options.required_fleet(speeds, machines)
+    fleet = options.required_fleet(speeds, machines, reading.encoding)
     check_output(output, [file, machines])
     graph = reading.one(file)
     say(reading_line(file, graph))

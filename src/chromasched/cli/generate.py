@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import sys
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from chromasched.cli import options
-from chromasched.cli.terminal import note
+from chromasched.cli.terminal import note, say_verbatim
 from chromasched.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -51,8 +50,7 @@ def generate(
     made = _generated(jobs, degree, max_degree, keep, not allow_disconnected, seed)
     graph = made.graph()
     if output is None:
-        sys.stdout.write(formats.graph_text(graph, format or "csv"))
-        sys.stdout.flush()
+        say_verbatim(formats.graph_text(graph, format or "csv"))
     else:
         formats.write_graph(graph, output, format)
     note(f"Generated {sizes_text(graph)} (seed {seed}, {counted(made.restarts, 'restart')})")

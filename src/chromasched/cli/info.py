@@ -36,7 +36,7 @@ def info(
     from chromasched.report.verdict import graph_of
 
     options.check_inputs(files, machines, None)
-    fleet = options.optional_fleet(speeds, machines)
+    fleet = options.optional_fleet(speeds, machines, reading.encoding)
     status = ExitStatus.SUCCESS
     for position, (source, graph) in enumerate(load_all(files, reading, None)):
         if isinstance(graph, BaseException):

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 
 def _reading(flag: str, metavar: str | None, text: str) -> Any:
-    return Option(flag, metavar=metavar, help=text, rich_help_panel="Reading", show_default=False)
+    return Option(flag, metavar=metavar, help=text, show_default=False)
 
 
 FileArgument = Annotated[
@@ -33,7 +33,7 @@ FileArgument = Annotated[
 ]
 FilesArgument = Annotated[
     list[str],
-    Argument(metavar="FILE...", help="The conflicts: edge lists, charts or graphs; - is stdin."),
+    Argument(metavar="FILE", help="The conflicts: edge lists, charts or graphs; - is stdin."),
 ]
 SpeedsOption = Annotated[
     str | None,
@@ -47,7 +47,9 @@ JobsOption = Annotated[
     str | None,
     Option("--jobs", metavar="STOCK", help="A table with job and optional class and quantity."),
 ]
-ObjectiveOption = Annotated[Objective, Option("--objective", help="What to minimise.")]
+ObjectiveOption = Annotated[
+    Objective, Option("--objective", metavar="NAME", help="makespan or total-completion.")
+]
 BatchOption = Annotated[
     bool, Option("--batch", help="Each machine runs all its jobs at once (p-batch).")
 ]
@@ -55,7 +57,7 @@ TimeLimitOption = Annotated[
     float, Option("--time-limit", metavar="S", min=0, help="Seconds allowed for each instance.")
 ]
 SeedOption = Annotated[
-    int, Option("--seed", metavar="N", help="The same seed gives the same answer.")
+    int, Option("--seed", metavar="N", min=0, help="The same seed gives the same answer.")
 ]
 JsonOption = Annotated[bool, Option("--json", help="Print JSON; all else goes to standard error.")]
 
@@ -121,7 +123,9 @@ def check_inputs(files: list[str], machines: str | None, stock: str | None) -> N
         raise InputError("standard input (-) can be read only once")
 
 
-def optional_fleet(speeds: str | None, machines: str | None) -> Fleet | None:
+def optional_fleet(
+    speeds: str | None, machines: str | None, encoding: str | None = None
+) -> Fleet | None:
     """Read the machines from `--speeds` or `--machines`, if either is given."""
     from chromasched.formats import parse_speeds, read_fleet
 
@@ -129,12 +133,12 @@ def optional_fleet(speeds: str | None, machines: str | None) -> Fleet | None:
         raise InputError("give --speeds or --machines, not both")
     if speeds is not None:
         return parse_speeds(speeds)
-    return None if machines is None else read_fleet(machines)
+    return None if machines is None else read_fleet(machines, encoding=encoding)
 
 
-def required_fleet(speeds: str | None, machines: str | None) -> Fleet:
+def required_fleet(speeds: str | None, machines: str | None, encoding: str | None = None) -> Fleet:
     """Read the machines from `--speeds` or `--machines`."""
-    fleet = optional_fleet(speeds, machines)
+    fleet = optional_fleet(speeds, machines, encoding)
     if fleet is None:
         raise InputError("no machines: give --speeds, such as --speeds 5,5,3, or --machines FILE")
     return fleet

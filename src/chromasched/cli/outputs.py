@@ -11,7 +11,9 @@ from chromasched.cli.sources import Source
 from chromasched.formats.atomic import check_writable
 from chromasched.model.errors import InputError
 from chromasched.model.result import Result
+from chromasched.model.shipment import Shipment
 from chromasched.report.suffixes import check_plot_path, check_report_path
+from chromasched.report.verdict import plan_noun
 
 
 def check_output(path: str, inputs: Iterable[str | None]) -> None:
@@ -40,29 +42,34 @@ class Outputs:
         )
         self._inputs = inputs
         self._tags: set[str] = set()
-        self._writers: dict[str, Callable[[Result, str], None]] = {}
+        self._writers: dict[str, Callable[[Source, Result, str], None]] = {}
         for path, check_kind, writer in kinds:
             if path is not None:
                 check_kind(path)
                 check_output(path, inputs)
                 self._writers[path] = writer
 
+    def __bool__(self) -> bool:
+        return bool(self._writers)
+
     def claim(self, source: Source) -> list[str]:
         """Choose and check the paths of one result, before it is solved."""
-        if source.is_alone or not self._writers:
+        if source.is_alone or not self:
             return list(self._writers)
         tag = self._unused_tag(source)
-        paths = [str(Path(p).with_stem(f"{Path(p).stem}-{tag}")) for p in self._writers]
+        paths = [_tagged(path, tag) for path in self._writers]
         for path in paths:
             check_output(path, self._inputs)
         return paths
 
-    def write(self, result: Result, paths: list[str]) -> dict[str, BaseException | None]:
+    def write(
+        self, source: Source, result: Result, paths: list[str]
+    ) -> dict[str, BaseException | None]:
         """Write each file, and return what went wrong with each. One failure stops no other."""
         failures: dict[str, BaseException | None] = dict.fromkeys(paths)
         for path, writer in zip(paths, self._writers.values(), strict=True):
             try:
-                writer(result, path)
+                writer(source, result, path)
             except USER_ERRORS as error:
                 failures[path] = error
         return failures
@@ -78,19 +85,27 @@ class Outputs:
         return tag
 
 
-def _write_schedule(result: Result, path: str) -> None:
+def _tagged(path: str, tag: str) -> str:
+    """Turn plan.csv.gz into plan-TAG.csv.gz."""
+    start = path.lower().removesuffix(".gz").rindex(".") - len(path.lower())
+    return f"{path[:start]}-{tag}{path[start:]}"
+
+
+def _write_schedule(source: Source, result: Result, path: str) -> None:
     from chromasched.formats import write_result
 
     write_result(result, path)
 
 
-def _write_report(result: Result, path: str) -> None:
+def _write_report(source: Source, result: Result, path: str) -> None:
     from chromasched.report.page import write_report
 
-    write_report(result, path)
+    is_plain = source.is_alone and (source.path == "-" or isinstance(result.conflicts, Shipment))
+    title = f"{plan_noun(result).capitalize()} for {Path(source.name).name}"
+    write_report(result, path, title=None if is_plain else title)
 
 
-def _write_plot(result: Result, path: str) -> None:
+def _write_plot(source: Source, result: Result, path: str) -> None:
     from chromasched.report.plots import write_plot
 
     write_plot(result, path)

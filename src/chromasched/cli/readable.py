@@ -34,7 +34,8 @@ def file_name(path: str) -> str:
 
 def reading_line(path: str, conflicts: ConflictGraph | Shipment) -> str:
     """Say how a file was read, and what it held."""
-    return f"Read {file_name(path)} as {graph_of(conflicts).source}: {sizes_text(conflicts)}"
+    stock = "; with the stock list" if isinstance(conflicts, Shipment) else ""
+    return f"Read {file_name(path)} as {graph_of(conflicts).source}{stock}: {sizes_text(conflicts)}"
 
 
 def fact_lines(facts: Sequence[tuple[str, str]]) -> list[str]:

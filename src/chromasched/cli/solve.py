@@ -15,10 +15,6 @@ from chromasched.model.objective import Objective
 Method = Literal["auto", "polynomial", "cpsat", "milp", "enumerate"]
 
 
-def _path_option(flag: str, text: str) -> object:
-    return Option(flag, metavar="PATH", help=text, rich_help_panel="Writing")
-
-
 def solve(
     files: options.FilesArgument,
     reading: Reading,
@@ -44,12 +40,14 @@ def solve(
     ] = None,
     as_json: options.JsonOption = False,
     output: Annotated[
-        str | None, _path_option("--output", "The schedule, as .csv, .xlsx or .json.")
+        str | None, Option(metavar="PATH", help="The schedule, as .csv, .xlsx or .json.")
     ] = None,
     report: Annotated[
-        str | None, _path_option("--report", "One self-contained .html page.")
+        str | None, Option(metavar="PATH", help="One self-contained .html page.")
     ] = None,
-    plot: Annotated[str | None, _path_option("--plot", "Plots, as .png, .svg or .pdf.")] = None,
+    plot: Annotated[
+        str | None, Option(metavar="PATH", help="Plots, as .png, .svg or .pdf.")
+    ] = None,
 ) -> None:
     """Find the best schedule, with a proved bound.
 
@@ -63,7 +61,7 @@ def solve(
     from chromasched.cli.sources import load_all
 
     options.check_inputs(files, machines, stock)
-    fleet = options.required_fleet(speeds, machines)
+    fleet = options.required_fleet(speeds, machines, reading.encoding)
     outputs = Outputs(output, report, plot, inputs=[*files, machines, stock])
     solve_one = functools.partial(
         solver.solve,

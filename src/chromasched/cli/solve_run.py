@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections import Counter
 from collections.abc import Callable, Iterator
 
@@ -10,7 +11,7 @@ from chromasched.cli.outputs import Outputs
 from chromasched.cli.progress import live_progress
 from chromasched.cli.readable import reading_line, result_lines, status_text
 from chromasched.cli.sources import Loaded, Source, report_failure
-from chromasched.cli.terminal import note, say, say_json, table_lines
+from chromasched.cli.terminal import abandon_output, note, say, say_json, table_lines
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.numbers import counted
 from chromasched.model.result import Result, Status
@@ -35,16 +36,16 @@ class SolveRun:
         self._outputs = outputs
         self._time_limit = time_limit
         self._as_json = as_json
-        self._tell: Callable[[str], None] = note if as_json else say
         self._tally: Counter[str] = Counter()
         self._summary: list[tuple[str, ...]] = []
+        self._refutations: list[str] = []
         self._write_failed = False
 
     def solve_all(self, instances: Iterator[Loaded]) -> ExitStatus:
         try:
             for source, instance in instances:
                 result = self._solve_one(source, instance)
-                if result and result.interrupted and next(instances, None) is not None:
+                if result and result.interrupted and not source.is_last:
                     raise KeyboardInterrupt
         except KeyboardInterrupt:
             self._summarise()
@@ -61,8 +62,8 @@ class SolveRun:
         if isinstance(instance, BaseException):
             self._fail(source, instance)
             return None
-        if self._tally and not (self._as_json or source.many_files):
-            say()
+        if self._tally and not source.many_files:
+            self._tell("")
         self._tell(reading_line(source.name, instance))
         try:
             paths = self._outputs.claim(source)
@@ -72,11 +73,29 @@ class SolveRun:
             self._fail(source, error)
             return None
         self._tally[result.status] += 1
-        try:
+        with self._printing():
             self._show(source, result)
-        finally:  # a reader who closes the pipe early must not cost the files
-            self._write(result, paths)
+        self._write(source, result, paths)
         return result
+
+    @contextlib.contextmanager
+    def _printing(self) -> Iterator[None]:
+        """A reader who leaves early, as `head` does, ends the run only if it writes no files."""
+        try:
+            yield
+        except BrokenPipeError:
+            if not self._outputs:
+                raise
+            abandon_output()
+
+    def _tell(self, *lines: str) -> None:
+        """Print what is not a result: with `--json`, to standard error."""
+        if self._as_json:
+            for line in filter(None, lines):
+                note(line)
+        else:
+            with self._printing():
+                say(*lines)
 
     def _show(self, source: Source, result: Result) -> None:
         if self._as_json:
@@ -85,31 +104,34 @@ class SolveRun:
             say_json(result_document(result) | source.json_keys())
         elif source.many_files:
             self._summary.append(_summary_row(source, result))
+            if result.status is Status.INFEASIBLE:
+                self._refutations.append(f"{source.name} is infeasible: {result.reason}")
         else:
             say("", *result_lines(result))
 
-    def _write(self, result: Result, paths: list[str]) -> None:
-        for path, error in self._outputs.write(result, paths).items():
+    def _write(self, source: Source, result: Result, paths: list[str]) -> None:
+        for path, error in self._outputs.write(source, result, paths).items():
             if error is None:
-                note(f"Wrote {path}")
+                note(f"Wrote {path}" + (", without a schedule" if result.value is None else ""))
             else:
                 report_error(error)
                 self._write_failed = True
 
     def _fail(self, source: Source, error: BaseException) -> None:
-        report_failure(source, error, as_json=self._as_json)
+        with self._printing():
+            report_failure(source, error, as_json=self._as_json)
         self._tally["failed"] += 1
         if source.many_files and not self._as_json:
             self._summary.append((source.name, "-", "-", "failed", "-", "-", "-", "-"))
 
     def _summarise(self) -> None:
         if self._summary:
-            say("", *table_lines([_SUMMARY_HEADER, *self._summary], right={1, 2, 4, 5, 7}))
+            self._tell("", *table_lines([_SUMMARY_HEADER, *self._summary], right={1, 2, 4, 5, 7}))
+        if self._refutations:
+            self._tell("", *self._refutations)
         if self._tally.total() > 1:
             counts = ", ".join(f"{count:,} {kind}" for kind, count in self._tally.most_common())
-            if not self._as_json:
-                say()
-            self._tell(f"{counted(self._tally.total(), 'instance')}: {counts}")
+            self._tell("", f"{counted(self._tally.total(), 'instance')}: {counts}")
 
 
 def _summary_row(source: Source, result: Result) -> tuple[str, ...]:

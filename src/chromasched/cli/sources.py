@@ -23,6 +23,7 @@ class Source:
     graph: int
     many_graphs: bool
     many_files: bool
+    is_last: bool
 
     @property
     def is_alone(self) -> bool:
@@ -42,14 +43,15 @@ Loaded = tuple[Source, ConflictGraph | Shipment | BaseException]
 
 def load_all(paths: Sequence[str], reading: Reading, stock: str | None) -> Iterator[Loaded]:
     """Yield each instance, or the error that ended its file."""
-    for path in paths:
+    many_files = len(paths) > 1
+    for position, path in enumerate(paths, 1):
         outcomes = _outcomes(path, reading, stock)
-        current, number = next(outcomes, InputError(f"{file_name(path)}: it holds no graph")), 1
+        current, number = next(outcomes), 1
         # One graph is read ahead: what the first is called depends on whether there is a second.
         for following in outcomes:
-            yield Source(path, number, True, len(paths) > 1), current
+            yield Source(path, number, True, many_files, is_last=False), current
             current, number = following, number + 1
-        yield Source(path, number, number > 1, len(paths) > 1), current
+        yield Source(path, number, number > 1, many_files, position == len(paths)), current
 
 
 def report_failure(source: Source, error: BaseException, *, as_json: bool) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import io
 import logging
+import os
 import sys
 import warnings
 from collections.abc import Collection, Iterator, Sequence
@@ -16,16 +17,26 @@ from chromasched.report.text import printable, width_of
 
 def say(*lines: object) -> None:
     """Print lines of the answer to standard output. With no argument, print an empty line."""
-    sys.stdout.write("\n".join(map(printable, lines)) + "\n")
-    sys.stdout.flush()
+    say_verbatim("\n".join(map(printable, lines)) + "\n")
 
 
 def say_json(document: Any) -> None:
     """Print one JSON object on one line, in ASCII, which every terminal and pipe can take."""
     import json
 
-    sys.stdout.write(json.dumps(document).replace("\x7f", r"\u007f") + "\n")
+    say_verbatim(json.dumps(document) + "\n")
+
+
+def say_verbatim(text: str) -> None:
+    """Print text that holds nothing of the user's, or is escaped already."""
+    sys.stdout.write(text)
     sys.stdout.flush()
+
+
+def abandon_output() -> None:
+    """Send the rest of standard output nowhere, so that it cannot fail again."""
+    with contextlib.suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def note(line: object) -> None:
@@ -59,6 +70,8 @@ def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
 @contextlib.contextmanager
 def messages_as_lines() -> Iterator[None]:
     """Show warnings and log records as single lines, and survive names that cannot be encoded."""
+    # Python has no stream for a descriptor that the shell has closed.
+    sys.stdout, sys.stderr = sys.stdout or io.StringIO(), sys.stderr or io.StringIO()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

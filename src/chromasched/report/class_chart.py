@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import string
 from dataclasses import dataclass
 
 from chromasched.model.result import Result
@@ -15,9 +16,13 @@ _MAX_MACHINES = 14
 
 @dataclass(frozen=True)
 class ClassRow:
-    """`conflicts` holds row numbers from 0, its own for an exclusive class. `amounts` has an entry
-    for each of the chart's lanes."""
+    """A class, whose column is headed by `letter`: hazard classes are often numbers themselves.
 
+    `conflicts` holds row numbers from 0, its own among them for an exclusive class. `amounts` has
+    an entry for each of the chart's lanes.
+    """
+
+    letter: str
     name: str
     units: int
     conflicts: list[int]
@@ -45,6 +50,7 @@ def class_chart_of(result: Result, lanes: list[Lane]) -> ClassChart | None:
         conflicts = graph.neighbours[graph.offsets[vertex] : graph.offsets[vertex + 1]].tolist()
         rows.append(
             ClassRow(
+                letter=string.ascii_uppercase[vertex],
                 name=str(graph.labels[vertex]),
                 units=int(shipment.class_units[vertex]),
                 conflicts=sorted(conflicts + [vertex] * bool(shipment.exclusive[vertex])),

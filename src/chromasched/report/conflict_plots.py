@@ -70,15 +70,14 @@ def draw_class_chart(ax: Axes, chart: ClassChart) -> None:
 def _label_chart(ax: Axes, chart: ClassChart, column: float) -> None:
     count = len(chart.rows)
     middles = [place + 0.5 for place in range(count)]
-    names = [f"{shortened(row.name, 30)}  {place + 1:>2}" for place, row in enumerate(chart.rows)]
+    names = [f"{shortened(row.name, 30)}  ({row.letter})" for row in chart.rows]
     ax.set_yticks(middles, names, **plain(8))
     for label, row in zip(ax.get_yticklabels(), chart.rows, strict=True):
         label.set(color=ALARM if row.is_culprit else INK, weight=700 if row.is_culprit else 400)
     ax.xaxis.tick_top()
     ax.set_xticks(
         middles + [count + 0.54 + column * (place + 0.5) for place in range(len(chart.lanes))],
-        [str(place + 1) for place in range(count)]
-        + [shortened(lane.name, 18) for lane in chart.lanes],
+        [row.letter for row in chart.rows] + [shortened(lane.name, 18) for lane in chart.lanes],
         **plain(8),
     )
     for label in ax.get_xticklabels()[count:]:

@@ -47,15 +47,17 @@ def place(
 
 
 def _shelves(sides: list[float]) -> list[list[int]]:
-    room = max([*sides, 1.1 * math.hypot(*sides)])
+    diagonal = math.hypot(*sides)
+    has_giant = diagonal > 2.5 and sides[0] > 0.8 * diagonal  # which gets a shelf to itself
+    room = max(sides[0], 3.0) if has_giant else max(1.1 * diagonal, 5.0)
     shelves: list[list[int]] = []
     used = math.inf
     for part, side in enumerate(sides):
-        if used + side > max(room, 5.0):
+        if used + side > room:
             shelves.append([])
             used = 0.0
         shelves[-1].append(part)
-        used += side
+        used += math.inf if has_giant and part == 0 else side
     return shelves
 
 

@@ -45,8 +45,7 @@ def plot_gantt(result: Result, *, ax: Axes | None = None) -> Axes:
     _machine_axis(ax, [lane for lane, _ in timeline.rows])
     for row, (lane, blocks) in enumerate(timeline.rows):
         spans = [(scale * block.start, scale * (block.end - block.start)) for block in blocks]
-        colours = {"facecolor": lane.mark.tint, "edgecolor": lane.mark.colour}
-        ax.broken_barh(spans, (row - 0.4, 0.8), linewidth=0.7, **colours)
+        ax.broken_barh(spans, (row - 0.4, 0.8), fc=lane.mark.tint, ec=lane.mark.colour, lw=0.7)
         for block in blocks:
             label = _block_label(block, points_across(ax), two_lines=len(lanes) <= 10)
             if label:
@@ -121,6 +120,8 @@ def _overview(result: Result) -> Figure:
         loads_inches = 1.4 + 0.24 * machines if machines <= MAX_LANES else 3.0
         panels = [(plot_gantt, _inches_down(machines)), (plot_loads, loads_inches), *panels]
     sentences = [verdict.verdict(result), verdict.justification(result)]
+    if verdict.has_classes(result):
+        sentences.append(verdict.COMPLIANCE_NOTICE)
     lines = [line for each in sentences for line in textwrap.wrap(each, 115, max_lines=4)]
     heights = [inches for _, inches in panels]
     figure = _figure(sum(heights) + 0.25 * len(lines))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import itertools
+import math
 import numbers
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -83,12 +84,12 @@ def crosscheck(
     else:
         raise InputError("family, count and max-jobs describe random graphs, but graphs are given")
     report, smallest = CrosscheckReport(), list[Comparison]()
-    cases = _cases(source, speed_lists, models, referee.seed, report)
+    cases = _cases(source, speed_lists, models, referee.seed)
     chunks = chunked(cases, lambda case: case.jobs + 1, _JOBS_PER_CHUNK)
     try:
         with contextlib.closing(run_in_order(referee, chunks, workers, scheduler)) as outcomes:
             for comparisons in outcomes:
-                _count(comparisons, report)
+                _count(comparisons, report, len(models) * max(1, len(speed_lists)))
                 smallest += [comparison for comparison in comparisons if comparison.case]
                 smallest = sorted(smallest, key=size_of)[:KEPT_DISAGREEMENTS]
                 if on_progress is not None:
@@ -100,12 +101,13 @@ def crosscheck(
     return report
 
 
-def _count(comparisons: list[Comparison], report: CrosscheckReport) -> None:
+def _count(comparisons: list[Comparison], report: CrosscheckReport, per_graph: int) -> None:
     for comparison in comparisons:
         if comparison.agreement is Agreement.SKIPPED:
             report.skipped += 1
         else:
             report.by_method.setdefault(comparison.method, Tally()).count(comparison.agreement)
+    report.graphs = math.ceil((report.total.instances + report.skipped) / per_graph)
 
 
 def _referee(algorithm: Any, oracle: str, time_limit: float, seed: int) -> Referee:
@@ -192,10 +194,8 @@ def _cases(
     speed_lists: list[tuple[Fraction, ...]],
     models: list[tuple[str, bool]],
     seed: int,
-    report: CrosscheckReport,
 ) -> Iterator[Case]:
     for number, graph in enumerate(graphs, 1):
-        report.graphs = number
         # In one fixed order, so that a replay from a file takes the very same steps.
         edges = graph.edges[np.lexsort(graph.edges.T[::-1])]
         for speeds in speed_lists or [random_speeds(Random(f"speeds {seed} {number}"))]:

@@ -18,6 +18,7 @@ from chromasched.model.graph import ConflictGraph, build_graph
 from chromasched.model.numbers import fraction_text
 from chromasched.model.result import Result, Status
 from chromasched.solver import solve
+from chromasched.theorems import THEOREMS
 from chromasched.verification import verify
 
 ORACLES: dict[str, Callable[[exact.Problem, exact.Limits], exact.Outcome]] = {
@@ -27,6 +28,7 @@ ORACLES: dict[str, Callable[[exact.Problem, exact.Limits], exact.Outcome]] = {
 }
 # Up to this many jobs, enumeration answers before CP-SAT has started.
 _ENUMERATED_JOBS = 24
+_THEOREM_NAMES = {theorem.name for theorem in THEOREMS}
 
 
 class Case(NamedTuple):
@@ -145,6 +147,8 @@ class Referee:
             value, proved = math.inf if verdict.value is None else verdict.value, verdict.proved
             open_ended = isinstance(answer, Result) and answer.status is not Status.INFEASIBLE
             ours = _Range(answer.lower_bound if open_ended else value, value)
+        if ours.low < ours.high and answer.method in _THEOREM_NAMES:
+            return Agreement.DISAGREED, f"a theorem must settle its case, but gives {ours}"
         oracle, theirs = self._ask_oracle(case)
         if ours.low > theirs.high or ours.high < theirs.low:
             return Agreement.DISAGREED, f"gives {ours}, but the oracle ({oracle}) gives {theirs}"

@@ -8,7 +8,7 @@ from __future__ import annotations
 import functools
 import time
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from chromasched.graphs.generators import random_bounded_bipartite, random_regular_bipartite
 from chromasched.solver import solve
@@ -16,6 +16,8 @@ from chromasched.verification import verify
 
 # Large enough that every kernel is compiled before the first timing.
 _WARM_UP_JOBS = 120_000
+# Below this, one pause by the system outweighs the effect of a restart.
+_TIMED_TWICE_UP_TO = 100_000
 
 
 class Workload(NamedTuple):
@@ -66,7 +68,11 @@ class UnprovedError(Exception):
 
 def run_trial(trial: Trial) -> Run:
     _warm_up(trial.theorem)
-    return _measure(trial)
+    if trial.n > _TIMED_TWICE_UP_TO:
+        return _measure(trial)
+    # The work is the same both times, so only the times differ and the least is the truer.
+    fields: Any = map(min, _measure(trial), _measure(trial))
+    return Run(*fields)
 
 
 @functools.cache

@@ -61,6 +61,8 @@ def claim_of_result(result: Result, instance: Instance) -> Claim:
     jobs = _renumbering(own.labels, instance.jobs)
     same_vertices = own_vertices is own.labels and instance.vertices is instance.jobs
     status = one_of(Status, result.status, "status")
+    if result.value is None and status in (Status.OPTIMAL, Status.FEASIBLE):
+        raise FaultError(f"the status is {status}, yet there is no value")
     lower_bound = _rational(result.lower_bound, "lower_bound")
     return Claim(
         fleet=result.fleet,

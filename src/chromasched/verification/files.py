@@ -5,39 +5,32 @@ from __future__ import annotations
 import json
 import os
 import re
-import sys
 from collections import Counter
-from pathlib import Path
 from typing import Any
 
 from chromasched.model.errors import InputError
 from chromasched.verification.problem import quoted
 
 _SPACE = re.compile(r"\s*")
-_BEFORE_JSON = b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n"  # byte-order marks, and UTF-16's padding
 
 
 def read_answers(path: str | os.PathLike[str]) -> list[Any]:
     """Return one answer or more, each as `verify` takes it. `-` is JSON on standard input."""
-    piped = path == "-"
-    place = "standard input" if piped else os.fspath(path)
-    try:
-        data = sys.stdin.buffer.read() if piped else Path(path).read_bytes()
-    except OSError as error:
-        raise InputError(f"{place}: {error.strerror}") from None
-    start = data[:1000].lstrip(_BEFORE_JSON)
-    if piped or start.startswith(b"{") or Path(path).suffix.lower() in (".json", ".jsonl"):
-        return _json_values(data, place)
+    from chromasched.formats.document import load
+
+    document = load(path)
+    looks_like_json = document.data[:1000].lstrip().startswith(b"{")
+    if path == "-" or looks_like_json or document.suffix in (".json", ".jsonl"):
+        return _json_values(document.text, document.name)
     from chromasched.formats.schedules import read_schedule
 
     return [read_schedule(path)]
 
 
-def _json_values(data: bytes, place: str) -> list[Any]:
+def _json_values(text: str, place: str) -> list[Any]:
     decoder = json.JSONDecoder(object_pairs_hook=_without_repeats)
     values = []
     try:
-        text = data.decode(json.detect_encoding(data))
         position = _skip_space(text, 0)
         while position < len(text):
             value, end = decoder.raw_decode(text, position)
@@ -51,8 +44,6 @@ def _json_values(data: bytes, place: str) -> list[Any]:
         ) from None
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
-    except UnicodeDecodeError:
-        raise InputError(f"{place}: not JSON text in UTF-8 or UTF-16") from None
     except (ValueError, RecursionError):
         raise InputError(f"{place}: the JSON has a number too long or nesting too deep") from None
     if not values:

@@ -1,0 +1,119 @@
+"""A small true result for each kind of certificate, written by hand and not by a solver."""
+
+from fractions import Fraction
+
+import numpy as np
+
+import chromasched as cs
+from chromasched.model import certificates as proof
+from chromasched.model.coerce import as_graph
+from chromasched.model.objective import Objective, schedule_value
+
+
+def conflicts_of(text):
+    return as_graph([tuple(pair) for pair in text.split()])
+
+
+def result_of(conflicts, speeds, schedule, certificate, status="optimal", bound=None, **options):
+    """`schedule` has a string of jobs for each machine, or rows (job, machine, units)."""
+    fleet = cs.Fleet.of(speeds, options.get("capacities"))
+    objective, batch = Objective(options.get("objective", "makespan")), options.get("batch", False)
+    machine_of = placements = value = None
+    loads = (0,) * len(fleet)
+    if isinstance(schedule, str):
+        groups = schedule.split("|")
+        machine_of = np.array(
+            [next(m for m, group in enumerate(groups) if job in group) for job in conflicts.labels]
+        )
+        loads = tuple(map(len, groups))
+    elif schedule is not None:
+        placements = np.array(schedule)
+        loads = tuple(sum(u for _, m, u in schedule if m == k) for k in range(len(fleet)))
+    if schedule is not None:
+        value = schedule_value(loads, fleet.speeds, objective, batch)
+    return cs.Result(
+        status=cs.Status(status),
+        value=value,
+        lower_bound=Fraction((value or 0) if bound is None else bound),
+        machine_of=machine_of,
+        loads=loads,
+        method="by-hand",
+        certificate=certificate,
+        conflicts=conflicts,
+        fleet=fleet,
+        objective=objective,
+        batch=batch,
+        _placements=placements,
+    )
+
+
+def jobs_of(graph, text):
+    return np.array([graph.labels.index(job) for job in text])
+
+
+PATH = conflicts_of("ab bc")
+SQUARE = conflicts_of("ab bc cd da")
+RING = conflicts_of("ab bc cd de ea")
+TRIANGLES = conflicts_of("ab bc ca de ef fd")
+HUBS = conflicts_of("ab ac ad be bf")  # the hubs a and b conflict, and have two leaves each
+STAR = conflicts_of("ab ac ad")
+K33 = conflicts_of("ax ay az bx by bz cx cy cz")
+STOCK = [("HCl", "acid", 5), ("KCN", "cyanide", 2), ("TNT", "explosive", 2), ("NaCl", "salt", 0)]
+CHART = [("acid", "cyanide"), ("acid", "explosive"), ("explosive", "explosive"), ("acid", "salt")]
+SHIPMENT = cs.Shipment.of(CHART, STOCK)
+
+# It adds up to 11, so 3a + b <= 4 * 6 - 11, which the loads (4, 1) meet.
+HUB_FLOW = proof.Flow(
+    (3, 1),
+    first=np.array([[0, 2, 2], [0, 3, 1], [1, 4, 2], [1, 5, 1]]),
+    second=np.array([[0, 1, 1]]),
+    rungs=np.array([[2, 1], [3, 1], [4, 1], [5, 1]]),
+)
+BATCH_TOTAL = {"objective": "total-completion", "batch": True}
+HUB_MATCHING = proof.Matching(jobs_of(HUBS, "acbe").reshape(2, 2))
+TWO_CLIQUES = proof.CliquePartition(np.arange(6), np.array([0, 3, 6]))
+ENUMERATED = proof.SolverProof("enumerate", proof.Regularity(3))
+ACID_AND_TNT = proof.Clique(jobs_of(SHIPMENT.classes, ["acid", "explosive"]))
+NAMED = {"rail": 2, "road": 1}
+
+# The name of a stored sample, and its result with what the verifier must find.
+EXAMPLES = {
+    "counting": (result_of(PATH, NAMED, "ac|b", proof.Counting()), "optimal"),
+    "capacities": (
+        result_of(PATH, NAMED, "b|ac", proof.Counting(), capacities={"rail": 1}),
+        "optimal",
+    ),
+    "regularity": (result_of(SQUARE, [9, 1], "ac|bd", proof.Regularity(2)), "optimal"),
+    "matching": (result_of(HUBS, [12, 1, 1], "cdef|a|b", HUB_MATCHING, **BATCH_TOTAL), "optimal"),
+    "clique": (
+        result_of(TRIANGLES, [1, 1], None, proof.Clique(np.arange(3)), "infeasible"),
+        "infeasible",
+    ),
+    "cliques": (result_of(TRIANGLES, [6, 3, 2], "ad|be|cf", TWO_CLIQUES, **BATCH_TOTAL), "optimal"),
+    "odd-cycle": (
+        result_of(RING, [1, 1], None, proof.OddCycle(np.arange(5)), "infeasible"),
+        "infeasible",
+    ),
+    "flow": (
+        result_of(HUBS, [12, 4, 3], "cdef|a|b", proof.Flows((HUB_FLOW,)), **BATCH_TOTAL),
+        "optimal",
+    ),
+    "bipartition": (result_of(STAR, [1, 1], "bcd|a", proof.Bipartition()), "optimal"),
+    "solver": (result_of(K33, [1, 1, 1], "abc|xy|z", ENUMERATED), "solver-optimal"),
+    "solver-infeasible": (
+        result_of(RING, [1, 1], None, proof.SolverProof("cpsat"), "infeasible"),
+        "solver-infeasible",
+    ),
+    "gap": (result_of(SQUARE, [2, 1, 1], "b|ac|d", proof.Counting(), "feasible", 1), "feasible"),
+    "unknown": (result_of(RING, [1, 1, 1], None, proof.Counting(), "unknown", 2), "no-schedule"),
+    "shipment": (
+        result_of(
+            SHIPMENT,
+            [4, 2, "1/2", "1/3"],
+            [(0, 0, 5), (1, 1, 2), (2, 1, 1), (2, 2, 1)],
+            ACID_AND_TNT,
+            batch=True,
+        ),
+        "optimal",
+    ),
+}

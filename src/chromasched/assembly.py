@@ -1,4 +1,4 @@
-"""The edge of the solver: from the caller's terms to the solvers', and back through a last check."""
+"""From the caller's terms to the solvers', and back through a last check."""
 
 from __future__ import annotations
 
@@ -57,7 +57,8 @@ class Request:
 
     def result(self, solution: Solution, budget: Budget) -> Result:
         """Check the schedule, score it exactly, and give the status that the bound supports."""
-        machine_of = placements = value = None
+        machine_of: Ints | None = None
+        placements = value = None
         loads = [0] * len(self.fleet)
         if solution.schedule is not None:
             caller_index = np.array(self.order, np.int32)

@@ -44,7 +44,7 @@ class Kernel(Generic[P, R]):
             self._work_done += self._work(args)
             if self._work_done < INTERPRETED_WORK:
                 # Memory views yield Python integers, which do not wrap as numpy's int8 does.
-                views = [memoryview(arg) if isinstance(arg, np.ndarray) else arg for arg in args]
+                views = [arg.data if isinstance(arg, np.ndarray) else arg for arg in args]
                 result = self._interpreted(*views, **kwargs)
                 return result
         result = self.dispatcher()(*args, **kwargs)

@@ -14,7 +14,7 @@ from chromasched.theorems import THEOREMS
 
 @dataclass(frozen=True)
 class TheoremCheck:
-    """`name` is the `method` of a result that it solves. `obstacles` are the conditions that fail."""
+    """`name` is the `method` of its results. `obstacles` are the conditions that fail."""
 
     name: str
     reference: str

@@ -17,7 +17,7 @@ def large_clique(
 ) -> Ints:
     """Return the largest clique that branch and bound finds in about `steps` steps.
 
-    On sparse graphs the search ends early, with a maximum clique. `cores` is `smallest_last(graph)`.
+    On sparse graphs it ends early, with a maximum clique. `cores` is `smallest_last(graph)`.
     """
     order, core = smallest_last(graph) if cores is None else cores
     depth = int(core.max(initial=0)) + 2
@@ -98,7 +98,7 @@ def _branch(
 def clique_partition(graph: ConflictGraph, order: Ints) -> Ints:
     """Number the cliques that form when each vertex in `order` joins the largest one that it can.
 
-    An order that keeps the cliques of an earlier partition together gives no more cliques. O(n + e).
+    An order that keeps an earlier partition's cliques together gives no more cliques. O(n + e).
     """
     clique_of = np.full(len(graph), -1, np.int32)
     size, seen = np.zeros(len(graph), np.int32), np.zeros(len(graph), np.int32)

@@ -22,7 +22,7 @@ from chromasched.model.graph import ConflictGraph
 
 @dataclass(frozen=True, eq=False)
 class HeaviestPair:
-    """`classes` is 0 or 1 in the two independent sets, and 2 elsewhere. `flow` proves the weight."""
+    """`classes` is 0 or 1 in the two independent sets and 2 elsewhere. `flow` is the proof."""
 
     classes: Ints
     sizes: tuple[int, int]
@@ -38,13 +38,13 @@ class DoubleGraph:
 
     def __init__(self, graph: ConflictGraph, side: Ints, mate: Ints):
         self._side, self._mate = side, mate
-        self._offsets = graph.offsets + np.arange(len(graph) + 1, dtype=np.int32)
+        self._offsets: Ints = graph.offsets + np.arange(len(graph) + 1, dtype=np.int32)
         self._across = np.empty(self._offsets[-1], np.int32)
         self._twin = np.empty(self._offsets[-1], np.int32)
         _link(graph.offsets, graph.neighbours, self._offsets.copy(), self._across, self._twin)
 
     def heaviest_pair(self, first: int, second: int, check: Checkpoint = carry_on) -> HeaviestPair:
-        """Maximise `first * |C0| + second * |C1|`, for first >= second >= 0 and first * n < 2^62."""
+        """Maximise `first * |C0| + second * |C1|`, where first >= second and first * n < 2^62."""
         vertices = len(self._side)
         network = push_relabel.Network(
             self._offsets,

@@ -10,7 +10,7 @@ from chromasched.model.graph import ConflictGraph
 
 
 def slowly_spreading(graph: ConflictGraph, candidates: Ints, count: int) -> Ints:
-    """Pick `count` of the independent `candidates`, each adding the fewest new neighbours. O(n + e)."""
+    """Pick `count` independent `candidates`, each adding the fewest new neighbours. O(n + e)."""
     fresh = np.zeros(len(graph), np.int32)
     fresh[candidates] = graph.degrees[candidates] + 1
     entries = int(fresh.sum(dtype=np.int64))

@@ -181,7 +181,7 @@ def _augment(
     cursor: Ints,
     path: Ints,
 ) -> None:
-    """Flip a maximal set of disjoint paths along which the distance falls: one Hopcroft-Karp phase."""
+    """Flip a maximal set of disjoint paths along which the distance falls: one phase."""
     for source in sources:
         path[0], length = source, 1
         while length:

@@ -100,7 +100,7 @@ def build_graph(
         row, column = np.argwhere((pairs < 0) | (pairs >= jobs))[0]
         known = f"the jobs are 0 to {jobs - 1}" if jobs else "there are no jobs"
         raise InputError(f"edge {row}: job index {pairs[row, column]} is out of range; {known}")
-    ends = np.require(pairs, np.int32, "CW").reshape(-1)
+    ends = np.require(pairs, np.int32, ["C", "W"]).reshape(-1)
     offsets, neighbours, loops = build_adjacency(ends, jobs)
     graph = ConflictGraph(offsets, neighbours, labels)
     graph.source = source

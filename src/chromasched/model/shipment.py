@@ -103,7 +103,8 @@ def _checked_items(rows: list[Sequence[Any]], places: Sequence[str]) -> list[Sto
 
 def _vertex_finder(graph: ConflictGraph) -> dict[Hashable, int]:
     """Index the vertices by label, by the label's text, and by a chart's other spellings."""
-    finder: dict[Hashable, int] = {alias: vertex for alias, vertex in graph._aliases.items()}
+    finder: dict[Hashable, int] = {}
+    finder.update(graph._aliases.items())
     finder.update((str(label), vertex) for vertex, label in enumerate(graph.labels))
     finder.update((label, vertex) for vertex, label in enumerate(graph.labels))
     return finder

@@ -57,7 +57,8 @@ class Board:
 
     def closed_before(self, stamp: Stamp) -> bool:
         with self._lock:
-            return self.closed and (self.value is None or self.best.stamp < stamp)  # type: ignore[union-attr]
+            best = self.best
+            return self.bound is None or (self.closed and best is not None and best.stamp < stamp)
 
     def offer(self, schedule: Ints | None, stamp: Stamp = (0, 0, 0)) -> None:
         """Keep a schedule without conflicts if it is the best yet. The caller must not change it."""

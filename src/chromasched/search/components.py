@@ -72,7 +72,7 @@ class Components:
             spent = _CALL_WORK if outcome.status == "optimal" else work
             if outcome.status == "optimal":
                 self._by_shape[shape] = outcome
-        schedule[jobs] = outcome.machine_of
+        schedule[jobs] = outcome.machine_of or schedule[jobs]
         self._bounds[part] = max(self._bounds[part], int(outcome.lower_bound / self._unit))
         self._attempts[part] += 1
         return spent

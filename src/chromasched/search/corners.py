@@ -59,7 +59,10 @@ class Hull:
         for point in points:
             while self.corners and (
                 self.corners[-1].second <= point.second
-                or (len(self.corners) > 1 and _height(*self.corners[-2:], point[:2]) >= 0)
+                or (
+                    len(self.corners) > 1
+                    and _height(self.corners[-2], self.corners[-1], point[:2]) >= 0
+                )
             ):
                 self.corners.pop()
             self.corners.append(point)

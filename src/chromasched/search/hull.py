@@ -23,7 +23,7 @@ class Cut(NamedTuple):
 
 
 class CutBound:
-    """Minimise the objective under cuts, capacities, and the cap that the cuts put on one machine."""
+    """Minimise the objective under cuts, capacities, and the cuts' cap on any one machine."""
 
     def __init__(self, jobs: int, machines: Machines, cuts: Sequence[Cut]):
         self._jobs, self._machines, self._cuts = jobs, machines, cuts

@@ -1,0 +1,86 @@
+"""What `solve` accepts, and how it refuses the rest."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+import networkx as nx
+import numpy as np
+import pytest
+import scipy.sparse
+
+import chromasched as cs
+
+PATH = [(0, 1), (1, 2)]
+
+
+@pytest.mark.parametrize(
+    ("speed", "exact"),
+    [
+        (0.1, Fraction(1, 10)),
+        (np.float32(0.1), Fraction(1, 10)),
+        (np.int64(3), 3),
+        ("1/3", Fraction(1, 3)),
+        (" 2.5e3 ", 2500),
+        (Decimal("0.3333333333"), Fraction(3333333333, 10**10)),
+        (10**400, 10**400),
+    ],
+)
+def test_speeds_are_read_exactly(speed, exact):
+    assert cs.solve(nx.empty_graph(1), [speed]).value == 1 / Fraction(exact)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"speeds": [1, 0]}, "M2: speed 0 must be above zero"),
+        ({"speeds": {"van": -1}}, "van: speed -1"),
+        ({"speeds": [float("nan")]}, "not a finite number"),
+        ({"speeds": [float("inf")]}, "not a finite number"),
+        ({"speeds": ["fast"]}, "'fast' is not a number"),
+        ({"speeds": [True]}, "not a number"),
+        ({"speeds": ["1/0"]}, "divides by zero"),
+        ({"speeds": ["1e999999999"]}, "digits"),
+        ({"speeds": []}, "no machines"),
+        ({"speeds": "5,5,3"}, "must be a list"),
+        ({"capacities": [1]}, "2 machines but 1 capacities"),
+        ({"capacities": {"van": 1}}, "'van', which is not a machine"),
+        ({"capacities": [1, -1]}, "M2: capacity -1"),
+        ({"objective": "fastest"}, "objective 'fastest'"),
+        ({"method": "magic"}, "method 'magic'"),
+        ({"batch": "no"}, "True or False"),
+        ({"time_limit": -1}, "time limit -1"),
+        ({"time_limit": float("nan")}, "time limit nan"),
+        ({"threads": 0}, "threads 0"),
+        ({"milp_solver": "HiGHS"}, "not 'milp'"),
+        ({"conflicts": [(0, 1, 2)]}, "conflict 0"),
+        ({"conflicts": "graph.csv"}, "chromasched.read"),
+        ({"conflicts": np.eye(3)}, "csr_array"),
+        ({"conflicts": scipy.sparse.csr_array((2, 3))}, "square"),
+    ],
+)
+def test_bad_arguments_are_named(arguments, message):
+    with pytest.raises(cs.InputError, match=message):
+        cs.solve(**{"conflicts": PATH, "speeds": [2, 1], **arguments})
+
+
+@pytest.mark.parametrize("edges", [[(0, 1), (1, 3)], [(0, 1), (-1, 2)], [(0, 1), (1, 10**30)]])
+def test_a_job_out_of_range_is_named(edges):
+    with pytest.raises(cs.InputError, match=r"edge 1: .*out of range"):
+        cs.ConflictGraph.from_edges(edges, jobs=3)
+
+
+def test_repeats_merge_and_a_self_loop_is_dropped_with_a_warning():
+    hub = [(0, leaf) for leaf in range(1, 40)]
+    with pytest.warns(cs.InputWarning, match="1 self-loop"):
+        graph = cs.ConflictGraph.from_edges([*hub, (2, 2), *((b, a) for a, b in hub)], jobs=41)
+    assert (len(graph), graph.conflict_count) == (41, 39)
+
+
+@pytest.mark.parametrize(
+    "conflicts",
+    [PATH, iter(PATH), np.array(PATH), nx.path_graph(3), nx.adjacency_matrix(nx.path_graph(3))],
+)
+def test_every_kind_of_graph_gives_the_same_schedule(conflicts):
+    result = cs.solve(conflicts, {"slow": 1, "fast": 2})
+    assert result.assignment == {0: "fast", 1: "slow", 2: "fast"}
+    assert (result.machine_of.tolist(), result.loads, result.gap) == ([1, 0, 1], (1, 2), 0)

@@ -30,6 +30,9 @@ def minimise(run: Run, guidance: Guidance) -> None:
     schedules = ScheduleModel(run, guidance)
     is_whole = guidance.hint is not None and len(guidance.hint) == problem.jobs
     search = Search(schedules, guidance.hint if is_whole else None)
+    search.find_any()
+    if run.settled:
+        return
     if problem.objective == "makespan":
         _minimise_makespan(schedules, search)
     else:

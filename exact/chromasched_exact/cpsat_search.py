@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Callable, Sequence
+from enum import Enum, auto
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -14,6 +15,14 @@ from chromasched_exact.supervision import OutOfTimeError
 
 # Deterministic time for one plain search, which settles most models before a portfolio would start.
 _SOLO_WORK = 1.0
+# With more variables than this, the first linear relaxation would keep a first schedule waiting.
+_SMALL_MODEL = 400
+
+
+class _Stage(Enum):
+    FIRST_SCHEDULE = auto()
+    SOLO = auto()
+    PORTFOLIO = auto()
 
 
 class Search:
@@ -27,26 +36,28 @@ class Search:
         self._work_left = math.inf if work is None else work
 
     def minimise(self, objective: Any, least_cost: Callable[[int], int]) -> int | None:
-        """Return the objective's proved minimum, or `None` if the run is settled without it.
+        """Return the objective's proved minimum, or `None` if the run is settled or cut short.
 
         `least_cost` turns a bound on the objective into a bound on the true cost.
         """
-        self._schedules.model.minimize(objective)
-        for portfolio in (False, True):
-            status, solver = self._solve(least_cost, portfolio)
-            if status == cp_model.MODEL_INVALID:
-                raise RuntimeError(f"CP-SAT rejected the model: {solver.solution_info()}")
-            if status == cp_model.INFEASIBLE:
-                self._run.nothing_better()
-            elif status == cp_model.OPTIMAL:
+        for stage in (_Stage.SOLO, _Stage.PORTFOLIO):
+            if self._run.settled:
+                return None
+            self._schedules.model.minimize(objective)
+            status, solver = self._solve(stage, least_cost)
+            if status == cp_model.OPTIMAL:
                 minimum = int(solver.value(objective))
                 self._run.raise_bound(least_cost(minimum))
                 return None if self._run.settled else minimum
-            if self._run.settled:
-                return None
-        raise OutOfTimeError
+        return None
 
-    def _solve(self, least_cost: Callable[[int], int], portfolio: bool) -> tuple[Any, Any]:
+    def find_any(self) -> None:
+        """Get a schedule in hand, if the model is large. Call this before adding an objective."""
+        size = len(self._schedules.on) * self._run.problem.jobs
+        if self._run.best is None and size > _SMALL_MODEL:
+            self._solve(_Stage.FIRST_SCHEDULE, lambda _: 0)
+
+    def _solve(self, stage: _Stage, least_cost: Callable[[int], int]) -> tuple[Any, Any]:
         run = self._run
         hint = run.best if run.best is not None else self._hint
         if hint is not None:
@@ -54,7 +65,7 @@ class Search:
         run.check_time()
         if self._work_left <= 0:
             raise OutOfTimeError
-        solver = self._solver(portfolio)
+        solver = self._solver(stage)
         solutions = _Solutions()
         bounds: deque[float] = deque(maxlen=1)
         solver.best_bound_callback = bounds.append
@@ -68,9 +79,13 @@ class Search:
         model = self._schedules.model
         status = run.supervise(lambda: solver.solve(model, solutions), solver.stop_search, poll)
         self._work_left -= solver.deterministic_time
+        if status == cp_model.MODEL_INVALID:
+            raise RuntimeError(f"CP-SAT rejected the model: {solver.solution_info()}")
+        if status == cp_model.INFEASIBLE:
+            run.nothing_better()
         return status, solver
 
-    def _solver(self, portfolio: bool) -> Any:
+    def _solver(self, stage: _Stage) -> Any:
         limits = self._run.limits
         solver = cp_model.CpSolver()
         parameters = solver.parameters
@@ -78,7 +93,7 @@ class Search:
         parameters.random_seed = limits.seed % 2**31
         parameters.catch_sigint_signal = False
         parameters.absolute_gap_limit = 0
-        if portfolio:
+        if stage is _Stage.PORTFOLIO:
             # Interleaving in batches of a fixed size gives one result on any number of threads.
             parameters.interleave_search = True
             parameters.interleave_batch_size = 4
@@ -88,6 +103,11 @@ class Search:
             parameters.num_workers = 1
             parameters.linearization_level = 2
             parameters.max_deterministic_time = min(self._work_left, _SOLO_WORK)
+        if stage is _Stage.FIRST_SCHEDULE:
+            parameters.cp_model_presolve = False
+            parameters.linearization_level = 0
+            parameters.cp_model_probing_level = 0
+            parameters.symmetry_level = 0
         return solver
 
 

@@ -1,83 +1,80 @@
-"""Very many classes: colour them with the general search, then even out the loads in bulk."""
+"""Even out the loads of a plan with very many classes, by whole arrays."""
 
 from __future__ import annotations
 
-import dataclasses
+import itertools
 
 import numpy as np
 
-from chromasched.model.arrays import Ints
+from chromasched.graphs.traversal import traverse
+from chromasched.model.arrays import Flags, Ints
 from chromasched.model.budget import Budget
-from chromasched.model.instance import Solution
 from chromasched.shipping.cargo import Cargo
 
 _MOST_PASSES = 12
 
 
-def colour_classes(cargo: Cargo, budget: Budget, share: float) -> Solution:
-    """Schedule the classes as single jobs without capacities, in a share of the time left."""
-    from chromasched.search import search
+class BulkPlan:
+    """`held[machine]` lists classes, and `amounts[machine]` their units."""
 
-    machines = dataclasses.replace(cargo.machines, capacities=(len(cargo),) * len(cargo.machines))
-    part = Budget(share * budget.remaining, budget.seed, budget.threads, stop=budget.stop)
-    return search(cargo.graph, machines, part)
+    def __init__(self, cargo: Cargo, rows: Ints):
+        self._cargo = cargo
+        # Classes that are near each other shut out few others, so they move together.
+        self._order = traverse(cargo.graph).order[: len(cargo)]
+        self._rank = np.argsort(self._order)
+        rows = rows[np.lexsort((self._rank[rows[:, 0]], rows[:, 1]))]
+        ends = np.cumsum(np.bincount(rows[:, 1], minlength=len(cargo.machines)))[:-1]
+        self._held, self._amounts = np.split(rows[:, 0], ends), np.split(rows[:, 2], ends)
+        self.loads = [int(units.sum()) for units in self._amounts]
 
+    def even_out(self, budget: Budget) -> None:
+        """Move units straight toward the ideal loads, and then between any two machines."""
+        everyone = range(len(self.loads))
+        for _ in range(_MOST_PASSES):
+            before = self.loads[:]
+            for wanted in (self._toward_ideal, self._gained_by_sharing):
+                for machine, source in itertools.product(everyone, reversed(everyone)):
+                    if budget.spent or self.loads == self._cargo.ideal:
+                        return
+                    if source != machine and (units := wanted(source, machine)) > 0:
+                        self._shift(source, machine, units)
+            if self.loads == before:
+                return
 
-def even_out(cargo: Cargo, machine_of: Ints, budget: Budget) -> Ints | None:
-    """Move units toward the ideal loads. Return rows (class, machine, units) if they all fit.
+    def rows(self) -> Ints:
+        machines = np.arange(len(self.loads)).repeat([len(classes) for classes in self._held])
+        return np.column_stack(
+            (np.concatenate(self._held), machines, np.concatenate(self._amounts))
+        )
 
-    The classes on one machine do not conflict, so any of them may join another machine together.
-    """
-    count = len(cargo.machines)
-    order = np.argsort(machine_of, kind="stable")
-    held = np.split(order, np.cumsum(np.bincount(machine_of, minlength=count))[:-1])
-    amounts = [cargo.units[classes] for classes in held]
-    loads = [int(units.sum()) for units in amounts]
+    def _toward_ideal(self, source: int, machine: int) -> int:
+        ideal = self._cargo.ideal
+        return min(self.loads[source] - ideal[source], ideal[machine] - self.loads[machine])
 
-    def shift(source: int, machine: int, closed: Ints) -> bool:
-        wanted = _worth_moving(cargo, loads, source, machine)
-        if not wanted:
-            return False
-        closed[_neighbours(cargo, held[machine])] = 1
-        movable = np.where(closed[held[source]], 0, amounts[source])
-        moved = np.clip(wanted - (np.cumsum(movable) - movable), 0, movable)
+    def _gained_by_sharing(self, source: int, machine: int) -> int:
+        pair = sorted((source, machine))
+        room = sum(self._cargo.capacities[member] for member in pair)
+        units = min(self.loads[source] + self.loads[machine], room)
+        return self._cargo.share(units, pair)[pair.index(machine)] - self.loads[machine]
+
+    def _shift(self, source: int, machine: int, units: int) -> None:
+        """The classes on one machine do not conflict, so any of them may move together."""
+        held, amounts = self._held, self._amounts
+        movable = np.where(self._closed(machine)[held[source]], 0, amounts[source])
+        moved = np.clip(units - (np.cumsum(movable) - movable), 0, movable)
         joined = np.concatenate((held[machine], held[source][moved > 0]))
-        units = np.concatenate((amounts[machine], moved[moved > 0]))
-        held[machine], position = np.unique(joined, return_inverse=True)
-        amounts[machine] = np.bincount(position, units).astype(np.int64)
+        ranks, position = np.unique(self._rank[joined], return_inverse=True)
+        merged = np.zeros(len(ranks), np.int64)
+        np.add.at(merged, position, np.concatenate((amounts[machine], moved[moved > 0])))
+        held[machine], amounts[machine] = self._order[ranks], merged
         left = amounts[source] - moved
         held[source], amounts[source] = held[source][left > 0], left[left > 0]
-        loads[source] -= int(moved.sum())
-        loads[machine] += int(moved.sum())
-        return bool(moved.any())
+        self.loads[source] -= int(moved.sum())
+        self.loads[machine] += int(moved.sum())
 
-    for _ in range(_MOST_PASSES):
-        pairs = ((source, machine) for machine in range(count) for source in range(count))
-        gains = 0
-        for source, machine in pairs:
-            if budget.spent:
-                break
-            gains += shift(source, machine, cargo.exclusive.astype(np.int8))
-        if not gains:
-            break
-    if not cargo.machines.fit(loads):
-        return None
-    machines = np.arange(count).repeat([len(classes) for classes in held])
-    return np.column_stack((np.concatenate(held), machines, np.concatenate(amounts)))
-
-
-def _worth_moving(cargo: Cargo, loads: list[int], source: int, machine: int) -> int:
-    """Straight from above the ideal to below it, or else what two machines gain by sharing."""
-    direct = min(loads[source] - cargo.ideal[source], cargo.ideal[machine] - loads[machine])
-    if direct > 0 or source == machine or loads == cargo.ideal:
-        return max(direct, 0)
-    pair = sorted((source, machine))
-    units = min(loads[source] + loads[machine], sum(cargo.capacities[m] for m in pair))
-    return max(0, cargo.share(units, pair)[pair.index(machine)] - loads[machine])
-
-
-def _neighbours(cargo: Cargo, classes: Ints) -> Ints:
-    offsets, degrees = cargo.graph.offsets[classes], cargo.graph.degrees[classes]
-    before = np.cumsum(degrees) - degrees
-    slots: Ints = np.arange(degrees.sum()) + (offsets - before).repeat(degrees)
-    return cargo.graph.neighbours[slots]
+    def _closed(self, machine: int) -> Flags:
+        graph, closed = self._cargo.graph, self._cargo.exclusive.copy()
+        aboard = np.zeros(len(graph), np.bool_)
+        aboard[self._held[machine]] = True
+        closed[graph.neighbours[aboard.repeat(graph.degrees)]] = True
+        return closed

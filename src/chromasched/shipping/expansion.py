@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 import chromasched_exact as exact
-from chromasched.model.arrays import Ints
 from chromasched.model.budget import Budget
 from chromasched.model.certificates import Counting, SolverProof
 from chromasched.model.errors import InputError, TooLargeError
 from chromasched.model.instance import Solution
 from chromasched.shipping.cargo import Cargo
+from chromasched.shipping.pieces import Pieces
 
 MAX_EXPANDED_SIZE = 1_000_000
 
@@ -18,7 +18,13 @@ MAX_EXPANDED_SIZE = 1_000_000
 def solve_expanded(cargo: Cargo, budget: Budget, method: str, milp_solver: str | None) -> Solution:
     """Give the expanded graph to one exact model alone. Rows name the cargo's classes."""
     machines = cargo.machines
-    class_of, edges = _expand(cargo, method)
+    units = Pieces(cargo, 1)
+    if units.size > MAX_EXPANDED_SIZE:
+        raise TooLargeError(
+            f"method {method} needs a job for each unit, and {cargo.total:,} units with their "
+            f"conflicts are more than the limit of {MAX_EXPANDED_SIZE:,}; use method auto"
+        )
+    edges = units.edges()
     problem = exact.Problem(
         cargo.total, edges, machines.speeds, machines.objective, machines.batch, cargo.capacities
     )
@@ -37,26 +43,5 @@ def solve_expanded(cargo: Cargo, budget: Budget, method: str, milp_solver: str |
     if outcome.status == "infeasible":
         fits = sum(cargo.capacities) >= cargo.total
         return Solution(None, None, SolverProof(method) if fits else Counting(), method)
-    rows = None
-    if outcome.machine_of is not None:
-        placed = np.column_stack((class_of, np.array(outcome.machine_of, np.int64)))
-        rows = np.column_stack(np.unique(placed, axis=0, return_counts=True))
+    rows = None if outcome.machine_of is None else units.rows(np.array(outcome.machine_of, int))
     return Solution(rows, outcome.lower_bound, SolverProof(method), method)
-
-
-def _expand(cargo: Cargo, method: str) -> tuple[Ints, Ints]:
-    """Return each unit's class, and the conflicts between units."""
-    pairs = np.vstack((cargo.graph.edges, np.argwhere(cargo.exclusive).repeat(2, axis=1)))
-    size = cargo.total + cargo.units.astype(np.float64)[pairs].prod(axis=1).sum()
-    if size > MAX_EXPANDED_SIZE:
-        raise TooLargeError(
-            f"method {method} needs a job for each unit, and {cargo.total:,} units with their "
-            f"conflicts are more than the limit of {MAX_EXPANDED_SIZE:,}; use method auto"
-        )
-    first_unit = np.cumsum(cargo.units) - cargo.units
-    counts = cargo.units[pairs].prod(axis=1)
-    left, right = pairs.repeat(counts, axis=0).T
-    within = np.arange(counts.sum()) - (np.cumsum(counts) - counts).repeat(counts)
-    row, column = np.divmod(within, cargo.units[right])
-    edges = np.column_stack((first_unit[left] + row, first_unit[right] + column))
-    return np.arange(len(cargo)).repeat(cargo.units), edges[(left != right) | (row < column)]

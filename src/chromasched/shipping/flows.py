@@ -10,6 +10,9 @@ from chromasched.shipping.plan import WAITING, Plan
 # Groups of machines, cheapest first, such that no unit can move to an earlier group.
 Tiers = list[list[int]]
 
+# Above this, a search over all machines for each path is worth avoiding.
+_MANY_MACHINES = 32
+
 
 def settle(plan: Plan, budget: Budget) -> Tiers:
     """Place all waiting units that fit and, if none is left, reach the best loads.
@@ -47,6 +50,8 @@ def drain(plan: Plan, group: list[int], targets: Sequence[int], budget: Budget) 
     Return the places that the remaining excess can reach: none if all targets are met.
     """
     loads = plan.loads
+    if len(group) > _MANY_MACHINES:
+        _drain_directly(plan, group, targets, budget)
     while sources := [place for place in group if loads[place] > targets[place]]:
         layers, offers = [sources], []
         others = [m for m in group if m != WAITING and loads[m] <= targets[m]]
@@ -65,6 +70,21 @@ def drain(plan: Plan, group: list[int], targets: Sequence[int], budget: Budget) 
         familiar = (m for m in sinks if offered & plan.open[m] & plan.carried[m])
         _augment(plan, next(familiar, sinks[0]), layers[:-1], offers, targets)
     return set()
+
+
+def _drain_directly(plan: Plan, group: list[int], targets: Sequence[int], budget: Budget) -> None:
+    """Take the paths of one step, each time from the place with the most to spare."""
+    loads = plan.loads
+    sources = [place for place in group if loads[place] > targets[place]]
+    for sink in group:
+        while sources and loads[sink] < targets[sink] and not budget.spent:
+            able = [place for place in sources if plan.carried[place] & plan.open[sink]]
+            if not able:
+                break
+            source = max(able, key=lambda place: loads[place] - targets[place])
+            _augment(plan, sink, [[source]], [plan.carried[source]], targets)
+            if loads[source] == targets[source]:
+                sources.remove(source)
 
 
 def _augment(

@@ -55,9 +55,9 @@ class Prover:
         if status == cp_model.MODEL_INVALID:
             raise RuntimeError(f"CP-SAT rejected the model: {solver.solution_info()}")
         if status == cp_model.INFEASIBLE:
-            standing.solver_proved(proof.cost_to_beat)
+            standing.proved(proof.cost_to_beat, "cpsat")
         elif math.isfinite(solver.best_objective_bound):
-            standing.solver_proved(proof.least_cost(math.floor(solver.best_objective_bound)))
+            standing.proved(proof.least_cost(math.floor(solver.best_objective_bound)), "cpsat")
         return float(solver.deterministic_time)
 
     def _plan(self, proof: ProofModel, values: list[int]) -> Plan:
@@ -85,10 +85,8 @@ class Prover:
         parameters.catch_sigint_signal = False
         parameters.absolute_gap_limit = 0
         parameters.num_workers = 1
-        parameters.linearization_level = 2
-        import os  # TUNE
-
-        parameters.merge_text_format(os.environ.get("SAT", ""))  # TUNE
+        # A makespan is mostly a matter of propagation, and a sum needs the whole relaxation.
+        parameters.linearization_level = 1 if self._standing.cargo.is_makespan else 2
         return solver
 
 

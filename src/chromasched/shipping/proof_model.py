@@ -60,6 +60,8 @@ class ProofModel:
         self._steps = 0
         self._add_conflicts()
         self._add_amounts()
+        if not self._is_whole:
+            self._leave_nothing_out()
         self._order_loads()
         if self._gap and cargo.is_makespan:
             self._add_makespan(self._gap)
@@ -154,6 +156,14 @@ class ProofModel:
             model.add(_sum(amounts) == self._loads[machine])
             if not self._windows[machine][1]:
                 model.add_bool_and([~chosen for chosen in self.carries[machine]])
+
+    def _leave_nothing_out(self) -> None:
+        """It costs nothing to be open to a class, so only a conflict shuts one out."""
+        cargo = self._cargo
+        for row, (_, most) in zip(self.carries, self._windows, strict=True):
+            for vertex, rivals in enumerate(cargo.conflicts):
+                if most and not cargo.exclusive[vertex]:
+                    self.model.add_bool_or([row[vertex], *(row[v] for v in members(rivals))])
 
     def _order_loads(self) -> None:
         """Of two machines, the faster may take the larger load if it has no less room."""

@@ -4,28 +4,30 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
+import math
 
 import numpy as np
 
+from chromasched.model.arrays import Ints
 from chromasched.model.budget import Budget
-from chromasched.model.certificates import Certificate, SolverProof
 from chromasched.model.errors import NotPolynomialError
 from chromasched.model.instance import Machines, Solution
+from chromasched.model.loads import best_loads
 from chromasched.model.shipment import Shipment
 from chromasched.shipping.bounds import checkable_bound
-from chromasched.shipping.bulk import colour_classes, even_out
+from chromasched.shipping.bulk import BulkPlan
 from chromasched.shipping.cargo import Cargo
 from chromasched.shipping.flows import settle
 from chromasched.shipping.local_search import LocalSearch
+from chromasched.shipping.pieces import Pieces
 from chromasched.shipping.standing import Standing
-from chromasched.shipping.starts import coloured_plan, greedy_plans
-from chromasched.shipping.tidy import tidied
+from chromasched.shipping.starts import greedy_plans, plan_around, plan_from_rows
 
-METHOD = "classes"
 # Sets of classes take memory that grows with the square of their number.
 MOST_CLASSES_IN_SETS = 20_000
 # From here on, the compiled search colours better than the search over plans.
 _MANY_CLASSES = 150
+_STEPS_ON_MANY_CLASSES = 200
 # In variables and constraints.
 _LARGEST_PROOF_MODEL = 60_000
 
@@ -57,38 +59,36 @@ def solve_shipment(
 
 
 def _solve_classes(cargo: Cargo, budget: Budget) -> Solution:
-    bound, certificate = checkable_bound(cargo, budget)
-    if bound is None:
-        return Solution(None, None, certificate, METHOD)
-    if len(cargo) > MOST_CLASSES_IN_SETS and not cargo.exclusive.any():
-        return _solve_in_bulk(cargo, budget, bound, certificate)
-    standing = Standing(cargo, budget, bound, certificate)
-    _improve(standing)
+    standing = Standing(cargo, budget, *checkable_bound(cargo, budget))
     if standing.bound is None:
-        return Solution(None, None, standing.certificate, METHOD)
-    rows = None if standing.plan is None else tidied(standing.plan, _overtime(budget)).rows()
-    return Solution(rows, standing.bound * cargo.time_unit, standing.certificate, METHOD)
+        return standing.solution()
+    if len(cargo) > MOST_CLASSES_IN_SETS:
+        _improve_in_bulk(standing)
+    else:
+        _improve(standing)
+    return standing.solution()
 
 
 def _improve(standing: Standing) -> None:
-    """Take turns between local search and CP-SAT, with turns that grow and ignore the clock."""
-    cargo, budget = standing.cargo, standing.budget
-    search = LocalSearch(standing)
-    for plan in greedy_plans(cargo, budget):
-        settle(plan, _overtime(budget))
+    """Take turns between local search and CP-SAT. Turns grow, and count steps and not seconds."""
+    cargo, search = standing.cargo, LocalSearch(standing)
+    for plan in greedy_plans(cargo, standing.budget):
+        settle(plan, standing.overtime())
         search.start_from(plan)
-        if standing.finished:
+        if standing.cost is not None and standing.finished:
             return
-    if len(cargo) >= _MANY_CLASSES and standing.plan is None:
-        colouring = colour_classes(cargo, budget, 0.5)
-        if colouring.lower_bound is None:
-            standing.solver_proved(None)
-        elif colouring.schedule is not None:
-            search.start_from(coloured_plan(cargo, colouring.schedule))
+    is_large = len(cargo) >= _MANY_CLASSES
+    if is_large and not standing.finished:
+        search.start_from(plan_around(cargo, _bound_by_flow(standing), standing.budget))
+    if is_large and standing.cost is None and (rows := _any_colouring(standing)) is not None:
+        search.start_from(plan_from_rows(cargo, rows))
+    steps = _STEPS_ON_MANY_CLASSES if is_large else min(3 * len(cargo) * len(cargo.machines), 1000)
     size = len(cargo.machines) * (4 * len(cargo) + cargo.graph.conflict_count + 30)
     prover = None
     for turn in itertools.count():
-        search.run(min(3 * len(cargo) * len(cargo.machines), 2000) * 2**turn)
+        search.run(steps * 2**turn)
+        if is_large and not turn and (rows := _searched_pieces(standing)) is not None:
+            search.start_from(plan_from_rows(cargo, rows))
         if standing.finished:
             return
         if size <= _LARGEST_PROOF_MODEL:
@@ -100,16 +100,41 @@ def _improve(standing: Standing) -> None:
                 search.start_from(standing.plan.copy())
 
 
-def _solve_in_bulk(cargo: Cargo, budget: Budget, bound: int, certificate: Certificate) -> Solution:
-    colouring = colour_classes(cargo, budget, 0.5)
-    if colouring.lower_bound is None:
-        return Solution(None, None, SolverProof("cpsat", certificate), METHOD)
-    rows = None if colouring.schedule is None else even_out(cargo, colouring.schedule, budget)
-    return Solution(rows, bound * cargo.time_unit, certificate, METHOD)
+def _improve_in_bulk(standing: Standing) -> None:
+    for source in (_any_colouring, _searched_pieces):
+        if (rows := source(standing)) is not None:
+            plan = BulkPlan(standing.cargo, rows)
+            standing.offer_bulk(plan)
+            plan.even_out(standing.budget)
+            standing.offer_bulk(plan)
 
 
-def _overtime(budget: Budget) -> Budget:
-    """A first plan, and a tidy one, are worth a moment beyond the time limit."""
-    if budget.spent:
-        return Budget(0.15)
-    return Budget(budget.remaining + 0.15, stop=budget.stop)
+def _bound_by_flow(standing: Standing) -> Ints:
+    """Bound the cost by what one machine can hold. Return classes that come close to that."""
+    from chromasched.shipping.heavy_set import heavy_set
+
+    cargo = standing.cargo
+    most, heavy = heavy_set(cargo)
+    limits = [min(cargo.total, most * count) for count in range(1, len(cargo.machines) + 1)]
+    loads = best_loads(cargo.total, cargo.machines, limits)
+    standing.proved(None if loads is None else cargo.cost(loads), "maximum flow")
+    return heavy
+
+
+def _any_colouring(standing: Standing) -> Ints | None:
+    found = Pieces(standing.cargo, standing.cargo.total).colour(standing.budget)
+    if found is not None and found.lower_bound is None:
+        standing.proved(None, "search")
+    return None if found is None else found.schedule
+
+
+def _searched_pieces(standing: Standing) -> Ints | None:
+    if standing.finished:
+        return None
+    cargo = standing.cargo
+    pieces = Pieces.modest(cargo)
+    found = pieces.schedule(standing.budget)
+    if found is not None and len(pieces) == cargo.total:  # a piece is a unit, so the bound holds
+        bound = found.lower_bound
+        standing.proved(None if bound is None else math.ceil(bound / cargo.time_unit), "search")
+    return None if found is None else found.schedule

@@ -2,44 +2,71 @@
 
 from __future__ import annotations
 
+from chromasched.model.arrays import Ints
 from chromasched.model.budget import Budget
 from chromasched.model.certificates import Certificate, SolverProof
+from chromasched.model.instance import Solution
+from chromasched.shipping.bulk import BulkPlan
 from chromasched.shipping.cargo import Cargo
 from chromasched.shipping.plan import WAITING, Plan
+from chromasched.shipping.tidy import tidied
+
+_OVERTIME_SECONDS = 0.15
 
 
 class Standing:
     """`bound` is a cost, or `None` once it is proved that no plan exists."""
 
-    def __init__(self, cargo: Cargo, budget: Budget, bound: int, certificate: Certificate):
+    def __init__(self, cargo: Cargo, budget: Budget, bound: int | None, certificate: Certificate):
         self.cargo = cargo
         self.budget = budget
         self.plan: Plan | None = None
         self.cost: int | None = None
-        self.bound: int | None = bound
-        self.certificate = certificate
+        self.bound = bound
+        self._certificate = certificate
+        self._rows: Ints | None = None
 
     @property
     def finished(self) -> bool:
         return self.bound is None or self.bound == self.cost or self.budget.spent
 
+    def overtime(self) -> Budget:
+        """A first plan, and a tidy one, are worth a moment beyond the time limit."""
+        if self.budget.spent:
+            return Budget(_OVERTIME_SECONDS)
+        return Budget(self.budget.remaining + _OVERTIME_SECONDS, stop=self.budget.stop)
+
     def offer(self, plan: Plan) -> None:
         """Keep a plan if it is whole and the best so far. The caller must not change it again."""
-        if not plan.loads[WAITING]:
-            cost = self.cargo.cost(plan.loads)
-            if self.cost is None or cost < self.cost:
-                self.plan, self.cost = plan, cost
-                self._report()
+        if not plan.loads[WAITING] and self._improves(plan.loads):
+            self.plan = plan
 
-    def solver_proved(self, bound: int | None) -> None:
+    def offer_bulk(self, plan: BulkPlan) -> None:
+        if self.cargo.machines.fit(plan.loads) and self._improves(plan.loads):
+            self._rows = plan.rows()
+
+    def proved(self, bound: int | None, solver: str) -> None:
         """Record that a plan better than the best costs `bound` or more; `None` if none exists."""
         if self.cost is not None:
             bound = self.cost if bound is None else min(bound, self.cost)
         if self.bound is not None and (bound is None or bound > self.bound):
-            self.bound = bound
-            if not isinstance(self.certificate, SolverProof):
-                self.certificate = SolverProof("cpsat", self.certificate)
+            known = self._certificate
+            checkable = known.checkable if isinstance(known, SolverProof) else known
+            self.bound, self._certificate = bound, SolverProof(solver, checkable)
             self._report()
+
+    def solution(self) -> Solution:
+        rows = self._rows if self.plan is None else tidied(self.plan, self.overtime()).rows()
+        bound = None if self.bound is None else self.bound * self.cargo.time_unit
+        return Solution(rows, bound, self._certificate, "classes")
+
+    def _improves(self, loads: list[int]) -> bool:
+        cost = self.cargo.cost(loads)
+        if self.cost is not None and cost >= self.cost:
+            return False
+        self.cost = cost
+        self._report()
+        return True
 
     def _report(self) -> None:
         if self.bound is not None:

@@ -1,4 +1,4 @@
-"""First plans: greedy ones, and one from the general search's colouring of the classes."""
+"""First plans: greedy ones, and those that the general search hands over."""
 
 from __future__ import annotations
 
@@ -27,11 +27,18 @@ def greedy_plans(cargo: Cargo, budget: Budget) -> Iterator[Plan]:
     yield _first_fit(cargo, traverse(cargo.graph).order[: len(cargo)].tolist(), budget)
 
 
-def coloured_plan(cargo: Cargo, machine_of: Ints) -> Plan:
-    """Put each class on the machine given, as far as it fits."""
+def plan_around(cargo: Cargo, heavy: Ints, budget: Budget) -> Plan:
+    """Put classes without conflicts on the fastest machine, and the rest wherever they fit."""
+    order = traverse(cargo.graph).order[: len(cargo)]
+    return _first_fit(cargo, [*heavy.tolist(), *order[~np.isin(order, heavy)].tolist()], budget)
+
+
+def plan_from_rows(cargo: Cargo, rows: Ints) -> Plan:
+    """Follow rows (class, machine, units) that have no conflict, as far as the units fit."""
     plan = Plan(cargo)
-    for vertex, machine in enumerate(machine_of.tolist()):
-        plan.load(vertex, machine, cargo.total)
+    for vertex, machine, units in rows.tolist():
+        plan.reserve(vertex, machine)
+        plan.load(vertex, machine, units)
     return plan
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from chromasched.formats import chart_labelled, chart_plain, headings
 from chromasched.formats.chart_marks import conflict_cells
-from chromasched.formats.edge_layout import has_edge_header
+from chromasched.formats.edge_layout import has_edge_header, is_number
 from chromasched.formats.grid import ZERO, Grid, in_one_triangle, kind_of, label_key
 from chromasched.formats.messages import listed, quoted, warn
 from chromasched.formats.names import RowsThenColumns, warn_of_lookalikes
@@ -39,12 +39,21 @@ class _Jobs:
 def find_grid(table: Table, options: ReadOptions, *, forced: bool) -> Grid | None:
     """Return the table as a chart, or `None` if it is not one."""
     rows = table.head
+    forced = forced or (_marked_columns(rows, options.marks) > 2 and not has_edge_header(table))
     if len(rows) == HEAD_ROWS:
         narrow = 2 * max(len(row.cells) for row in rows) < HEAD_ROWS
         if narrow and not _recognised(table, rows, options, forced):
             return None
         rows = list(table.rows())
     return _recognised(table, rows, options, forced) if rows else None
+
+
+def _marked_columns(rows: list[Row], marks: tuple[str, ...] | None) -> int:
+    """Count the columns that hold a mark asked for. An edge list has its marks in one."""
+    words = {mark for mark in marks or () if not is_number(mark)}
+    if not words:
+        return 0
+    return len({at for row in rows for at, cell in enumerate(row.cells) if cell in words})
 
 
 def _recognised(table: Table, rows: list[Row], options: ReadOptions, forced: bool) -> Grid | None:
@@ -55,8 +64,14 @@ def _recognised(table: Table, rows: list[Row], options: ReadOptions, forced: boo
         return grid
     if not forced and any(headings.certain_pair(row.cells[:30]) for row in rows[:20]):
         return None
-    asked = forced or options.matrix is not None
-    grid = chart_plain.square(table, shifted, asked=asked) if bare else None
+    asked = forced or (options.matrix is not None and len(rows) > 2)
+    grid = None
+    if ruled := chart_plain.ruled_rows(table):
+        grid = chart_plain.labelled_on_one_side(ruled)
+        if bare and not grid and not any(ZERO in row.cells for row in ruled):
+            grid = chart_plain.with_empty_cells(table, rows)
+    if bare and not grid:
+        grid = chart_plain.square(table, shifted, asked=asked)
     grid = grid or chart_plain.labelled_on_one_side(shifted)
     if grid or (not forced and has_edge_header(table)):
         return grid

@@ -20,16 +20,17 @@ _LONGEST_MARK = 12
 def with_matching_labels(table: Table, rows: list[Row]) -> Grid | None:
     """Find a header whose labels come again, for the most part, down one of the first columns."""
     for position, row in enumerate(rows[:_MOST_TITLE_ROWS]):
+        if not _are_titles(rows[:position], row):
+            continue
         body = rows[position + 1 :]
         header = _with_corner(row, body)
         for column in range(min(_MOST_LABEL_COLUMNS, len(header.cells) - 1)):
-            names = {label_key(other.cell(column)) for other in body[: 2 * len(header.cells)]}
-            matched = (names - {""}) & set(map(label_key, header.cells[column + 1 :]))
-            if len(matched) < (2 if header.cells[column] else 1):
+            matched = _shared_labels(header, body, column)
+            if len(matched) < (2 if column or header.cells[0] else 1):
                 continue
             columns = _mark_columns(header, body, column, matched)
             kept = _without_footer(body, column, columns, matched)
-            enough = 2 * len(matched) >= max(len(kept), len(columns)) >= 2 - (not header.cells[0])
+            enough = len(columns) > 1 and 2 * len(matched) >= max(len(kept), len(columns))
             if enough and _is_corner(header, kept, column, columns):
                 return _grid(table, rows[:position], header, body, kept, column, columns)
     return None
@@ -38,29 +39,50 @@ def with_matching_labels(table: Table, rows: list[Row]) -> Grid | None:
 def with_other_labels(table: Table, rows: list[Row], *, forced: bool) -> Grid | None:
     """Find a chart whose rows and columns are labelled differently."""
     widest = max(len(row.cells) for row in rows[:_MOST_TITLE_ROWS])
-    position = next(p for p, row in enumerate(rows) if (len(row.cells) >= widest - 1 and row.filled > 1)
-                    or len(row.cells) == widest)  # fmt: skip
+    position = next(at for at, row in enumerate(rows) if len(row.cells) == widest)
     header, body = rows[position], rows[position + 1 :]
     columns = _mark_columns(header, body, 0, set())
     kept = _without_footer(body, 0, columns, set())
     if not kept or not columns:
         return None
-    if not forced and not _holds_only_marks(header, kept, columns):
+    # Only a chart leaves the corner empty above a column of words.
+    worded = all(row.cells[0] and not is_number(row.cells[0]) for row in kept)
+    forced = forced or (not header.cells[0] and worded and len(columns) > 1 and len(kept) > 1)
+    uneven = table.separator == " " and len({len(row.cells) for row in kept}) > 1
+    if not forced and (uneven or not _has_labels(header, kept, columns)):
         return None
     grid = _grid(table, rows[:position], header, body, kept, 0, columns)
     mirrored = grid.is_symmetric or (grid.is_triangle and grid.has_empty_diagonal)
-    few_kinds = len(grid.kinds) <= (2 if grid.is_numeric else 8) and grid.blank_share > 0
-    return grid if forced or mirrored or few_kinds else None
+    return grid if forced or (mirrored and grid.kinds) or _holds_only_marks(grid) else None
+
+
+def _are_titles(rows: list[Row], header: Row) -> bool:
+    """Rule out a row of an edge list, which has rows like itself or a header above it."""
+    if not header.cells[0]:
+        return True
+    wide = [row for row in rows if row.filled > 1]
+    return not wide or (header.filled > 3 and all(row.filled < header.filled - 1 for row in wide))
+
+
+def _shared_labels(header: Row, body: list[Row], column: int) -> set[str]:
+    """Marks recur in rows and columns too, but unlike labels they are seldom all different."""
+    across = [label_key(cell) for cell in header.cells[column + 1 :]]
+    down = [label_key(row.cell(column)) for row in body[: len(across)]]
+    for labels in (across, down):
+        if 3 * len(set(labels) - {""}) < 2 * len(labels) - 2 * (labels is down):
+            return set()
+    return (set(down) - {""}) & set(across)
 
 
 def _with_corner(header: Row, body: list[Row]) -> Row:
     """R, and tables aligned by spaces, leave out the cell above the row labels."""
-    if not body or not header.cells[0] or is_number(header.cells[0]):
-        numbered = [row.cells[0] for row in body] == header.cells
-        missing = numbered and all(len(row.cells) == len(body) + 1 for row in body)
-    else:
-        missing = [row.cells[0] for row in body[: len(header.cells)]] == header.cells
-        missing = missing and any(len(row.cells) > len(header.cells) for row in body)
+    size = len(header.cells)
+    if size < 2 or [row.cells[0] for row in body[:size]] != header.cells:
+        return header
+    lengths = [len(row.cells) - 1 for row in body[:size]]
+    stairs = size > 2 and sorted(lengths) == list(range(1, size + 1))
+    sparse = size > 2 and max(lengths) == size
+    missing = stairs or sparse or set(lengths) == {size}
     return Row(header.line, ["", *header.cells]) if missing else header
 
 
@@ -105,42 +127,41 @@ def _is_corner(header: Row, body: list[Row], label_column: int, columns: list[in
     """Rule out a matrix without labels and a list of conflicts, whose first rows can match too."""
     corner = header.cells[label_column]
     labels = [header.cells[column] for column in columns]
-    if not corner:
-        return True
+    if not corner:  # pandas numbers both the columns and the rows of an edge list from 0
+        return len(body) == len(labels) or not (labels[0] == "0" and _counts_up(labels))
     if len(set(labels)) < len(labels) and not any(len(label) > 1 for label in labels):
         return False
     if is_number(corner):
         return len(labels) > 3 and _counts_up(labels) and len(body) == len(labels)
     cells = {cell for row in body for cell in row.cells[label_column:]}
-    names_as_marks = {row.cell(columns[0]) for row in body} <= {
-        *labels,
-        *(r.cells[0] for r in body),
-    }
-    is_list = names_as_marks and not any(map(is_number, labels)) and len(columns) < 3
-    return corner not in cells and not is_list and not headings.certain_pair(header.cells[:3])
+    if len(labels) == 2 and [row.cell(label_column) for row in body] != labels:
+        return False
+    return corner not in cells and not headings.certain_pair(header.cells[:3])
 
 
 def _counts_up(labels: list[str]) -> bool:
     return any(labels == [str(start + n) for n in range(len(labels))] for start in (0, 1))
 
 
-def _holds_only_marks(header: Row, body: list[Row], columns: list[int]) -> bool:
-    """In an edge list the second column holds names; in a chart it is like all the others."""
+def _has_labels(header: Row, body: list[Row], columns: list[int]) -> bool:
     labels = [header.cells[column] for column in columns]
-    names = [row.cells[0] for row in body]
+    names = [tuple(row.cells[: columns[0]]) for row in body]
     if is_number(header.cells[0]) or len(columns) < (3 if header.cells[0] else 2) or len(body) < 2:
         return False
-    if len(set(labels)) < len(labels) or len(set(names)) < len(names) or "" in names:
+    if any(len(row.cells) > len(header.cells) or not row.cells[0] for row in body):
         return False
-    if columns[0] > 1 and len(columns) != len(body):
+    if (columns[0] > 1 and len(columns) != len(body)) or "" in header.cells[columns[0] :]:
         return False
-    first = {kind_of(row.cell(columns[0])) for row in body}
-    wanted = set(columns[1:])
-    rest = {cell for row in body for at, cell in enumerate(row.cells) if at in wanted}
-    if not set(names).isdisjoint(cell for cell in rest if len(cell) > 1 and not is_number(cell)):
-        return False
-    square_counts = len(columns) == len(body) and all(map(is_number, (first | rest) - {""}))
-    return square_counts or first <= {"", ZERO, "-", *map(kind_of, rest)}
+    return len(set(labels)) == len(labels) and len(set(names)) == len(names)
+
+
+def _holds_only_marks(grid: Grid) -> bool:
+    """In an edge list the second column holds names; in a chart it is like all the others."""
+    first = {kind_of(cell) for row in grid.cells for cell in row[:1]}
+    rest = {kind_of(cell) for cell in set().union(*(row[1:] for row in grid.cells))}
+    few_kinds = len(grid.kinds) <= (2 if grid.is_numeric else 8) and grid.blank_share > 0
+    names = {kind_of(labels[0]) for labels in grid.row_labels or [] if len(labels[0]) > 1}
+    return few_kinds and first <= {"", ZERO, "-", *rest} and names.isdisjoint(grid.kinds)
 
 
 def _grid(

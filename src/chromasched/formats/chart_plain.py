@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from itertools import takewhile
+from itertools import islice, takewhile
 
 from chromasched.formats.edge_layout import is_number
 from chromasched.formats.grid import ZERO, Grid, kind_of
-from chromasched.formats.table import Row, Table
+from chromasched.formats.table import HEAD_ROWS, Row, Table
 from chromasched.model.errors import InputError
 from chromasched.model.numbers import counted
 
@@ -43,26 +43,36 @@ def labelled_on_one_side(rows: list[Row]) -> Grid | None:
             grid.row_labels, side = [[name] for name in names], "labels at the left"
         else:
             continue
-        fits = 2 < grid.width >= max(map(len, grid.cells)) and _holds_marks(grid)
-        alike = grid.is_numeric or grid.kinds.isdisjoint(map(kind_of, first.cells[:1] + names[:1]))
-        labels_are_marks = grid.is_numeric and is_number(first.cells[0]) and not grid.is_binary
-        if not fits or not alike:
+        fits = 2 < grid.width >= max(map(len, grid.cells)) and sum(map(bool, grid.cells)) > 1
+        if not fits or not _holds_marks(grid):
             continue
-        if labels_are_marks:
-            is_matrix = grid.has_empty_diagonal and grid.is_symmetric
+        if grid.is_numeric:
+            is_matrix = _is_mirrored(grid) and (grid.has_empty_diagonal or not is_number(names[0]))
+            is_matrix = is_matrix or (grid.is_binary and ZERO in grid.kinds)
         else:
-            is_matrix = _is_mirrored(grid) or (grid.is_binary and grid.blank_share > 0)
+            is_matrix = grid.is_symmetric or (_is_mirrored(grid) and len(grid.kinds - {ZERO}) == 1)
+            is_matrix = is_matrix and kind_of(names[0]) not in grid.kinds - {ZERO}
         if is_matrix:
             return _described(grid, side, skipped)
     return None
 
 
+def ruled_rows(table: Table) -> list[Row] | None:
+    """Return all rows, with their empty cells, if these alone mark out a square, or nearly."""
+    raw = list(islice(table.raw_rows(), HEAD_ROWS + 1))
+    width = len(raw[0].cells)
+    even = all(len(row.cells) == width for row in raw) and abs(len(raw) - width) <= 1
+    return raw if even and not all(row.cells[-1] and row.cells[0] for row in raw) else None
+
+
 def with_empty_cells(table: Table, rows: list[Row]) -> Grid | None:
     """Find marks among empty cells. Only their places say how large the matrix is."""
     width = max(len(row.cells) for row in rows)
-    if all("" not in row.cells for row in rows) or len(_grid(rows, width).kinds) > width:
+    if len(_grid(rows, width).kinds) > width:
         return None
     raw = list(table.raw_rows())
+    if all(row.cells and all(row.cells) for row in raw):
+        return None
     last_filled = max(position for position, row in enumerate(raw) if any(row.cells))
     size = max(width, last_filled + 1)
     if len(raw) > size and all(len(row.cells) == len(raw) for row in raw):
@@ -71,7 +81,9 @@ def with_empty_cells(table: Table, rows: list[Row]) -> Grid | None:
         return None
     raw = raw[:size] + [Row(raw[-1].line, [])] * (size - len(raw))
     grid = _grid([Row(row.line, row.cells[:size]) for row in raw], size)
-    one_kind = len(grid.kinds - {ZERO}) == 1 and len(grid.marks.rows) > 1
+    one_kind = (
+        len(grid.kinds - {ZERO}) == 1 and len(grid.marks.rows) > 1 and grid.has_empty_diagonal
+    )
     mirrored = width > 2 and _holds_marks(grid) and _is_mirrored(grid)
     return _described(grid, "no labels", 0) if one_kind or mirrored else None
 

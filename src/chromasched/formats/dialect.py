@@ -108,7 +108,9 @@ def _separator(lines: list[str], possible_rows: list[str], suffix: str) -> str:
     spaced = sum(
         bool(_SPACED_EDGE.fullmatch(line)) or (best not in line and " " in line) for line in lines
     )
-    if spaced == len(lines) or (suffix not in (".csv", ".tsv") and spaced > 2 * votes[best]):
+    # A few commas may be those of a title or a note, where a space follows them.
+    stray = all(best + " " in line or best not in line for line in lines)
+    if spaced == len(lines) or (suffix not in (".csv", ".tsv") and stray and spaced > votes[best]):
         return _kind_of_spaces(lines)
     return best if votes[best] else _kind_of_spaces(lines) if spaced else ","
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from chromasched.formats import headings
-from chromasched.formats.edge_layout import EdgeLayout, is_number, resembles_names
+from chromasched.formats.edge_layout import EdgeLayout, has_edge_header, is_number, resembles_names
 from chromasched.formats.messages import quoted, warn
 from chromasched.formats.options import ReadOptions
 from chromasched.formats.table import Table
@@ -57,6 +57,7 @@ def warn_of_doubts(
         (_doubt_header if layout.header else _doubt_first_row)(table, layout, rows)
     if not options.columns and not options.format:
         _doubt_other_columns(table, layout)
+        _doubt_being_a_list(table, layout)
     _doubt_names(table, rows)
     second_only = (rows.pairs[:, 0] < 0) & (rows.pairs[:, 1] >= 0)
     if second_only.any() and not two_sided:
@@ -84,16 +85,17 @@ def _doubt_first_row(table: Table, layout: EdgeLayout, rows: NamedRows) -> None:
         codes = [code for code in rows.pairs[row].tolist() if code >= 0]
         cells = [rows.names[code] for code in codes]
         others = [name for name in rows.names[:_NAMES_SAMPLED] if name not in cells]
-        if not others or sum(np.count_nonzero(rows.pairs == code) for code in codes) > len(codes):
+        if sum(np.count_nonzero(rows.pairs == code) for code in codes) > len(codes):
             continue
+        unlike = bool(others) and not resembles_names(cells, others)
         place, shown = table.place(rows.lines[row]), " and ".join(map(quoted, cells))
-        if len(cells) == 2 and (headings.likely_pair(cells) or not resembles_names(cells, others)):
+        if len(cells) == 2 and (unlike or headings.likely_pair(cells)):
             warn(
                 place,
                 f"{shown} were read as two jobs, but occur in no other row; "
                 "pass --header if they are a header, or --no-header if not",
             )
-        elif len(cells) == 1 and _may_be_title(cells[0], others, rows):
+        elif len(cells) == 1 and _may_be_title(cells[0], unlike, rows):
             warn(
                 place, f"{shown} was read as a job; if it is a title or a count, start it with '# '"
             )
@@ -101,10 +103,10 @@ def _doubt_first_row(table: Table, layout: EdgeLayout, rows: NamedRows) -> None:
         warn(table.name, "'source' and 'target' were read as jobs; a header must stand at the top")
 
 
-def _may_be_title(cell: str, others: list[str], rows: NamedRows) -> bool:
+def _may_be_title(cell: str, unlike: bool, rows: NamedRows) -> bool:
     if cell in (str(len(rows.names) - 1), str(len(rows.pairs) - 1)):
         return True
-    return (cell.count(" ") > 1 or cell.endswith(":")) and not resembles_names([cell], others)
+    return unlike and (cell.count(" ") > 1 or cell.endswith(":"))
 
 
 def _doubt_other_columns(table: Table, layout: EdgeLayout) -> None:
@@ -129,6 +131,21 @@ def _doubt_other_columns(table: Table, layout: EdgeLayout) -> None:
             return
 
 
+def _doubt_being_a_list(table: Table, layout: EdgeLayout) -> None:
+    """Warn of a wide table of a few marks, which may be a chart too irregular to be recognised."""
+    if len(layout.other_columns) < 3 or has_edge_header(table):
+        return
+    cells = [row.cell(column) for row in layout.body for column in layout.other_columns]
+    if any(cell.startswith("{") for cell in cells):  # networkx's attributes
+        return
+    if len(set(cells)) <= 8 or 2 * (cells.count("") + cells.count("0")) > len(cells):
+        warn(
+            table.name,
+            "the table was read as an edge list, but looks like a chart; "
+            "pass --format chart or --format edges",
+        )
+
+
 def _is_attribute(cell: str) -> bool:
     return is_number(cell) or re.search(r"[{}:',]", cell) is not None
 
@@ -138,8 +155,9 @@ def _doubt_names(table: Table, rows: NamedRows) -> None:
     sample = rows.names[:_NAMES_SAMPLED]
     known = set(sample)
     for name in sample:
-        parts = [part.strip() for part in re.split("[,;|]", name)]
-        if len(parts) > 1 and known.issuperset(parts) and not is_number(name):
+        parts = [part.strip() for part in re.split("[,;|\t]", name)]
+        listing = known.issuperset(parts) or (", " not in name and not known.isdisjoint(parts))
+        if len(parts) > 1 and listing and not is_number(name):
             warn(table.name, f"{quoted(name)} was read as one job; give each conflict its own row")
             return
         if name[0] == "#" and name[1:] in known:

@@ -111,6 +111,8 @@ def _is_known_header(row: Row, above: list[Row], below: list[Row]) -> bool:
         return False
     names = [row.cells[column] for column in pair] if pair else [c for c in row.cells if c]
     others = [other for other in [*above, *below] if other.cells != row.cells]
+    if not others:
+        return not names[0][-1].isdigit() and len(names[0]) > 1
     return not resembles_names(names, [cell for other in others for cell in other.cells if cell])
 
 
@@ -120,7 +122,10 @@ def resembles_names(cells: list[str], names: list[str]) -> bool:
 
 
 def _shape(name: str) -> str:
-    return re.sub(r"\d+", "9", re.sub(r"(?<![^\W\d_])[^\W\d_]$", "x", name))
+    """Blur the numbers in a name, and a single letter at its end."""
+    if name[-1:].isalpha() and not name[-2:-1].isalpha():
+        name = name[:-1] + ("X" if name[-1].isupper() else "x")
+    return re.sub(r"\d+", "9", name)
 
 
 def _recurs(rows: list[Row], below: list[Row]) -> bool:
@@ -169,7 +174,8 @@ def _count_titles(table: Table) -> int:
     texts = [" ".join(filter(None, row.cells)) for row in rows[:count]]
     names = [cell for row in rows[count:] for cell in row.cells[:2] if cell]
     set_off = rows[count].line > rows[count - 1].line + 1 and " " in texts[0]
-    if resembles_names(texts, names) or not (set_off or all(map(is_number, names))):
+    above_numbers = all(map(is_number, names)) and not any(map(is_number, texts))
+    if resembles_names(texts, names) or not (set_off or above_numbers):
         return 0
     warn(
         table.place(rows[0].line),

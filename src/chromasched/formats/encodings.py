@@ -27,7 +27,8 @@ _ALPHABETS = {
     "cp1257": ["ąčęėįšųūž", "āčēģīķļņšūž"],
     "cp1253": ["".join(map(chr, range(0x3AC, 0x3CF)))],
 }  # fmt: skip
-_OTHER_PAGES = ["gbk", "cp932", "cp949", "cp950", "cp1255", "cp1256", "cp874"]
+# Pages that are left to a detector, each with the everyday part of it that the text must keep to.
+_OTHER_PAGES = {"gbk": "gb2312", "cp949": "euc-kr", "cp932": "", "cp950": "", "cp1256": ""}
 _PUNCTUATION = "\u2013\u2014\u2018\u2019“”„…«»°€\xa0·\xd7®™µ№§±"
 _SAMPLE_BYTES = 2**16
 
@@ -138,7 +139,7 @@ def _best_code_page(name: str, data: bytes) -> tuple[str, str, bool]:
         ranked = _detected(data) + ranked
     for page in ranked:
         if text := _decoded(data, page):
-            rivals = {readings[other] for other in readings if oddities[other] == 0}
+            rivals = {readings[other] for other in readings if oddities[other] < 1}
             return text, page, rivals == {readings.get(page)}
     raise InputError(f"{name}: the text is in no known encoding; name it with --encoding")
 
@@ -154,14 +155,15 @@ def _oddities(words: str, alphabets: list[str]) -> float:
     """Count what a writer would not type: stray symbols, mixed scripts and mixed alphabets."""
     count = 0.0
     letters = []
-    for word in words.split(" "):
+    for word in re.sub(r"\b([cdkm]?m)[²³](?!\S)", r"\1", words).split(" "):
         foreign = [c for c in word if not c.isascii() and c not in _PUNCTUATION]
         letters += [c for c in foreign if c.isalpha()]
         count += 2 * sum(not c.isalpha() for c in foreign)
         if not foreign:
             continue
         if unicodedata.name(foreign[0], "").startswith("LATIN"):
-            misfit = len(word) > 2 and len(foreign) == len(word)
+            count += len(foreign) / 8 * (len(foreign) == len(word) > 2)
+            misfit = len(foreign) == len(word) > 4
         else:
             misfit = re.search("[A-Za-z]", word) is not None
         if misfit or not (word.islower() or word.isupper() or word.istitle()):
@@ -176,4 +178,5 @@ def _oddities(words: str, alphabets: list[str]) -> float:
 def _detected(data: bytes) -> list[str]:
     from charset_normalizer import from_bytes
 
-    return [match.encoding for match in from_bytes(data, cp_isolation=_OTHER_PAGES)]
+    pages = [page for page, core in _OTHER_PAGES.items() if _decoded(data, core or page)]
+    return [match.encoding for match in from_bytes(data, cp_isolation=pages)] if pages else []

@@ -88,9 +88,8 @@ class _Collector:
 def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
     collector = _Collector(document)
     try:
-        collector.parser.feed(
-            document.data.lstrip() if b"<?xml" in document.data[:200] else document.data
-        )
+        # The text is UTF-8 by now, whatever it declares.
+        collector.parser.feed(re.sub(rb"\A(\s*)<\?xml[^>]*>", rb"\1", document.data))
         collector.parser.close()
     except DefusedXmlException:
         raise InputError(f"{document.name}: XML with entity definitions is not read") from None

@@ -36,9 +36,9 @@ _NOUN = re.compile(f"{_NOUNS}(id|name)?")
 _FIRST = re.compile(f"(first|left){_TAIL}|{_NOUNS}(id|name)?(1|a|i|u|x|one|left)(id|name)?")
 _SECOND = re.compile(f"(second|right){_TAIL}|{_NOUNS}(id|name)?(2|b|j|v|y|two|right)(id|name)?")
 _PLAIN_PAIRS = [
-    ("u", "v"), ("i", "j"), ("v1", "v2"), ("n1", "n2"), ("head", "tail"), ("start", "end"),
+    ("u", "v"), ("i", "j"), ("x", "y"), ("v1", "v2"), ("n1", "n2"), ("head", "tail"),
     ("origin", "destination"), ("parent", "child"), ("row", "col"), ("row", "column"),
-    ("von", "nach"), ("quelle", "ziel"), ("od", "do"),
+    ("start", "end"), ("von", "nach"), ("quelle", "ziel"), ("od", "do"),
 ]  # fmt: skip
 _EXTRA = re.compile(
     "|id|no|nr|index|edge|edgeid|key|unnamed0|weights?|value|count|cost|notes?|comments?|remarks?|"

@@ -1,0 +1,49 @@
+import warnings
+
+import openpyxl
+import pytest
+
+from chromasched import InputWarning
+
+
+@pytest.fixture(autouse=True)
+def _unexpected_warnings_fail(request):
+    with warnings.catch_warnings():
+        if request.node.get_closest_marker("filterwarnings") is None:
+            warnings.simplefilter("error", InputWarning)
+        yield
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """Save text or bytes, and return the path."""
+
+    def save(content, name="file.csv"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return save
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    """Save sheets, each a list of rows, and return the path."""
+
+    def save(name="book.xlsx", **sheets):
+        book = openpyxl.Workbook()
+        book.remove(book.active)
+        for title, rows in sheets.items():
+            sheet = book.create_sheet(title)
+            for row in rows:
+                sheet.append(row)
+        book.save(tmp_path / name)
+        return tmp_path / name
+
+    return save
+
+
+@pytest.fixture(scope="session")
+def scratch(tmp_path_factory):
+    """A folder for property tests, whose examples may overwrite each other's files."""
+    return tmp_path_factory.mktemp("scratch")

@@ -1,0 +1,120 @@
+from fractions import Fraction
+
+import pytest
+
+from chromasched import Fleet, InputError, InputWarning, TooLargeError, read_fleet
+from chromasched.formats import parse_speeds
+
+FLEET = Fleet.of({"rail": "4.5", "road": 2}, [1200, None])
+
+
+@pytest.mark.parametrize(
+    ("text", "speeds"),
+    [
+        ("5,5,3", [5, 5, 3]),
+        (" 5, 1/3 ,0.1,", [5, "1/3", "1/10"]),
+        ("5 5 3", [5, 5, 3]),
+        ("[5, 3]", [5, 3]),
+        ("1,5;2", ["3/2", 2]),
+        ("7", [7]),
+        ("rail=4,big truck = 2", {"rail": 4, "big truck": 2}),
+        ("big truck=2", {"big truck": 2}),
+        ("=1+1=2,b=1", {"=1+1": 2, "b": 1}),
+    ],
+)
+def test_inline_speeds(text, speeds):
+    assert parse_speeds(text) == Fleet.of(speeds)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "no machines"),
+        ("5,,3", "speed 2 is empty"),
+        ("5,0", "above zero"),
+        ("5,-1", "above zero"),
+        ("nan", "not a finite number"),
+        ("fast", "not a number"),
+        ("1e999999999", "more digits"),
+        ("rail=4,2", "name every machine or none"),
+        ("a=1,a=2", "two machines are named 'a'"),
+    ],
+)
+def test_bad_inline_speeds(text, message):
+    with pytest.raises(InputError, match=message):
+        parse_speeds(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,speed,capacity\nrail,4.5,1200\nroad,2,\n",
+        "CAPACITY , Speed (t/h),Machine,Owner\n1200.0,9/2,rail,us\n-,2e0,road\n",
+        "Our fleet\n\nname;speed;capacity;\nrail;4,5;1.200;\n;;;\nroad;2;;\n",
+        'name,speed,capacity\nrail,"4,5",1 200\nroad,\uff12,unlimited\n',
+        'name,speed,capacity\nrail,4.5,"1,200"\nroad,2\n',
+        "# name speed capacity\nrail 4.5 1200\nroad 2\n",
+        "Truck\tspeed\tmax units\nrail\t4.5\t1200\nroad\t2\t\n",
+    ],
+)
+def test_fleets_as_people_save_them(saved, text):
+    assert read_fleet(saved(text)) == FLEET
+
+
+def test_a_fleet_in_a_workbook(workbook):
+    rows = [["name", "speed", "capacity"], ["rail", 4.5, 1200], ["road", 2, None]]
+    assert read_fleet(workbook(S=rows)) == FLEET
+
+
+@pytest.mark.parametrize(
+    ("cell", "speed"), [("1,250", "5/4"), ("1.234,5", "2469/2"), ("0.125", "1/8"), ("0,1", "1/10")]
+)
+def test_decimal_commas_between_semicolons(saved, cell, speed):
+    assert read_fleet(saved(f"name;speed\na;{cell}\n")).speeds == (Fraction(speed),)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("name,speed\nrail,4\nroad,slow\n", "line 3: speed 'slow' is not a number"),
+        ("name,speed\nrail,\n", "line 2: the speed is empty"),
+        ("name,speed\nrail,0\n", "line 2: speed 0 must be above zero"),
+        ("name,speed\n,4\n", "line 2: the machine has no name"),
+        ("name,speed\nrail,4\nrail,2\n", "line 3: machine 'rail' is already on line 2"),
+        ("name,speed\nrail,4,5\n", "line 2: the row has 3 cells and the header 2"),
+        ('name,speed\nrail,"1,200"\n', "may mark decimals or thousands"),
+        ("name;speed\nrail;1.200\n", "may mark decimals or thousands"),
+        ("name,speed,capacity\nrail,4,1.000\n", "may mark decimals or thousands"),
+        ("name,speed,capacity\nrail,4,2.5\n", "line 2: capacity '2.5' must be a whole number"),
+        ("name,speed,capacity\nrail,4,-1\n", "whole number"),
+        ("name,speed,speed\nrail,4,2\n", "two columns are headed 'speed'"),
+        (
+            "name,velocity\nrail,4\n",
+            "needs a header with 'speed', but line 1 has 'name', 'velocity'",
+        ),
+        ("name,speed\n", "no machines"),
+        ("", "empty"),
+    ],
+)
+def test_a_fault_is_named(saved, text, message):
+    with pytest.raises(InputError, match=message):
+        read_fleet(saved(text))
+
+
+@pytest.mark.parametrize("row", ["a,1e999999999,", "a,1,1e999999999", "a,1," + "9" * 5000])
+def test_huge_numbers_are_refused_unexpanded(saved, row):
+    with pytest.raises(TooLargeError, match="line 2"):
+        read_fleet(saved(f"name,speed,capacity\n{row}\n"))
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("name,speed\nrail,4\nTotal,4\n", "totals"),
+        ("name,speed\n,t/h\nrail,4\n", "units"),
+        ("name,speed,capcity\nrail,4,10\n", "'capcity' was ignored; to use it, head it 'capacity'"),
+    ],
+)
+def test_what_is_left_out_is_named(saved, text, warning):
+    with pytest.warns(InputWarning, match=warning):
+        assert read_fleet(saved(text)) == Fleet.of({"rail": 4})

@@ -73,6 +73,16 @@ def test_a_closed_pipe_ends_quietly_and_costs_no_files(folder, flags, status, fi
     assert [line.split()[0] for line in done.stderr.splitlines()] == ["Wrote"] * files
 
 
+@posix_only
+def test_unread_messages_do_not_change_the_status(folder):
+    reader, writer = os.pipe()
+    os.close(reader)
+    line = "solve square.csv --speeds 1,1 --json"
+    done = run(line, stderr=writer, environment={"PYTHONUNBUFFERED": ""})
+    os.close(writer)
+    assert (done.returncode, json.loads(done.stdout)["value"]) == (0, "2")
+
+
 def read_until(descriptor, wanted):
     seen = b""
     while wanted not in seen:

@@ -1,9 +1,13 @@
+import csv
 import html
 import re
 
 import pytest
 
+from chromasched.formats import write_result
 from chromasched.model.errors import InputError
+from chromasched.report.job_table import job_table_of
+from chromasched.report.lanes import lanes_of
 from chromasched.report.notebook import summary_html
 from chromasched.report.page import report_html, write_report
 from tests.report.samples import HOSTILE, SAMPLES, hostile, planted, shipment
@@ -89,3 +93,13 @@ def test_names_stay_text_in_a_notebook():
     fragment = summary_html(hostile())
     assert not re.search("<script|<img|\x1b", fragment)
     assert HOSTILE[0] in words(fragment)
+
+
+def test_the_page_and_the_spreadsheet_give_the_same_times(tmp_path):
+    result = shipment()
+    write_result(result, tmp_path / "plan.csv")
+    written = csv.DictReader((tmp_path / "plan.csv").read_text("utf-8-sig").splitlines())
+    shown = job_table_of(result, lanes_of(result)).rows
+    assert {(r["job"], r["machine"], float(r["start"]), float(r["finish"])) for r in written} == {
+        (row.job, row.lane.name, float(row.start), float(row.finish)) for row in shown
+    }

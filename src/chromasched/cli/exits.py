@@ -8,7 +8,7 @@ from enum import IntEnum
 
 import typer
 
-from chromasched.cli.terminal import abandon_output, note
+from chromasched.cli.terminal import abandon, note
 from chromasched.model.errors import ChromaschedError
 
 
@@ -32,7 +32,7 @@ def run_guarded(command: Callable[[], None]) -> int:
         status = _status_of(command)
         sys.stdout.flush()
     except BrokenPipeError:
-        abandon_output()
+        abandon(sys.stdout)
         return ExitStatus.CLOSED_PIPE
     except (KeyboardInterrupt, typer.Abort):
         note("interrupted")
@@ -65,7 +65,7 @@ def report_error(error: BaseException) -> None:
     try:
         sys.stdout.flush()
     except OSError:  # a full disk, perhaps the very error at hand
-        abandon_output()
+        abandon(sys.stdout)
     note(f"error: {error_text(error)}")
 
 

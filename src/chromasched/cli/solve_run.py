@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
 
@@ -11,7 +12,7 @@ from chromasched.cli.outputs import Outputs
 from chromasched.cli.progress import live_progress
 from chromasched.cli.readable import reading_line, result_lines, status_text
 from chromasched.cli.sources import Loaded, Source, report_failure
-from chromasched.cli.terminal import abandon_output, note, say, say_json, table_lines
+from chromasched.cli.terminal import abandon, note, say, say_json, table_lines
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.numbers import counted
 from chromasched.model.result import Result, Status
@@ -86,7 +87,7 @@ class SolveRun:
         except BrokenPipeError:
             if not self._outputs:
                 raise
-            abandon_output()
+            abandon(sys.stdout)
 
     def _tell(self, *lines: str) -> None:
         """Print what is not a result: with `--json`, to standard error."""

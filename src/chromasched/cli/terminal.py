@@ -9,7 +9,7 @@ import os
 import sys
 import warnings
 from collections.abc import Collection, Iterator, Sequence
-from typing import Any
+from typing import Any, TextIO
 
 from chromasched.model.errors import InputWarning
 from chromasched.report.text import printable, width_of
@@ -33,17 +33,19 @@ def say_verbatim(text: str) -> None:
     sys.stdout.flush()
 
 
-def abandon_output() -> None:
-    """Send the rest of standard output nowhere, so that it cannot fail again."""
+def abandon(stream: TextIO) -> None:
+    """Send the rest of a stream nowhere, so that it cannot fail again, as it would at exit."""
     with contextlib.suppress(OSError):
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def note(line: object) -> None:
     """Print one line to standard error. A reader who has gone away does not stop the work."""
-    with contextlib.suppress(OSError):
+    try:
         sys.stderr.write(printable(line) + "\n")
         sys.stderr.flush()
+    except OSError:
+        abandon(sys.stderr)
 
 
 def table_lines(rows: Sequence[Sequence[object]], right: Collection[int] = ()) -> list[str]:

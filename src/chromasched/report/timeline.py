@@ -39,7 +39,7 @@ class Block:
         if self.jobs > 1:
             count = counted(self.jobs, "job")
             return count if len(count) <= columns else ""
-        return shortened(self.name, columns) if columns >= 5 else ""
+        return shortened(self.name, columns - 2) if columns >= 8 else ""  # the ellipsis is wide
 
     def amount_label(self, columns: int) -> str:
         """Return "40 units", "40" or nothing, whichever fits."""

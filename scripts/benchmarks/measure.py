@@ -38,7 +38,8 @@ class Table:
     def markdown(self) -> str:
         lines = [self.columns, ["---"] * len(self.columns), *self.rows]
         body = "\n".join("| " + " | ".join(map(_cell, line)) + " |" for line in lines)
-        return f"### {self.title}\n\n{body}\n" + (f"\n{self.summary}\n" if self.summary else "")
+        parts = f"### {self.title}", body if self.rows else "", self.summary
+        return "\n\n".join(filter(None, parts)) + "\n"
 
 
 def _cell(value: object) -> str:
@@ -69,10 +70,10 @@ def best_times(*calls: Callable[[], object], repeats: int = 5) -> list[float]:
 def in_fresh_process(function: Callable[..., T], *args: Any) -> tuple[T, float]:
     """Run a module-level function in a new process. Return its result and peak memory in MB."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_with_peak_memory, function, *args).result()
+        return pool.submit(with_peak_memory, function, *args).result()
 
 
-def _with_peak_memory(function: Callable[..., T], *args: Any) -> tuple[T, float]:
+def with_peak_memory(function: Callable[..., T], *args: Any) -> tuple[T, float]:
     outcome = function(*args)
     status = Path("/proc/self/status")
     if status.exists():  # Linux's ru_maxrss would include the parent's peak

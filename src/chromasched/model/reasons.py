@@ -105,7 +105,7 @@ def _clique_fact(members: Ints, conflicts: ConflictGraph | Shipment) -> str:
     names = _names(members, conflicts)
     needed = _machines_needed(members, conflicts)
     if needed > len(members):
-        return f"{needed:,} units all conflict with each other (of {names})"
+        return f"{needed:,} units of {names} need a machine each"
     if len(members) == 1:
         return f"{names} needs a machine"
     verb = "conflict" if len(members) == 2 else "all conflict"

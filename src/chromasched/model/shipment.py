@@ -121,11 +121,11 @@ def _with_classes(graph: ConflictGraph, items: list[StockItem], places: Sequence
             hint = _nearest_names(str(item.job_class), [str(name) for name in finder])
             raise InputError(f"{place}: class {item.job_class!r} is not in the chart; {hint}")
         vertices.append(vertex)
-    in_stock, class_of = np.unique(vertices, return_inverse=True)
+    in_stock, first_item, class_of = np.unique(vertices, return_index=True, return_inverse=True)
     renumbered = np.full(len(graph), -1)
     renumbered[in_stock] = np.arange(len(in_stock))
     edges = renumbered[graph.edges]
-    names = [graph.labels[vertex] for vertex in in_stock]
+    names = [items[index].job_class for index in first_item]  # as the planner spells them
     return Shipment(
         labels=[item.job for item in items],
         quantities=np.array([item.quantity for item in items], np.int64),

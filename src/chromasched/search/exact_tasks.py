@@ -16,9 +16,9 @@ from chromasched.search.oracles import as_problem
 
 # Annealing steps that take about as long as one unit of CP-SAT's deterministic time.
 _STEPS_PER_WORK = 150_000_000
-_NEIGHBOURHOOD_CELLS = 600
-_NEIGHBOURHOOD_WORK = 0.03
-_MACHINES_IN_CUTS = 4
+_NEIGHBOURHOOD_CELLS = 240
+_NEIGHBOURHOOD_WORK = 0.05
+_MOST_MACHINES_FOR_PAIRS = 12
 _LARGEST_COEFFICIENT = 1000
 
 
@@ -59,14 +59,15 @@ def solve_whole(lane: Lane, known: Knowledge, least_work: float) -> None:
 
 
 def _load_cuts(known: Knowledge, count: int) -> list[tuple[list[int], int]]:
-    rows = {}
+    """Apply each cut to all machines or none, so that equal machines stay interchangeable."""
+    rows = []
     for heavy, light, limit in known.cuts:
-        for first, second in itertools.permutations(range(min(count, _MACHINES_IN_CUTS)), 2):
-            row = [0] * count
-            row[first], row[second] = heavy, light
-            if heavy <= _LARGEST_COEFFICIENT:
-                rows[tuple(row)] = limit
-    return [(list(row), limit) for row, limit in rows.items()]
+        if heavy > _LARGEST_COEFFICIENT or count > (_MOST_MACHINES_FOR_PAIRS if light else 100):
+            continue
+        for chosen in itertools.permutations(range(count), 2 if light else 1):
+            weight_of = dict(zip(chosen, (heavy, light), strict=False))
+            rows.append(([weight_of.get(machine, 0) for machine in range(count)], limit))
+    return rows
 
 
 def improve_neighbourhoods(lane: Lane) -> None:

@@ -6,11 +6,12 @@ import pytest
 
 from chromasched.formats import write_result
 from chromasched.model.errors import InputError
+from chromasched.model.shipment import Shipment
 from chromasched.report.job_table import job_table_of
 from chromasched.report.lanes import lanes_of
 from chromasched.report.notebook import summary_html
 from chromasched.report.page import report_html, write_report
-from tests.report.samples import HOSTILE, SAMPLES, hostile, planted, shipment
+from tests.report.samples import HOSTILE, SAMPLES, hostile, planted, result_of, shipment
 
 
 def words(markup):
@@ -103,3 +104,14 @@ def test_the_page_and_the_spreadsheet_give_the_same_times(tmp_path):
     assert {(r["job"], r["machine"], float(r["start"]), float(r["finish"])) for r in written} == {
         (row.job, row.lane.name, float(row.start), float(row.finish)) for row in shown
     }
+
+
+@pytest.mark.parametrize(("classes", "pictures"), [(4, 1), (24, 2)])
+def test_a_wide_class_chart_is_split_and_loses_nothing(classes, pictures):
+    chart = [(kind, (kind + 1) % classes) for kind in range(classes)]
+    cargo = Shipment.of(chart, [(f"lot {kind}", kind, 70_000) for kind in range(classes)])
+    rows = [(kind, kind % 12, 70_000) for kind in range(classes)]
+    section = report_html(result_of(cargo, [1] * 12, rows)).split('id="conflicts"')[1]
+    assert section.count('aria-label="Class chart') == pictures
+    assert section.count('class="cross"') == 2 * classes
+    assert section.count('rx="3"') == classes

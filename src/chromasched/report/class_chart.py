@@ -62,7 +62,7 @@ def class_chart_of(result: Result, lanes: list[Lane]) -> ClassChart | None:
     if shipment.exclusive.any():
         notes.append("A cross on the diagonal means at most one unit a machine.")
     if used:
-        notes.append("On the right are the units of each class on each machine.")
+        notes.append("The coloured boxes hold the units of each class on each machine.")
     if culprits:
         notes.append("The classes in bold cannot all be kept apart.")
     return ClassChart(rows, used, " ".join(notes))

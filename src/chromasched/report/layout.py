@@ -13,6 +13,7 @@ WIDTH = 920.0
 _TALLEST = 560.0
 _ASPECT = 1.6
 _LARGEST_CELL = 150.0
+_STEPS = 80
 
 
 def place(
@@ -43,7 +44,9 @@ def place(
             points[parts[part]] = centre + _shape(graph, parts[part]) * (box / 2 - margin).clip(0)
             left += box[0]
         top += height
-    return _spread(points / spacing, np.divide([WIDTH, top], spacing)) * spacing, top
+    points = _spread(points / spacing, np.divide([WIDTH, top], spacing)) * spacing
+    points[:, 1] += spacing[1] / 2 - points[:, 1].min()
+    return points, float(points[:, 1].max() + 0.6 * spacing[1])
 
 
 def _shelves(sides: list[float]) -> list[list[int]]:
@@ -66,14 +69,30 @@ def _shape(graph: nx.Graph, part: list[int]) -> Floats:
     if len(part) == 1:
         return np.zeros((1, 2))
     component = graph.subgraph(part)
-    # A forces-based start keeps the stress layout from folding, and a seed makes it repeatable.
-    found = nx.kamada_kawai_layout(component, pos=nx.spring_layout(component, seed=0))
-    points = np.array([found[vertex] for vertex in part])
+    start = nx.spring_layout(component, seed=0)
+    points = _relaxed(
+        np.array([start[vertex] for vertex in part]), nx.floyd_warshall_numpy(component, part)
+    )
     points -= points.mean(axis=0)
     points = points @ np.linalg.svd(points, full_matrices=False)[2].T
     low, high = points.min(axis=0), points.max(axis=0)
     reach = np.maximum(high - low, 0.4 * (high - low).max()) / 2
     return np.asarray((points - (low + high) / 2) / reach)
+
+
+def _relaxed(points: Floats, hops: Floats) -> Floats:
+    """Bring distances closer to those in the graph, by stress majorisation.
+
+    networkx's Kamada-Kawai layout has the same aim but no bound on its steps, and a long path
+    needs very many.
+    """
+    pull = np.divide(1, hops, out=np.zeros_like(hops), where=hops > 0)
+    inverse = np.linalg.inv(np.diag((pull**2).sum(axis=1)) - pull**2 + 1 / len(hops))
+    for _ in range(_STEPS):
+        x, y = points.T
+        ratios = pull / np.hypot(x[:, None] - x, y[:, None] - y).clip(1e-9)
+        points = inverse @ (ratios.sum(axis=1, keepdims=True) * points - ratios @ points)
+    return points
 
 
 def _spread(points: Floats, frame: Floats) -> Floats:

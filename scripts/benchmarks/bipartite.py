@@ -22,7 +22,7 @@ def run(options: Options) -> list[Table]:
     jobs, seconds = (600, 0.1) if options.quick else (100_000, 10.0)
     rivals.warm_up()
     table = Table(
-        f"Random bipartite graphs, {jobs:,} jobs, {len(_PROBLEMS)} fleets and objectives, {seconds:g} s",
+        f"Random bipartite graphs, {jobs:,} jobs, {len(_PROBLEMS)} problems each, {seconds:g} s",
         ["degree", "edges kept", "proved optimal", "gap within 0.5%", "worst gap %", "slowest s",
          "plain CP-SAT on 4,3,2"],
     )  # fmt: skip

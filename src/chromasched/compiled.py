@@ -13,6 +13,7 @@ import logging
 import os
 import threading
 from collections.abc import Callable
+from pathlib import Path
 from types import FunctionType
 from typing import Any, Generic, ParamSpec, TypeVar
 
@@ -23,6 +24,8 @@ R = TypeVar("R")
 
 # Array elements (or search steps) that one kernel may interpret in a process: under 0.1 s.
 INTERPRETED_WORK = 0 if os.environ.get("CHROMASCHED_ALWAYS_COMPILE") else 50_000
+# Once numba runs, a kernel that is already on disk loads in a few milliseconds.
+_WORK_BEFORE_LOADING = 3000
 
 _setup_lock = threading.RLock()
 
@@ -36,23 +39,37 @@ class Kernel(Generic[P, R]):
         self._stepped = stepped
         self._inline = inline
         self._work_done = 0
+        self._compiled = False
         self._dispatcher: Any = None
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         result: R
-        if self._dispatcher is None:
-            self._work_done += self._work(args)
-            if self._work_done < INTERPRETED_WORK:
-                # Memory views yield Python integers, which do not wrap as numpy's int8 does.
-                views = [arg.data if isinstance(arg, np.ndarray) else arg for arg in args]
-                result = self._interpreted(*views, **kwargs)
-                return result
-        result = self.dispatcher()(*args, **kwargs)
+        self._compiled = self._compiled or self._repays_compiling(args)
+        if self._compiled:
+            result = self.dispatcher()(*args, **kwargs)
+        else:
+            # Memory views yield Python integers, which do not wrap as numpy's int8 does.
+            views = [arg.data if isinstance(arg, np.ndarray) else arg for arg in args]
+            result = self._interpreted(*views, **kwargs)
         return result
 
-    def _work(self, args: tuple[Any, ...]) -> int:
-        elements = sum(arg.size for arg in args if isinstance(arg, np.ndarray))
-        return elements + (int(args[0]) if self._stepped else 0)
+    def _repays_compiling(self, args: tuple[Any, ...]) -> bool:
+        self._work_done += sum(arg.size for arg in args if isinstance(arg, np.ndarray))
+        self._work_done += int(args[0]) if self._stepped else 0
+        if self._work_done >= INTERPRETED_WORK:
+            return True
+        numba_runs = _start_numba.cache_info().currsize > 0
+        return numba_runs and self._work_done >= _WORK_BEFORE_LOADING and self._is_on_disk
+
+    @functools.cached_property
+    def _is_on_disk(self) -> bool:
+        source, folder = (
+            Path(self.function.__code__.co_filename),
+            self.dispatcher().stats.cache_path,
+        )
+        pattern = f"{source.stem}.{self.function.__name__}-*.nbi"
+        indexes = Path(folder).glob(pattern) if folder and source.exists() else ()
+        return any(index.stat().st_mtime >= source.stat().st_mtime for index in indexes)
 
     @functools.cached_property
     def _interpreted(self) -> Any:

@@ -47,11 +47,12 @@ def search(
 
 def _improve(facts: GraphFacts, board: Board, budget: Budget) -> None:
     known = Knowledge()
-    if facts.traversal.bipartite and len(board.machines) > 1:
+    two_sided = facts.traversal.bipartite and len(board.machines) > 1
+    if two_sided:
         bound_and_construct(facts, board, known)
     if not board.closed:
         _colour_greedily(facts, board, budget)
-    if not board.closed:
+    if not board.closed and not two_sided:
         budget.check()
         steps = _LEAST_CLIQUE_STEPS + 40 * facts.graph.conflict_count
         bound_by_clique(facts, board, known, large_clique(facts.graph, steps, facts.cores))

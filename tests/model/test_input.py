@@ -1,5 +1,6 @@
 """What `solve` accepts, and how it refuses the rest."""
 
+import pickle
 from decimal import Decimal
 from fractions import Fraction
 
@@ -84,3 +85,13 @@ def test_every_kind_of_graph_gives_the_same_schedule(conflicts):
     result = cs.solve(conflicts, {"slow": 1, "fast": 2})
     assert result.assignment == {0: "fast", 1: "slow", 2: "fast"}
     assert (result.machine_of.tolist(), result.loads, result.gap) == ([1, 0, 1], (1, 2), 0)
+
+
+def test_unaligned_arrays_are_read_and_unpickled():
+    def shifted(data):
+        return memoryview(bytearray(b" " + bytes(data)))[1:]
+
+    edges = np.frombuffer(shifted(np.array(PATH, np.int32).tobytes()), np.int32).reshape(-1, 2)
+    buffers = []
+    stored = pickle.dumps(cs.ConflictGraph.from_edges(edges), 5, buffer_callback=buffers.append)
+    assert cs.solve(pickle.loads(stored, buffers=map(shifted, buffers)), [2, 1]).loads == (2, 1)

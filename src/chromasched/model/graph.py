@@ -53,6 +53,12 @@ class ConflictGraph:
         warn_of_self_conflicts(graph)
         return graph
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Arrays that arrive over a network may be unaligned, which kernels cannot read.
+        for name, value in state.items():
+            is_array = isinstance(value, np.ndarray)
+            vars(self)[name] = np.require(value, requirements=["A", "W"]) if is_array else value
+
     def __len__(self) -> int:
         return len(self.offsets) - 1
 
@@ -100,7 +106,7 @@ def build_graph(
         row, column = np.argwhere((pairs < 0) | (pairs >= jobs))[0]
         known = f"the jobs are 0 to {jobs - 1}" if jobs else "there are no jobs"
         raise InputError(f"edge {row}: job index {pairs[row, column]} is out of range; {known}")
-    ends = np.require(pairs, np.int32, ["C", "W"]).reshape(-1)
+    ends = np.require(pairs, np.int32, ["C", "W", "A"]).reshape(-1)
     offsets, neighbours, loops = build_adjacency(ends, jobs)
     graph = ConflictGraph(offsets, neighbours, labels)
     graph.source = source

@@ -41,7 +41,8 @@ def solve(model: AssignmentModel, run: Run, name: str) -> tuple[bool, float]:
     """
     run.check_time()
     cancelled = threading.Event()
-    allowed, started = run.remaining, time.monotonic()
+    # Several solvers take whole seconds only.
+    allowed, started = max(1, math.floor(min(run.remaining, 1e9))), time.monotonic()
     solver = _highs(run, cancelled) if name == "HiGHS" else _other(name, allowed)
     try:
         returned = run.supervise(lambda: model.lp.solve(solver), cancelled.set, lambda: None)
@@ -91,12 +92,11 @@ def _highs_verdict(lp: Any) -> tuple[str, float]:
     return verdict, bound if was_cut_short and math.isfinite(bound) else 0.0
 
 
-def _other(name: str, seconds: float) -> Any:
-    limit = None if math.isinf(seconds) else max(1, math.floor(seconds))
+def _other(name: str, seconds: int) -> Any:
     try:
-        return pulp.getSolver(name, msg=False, timeLimit=limit, gapRel=0)
+        return pulp.getSolver(name, msg=False, timeLimit=seconds, gapRel=0)
     except TypeError:  # no gap to set, as in GLPK, which closes it fully
-        return pulp.getSolver(name, msg=False, timeLimit=limit)
+        return pulp.getSolver(name, msg=False, timeLimit=seconds)
 
 
 def _verdict(lp: Any, returned: Any) -> str:

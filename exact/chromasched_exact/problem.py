@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 import math
 import threading
 from collections.abc import Callable, Collection, Sequence
@@ -87,13 +88,13 @@ class Problem:
         every job, are as fast and as roomy: one of those would be free to take its place.
         """
         kept: list[int] = []
-        open_rooms: list[int] = []
+        open_rooms: list[int] = []  # rising
         for index, machine in sorted(enumerate(self.machines), key=lambda item: -item[1].speed):
-            outdone = len(open_rooms) >= self.jobs > 0 and open_rooms[self.jobs - 1] >= machine.room
+            outdone = len(open_rooms) >= self.jobs > 0 and open_rooms[-self.jobs] >= machine.room
             if machine.room > 0 and (machine.base or not outdone):
                 kept.append(index)
                 if not machine.base and not machine.barred:
-                    open_rooms = sorted([*open_rooms, machine.room], reverse=True)[: self.jobs]
+                    bisect.insort(open_rooms, machine.room)
         return kept
 
     @cached_property

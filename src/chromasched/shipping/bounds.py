@@ -1,4 +1,4 @@
-"""Lower bounds that a certificate can carry: counting, cliques and odd cycles."""
+"""Lower bounds that a certificate can carry: cliques and odd cycles."""
 
 from __future__ import annotations
 
@@ -9,32 +9,23 @@ import numpy as np
 from chromasched.graphs.cycles import odd_cycle
 from chromasched.model.arrays import Ints
 from chromasched.model.budget import Budget
-from chromasched.model.certificates import Certificate, Clique, CliquePartition, Counting, OddCycle
-from chromasched.model.loads import best_loads
+from chromasched.model.certificates import Certificate, Clique, CliquePartition, OddCycle
 from chromasched.shipping.cargo import Cargo, members
+from chromasched.shipping.standing import Standing
 
 _CLIQUE_STEPS = 20_000
 # Above this, a search for one clique after another would cost more than it is likely to give.
 _MOST_CLASSES_TO_PARTITION = 200
 
 
-def checkable_bound(cargo: Cargo, budget: Budget) -> tuple[int | None, Certificate]:
-    """Return the best bound as a cost, or `None` if no plan exists, with its simplest witness."""
-    best: tuple[int, Certificate] = (-1, Counting())
-    for certificate, limits in _witnesses(cargo, budget):
-        loads = best_loads(cargo.total, cargo.machines, limits)
-        if loads is None:
-            return None, certificate
-        if cargo.cost(loads) > best[0]:
-            best = cargo.cost(loads), certificate
-    return best
+def strengthen(standing: Standing) -> None:
+    """Raise the bound as far as a clique, an odd cycle or several cliques allow."""
+    for certificate, limits in _witnesses(standing.cargo, standing.budget):
+        standing.witnessed(standing.cargo.least_cost(limits), certificate)
 
 
 def _witnesses(cargo: Cargo, budget: Budget) -> Iterator[tuple[Certificate, list[int]]]:
     """Yield certificates, each with the most units that it lets any 1, 2, ... machines hold."""
-    yield Counting(), []
-    if not len(cargo):
-        return
     needs = np.where(cargo.exclusive, cargo.units, 1)
     cliques = _cliques(cargo, needs, budget)
     sizes = np.array([needs[clique].sum() for clique in cliques])

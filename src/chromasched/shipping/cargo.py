@@ -11,7 +11,7 @@ import numpy as np
 
 from chromasched.graphs.subgraph import induced
 from chromasched.model.instance import Machines
-from chromasched.model.loads import cheapest_loads
+from chromasched.model.loads import best_loads, cheapest_loads
 from chromasched.model.objective import Objective
 from chromasched.model.shipment import Shipment
 
@@ -78,6 +78,11 @@ class Cargo:
         if self.is_makespan:
             return max(map(self.finish, machines, loads))
         return sum(map(self.completions, machines, loads))
+
+    def least_cost(self, limits: Sequence[int] = ()) -> int | None:
+        """Bound the cost if any k machines hold at most `limits[k - 1]` units, or return `None`."""
+        loads = best_loads(self.total, self.machines, limits)
+        return None if loads is None else self.cost(loads)
 
     def loads_within(self, makespan: int) -> list[int]:
         """Return the most that each machine can take and finish by this time."""

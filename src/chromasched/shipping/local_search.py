@@ -11,9 +11,9 @@ from chromasched.shipping.plan import WAITING, Plan
 from chromasched.shipping.standing import Standing
 
 # A candidate is accepted if it is no worse than the plan of this many steps ago.
-_MEMORY = 12
+_MEMORY = 6
 # After this many steps without a gain, a few moves are accepted whatever they cost.
-_PATIENCE = 120
+_PATIENCE = 30
 _KICK_MOVES = 3
 _LONGEST_CHAIN = 4
 
@@ -63,12 +63,10 @@ class LocalSearch:
         if plan.loads[WAITING]:
             return plan, tiers, (plan.loads[WAITING],)
         machines = range(len(cargo.machines))
-        smooth = sum(map(cargo.completions, machines, plan.loads))
-        if not cargo.is_makespan:
-            return plan, tiers, (0, smooth)
+        if not (cargo.is_makespan and cargo.machines.batch):
+            # A makespan is blind to all machines but one, so the sum guides that search too.
+            return plan, tiers, (0, sum(map(cargo.completions, machines, plan.loads)))
         makespan = cargo.cost(plan.loads)
-        if not cargo.machines.batch:
-            return plan, tiers, (0, makespan, smooth)
         last = sum(plan.loads[m] for m in machines if cargo.durations[m] == makespan)
         return plan, tiers, (0, makespan, last)
 

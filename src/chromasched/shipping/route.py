@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import itertools
 import math
+from functools import partial
 
 import numpy as np
 
 from chromasched.model.arrays import Ints
-from chromasched.model.budget import Budget
+from chromasched.model.budget import Budget, OutOfTime
 from chromasched.model.errors import NotPolynomialError
 from chromasched.model.instance import Machines, Solution
-from chromasched.model.loads import best_loads
 from chromasched.model.shipment import Shipment
-from chromasched.shipping.bounds import checkable_bound
+from chromasched.model.supervisor import supervise
+from chromasched.shipping.bounds import strengthen
 from chromasched.shipping.bulk import BulkPlan
 from chromasched.shipping.cargo import Cargo
 from chromasched.shipping.flows import settle
@@ -27,7 +29,7 @@ from chromasched.shipping.starts import greedy_plans, plan_around, plan_from_row
 MOST_CLASSES_IN_SETS = 20_000
 # From here on, the compiled search colours better than the search over plans.
 _MANY_CLASSES = 150
-_STEPS_ON_MANY_CLASSES = 200
+_STEPS_BEFORE_PIECES = 200
 # In variables and constraints.
 _LARGEST_PROOF_MODEL = 60_000
 
@@ -59,36 +61,47 @@ def solve_shipment(
 
 
 def _solve_classes(cargo: Cargo, budget: Budget) -> Solution:
-    standing = Standing(cargo, budget, *checkable_bound(cargo, budget))
-    if standing.bound is None:
-        return standing.solution()
-    if len(cargo) > MOST_CLASSES_IN_SETS:
-        _improve_in_bulk(standing)
-    else:
-        _improve(standing)
+    standing = Standing(cargo, budget)
+    if standing.bound is not None:
+        improve = _improve_in_bulk if len(cargo) > MOST_CLASSES_IN_SETS else _improve
+        # An import or a compilation that runs past the limit must not cost the plan in hand.
+        with contextlib.suppress(OutOfTime):
+            supervise(partial(improve, standing), budget)
     return standing.solution()
 
 
 def _improve(standing: Standing) -> None:
-    """Take turns between local search and CP-SAT. Turns grow, and count steps and not seconds."""
     cargo, search = standing.cargo, LocalSearch(standing)
     for plan in greedy_plans(cargo, standing.budget):
         settle(plan, standing.overtime())
         search.start_from(plan)
-        if standing.cost is not None and standing.finished:
+        if standing.closed:
             return
-    is_large = len(cargo) >= _MANY_CLASSES
-    if is_large and not standing.finished:
-        search.start_from(plan_around(cargo, _bound_by_flow(standing), standing.budget))
-    if is_large and standing.cost is None and (rows := _any_colouring(standing)) is not None:
+    strengthen(standing)
+    if len(cargo) >= _MANY_CLASSES and not standing.finished:
+        _borrow_starts(standing, search)
+    _take_turns(standing, search)
+
+
+def _borrow_starts(standing: Standing, search: LocalSearch) -> None:
+    """Start from what compiled code finds, for as long as the bound is not met."""
+    cargo = standing.cargo
+    search.start_from(plan_around(cargo, _bound_by_flow(standing), standing.budget))
+    if standing.cost is None and (rows := _any_colouring(standing)) is not None:
         search.start_from(plan_from_rows(cargo, rows))
-    steps = _STEPS_ON_MANY_CLASSES if is_large else min(3 * len(cargo) * len(cargo.machines), 1000)
+    search.run(_STEPS_BEFORE_PIECES)
+    if (rows := _searched_pieces(standing)) is not None:
+        search.start_from(plan_from_rows(cargo, rows))
+
+
+def _take_turns(standing: Standing, search: LocalSearch) -> None:
+    """Alternate local search and CP-SAT. Turns grow, and count steps and not seconds."""
+    cargo = standing.cargo
+    steps = min(3 * len(cargo) * len(cargo.machines), 1000)
     size = len(cargo.machines) * (4 * len(cargo) + cargo.graph.conflict_count + 30)
     prover = None
     for turn in itertools.count():
         search.run(steps * 2**turn)
-        if is_large and not turn and (rows := _searched_pieces(standing)) is not None:
-            search.start_from(plan_from_rows(cargo, rows))
         if standing.finished:
             return
         if size <= _LARGEST_PROOF_MODEL:
@@ -101,12 +114,20 @@ def _improve(standing: Standing) -> None:
 
 
 def _improve_in_bulk(standing: Standing) -> None:
-    for source in (_any_colouring, _searched_pieces):
-        if (rows := source(standing)) is not None:
-            plan = BulkPlan(standing.cargo, rows)
-            standing.offer_bulk(plan)
-            plan.even_out(standing.budget)
-            standing.offer_bulk(plan)
+    _even_out(standing, _any_colouring(standing))
+    if standing.cost is None or not standing.finished:
+        strengthen(standing)
+    if not standing.finished:
+        _bound_by_flow(standing)
+        _even_out(standing, _searched_pieces(standing))
+
+
+def _even_out(standing: Standing, rows: Ints | None) -> None:
+    if rows is not None:
+        plan = BulkPlan(standing.cargo, rows)
+        standing.offer_bulk(plan)
+        plan.even_out(standing.budget)
+        standing.offer_bulk(plan)
 
 
 def _bound_by_flow(standing: Standing) -> Ints:
@@ -116,12 +137,13 @@ def _bound_by_flow(standing: Standing) -> Ints:
     cargo = standing.cargo
     most, heavy = heavy_set(cargo)
     limits = [min(cargo.total, most * count) for count in range(1, len(cargo.machines) + 1)]
-    loads = best_loads(cargo.total, cargo.machines, limits)
-    standing.proved(None if loads is None else cargo.cost(loads), "maximum flow")
+    standing.proved(cargo.least_cost(limits), "maximum flow")
     return heavy
 
 
 def _any_colouring(standing: Standing) -> Ints | None:
+    if standing.closed:
+        return None
     found = Pieces(standing.cargo, standing.cargo.total).colour(standing.budget)
     if found is not None and found.lower_bound is None:
         standing.proved(None, "search")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from chromasched.model.arrays import Ints
 from chromasched.model.budget import Budget
-from chromasched.model.certificates import Certificate, SolverProof
+from chromasched.model.certificates import Certificate, Counting, SolverProof
 from chromasched.model.instance import Solution
 from chromasched.shipping.bulk import BulkPlan
 from chromasched.shipping.cargo import Cargo
@@ -17,18 +17,23 @@ _OVERTIME_SECONDS = 0.15
 class Standing:
     """`bound` is a cost, or `None` once it is proved that no plan exists."""
 
-    def __init__(self, cargo: Cargo, budget: Budget, bound: int | None, certificate: Certificate):
+    def __init__(self, cargo: Cargo, budget: Budget):
         self.cargo = cargo
         self.budget = budget
         self.plan: Plan | None = None
         self.cost: int | None = None
-        self.bound = bound
-        self._certificate = certificate
+        self.bound = self._checkable_bound = cargo.least_cost()
+        self._checkable: Certificate = Counting()
+        self._solver = ""
         self._rows: Ints | None = None
 
     @property
+    def closed(self) -> bool:
+        return self.bound is None or self.bound == self.cost
+
+    @property
     def finished(self) -> bool:
-        return self.bound is None or self.bound == self.cost or self.budget.spent
+        return self.closed or self.budget.spent
 
     def overtime(self) -> Budget:
         """A first plan, and a tidy one, are worth a moment beyond the time limit."""
@@ -45,20 +50,27 @@ class Standing:
         if self.cargo.machines.fit(plan.loads) and self._improves(plan.loads):
             self._rows = plan.rows()
 
+    def witnessed(self, bound: int | None, certificate: Certificate) -> None:
+        """Record a bound that a checker can derive from the certificate."""
+        if _is_stronger(bound, self._checkable_bound):
+            self._checkable, self._checkable_bound = certificate, bound
+            self.proved(bound, self._solver)
+
     def proved(self, bound: int | None, solver: str) -> None:
         """Record that a plan better than the best costs `bound` or more; `None` if none exists."""
         if self.cost is not None:
             bound = self.cost if bound is None else min(bound, self.cost)
-        if self.bound is not None and (bound is None or bound > self.bound):
-            known = self._certificate
-            checkable = known.checkable if isinstance(known, SolverProof) else known
-            self.bound, self._certificate = bound, SolverProof(solver, checkable)
+        if _is_stronger(bound, self.bound):
+            self._solver, self.bound = solver, bound
             self._report()
 
     def solution(self) -> Solution:
+        bound, certificate = self.bound, self._checkable
+        if _is_stronger(bound, self._checkable_bound):
+            certificate = SolverProof(self._solver, certificate)
         rows = self._rows if self.plan is None else tidied(self.plan, self.overtime()).rows()
-        bound = None if self.bound is None else self.bound * self.cargo.time_unit
-        return Solution(rows, bound, self._certificate, "classes")
+        time = None if bound is None else bound * self.cargo.time_unit
+        return Solution(rows, time, certificate, "classes")
 
     def _improves(self, loads: list[int]) -> bool:
         cost = self.cargo.cost(loads)
@@ -72,3 +84,7 @@ class Standing:
         if self.bound is not None:
             unit = self.cargo.time_unit
             self.budget.report(None if self.cost is None else self.cost * unit, self.bound * unit)
+
+
+def _is_stronger(bound: int | None, other: int | None) -> bool:
+    return other is not None and (bound is None or bound > other)

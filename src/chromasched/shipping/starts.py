@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import heapq
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from chromasched.graphs.traversal import traverse
 from chromasched.model.arrays import Ints
 from chromasched.model.budget import Budget
+from chromasched.model.supervisor import GRACE_SECONDS
 from chromasched.shipping.cargo import Cargo
 from chromasched.shipping.plan import WAITING, Plan
 
@@ -45,29 +47,23 @@ def plan_from_rows(cargo: Cargo, rows: Ints) -> Plan:
 def _first_fit(cargo: Cargo, order: list[int], budget: Budget) -> Plan:
     plan = Plan(cargo)
     for vertex in order:
+        budget.check(GRACE_SECONDS)
         for machine in range(len(cargo.machines)):
             plan.load(vertex, machine, cargo.total)
             if vertex not in plan.amounts[WAITING]:
                 break
-        if _must_give_up(budget):
-            break
     return plan
 
 
 def _emptiest_fit(cargo: Cargo, order: list[int], budget: Budget) -> Plan:
     plan = Plan(cargo)
-    machines = list(range(len(cargo.machines)))
+    emptiest = sorted((-load, machine) for machine, load in enumerate(cargo.ideal))
     for vertex in order:
-        machines.sort(key=lambda machine: plan.loads[machine] - cargo.ideal[machine])
-        for machine in machines:
-            plan.load(vertex, machine, cargo.total)
-            if vertex not in plan.amounts[WAITING]:
-                break
-        if _must_give_up(budget):
-            break
+        budget.check(GRACE_SECONDS)
+        tried = []
+        while emptiest and vertex in plan.amounts[WAITING]:
+            tried.append(heapq.heappop(emptiest)[1])
+            plan.load(vertex, tried[-1], cargo.total)
+        for machine in tried:
+            heapq.heappush(emptiest, (plan.loads[machine] - cargo.ideal[machine], machine))
     return plan
-
-
-def _must_give_up(budget: Budget) -> bool:
-    """A first plan is worth half a second beyond the time limit."""
-    return budget.elapsed > budget.time_limit + 0.5

@@ -8,6 +8,9 @@ from chromasched.model.budget import Budget
 from chromasched.shipping.flows import drain
 from chromasched.shipping.plan import WAITING, Plan
 
+# Each try takes time in proportion to the plan's size; this keeps them all to a moment.
+_WORK = 1_000_000
+
 
 def tidied(plan: Plan, budget: Budget) -> Plan:
     """Drop each part of a split class, smallest first, if the other parts can absorb it."""
@@ -23,7 +26,7 @@ def tidied(plan: Plan, budget: Budget) -> Plan:
         for vertex, units in plan.amounts[machine].items()
         if parts[vertex] > 1 and not cargo.exclusive[vertex]
     )
-    for _, vertex, machine in splits:
+    for _, vertex, machine in splits[: _WORK // (len(cargo) + 20 * len(everyone))]:
         if budget.spent:
             break
         if vertex in plan.amounts[machine]:

@@ -1,0 +1,85 @@
+import signal
+from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from chromasched_exact import Guidance, Limits, Problem, cpsat_objectives, cpsat_search, solve_cpsat
+from chromasched_exact.cpsat_model import ScheduleModel
+from chromasched_exact.run import Run
+from tests.exact.problems import AMPLE, CUBE, assert_optimum, every_schedule, mycielski, problems
+
+HARMONIC = [Fraction(1, k) for k in range(1, 9)]
+
+
+@given(problems(), st.data())
+def test_true_guidance_does_not_change_the_optimum(problem, data):
+    schedules = every_schedule(problem)
+    if not schedules:
+        return
+    optimum = schedules[0][0]
+    row = [data.draw(st.integers(0, 3)) for _ in problem.speeds]
+    most = max(sum(row[machine] for machine in schedule) for _, schedule in schedules)
+    guidance = Guidance(
+        hint=data.draw(st.sampled_from(schedules))[1],
+        lower_bound=optimum * Fraction(data.draw(st.integers(0, 4)), 4),
+        cliques=problem.edges[:2],
+        load_cuts=[(row, most)],
+    )
+    assert_optimum(problem, solve_cpsat(problem, AMPLE, guidance), optimum)
+
+
+@given(problems())
+def test_exact_however_few_bits_a_round_takes(problem):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(cpsat_objectives, "_MOST_BITS", 2)
+        outcome = solve_cpsat(problem, AMPLE)
+    assert_optimum(problem, outcome, min((v for v, _ in every_schedule(problem)), default=None))
+
+
+def test_a_valid_hint_survives_having_no_time():
+    sides = [job.bit_count() % 2 for job in range(8)]
+    problem = Problem(8, CUBE, [5, 5, 3], "makespan", False)
+    outcome = solve_cpsat(problem, Limits(0), Guidance(sides))
+    assert (outcome.status, outcome.machine_of) == ("feasible", sides)
+    assert solve_cpsat(problem, Limits(0), Guidance([0] * 8)).status == "unknown"
+    assert solve_cpsat(problem, AMPLE, Guidance([0] * 8)).value == Fraction(2, 3)
+
+
+def test_a_cut_on_one_of_two_equal_machines_breaks_no_symmetry():
+    problem = Problem(4, [(0, 1)], [1, 1, 1], "makespan", False)
+    outcome = solve_cpsat(problem, AMPLE, Guidance(load_cuts=[([1, 0, 0], 0)]))
+    assert sorted(outcome.machine_of) == [1, 1, 2, 2]
+
+
+def test_the_hint_obeys_the_symmetry_rule():
+    from ortools.sat.python import cp_model
+
+    problem = Problem(5, [(0, 1), (1, 2), (3, 4)], [1, 2, 1, 1], "makespan", False)
+    schedules = ScheduleModel(Run(problem, AMPLE), Guidance())
+    solver = cp_model.CpSolver()
+    solver.parameters.fix_variables_to_their_hinted_value = True
+    solver.parameters.num_workers = 1
+    solver.parameters.catch_sigint_signal = False
+    for _, schedule in every_schedule(problem)[::17]:
+        schedules.hint(schedule)
+        assert solver.solve(schedules.model) == cp_model.OPTIMAL
+
+
+def test_work_gives_one_result_on_any_number_of_threads(monkeypatch):
+    monkeypatch.setattr(cpsat_search, "_SOLO_WORK", 0.01)
+    problem = Problem(*mycielski(6), HARMONIC, "total-completion", True)
+    outcomes = [solve_cpsat(problem, Limits(600, threads, work=0.06)) for threads in (1, 2, 2)]
+    assert outcomes[0].status == "feasible"
+    assert outcomes[0] == outcomes[1] == outcomes[2]
+
+
+def test_runs_off_the_main_thread_and_leaves_sigint_alone():
+    problem = Problem(8, CUBE, [5, 5, 3], "makespan", False)
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(solve_cpsat, problem, AMPLE).result().value == Fraction(2, 3)
+    with pytest.raises(KeyboardInterrupt):
+        signal.raise_signal(signal.SIGINT)

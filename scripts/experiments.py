@@ -41,8 +41,8 @@ def parse_options(arguments: list[str] | None) -> argparse.Namespace:
 
 
 def run_experiments(options: argparse.Namespace) -> None:
-    sizes, repeats = QUICK if options.quick else PAPER
-    sizes = parse_sizes(sizes if options.sizes is None else options.sizes)
+    usual_sizes, repeats = QUICK if options.quick else PAPER
+    sizes = parse_sizes(usual_sizes if options.sizes is None else options.sizes)
     repeats = repeats if options.repeats is None else options.repeats
     theorems = list(WORKLOADS) if options.theorem == "all" else [options.theorem]
     plans = [Plan(theorem, sizes, repeats, options.seed) for theorem in theorems]

@@ -168,20 +168,34 @@ def test_bad_sizes_get_one_line(run, capsys, sizes):
 
 
 def made_up_runs(exponent, generation_ratio, restart_cost):
+    """A third of the runs meet a busy core, which slows every step alike."""
     random = np.random.default_rng(0)
     runs = []
     for n in range(1000, 10_000, 10):
-        restarts, (first, second) = int(random.random() < 0.1), random.uniform(0.97, 1.03, 2)
+        restarts, busy = int(random.random() < 0.1), 1.5 if random.random() < 1 / 3 else 1
+        first, second = busy * random.uniform(0.97, 1.03, 2)
         generation = generation_ratio * n * first * (1 + restart_cost * restarts)
-        runs.append(
-            Run(n, 0, generation, restarts, 1000 * (n / 1000) ** exponent * second, 0, 0, 0, 0)
-        )
+        solving = 1000 * (n / 1000) ** exponent * second
+        runs.append(Run(n, 0, generation, restarts, solving, 0, 0, 0, 0))
     return runs
 
 
 def test_each_observation_can_hold_and_can_fail():
-    as_in_the_paper, otherwise = made_up_runs(1, 2, 1), made_up_runs(2, 0.5, 0)
-    assert [each.holds for each in analysis.observations(as_in_the_paper)] == [True] * 3
-    assert [each.holds for each in analysis.observations(otherwise)] == [False] * 3
-    assert "exponent is 2.00" in analysis.linear_time(otherwise).evidence
-    assert [each.holds for each in analysis.observations(otherwise[:1])] == [None, False, None]
+    def answers(runs):
+        return [each.answer for each in analysis.observations(runs)]
+
+    as_in_the_paper, otherwise = made_up_runs(1, 2, 0.5), made_up_runs(2, 0.5, 0)
+    assert answers(as_in_the_paper) == ["holds"] * 3
+    assert answers(otherwise) == ["does not hold"] * 3
+    assert answers(otherwise[:1]) == ["not tested", "does not hold", "not tested"]
+    slow_for_other_reasons = [
+        run._replace(restarts=0) if run.n % 30 else run for run in as_in_the_paper
+    ]
+    assert answers(slow_for_other_reasons)[2] == "holds in part"
+
+
+def test_the_growth_exponent():
+    sizes = np.repeat([10.0, 100, 1000], 3)
+    one_slow_run_a_size = np.tile([1, 1, 50], 3)
+    exponent, error = analysis.growth_exponent(sizes, sizes**1.5 * one_slow_run_a_size)
+    assert (exponent, error) == pytest.approx((1.5, 0), abs=1e-9)

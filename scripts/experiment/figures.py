@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -32,6 +33,7 @@ def draw_figures(runs: Sequence[Run], theorem: str, folder: Path) -> None:
     means = np.array([group.mean() for group in groups])
     title = f"Mean running time at each size ({theorem})"
     with _chart(folder / "figure3.png", title, distinct, means) as axes:
+        style: dict[str, Any]
         style = {"marker": "o", "markersize": 4} if len(distinct) <= 60 else {"linewidth": 0.5}
         axes.plot(distinct, means, color=_BLUE, **style)
 
@@ -45,11 +47,11 @@ def draw_figures(runs: Sequence[Run], theorem: str, folder: Path) -> None:
                 label = f"{label} ({chosen.sum():,})"
                 dots = _dots(int(chosen.sum()))
                 axes.scatter(sizes[chosen], generation[chosen], color=colour, label=label, **dots)
-        for handle in axes.legend(loc="upper left").legend_handles:
+        for handle in filter(None, axes.legend(loc="upper left").legend_handles):
             handle.set(alpha=1, sizes=[30])
 
 
-def _dots(count: int) -> dict[str, float]:
+def _dots(count: int) -> dict[str, Any]:
     """The more dots there are, the smaller and fainter."""
     size = min(18, max(1.5, 8000 / count))
     return {"s": size, "alpha": 0.3 if count > 5000 else 0.8, "linewidths": 0}

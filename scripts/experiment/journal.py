@@ -7,7 +7,6 @@ import dataclasses
 import json
 import os
 from collections.abc import Iterable, Iterator
-from fractions import Fraction
 from pathlib import Path
 from typing import get_type_hints
 
@@ -111,7 +110,7 @@ def _read(path: Path, planned: set[tuple[int, int]]) -> list[Run]:
 
 
 def _lines(runs: Iterable[Run]) -> str:
-    def cell(value: float | Fraction) -> str:
+    def cell(value: object) -> str:
         return f"{value:.9f}" if isinstance(value, float) else str(value)
 
     return "".join(",".join(map(cell, run)) + "\n" for run in runs)

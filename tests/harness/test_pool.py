@@ -13,6 +13,7 @@ import pytest
 
 import chromasched as cs
 import experiments
+from chromasched.cli import main
 from chromasched.harness import pool
 from experiment.journal import Journal
 
@@ -61,6 +62,14 @@ def cluster(tmp_path_factory):
         for process in cluster.processes:
             process.kill()
             process.wait()
+
+
+def test_the_command_gives_the_same_report_on_a_cluster(cluster, capsys):
+    words = ["crosscheck", "--count", "30", "--method", "polynomial", "--json"]
+    assert main([*words, "--scheduler", cluster.address]) == 0
+    assert main([*words, "--workers", "1"]) == 0
+    on_cluster, here = capsys.readouterr().out.splitlines()
+    assert on_cluster == here
 
 
 def test_a_crosscheck_survives_a_worker_killed_in_the_middle_of_a_task(cluster, tmp_path):

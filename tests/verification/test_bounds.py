@@ -82,14 +82,18 @@ def test_flow_inequalities(makespan, batch, machines, data):
         assert bound == best
 
 
-def test_rounding_can_move_the_best_pair_away_from_the_relaxed_one():
-    plant = Plant([Fraction(s) for s in (40, 7, 5)], [200] * 3, makespan=False, batch=False)
-    cuts = [Cut(9, 4, 1051)]
+@pytest.mark.parametrize(
+    ("units", "speeds", "cut"),
+    [(56, [7, 3, 2], Cut(5, 3, 189)), (35, [100, 7, 5], Cut(11, 1, 180))],
+)
+def test_the_best_whole_loads_can_lie_on_either_side_of_the_relaxed_ones(units, speeds, cut):
+    plant = Plant(list(map(Fraction, speeds)), [units] * 3, makespan=False, batch=False)
 
     def allowed(loads):
-        return 9 * max(loads[:2]) + 4 * min(loads[:2]) <= 1051 and max(loads) <= 116
+        pair = cut.heavy * max(loads[:2]) + cut.light * min(loads[:2])
+        return max(pair, cut.heavy * loads[2]) <= cut.limit
 
-    assert flow_bound(cuts, 200, plant) == best_by_listing(200, plant, allowed)
+    assert flow_bound([cut], units, plant) == best_by_listing(units, plant, allowed)
 
 
 def test_a_trillion_units_need_no_loop_over_them():

@@ -103,7 +103,7 @@ def test_faults_in_a_schedule(schedule, fault):
 
 
 def test_a_shipments_units_are_scored():
-    plan = {"HCl": {0: 5}, "KCN": {1: 2}, "TNT": {1: 1, 2: 1}}
+    plan = {"HCl": 0, "KCN": {1: 2}, "TNT": {1: 1, 2: 1}}
     assert cs.verify(SHIPMENT, plan, [4, 2, 1]).value == Fraction(3, 2)
 
 

@@ -38,7 +38,7 @@ def crosscheck(
     reading: Reading,
     random_graphs: RandomGraphs,
     file: Annotated[
-        str | None, Argument(metavar="[FILE]", help="Graphs, such as graph6 lines; - is stdin.")
+        str | None, Argument(metavar="FILE", help="Graphs, such as graph6 lines; - is stdin.")
     ] = None,
     speeds: Annotated[
         list[str] | None, _option("--speeds", "LIST", "Such as 5,5,3; repeat it for more lists.")

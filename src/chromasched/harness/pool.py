@@ -6,6 +6,7 @@ import contextlib
 import itertools
 import logging
 import os
+import pickle
 import signal
 import threading
 import time
@@ -50,7 +51,8 @@ def run_in_order(
     with pool as (executor, worker_count):
         running: deque[Future[list[Outcome]]] = deque()
         for chunk in chunks:
-            running.append(executor.submit(_run_chunk, payload, chunk))
+            # As bytes, which Dask leaves alone: it would deliver arrays unaligned.
+            running.append(executor.submit(_run_chunk, payload, pickle.dumps(chunk)))
             while running and (
                 running[0].done() or len(running) > _TASKS_AHEAD_PER_WORKER * worker_count()
             ):
@@ -83,16 +85,14 @@ def _pickled(function: Callable[[Task], Outcome]) -> bytes:
         ) from None
 
 
-def _run_chunk(payload: bytes, chunk: list[Any]) -> list[Any]:
-    import cloudpickle
-
+def _run_chunk(payload: bytes, chunk: bytes) -> list[Any]:
     try:
-        function = cloudpickle.loads(payload)
+        function = pickle.loads(payload)
     except (ImportError, AttributeError) as error:
         raise InputError(
             f"a worker cannot load the algorithm ({error}); install it there"
         ) from None
-    return [function(task) for task in chunk]
+    return [function(task) for task in pickle.loads(chunk)]
 
 
 @contextlib.contextmanager
@@ -138,7 +138,7 @@ def _cluster(address: str) -> Iterator[tuple[Executor, Callable[[], int]]]:
     def thread_count() -> int:
         return max(1, sum(client.nthreads().values()))
 
-    with client:
+    with _silenced("distributed"), _silenced("distributed.client"), client:
         if not client.nthreads():
             logging.getLogger("chromasched").warning(f"waiting for a worker to join {address}")
         try:
@@ -148,3 +148,15 @@ def _cluster(address: str) -> Iterator[tuple[Executor, Callable[[], int]]]:
             raise ChromaschedError("one task has killed several workers in a row") from None
         except (CancelledError, distributed.comm.CommClosedError):
             raise ChromaschedError(f"lost the Dask scheduler at {address}") from None
+
+
+@contextlib.contextmanager
+def _silenced(name: str) -> Iterator[None]:
+    """Dask logs tracebacks of a failure that is raised here as one line."""
+    logger = logging.getLogger(name)
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)

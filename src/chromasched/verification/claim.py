@@ -30,7 +30,7 @@ from chromasched.verification.verdict import FaultError
 
 
 class Placements(NamedTuple):
-    """Columns of equal length, within range. No `jobs` means each in turn; no `units`, one each."""
+    """Columns of equal length, within range. No `jobs` means each in turn; no `units`, all."""
 
     machines: Ints
     jobs: Ints | None = None
@@ -146,7 +146,7 @@ def _placements_of_rows(rows: Iterable[Any], instance: Instance, fleet: Fleet) -
     jobs, machines, counts = [], [], []
     for row in rows:
         try:
-            job, machine, units = row if len(row) == 3 else (*row, 1)
+            job, machine, units = row if len(row) == 3 else (*row, None)
             hash((job, machine))
         except (TypeError, ValueError):
             raise FaultError(f"{quoted(row)} is not a job with its machine") from None
@@ -158,6 +158,8 @@ def _placements_of_rows(rows: Iterable[Any], instance: Instance, fleet: Fleet) -
         jobs.append(job)
         machines.append(machine_index[machine])
         counts.append(units)
-    units = integers(counts, "the units")
+    found = instance.jobs.find(jobs, "the schedule")
+    stated = zip(counts, instance.quantities(found).tolist(), strict=True)
+    units = integers([whole if count is None else count for count, whole in stated], "the units")
     check_range(units, MAX_UNITS + 1, "a number of units")
-    return Placements(np.array(machines, np.int32), instance.jobs.find(jobs, "the schedule"), units)
+    return Placements(np.array(machines, np.int32), found, units)

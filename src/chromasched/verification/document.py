@@ -139,7 +139,9 @@ def _placements(machines: list[dict[str, Any]], fleet: Fleet, instance: Instance
     for name, machine in zip(fleet.names, machines, strict=True):
         place = f"machine {quoted(name)}"
         held = _jobs(machine, "jobs", place, instance.jobs)
-        counts = _amounts(machine, "units", place) if "units" in machine else np.ones_like(held)
+        counts = (
+            _amounts(machine, "units", place) if "units" in machine else instance.quantities(held)
+        )
         if len(counts) != len(held):
             raise FaultError(
                 f"{place} has {len(held):,} jobs but {len(counts):,} entries in 'units'"

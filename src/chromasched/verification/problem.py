@@ -84,6 +84,11 @@ class Instance:
         else:
             self.graph, self.units = conflicts, len(conflicts)
 
+    def quantities(self, jobs: Ints) -> Ints:
+        if self.shipment is None:
+            return np.ones(len(jobs), np.int64)
+        return self.shipment.quantities[jobs]
+
 
 @dataclass(frozen=True)
 class Plant:

@@ -24,7 +24,7 @@ def checked_loads(placements: Placements, instance: Instance, fleet: Fleet) -> l
         faults, loads = _job_conflicts(machines, instance, fleet)
     else:
         jobs = np.arange(len(machines)) if jobs is None else jobs
-        units = np.ones(len(machines), np.int64) if units is None else units
+        units = instance.quantities(jobs) if units is None else units
         used = units > 0
         machines, jobs, units = (
             column[used].astype(np.int64) for column in (machines, jobs, units)

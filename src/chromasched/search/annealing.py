@@ -20,15 +20,21 @@ _LONGEST_CHAIN = 4096
 _SLOWEST = 1e-100
 
 
-def anneal(lane: Lane, colours: Ints, heat: float, steps: int) -> None:
-    """Cool from `heat`, then quench. A heat of 1 is the penalty for a job above a quota."""
+def anneal(lane: Lane, colours: Ints, heat: float, steps: int, *, smooth: bool = False) -> None:
+    """Cool from `heat`, then quench. A heat of 1 is the penalty for a job above a quota.
+
+    `smooth` pursues a makespan on standard machines by way of the total completion time. That pulls
+    on every machine at once, and so evens out large loads much faster.
+    """
     loads = lane.machines.loads(colours)
     count = machines_in_play(len(colours), loads, lane.machines)
     if count < 2 or count * len(colours) > MOST_CELLS:
         return
-    walk = _Walk(lane, colours, loads[:count])
+    machines = lane.machines
+    summed = machines.objective is Objective.TOTAL_COMPLETION or (smooth and not machines.batch)
+    walk = _Walk(lane, colours, loads[:count], summed)
     cooling = 0.25
-    if lane.machines.objective is Objective.TOTAL_COMPLETION:
+    if summed:
         # A move may cross several price gaps, so a sum needs a wider range of temperatures.
         heat, cooling = 2.5 * heat, 0.14
     stages = max(_STAGES, steps // _LONGEST_STAGE)
@@ -42,15 +48,15 @@ def anneal(lane: Lane, colours: Ints, heat: float, steps: int) -> None:
 class _Walk:
     """The arrays of one annealing run."""
 
-    def __init__(self, lane: Lane, start: Ints, loads: list[int]):
+    def __init__(self, lane: Lane, start: Ints, loads: list[int], summed: bool):
         graph, machines, count = lane.graph, lane.machines, len(loads)
         self._lane, self._loads = lane, np.array(loads, np.int64)
-        self._summed = machines.objective is Objective.TOTAL_COMPLETION
+        self._summed = summed
         self._best, colours = start.astype(np.int32), start.astype(np.int32)
         table = np.zeros(len(graph) * count, np.int64)
         moves.fill_table(graph.offsets, graph.neighbours, colours, table, count)
 
-        quota = np.array(quotas_to_beat(lane.start, machines)[:count], np.int64)
+        quota = np.array(quotas_to_beat(None if summed else lane.start, machines)[:count], np.int64)
         ratchets = not self._summed and not machines.batch
         floor = np.array(loads_by(lane.bound, machines)[:count] if ratchets else [], np.int64)
         speed = np.array([float(s / machines.speeds[0]) for s in machines.speeds[:count]])

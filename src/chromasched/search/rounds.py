@@ -32,7 +32,9 @@ _STEPS_PER_JOB = 30
 # Below this effort a round takes milliseconds: too short for CP-SAT, and it may grow fast.
 _SHORT_ROUND = 3_000_000
 # Hot runs escape deep traps, and cool ones keep what a construction got right.
-_HOT, _COOL = (0.2, 0.4, 0.33, 0.5), (0.06, 0.25, 0.12)
+_HOT, _WARM, _COOL = (0.2, 0.4, 0.33, 0.5, 0.4), (0.14, 0.2, 0.24), (0.06, 0.25, 0.12)
+# Above this many jobs there is no time to recover from a restart, or from a hot run.
+_LARGE = 5000
 
 
 class Rounds:
@@ -79,16 +81,21 @@ class Rounds:
         if self._board.best is None:
             exact: list[Task] = [whole] if long_round and self._fits_one_model else []
             return exact + [afresh] * (lanes - len(exact))
-        tasks: list[Task] = []
-        for index in range(lanes):
-            heats = _COOL if index % 2 else _HOT
-            tasks.append(partial(_anneal_best, heat=heats[(number + index // 2) % len(heats)]))
+        tasks = [
+            self._annealing_task(number + index // 2, index % 2 == 0) for index in range(lanes)
+        ]
         if number and self._restarts_help:
             tasks.append(afresh)
         if long_round and self._stalled:
             # Listed first, because it takes longest; the others then share the remaining threads.
             tasks.insert(0, self._exact_task(whole))
         return tasks
+
+    def _annealing_task(self, turn: int, hot: bool) -> Task:
+        large = len(self._graph) > _LARGE
+        heats = (_WARM if large else _HOT) if hot else _COOL
+        smooth = hot and (large or turn % 2 == 1)
+        return partial(_anneal_best, heat=heats[turn % len(heats)], smooth=smooth)
 
     def _exact_task(self, whole: Task) -> Task:
         if self._components is not None:
@@ -98,7 +105,7 @@ class Rounds:
     @property
     def _restarts_help(self) -> bool:
         fewest_machines = self._machines.batch and self._machines.objective is Objective.MAKESPAN
-        return fewest_machines or len(self._graph) <= 5000
+        return fewest_machines or len(self._graph) <= _LARGE
 
     @property
     def _fits_one_model(self) -> bool:
@@ -117,6 +124,6 @@ class Rounds:
         return Components(self._facts, machines, relaxed) if (sizes > 1).sum() > 1 else None
 
 
-def _anneal_best(lane: Lane, heat: float) -> None:
+def _anneal_best(lane: Lane, heat: float, smooth: bool) -> None:
     assert lane.start is not None
-    anneal(lane, lane.start.schedule, heat, lane.effort)
+    anneal(lane, lane.start.schedule, heat, lane.effort, smooth=smooth)

@@ -26,7 +26,7 @@ def run(options: Options) -> list[Table]:
 
 
 def _times(options: Options, *calls: Callable[[], object]) -> list[float]:
-    return best_times(*calls, repeats=1 if options.quick else 3)
+    return best_times(*calls, repeats=1 if options.quick else 2)
 
 
 def _edge_lists(folder: Path, jobs: int, options: Options) -> Table:
@@ -39,7 +39,7 @@ def _edge_lists(folder: Path, jobs: int, options: Options) -> Table:
     rows = jobs * 3 // 2
     table = Table(
         f"An edge list of {rows:,} rows with text names",
-        ["file", "jobs", "read (s)", "pandas.read_csv + factorize (s)", "ratio"],
+        ["file", "read (s)", "pandas.read_csv + factorize (s)", "ratio"],
         summary="Target: a ratio of at most 2. `read` also builds the graph and checks the names.",
     )
     random = np.random.default_rng(options.seed)
@@ -47,9 +47,7 @@ def _edge_lists(folder: Path, jobs: int, options: Options) -> Table:
     for title, line, separator, names in (
         ("plain", "job-{},job-{}\n", ",", jobs),
         ("few names", "job-{},job-{}\n", ",", jobs // 100),
-        ("quoted commas, CRLF", '"Tank {}, north","Tank {}, north"\r\n', ",", jobs),
-        ("accents, semicolons", "Säure {};Säure {}\n", ";", jobs),
-        ("spaces", "job-{} job-{}\n", " ", jobs),
+        ("quotes, accents, CRLF", '"Säure {}, rein","Säure {}, rein"\r\n', ",", jobs),
     ):
         first = random.integers(names, size=rows)
         second = (first + random.integers(1, names, size=rows)) % names
@@ -58,7 +56,7 @@ def _edge_lists(folder: Path, jobs: int, options: Options) -> Table:
         ours, theirs = _times(
             options, partial(cs.read, path), partial(with_pandas, path, separator)
         )
-        table.add(title, len(cs.read(path)), ours, theirs, ours / theirs)
+        table.add(title, ours, theirs, ours / theirs)
     return table
 
 

@@ -98,6 +98,8 @@ def test_ordinary_files_read_without_a_warning(saved, name, text, graph):
         ("source,target\nsource,a\na,target\n", "source~a/a~target", "--no-header"),
         ("a,b\nA,b\n", "a~b/A~b", "only in case.*'a' and 'A'"),
         ("1,2.0\n2,3.0\n1,3.0\n", "1~2.0/2~3.0/1~3.0", "'2.0' and '2'"),
+        ("a,salt\na,salt.\n", "a~salt/a~salt.", "only in form.*'salt' and 'salt.'"),
+        ("from,to\n-,-\na,b\n", "a~b", "line 2: a row without names"),
         ("a,b\nb,b\n", "a~b", "self-loop"),
         ("My conflicts\n\na,b\nb,c\n", PATH, "'My conflicts' was skipped as a title"),
         ("Conflicts for May\na,b\nb,c\n", PATH + "/Conflicts for May", "if it is a title"),

@@ -58,7 +58,8 @@ def graphml(body, before=""):
         ),
         (
             'Creator "x"\ngraph [ directed 1 node [ id 1 label "é &amp; ]" graphics [ id 9 ] ]\n'
-            '# remark\nnode [ id 2 label "b" ] edge [ source 1 target 2 ] edge [ source 2 target 1 ]]',
+            '# remark\nnode [ id 2 label "b" ]'
+            " edge [ source 1 target 2 ] edge [ source 2 target 1 ]]",
             "é & ]~b",
         ),
         ('graph [ node [ id 1 label "x" ] node [ id 2 label "x" ] ]', "1/2"),

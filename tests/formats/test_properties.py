@@ -10,7 +10,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from chromasched import ConflictGraph, InputError, read, read_all, read_fleet
-from chromasched.formats import edge_list, edge_scan, graph_text, registry, write_graph
+from chromasched.formats import (
+    edge_list,
+    edge_scan,
+    graph_text,
+    name_numbering,
+    registry,
+    write_graph,
+)
 from chromasched.formats.document import load
 from chromasched.formats.names import cleaned
 from chromasched.formats.schedules import read_schedule
@@ -132,14 +139,18 @@ def outcome(path):
     header=st.sampled_from([[], ["source", "target"], ["note", "target", "source"]]),
     rows=st.lists(st.lists(st.sampled_from(CELLS), max_size=4), max_size=8),
     block=st.sampled_from([1, 10, 1000]),
+    many=st.sampled_from([0, 1000]),
 )
-def test_the_fast_path_gives_the_same_graph(scratch, separator, header, rows, block):
+def test_the_fast_path_gives_the_same_graph(scratch, separator, header, rows, block, many):
     path = scratch / "edges.txt"
     path.write_bytes("\n".join(map(separator.join, [header, ["a", "b"], *rows])).encode())
     row_by_row = outcome(path)
-    with mock.patch.object(edge_list, "LARGE_BYTES", 0):
-        with mock.patch.object(edge_scan, "BLOCK_BYTES", block):
-            assert outcome(path) == row_by_row
+    with (
+        mock.patch.object(edge_list, "LARGE_BYTES", 0),
+        mock.patch.object(name_numbering, "MANY_NAMES", many),
+        mock.patch.object(edge_scan, "BLOCK_BYTES", block),
+    ):
+        assert outcome(path) == row_by_row
 
 
 def test_the_fast_path_takes_quotes_comments_and_short_rows(saved):

@@ -20,7 +20,7 @@ def shipment(saved):
 
 
 @pytest.mark.parametrize(
-    ("spelling", "label"),
+    ("spelling", "column_label"),
     [
         ("8 liquids", "8 liquids"),
         ("8", "8 liquids"),
@@ -32,8 +32,9 @@ def shipment(saved):
         ("3.0", "3"),
     ],
 )
-def test_a_class_may_be_spelt_as_its_row_or_its_column(shipment, spelling, label):
-    assert shipment(f"job;class\ndrum;{spelling}\n").classes.labels == [label]
+def test_a_class_may_be_spelt_as_its_row_or_its_column(shipment, spelling, column_label):
+    loaded = shipment(f"job;class\ndrum;{spelling}\ncan;{column_label}\n")
+    assert loaded.class_of.tolist() == [0, 0]
 
 
 def test_classes_quantities_and_the_diagonal(shipment):

@@ -19,6 +19,7 @@ _LONGEST_MARK = 12
 
 def with_matching_labels(table: Table, rows: list[Row]) -> Grid | None:
     """Find a header whose labels come again, for the most part, down one of the first columns."""
+    rows = _with_labels_first(rows)
     for position, row in enumerate(rows[:_MOST_TITLE_ROWS]):
         if not _are_titles(rows[:position], row):
             continue
@@ -54,6 +55,17 @@ def with_other_labels(table: Table, rows: list[Row], *, forced: bool) -> Grid | 
     grid = _grid(table, rows[:position], header, body, kept, 0, columns)
     mirrored = grid.is_symmetric or (grid.is_triangle and grid.has_empty_diagonal)
     return grid if forced or (mirrored and grid.kinds) or _holds_only_marks(grid) else None
+
+
+def _with_labels_first(rows: list[Row]) -> list[Row]:
+    """Move the row labels to the left, if they stand in the last column."""
+    size = len(rows) - 1
+    labels = set(rows[0].cells[:size])
+    if size < 3 or any(len(row.cells) != size + 1 for row in rows[1:]) or len(labels) < size:
+        return rows
+    if {row.cells[size] for row in rows[1:]} != labels or all(map(is_number, labels)):
+        return rows
+    return [Row(row.line, [row.cell(size), *row.cells[:size]]) for row in rows]
 
 
 def _are_titles(rows: list[Row], header: Row) -> bool:

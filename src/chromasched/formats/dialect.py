@@ -112,7 +112,9 @@ def _separator(lines: list[str], possible_rows: list[str], suffix: str) -> str:
     stray = all(best + " " in line or best not in line for line in lines)
     if spaced == len(lines) or (suffix not in (".csv", ".tsv") and stray and spaced > votes[best]):
         return _kind_of_spaces(lines)
-    return best if votes[best] else _kind_of_spaces(lines) if spaced else ","
+    if votes[best]:
+        return best
+    return _kind_of_spaces(lines) if 2 * spaced > len(lines) else ","
 
 
 def _splits(line: str, separator: str) -> bool:

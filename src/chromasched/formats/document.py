@@ -170,8 +170,10 @@ def _unpacked(name: str, data: bytes) -> tuple[bytes, list[str]]:
 def _tidied(data: bytes) -> bytes:
     """Unify line ends, and blank out a Markdown code fence. Lines keep their numbers."""
     if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n")
+    if b"\r" in data:
         # A CSV writer on Windows that forgets newline="" doubles the carriage return.
-        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     data = data.removesuffix(b"\x1a")  # the end-of-file mark of DOS
     fence = re.match(rb"(\s*)```[\w-]* *(?=\n)", data)
     if fence and data.rstrip().endswith(b"\n```"):

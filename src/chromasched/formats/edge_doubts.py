@@ -80,7 +80,9 @@ def _doubt_header(table: Table, layout: EdgeLayout, rows: NamedRows) -> None:
 
 def _doubt_first_row(table: Table, layout: EdgeLayout, rows: NamedRows) -> None:
     """Warn of a first row whose names occur nowhere else and are built like no other."""
-    first_pair = int((rows.pairs.min(axis=1) >= 0).argmax()) if len(rows.pairs) > 1 else 0
+    first_pair = (
+        int((rows.pairs[:_NAMES_SAMPLED].min(axis=1) >= 0).argmax()) if len(rows.pairs) > 1 else 0
+    )
     for row in sorted({0, first_pair}):
         codes = [code for code in rows.pairs[row].tolist() if code >= 0]
         cells = [rows.names[code] for code in codes]

@@ -98,7 +98,7 @@ def _header_position(rows: list[Row], options: ReadOptions) -> int | None:
 
 def _heads_a_job_list(rows: list[Row]) -> bool:
     lone = all(row.filled == 1 for row in rows)
-    return lone and headings.key(rows[0].cells[-1]) in ("job", "jobs", "name")
+    return lone and headings.key(rows[0].cells[-1]) in ("job", "jobs", "name", "source")
 
 
 def _is_known_header(row: Row, above: list[Row], below: list[Row]) -> bool:

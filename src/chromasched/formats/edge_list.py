@@ -127,6 +127,8 @@ def _drop_rows_of_no_job(table: Table, layout: EdgeLayout, rows: NamedRows) -> N
     """Drop rows without names, a repeated header (of files joined together) and a row of sums."""
     first, second = rows.pairs.T
     unwanted = (first == EMPTY) & (second == EMPTY)
+    if layout.header and len(first) and rows.names[:1] == ["-"]:  # a row of units
+        unwanted[0] = first[0] == second[0]
     if unwanted.any():
         warn(table.place(rows.lines[unwanted.argmax()]), "a row without names was skipped")
     if layout.header:

@@ -13,17 +13,15 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from chromasched.formats.dialect import WIDE_SPACES
+from chromasched.formats.name_numbering import numbered, take
 from chromasched.formats.names import cell_text
 from chromasched.formats.table import TextTable
 from chromasched.model.arrays import Flags, Ints
 
 BLOCK_BYTES = 2**21
 _LINE_FEED, _QUOTE, _SPACE, _TAB = b'\n" \t'
-# A distinct cell that is not printable ASCII at both ends, or holds a quote, needs cleaning.
-_UNTIDY = r"^$|^[^!-&(-~]|[^!-~]$|\"|[^\x00-\x7f]"
 
 
 class _NeedsCareError(Exception):
@@ -57,7 +55,7 @@ def scan(
                 overfull_line = _first_overfull(table, block, cells, rows, width, line)
     except _NeedsCareError:
         return None
-    names, codes = _factorised(chunks)
+    names, codes = numbered(chunks)
     pairs, numbers = codes.reshape(-1, 2), np.concatenate(lines)
     nameless = np.flatnonzero((pairs[:, 0] < 0) & (pairs[:, 1] < 0))
     if len(nameless):  # these may be blank, or hold something in another column
@@ -81,28 +79,30 @@ def _blocks(data: bytes, line: int) -> Iterator[tuple[int, bytes]]:
 
 def _cells(block: bytes, separator: str) -> _Cells:
     text = np.frombuffer(block, np.uint8)
-    stops: Ints = np.flatnonzero((text == ord(separator)) | (text == _LINE_FEED))
-    if b'"' in block:
-        stops = _outside_quotes(text, stops, ord(separator))
+    borders = (text == ord(separator)) | (text == _LINE_FEED)
+    stops = _outside_quotes(text, borders) if b'"' in block else np.flatnonzero(borders)
     lasts = np.flatnonzero(text[stops] == _LINE_FEED)
     counts = np.diff(lasts, prepend=-1)
     return _Cells(np.append(0, stops[:-1] + 1), stops, lasts - counts + 1, counts)
 
 
-def _outside_quotes(text: Ints, stops: Ints, separator: int) -> Ints:
-    quotes = np.flatnonzero(text == _QUOTE)
-    inside = np.searchsorted(quotes, stops) % 2 == 1
-    if (text[stops[inside]] == _LINE_FEED).any():
+def _outside_quotes(text: Ints, borders: Flags) -> Ints:
+    """Return the borders that end a cell, if quotes stand only around cells of one line."""
+    special = borders | (text == _QUOTE)
+    places = np.flatnonzero(special)
+    characters = text[places]
+    is_quote = characters == _QUOTE
+    inside = np.logical_xor.accumulate(is_quote)
+    if (inside & (characters == _LINE_FEED)).any():
         raise _NeedsCareError
+    quotes = places.compress(is_quote)
     opening, closing = quotes[::2], quotes[1::2]
-    borders = [separator, _LINE_FEED]
-    before = text[opening - 1]  # for the block's first byte, this wraps to its last line feed
-    padded = (before == _SPACE) & np.isin(text[opening - 2], borders)
-    opens_cell = padded | np.isin(before, [*borders, _QUOTE])
-    if not opens_cell.all() or not np.isin(text[closing + 1], [*borders, _QUOTE]).all():
+    # For the block's first byte, the index wraps round to its last line feed.
+    others = opening[~special[opening - 1]]
+    padded = (text[others - 1] == _SPACE) & borders[others - 2]
+    if not padded.all() or not special[closing + 1].all():
         raise _NeedsCareError
-    outside: Ints = stops[~inside]
-    return outside
+    return places.compress(~(inside | is_quote))
 
 
 def _spaced_cells(block: bytes) -> _Cells:
@@ -157,7 +157,7 @@ def _name_cells(block: bytes, cells: _Cells, rows: Ints, columns: tuple[int, int
     """Return an Arrow array of the two name cells of each row in turn."""
     # Cells and the gaps between them alternate in one array over the block's own bytes.
     offsets = np.zeros(2 * len(cells.starts) + 1, np.int64)
-    offsets[1::2], offsets[2::2] = cells.starts, cells.stops
+    offsets[1::2], offsets[2::2] = _inner_spans(block, cells)
     offsets[0] = offsets[1]  # so piece 0 is empty, and stands for a missing cell
     buffers = [None, pa.py_buffer(offsets), pa.py_buffer(block)]
     pieces = pa.Array.from_buffers(pa.large_string(), len(offsets) - 1, buffers)
@@ -165,26 +165,15 @@ def _name_cells(block: bytes, cells: _Cells, rows: Ints, columns: tuple[int, int
     wanted = np.empty((len(rows), 2), np.int64)
     for side, column in enumerate(columns):
         wanted[:, side] = np.where(column < counts, 2 * (firsts + column) + 1, 0)
-    return pieces.take(pa.Array.from_buffers(pa.int64(), wanted.size, [None, pa.py_buffer(wanted)]))
+    return take(pieces, wanted.ravel())
 
 
-def _factorised(chunks: list[Any]) -> tuple[list[str], Ints]:
-    encoded = pa.chunked_array(chunks).dictionary_encode().chunks
-    codes: Ints = np.concatenate([np.from_dlpack(chunk.indices) for chunk in encoded])
-    distinct = encoded[-1].dictionary
-    names: list[str] = distinct.to_pylist()
-    untidy = pc.indices_nonzero(pc.match_substring_regex(distinct, _UNTIDY)).to_pylist()
-    changed = False
-    for index in untidy:
-        raw = names[index]
-        names[index] = cell_text(_unquoted(raw))
-        changed = changed or not raw or names[index] != raw
-    if not changed:
-        return names, codes
-    index_of = {"": -1}
-    merged = np.array([index_of.setdefault(name, len(index_of) - 1) for name in names], np.int32)
-    return list(index_of)[1:], merged[codes]
-
-
-def _unquoted(cell: str) -> str:
-    return cell.lstrip(" ")[1:-1].replace('""', '"') if '"' in cell else cell
+def _inner_spans(block: bytes, cells: _Cells) -> tuple[Ints, Ints]:
+    """Step over the space after a separator, and over the quotes around a cell."""
+    text, starts, stops = np.frombuffer(block, np.uint8), cells.starts, cells.stops
+    if b" " in block:
+        starts = starts + (text[starts] == _SPACE)
+    if b'"' in block:
+        in_quotes = text[starts] == _QUOTE
+        starts, stops = starts + in_quotes, stops - in_quotes
+    return starts, stops

@@ -20,7 +20,9 @@ from chromasched.model.limits import MAX_JOBS
 MAX_DENSE_JOBS = 20_000
 
 _LINE = re.compile(rb"(?:>>(?:graph6|sparse6|digraph6)<<)?([:&;]?)([?-~]*)")
+_KINDS = {b"": "graph6", b":": "sparse6", b"&": "digraph6, directions ignored"}
 _BIAS = 63
+_SMALL_JOBS = 62
 
 
 def looks_like(start: bytes, *, whole: bool) -> bool:
@@ -47,6 +49,7 @@ def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
 
 def read_lines(document: Document, lines: Iterable[tuple[int, bytes]]) -> Iterator[ConflictGraph]:
     """Decode numbered lines one at a time, so that a stream may be of any length."""
+    sources = {prefix: document.source(kind) for prefix, kind in _KINDS.items()}
     for number, line in lines:
         place, found = document.place(number), _LINE.fullmatch(line)
         if found is None:
@@ -60,11 +63,11 @@ def read_lines(document: Document, lines: Iterable[tuple[int, bytes]]) -> Iterat
             raise InputError(f"{place}: the line ends within the number of jobs")
         check_size(place, jobs, MAX_JOBS, "jobs")
         if found[1] == b":":
-            kind, edges = "sparse6", _sparse_edges(jobs, body)
+            graph = build_graph(_sparse_edges(jobs, body), jobs)
         else:
-            kind = "digraph6, directions ignored" if found[1] else "graph6"
-            edges = _dense_edges(place, jobs, body, directed=bool(found[1]))
-        yield build_graph(edges, jobs, source=document.source(kind))
+            graph = _dense_graph(place, jobs, body, directed=bool(found[1]))
+        graph.source = sources[found[1]]
+        yield graph
 
 
 def _split_size(characters: bytes) -> tuple[int | None, bytes]:
@@ -94,22 +97,42 @@ def _column_starts(jobs: int) -> Ints:
     return np.arange(jobs + 1) * np.arange(-1, jobs) // 2
 
 
-def _dense_edges(place: str, jobs: int, body: bytes, *, directed: bool) -> Ints:
+def _dense_graph(place: str, jobs: int, body: bytes, *, directed: bool) -> ConflictGraph:
     needed = _dense_length(jobs, directed=directed)
     if len(body) != needed:
         raise InputError(
             f"{place}: graph6 for {jobs:,} jobs needs {needed:,} characters after the size, "
             f"but the line has {len(body):,}"
         )
+    if not directed and jobs <= _SMALL_JOBS:
+        return _small_graph(jobs, body)
     ones = _bits(body).nonzero()[0]
     if directed:
-        return np.column_stack(np.divmod(ones[ones < jobs * jobs], max(jobs, 1)))
+        arcs = np.divmod(ones[ones < jobs * jobs], max(jobs, 1))
+        return build_graph(np.column_stack(arcs), jobs)
     starts = _column_starts(jobs)
     ones = ones[ones < starts[-1]]
     edges = np.empty((len(ones), 2), np.int32)
     edges[:, 1] = starts.searchsorted(ones, "right") - 1
     edges[:, 0] = ones - starts[edges[:, 1]]
-    return edges
+    return build_graph(edges, jobs)
+
+
+def _small_graph(jobs: int, body: bytes) -> ConflictGraph:
+    """Read the adjacency straight off the bits: a census holds millions of small graphs."""
+    characters, masks, others, row_starts = _matrix_layout(jobs)
+    values = np.frombuffer(body, np.uint8) - np.uint8(_BIAS)
+    cells = (values[characters] & masks).nonzero()[0]
+    return ConflictGraph(cells.searchsorted(row_starts).astype(np.int32), others[cells])
+
+
+@functools.cache
+def _matrix_layout(jobs: int) -> tuple[Ints, Ints, Ints, Ints]:
+    """For each cell off the diagonal, by rows: its character, its bit and its column."""
+    rows, columns = np.nonzero(~np.eye(jobs, dtype=bool))
+    bits = _column_starts(jobs)[np.maximum(rows, columns)] + np.minimum(rows, columns)
+    masks = (32 >> bits % 6).astype(np.uint8)
+    return bits // 6, masks, columns.astype(np.int32), rows.searchsorted(np.arange(jobs + 1))
 
 
 def _index_bits(jobs: int) -> int:

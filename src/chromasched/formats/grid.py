@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from array import array
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -27,6 +28,8 @@ class Marks(NamedTuple):
 
 def kind_of(mark: str) -> str:
     """Unify the spellings of a mark: "x" is "X", "1.0" and "TRUE" are "1"."""
+    if re.fullmatch(r"\d{1,3}( \d{3})+", mark):
+        return mark.replace(" ", "")
     if is_number(mark):
         return f"{float(mark.replace(',', '.')) + 0.0:.15g}"
     return _BOOLEANS.get(mark.casefold(), mark.casefold())

@@ -73,7 +73,7 @@ def _heading(document: Document) -> _Heading:
     for line, content in document.lines():
         if content.startswith(b"%"):
             if re.match(rb"(?i)%+ ?MatrixMarket", content):
-                banner = frozenset(content.lower().split())
+                banner = frozenset(content.lower().replace(b"\xc2\xa0", b" ").split())
             continue
         place, dense = document.place(line), b"array" in banner
         sizes = [size for word in content.split() if (size := whole_number(word)) is not None]

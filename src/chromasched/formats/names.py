@@ -11,7 +11,9 @@ from typing import Any
 from chromasched.formats.messages import listed, quoted, warn
 from chromasched.model.errors import InputError
 
-_PADDING = " \t\n\r\v\f\0\u2002\u2003\u2009\u200b\u3000\ufeff"
+PADDING = " \t\n\r\v\f\0\u2002\u2003\u2009\u200b\u3000\ufeff"
+_FEW_STEMS = 10_000
+_WHOLE_FLOAT = re.compile(r"\d+\.0+|\d(\.\d+)?e\+\d\d")
 _GUARDED = re.compile(r"'+[=+\-@\t\r]")
 _FORMULA = re.compile(r"(?![-+]\d+(\.\d+)?\Z)'*[=+\-@\t\r]")
 
@@ -20,7 +22,7 @@ def cleaned(text: str) -> str:
     """Drop padding, and unify what looks the same: composed accents and no-break spaces."""
     if not text.isascii():
         text = unicodedata.normalize("NFC", text).replace("\xa0", " ").replace("\u202f", " ")
-    return text.strip(_PADDING)
+    return text.strip(PADDING)
 
 
 def guarded(name: str) -> str:
@@ -32,6 +34,12 @@ def cell_text(raw: str) -> str:
     """Clean a cell of a text file, and undo `guarded`."""
     text = cleaned(raw)
     return cleaned(text[1:]) if text[:1] == "'" and _GUARDED.match(text) else text
+
+
+def are_cell_texts(names: list[str]) -> bool:
+    """Whether `cell_text` surely leaves all these names, which have no padding, as they are."""
+    joined = "|" + "|".join(names) + "|"
+    return cleaned(joined) == joined and "|'" not in joined
 
 
 def written_names(labels: Sequence[Hashable]) -> list[str]:
@@ -46,12 +54,29 @@ def written_names(labels: Sequence[Hashable]) -> list[str]:
 def warn_of_lookalikes(place: str, names: Sequence[str], noun: str = "jobs") -> None:
     """Warn of distinct names that were probably meant as one."""
     joined = "\0".join(names) + "\0"
-    folded = joined.casefold()
-    if folded != joined and joined.upper() != joined:
-        _warn_of_equal_keys(place, names, folded, f"in case are different {noun}")
-    if ".0\0" in joined:
-        whole = re.sub(r"(?<=\d)\.0\0", "\0", joined)
-        _warn_of_equal_keys(place, names, whole, f"by '.0' are different {noun}")
+    if _may_differ_in_case(joined):
+        _warn_of_equal_keys(place, names, joined.casefold(), f"in case are different {noun}")
+    if len(names) <= _FEW_STEMS:
+        # One spelling of each, since a difference in case has been named already.
+        names = list({name.casefold(): name for name in names}.values())
+        keys = "".join(_loose_key(name) + "\0" for name in names)
+        _warn_of_equal_keys(place, names, keys, f"in form are different {noun}")
+    elif ".0\0" in joined:
+        keys = joined.replace(".0\0", "\0")
+        _warn_of_equal_keys(place, names, keys, f"in form are different {noun}")
+
+
+def _loose_key(name: str) -> str:
+    """Overlook full-width letters, a final full stop, and 7 saved as 7.0 or 7E+00."""
+    name = unicodedata.normalize("NFKC", name).casefold().removesuffix(".")
+    return f"{float(name):.15g}" if _WHOLE_FLOAT.fullmatch(name) else name
+
+
+def _may_differ_in_case(joined: str) -> bool:
+    """Most long lists are a few stems with numbers, and only the stems need comparing."""
+    encoded = joined.encode(errors="replace")
+    stems = set(encoded.translate(None, b"0123456789").split(b"\0"))
+    return len(stems) > _FEW_STEMS or len({s.decode().casefold() for s in stems}) < len(stems)
 
 
 def _warn_of_equal_keys(place: str, names: Sequence[str], joined_keys: str, how: str) -> None:

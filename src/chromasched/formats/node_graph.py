@@ -34,6 +34,8 @@ class NodeGraph:
     def build(self, kind: str, *, by_label: bool = False) -> ConflictGraph:
         """With `by_label`, name the jobs by their labels if each has one of its own."""
         index_of = {identifier: index for index, identifier in enumerate(self.label_of)}
+        if not index_of.keys() >= set(self._ends):
+            self._match_loosely()
         ends = array("i", [index_of.setdefault(end, len(index_of)) for end in self._ends])
         identifiers = list(index_of)
         if self.label_of and (undeclared := identifiers[len(self.label_of) :]):
@@ -50,6 +52,14 @@ class NodeGraph:
         naming = "jobs named by " + ("label" if by_label else "id")
         source = self.document.source(kind, naming, "directions ignored" * self.directed)
         return build_graph(np.array(ends).reshape(-1, 2), labels=jobs, source=source)
+
+    def _match_loosely(self) -> None:
+        """Let an edge find its node although one of them spells the name with padding."""
+        node_of = {cleaned(identifier): identifier for identifier in self.label_of}
+        self._ends = [
+            end if end in self.label_of else node_of.get(cleaned(end), cleaned(end))
+            for end in self._ends
+        ]
 
     @staticmethod
     def _tidy(identifiers: list[str]) -> list[str]:

@@ -33,6 +33,7 @@ def test_the_proof_alone_is_exact_however_coarse_its_model(request, lots, steps)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(route, "greedy_plans", lambda cargo, _: [] if cargo.total else [Plan(cargo)])
         patch.setattr(route, "strengthen", lambda *_: None)
+        patch.setattr(route, "split_fleet", lambda *_: None)
         patch.setattr(LocalSearch, "run", lambda *_: None)
         patch.setattr(proof_model, "MOST_LOTS", lots)
         patch.setattr(proof_model, "_COST_STEPS", steps)

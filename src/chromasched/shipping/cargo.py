@@ -10,6 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from chromasched.graphs.subgraph import induced
+from chromasched.model.arrays import Flags, Ints
+from chromasched.model.graph import ConflictGraph
 from chromasched.model.instance import Machines
 from chromasched.model.loads import best_loads, cheapest_loads
 from chromasched.model.objective import Objective
@@ -22,19 +24,32 @@ class Cargo:
     A set of classes is an integer with a bit for each. A cost counts `time_unit`s.
     """
 
-    def __init__(self, shipment: Shipment, machines: Machines):
-        by_units = np.argsort(shipment.class_units, kind="stable")
-        self.original = by_units[shipment.class_units[by_units] > 0]
-        self.graph = induced(shipment.classes, self.original)
-        self.units = shipment.class_units[self.original]
-        self.exclusive = shipment.exclusive[self.original]
-        self.total = shipment.unit_count
+    def __init__(
+        self,
+        graph: ConflictGraph,
+        units: Ints,
+        exclusive: Flags,
+        original: Ints,
+        machines: Machines,
+    ):
+        self.graph = graph
+        self.units = units
+        self.exclusive = exclusive
+        self.original = original
+        self.total = int(units.sum())
         self.machines = machines
         self.capacities = [min(capacity, self.total) for capacity in machines.capacities]
         self.is_makespan = machines.objective is Objective.MAKESPAN
         common = math.lcm(*machines.rates)
         self.durations = [common // rate for rate in machines.rates]
         self.time_unit: Fraction = 1 / (machines.speeds[0] * self.durations[0])
+
+    @classmethod
+    def of(cls, shipment: Shipment, machines: Machines) -> Cargo:
+        by_units = np.argsort(shipment.class_units, kind="stable")
+        kept = by_units[shipment.class_units[by_units] > 0]
+        graph = induced(shipment.classes, kept)
+        return cls(graph, shipment.class_units[kept], shipment.exclusive[kept], kept, machines)
 
     def __len__(self) -> int:
         return len(self.units)

@@ -24,6 +24,8 @@ MOST_LOTS = 2**26
 _COST_STEPS = 2**20
 _TIME_STEPS = 2**10
 _TANGENTS = 24
+_ORDERED_CLASSES = 16
+_ORDERED_MACHINES = 3
 
 _sum = cp_model.LinearExpr.sum
 
@@ -62,7 +64,7 @@ class ProofModel:
         self._add_amounts()
         if not self._is_whole:
             self._leave_nothing_out()
-        self._order_loads()
+        self._break_symmetry()
         if self._gap and cargo.is_makespan:
             self._add_makespan(self._gap)
         elif self._gap:
@@ -165,13 +167,20 @@ class ProofModel:
                 if most and not cargo.exclusive[vertex]:
                     self.model.add_bool_or([row[vertex], *(row[v] for v in members(rivals))])
 
-    def _order_loads(self) -> None:
-        """Of two machines, the faster may take the larger load if it has no less room."""
-        capacities = self._cargo.capacities
-        for machine in self._everyone:
-            roomier = (m for m in reversed(range(machine)) if capacities[m] >= capacities[machine])
-            for faster in itertools.islice(roomier, 1):
-                self.model.add(self._loads[faster] + self._error >= self._loads[machine])
+    def _break_symmetry(self) -> None:
+        """A faster machine with no less room may take the larger load; equal ones go in order."""
+        cargo = self._cargo
+        kinds = list(zip(cargo.durations, cargo.capacities, strict=True))
+        bits = min(len(cargo), _ORDERED_CLASSES)
+        powers = [2**bit for bit in range(bits)]
+        codes = [cp_model.LinearExpr.weighted_sum(row[-bits:], powers) for row in self.carries]
+        for machine, kind in enumerate(kinds):
+            if machine and kinds[machine - 1] == kind:
+                self.model.add(codes[machine - 1] >= codes[machine])
+            earlier = reversed(range(machine))
+            betters = (m for m in earlier if kinds[m] != kind and kinds[m][1] >= kind[1])
+            for better in itertools.islice(betters, _ORDERED_MACHINES):
+                self.model.add(self._loads[better] + self._error >= self._loads[machine])
 
     def _add_makespan(self, gap: int) -> None:
         """Step `k` allows the makespan `floor + gap * k / steps`."""

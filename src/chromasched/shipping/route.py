@@ -6,6 +6,7 @@ import contextlib
 import dataclasses
 import itertools
 import math
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -19,11 +20,14 @@ from chromasched.model.supervisor import supervise
 from chromasched.shipping.bounds import strengthen
 from chromasched.shipping.bulk import BulkPlan
 from chromasched.shipping.cargo import Cargo
+from chromasched.shipping.fleet_split import split_fleet
 from chromasched.shipping.flows import settle
 from chromasched.shipping.local_search import LocalSearch
 from chromasched.shipping.pieces import Pieces
 from chromasched.shipping.standing import Standing
 from chromasched.shipping.starts import greedy_plans, plan_around, plan_from_rows
+from chromasched.shipping.tidy import tidied
+from chromasched.shipping.twins import Twins
 
 # Sets of classes take memory that grows with the square of their number.
 MOST_CLASSES_IN_SETS = 20_000
@@ -46,7 +50,7 @@ def solve_shipment(
         raise NotPolynomialError(
             "no theorem covers a stock list with classes or quantities; use method auto"
         )
-    cargo = Cargo(shipment, machines)
+    cargo = Cargo.of(shipment, machines)
     if method == "auto":
         solution = _solve_classes(cargo, budget)
     else:
@@ -61,12 +65,24 @@ def solve_shipment(
 
 
 def _solve_classes(cargo: Cargo, budget: Budget) -> Solution:
-    standing = Standing(cargo, budget)
+    if len(cargo) > MOST_CLASSES_IN_SETS:
+        return _supervised(_improve_in_bulk, Standing(cargo, budget))
+    twins = Twins(cargo)
+    standing = Standing(twins.merged, budget)
+    solution = _supervised(_improve, standing)
+    if solution.schedule is None:
+        return solution
+    rows = twins.deal(solution.schedule)
+    if len(twins.merged) < len(cargo) < _MANY_CLASSES:
+        rows = tidied(plan_from_rows(cargo, rows), standing.overtime()).rows()
+    return dataclasses.replace(solution, schedule=rows)
+
+
+def _supervised(improve: Callable[[Standing], None], standing: Standing) -> Solution:
+    """An import or a compilation that runs past the limit must not cost the plan in hand."""
     if standing.bound is not None:
-        improve = _improve_in_bulk if len(cargo) > MOST_CLASSES_IN_SETS else _improve
-        # An import or a compilation that runs past the limit must not cost the plan in hand.
         with contextlib.suppress(OutOfTime):
-            supervise(partial(improve, standing), budget)
+            supervise(partial(improve, standing), standing.budget)
     return standing.solution()
 
 
@@ -78,6 +94,8 @@ def _improve(standing: Standing) -> None:
         if standing.closed:
             return
     strengthen(standing)
+    if not standing.finished:
+        split_fleet(standing)
     if len(cargo) >= _MANY_CLASSES and not standing.finished:
         _borrow_starts(standing, search)
     _take_turns(standing, search)

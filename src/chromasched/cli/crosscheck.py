@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import re
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -17,6 +18,7 @@ from chromasched.model.objective import Objective
 
 if TYPE_CHECKING:
     from chromasched.harness import CrosscheckReport
+    from chromasched.model.graph import ConflictGraph
 
 
 def _option(flag: str, metavar: str | None, text: str, panel: str | None = None) -> Any:
@@ -72,12 +74,21 @@ def crosscheck(
     Without --speeds or --grid, each graph gets random speeds.
     """
     from chromasched import harness
+    from chromasched.cli.readable import file_name
     from chromasched.formats import parse_speeds
     from chromasched.harness.progress import shown_progress
 
+    how_read: list[str] = []
+
+    def graphs(path: str) -> Iterator[ConflictGraph]:
+        for graph in reading.graphs(path):
+            if not how_read:
+                how_read.append(f"Read {file_name(path)} as {graph.source}")
+            yield graph
+
     with shown_progress() as update:
         report = harness.crosscheck(
-            None if file is None else reading.graphs(file),
+            None if file is None else graphs(file),
             [parse_speeds(each) for each in speeds] if speeds else None,
             objective,
             batch,
@@ -95,6 +106,8 @@ def crosscheck(
     if not report.total.instances:
         cause = "no theorem covers any instance" if report.skipped else "there are no graphs"
         raise InputError(f"nothing was compared: {cause}")
+    for line in how_read:
+        note(line)
     if as_json:
         say_json(_document(report))
     else:

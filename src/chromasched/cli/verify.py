@@ -58,15 +58,16 @@ def verify(
 
     if file == result == "-":
         raise InputError("only one of FILE and RESULT can come from standard input")
-    fleet = optional_fleet(speeds, machines)
+    fleet = optional_fleet(speeds, machines, reading.encoding)
     answers = _answers_by_graph(read_answers(result), file, result)
     check = partial(verification.verify, speeds=fleet, objective=objective, batch=batch or None)
     many = set(answers) != {1}
 
     def instances() -> Iterator[Any]:
         for number, conflicts in enumerate(reading.instances(file, jobs), 1):
-            if number == 1 and not many:
-                (note if as_json else say)(reading_line(file, conflicts))
+            if number == 1:
+                line = reading_line(file, conflicts) + " in graph 1" * many
+                (note if as_json else say)(line)
             yield conflicts
 
     findings: Counter[str] = Counter()

@@ -35,6 +35,8 @@ MIXED = ",a,b,c\na,,X,*\nb,X,,O\nc,*,O,\n"
         ("  a b c\na 0 1 0\nb   0 1\nc     0\n", PATH),
         ('"a","b","c"\n"a",0,1,0\n"b",1,0,1\n"c",0,1,0\n', PATH),
         (",a,b,c\nAcids,,X,\nBases,X,,X\nCyanides,,X,\n", PATH),
+        (",a\na,0\n", "a"),
+        ("job,a,b\nb,1,0\na,0,1\n", "a~b"),
         ("a,b,c,class\n,X,,a\nX,,X,b\n,X,,c\n", PATH),
         (";a;b;c\na;0;1 500;0\nb;1 500;0;7\nc;0;7;0\n", PATH),
         ("a,b,c\n,,\nX,,\n,X,\n", PATH),
@@ -112,6 +114,11 @@ def test_cells_that_disagree_are_named_and_kept_apart(saved):
         InputWarning, match="row 'b', column 'c' is 'X' but row 'c', column 'b' is e"
     ):
         assert shape(read(chart)) == expected(PATH)
+
+
+def test_different_marks_across_the_diagonal_are_named(saved):
+    with pytest.warns(InputWarning, match="column 'b' is 'X' but row 'b', column 'a' is 'O'"):
+        assert shape(read(saved(",a,b\na,,X\nb,O,\n"), marks="X,O")) == expected("a~b")
 
 
 def test_a_label_on_one_side_only_is_named(saved):

@@ -77,6 +77,9 @@ ORDINARY = [
     ("Tank A    Tank B\nTank B    c\n", "Tank A~Tank B/Tank B~c"),
     ("Tank A,Tank B\nTank C\nTank D\nTank E\n", "Tank A~Tank B/Tank C/Tank D/Tank E"),
     ("cafe\u0301,a\xa0b\ncafé,a b\n", "café~a b"),
+    ("a -- b\nb -- c\n", PATH),
+    ("tank,neighbour\nT1,T2\n", "T1~T2"),
+    ("1 2\n3\n4\n5\n", "1~2/3/4/5"),
     ("c d\nd p\n", "c~d/d~p"),
     ("Dog\nDog,Cat\n", "Dog~Cat"),
     ("source,target\n'=1+1,=2\n", "=1+1~=2"),
@@ -100,6 +103,8 @@ def test_ordinary_files_read_without_a_warning(saved, name, text, graph):
         ("1,2.0\n2,3.0\n1,3.0\n", "1~2.0/2~3.0/1~3.0", "'2.0' and '2'"),
         ("a,salt\na,salt.\n", "a~salt/a~salt.", "only in form.*'salt' and 'salt.'"),
         ("from,to\n-,-\na,b\n", "a~b", "line 2: a row without names"),
+        ("a:b\nb:c\n", "a:b/b:c", "no row holds two names"),
+        ("Site conflicts\na,b\nb,c\n", PATH + "/Site conflicts", "if it is a title"),
         ("a,b\nb,b\n", "a~b", "self-loop"),
         ("My conflicts\n\na,b\nb,c\n", PATH, "'My conflicts' was skipped as a title"),
         ("Conflicts for May\na,b\nb,c\n", PATH + "/Conflicts for May", "if it is a title"),
@@ -157,6 +162,11 @@ def test_options_settle_the_reading(saved, text, options, graph):
 def test_a_fault_is_named(saved, text, options, message):
     with pytest.raises(InputError, match=message):
         read(saved(text), **options)
+
+
+def test_a_long_preamble_and_a_long_tail_of_empty_rows(saved):
+    text = "# a long licence, line after line\n" * 3000 + "a;b\nb;c\n" + ";;\n" * 3000
+    assert shape(read(saved(text))) == expected(PATH)
 
 
 def test_source_says_how_the_file_was_read(saved):

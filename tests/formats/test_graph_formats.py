@@ -109,6 +109,7 @@ def test_formats_are_found_by_content(saved, name, text, graph):
         ("a.gml", "graph [ " + "a [ " * 10**5, "nested"),
         ("a.json", '{"nodes": [],\n"links": [}', "line 2: the JSON is malformed"),
         ("a.json", "[" * 10**6, "nested too deeply"),
+        ("a.json", "[[0, 1, 0], [1, 0, 1], [0, 1, 0]]", "a matrix in JSON"),
         ("a.json", '{"nodes": []}', "'edges' or 'links'"),
         ("a.json", '{"links": [{"source": 1}]}', "edge 1 needs"),
         ("a.json", '{"format": "chromasched-result/1"}', "this is a result"),

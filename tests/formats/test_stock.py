@@ -44,6 +44,10 @@ def test_classes_quantities_and_the_diagonal(shipment):
     assert loaded.exclusive[loaded.class_of].tolist() == [False, True]
 
 
+def test_a_job_called_total_is_no_row_of_totals(shipment):
+    assert shipment("job,class\nShell,3\nTotal,3\n").labels == ["Shell", "Total"]
+
+
 def test_without_classes_the_list_adds_jobs(shipment):
     loaded = shipment("job\nb\nAcids and bases\n", "a,b\n")
     assert (loaded.labels, loaded.classified) == (["a", "b", "Acids and bases"], False)

@@ -5,35 +5,22 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from chromasched.formats import chart_labelled, chart_plain, headings
 from chromasched.formats.chart_marks import conflict_cells
+from chromasched.formats.chart_mirror import check_mirror
 from chromasched.formats.edge_layout import has_edge_header, is_number
-from chromasched.formats.grid import ZERO, Grid, in_one_triangle, kind_of, label_key
+from chromasched.formats.grid import ZERO, Grid, GridJobs, kind_of, label_key
 from chromasched.formats.messages import listed, quoted, warn
 from chromasched.formats.names import RowsThenColumns, warn_of_lookalikes
-from chromasched.formats.options import ADJACENCY, ASK_FOR_MATRIX, ROWS_COLUMNS, ReadOptions
+from chromasched.formats.options import ROWS_COLUMNS, ReadOptions
 from chromasched.formats.table import HEAD_ROWS, Row, Table
 from chromasched.model.arrays import Ints
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph, build_graph
 from chromasched.model.numbers import counted
-
-_CELLS_NAMED = 5
-
-
-@dataclass
-class _Jobs:
-    """Row i of a grid is job `of_row[i]`. `confirmed` if the labels show rows to be columns."""
-
-    labels: Sequence[Hashable]
-    of_row: Ints
-    of_column: Ints
-    confirmed: bool = False
-    aliases: dict[str, int] = field(default_factory=dict)
 
 
 def find_grid(table: Table, options: ReadOptions, *, forced: bool) -> Grid | None:
@@ -96,7 +83,7 @@ def read_chart(table: Table, grid: Grid, options: ReadOptions) -> ConflictGraph:
     if two_sided:
         shape = "rows against columns"
     else:
-        shape = _check_mirror(table, grid, jobs, ends, edges, options)
+        shape = check_mirror(table, grid, jobs, ends, edges, options)
     if not isinstance(jobs.labels, range | RowsThenColumns):
         warn_of_lookalikes(table.name, list(map(str, jobs.labels)))
     kind = f"chart of {len(grid.cells):,} by {grid.width:,}"
@@ -104,17 +91,17 @@ def read_chart(table: Table, grid: Grid, options: ReadOptions) -> ConflictGraph:
     return build_graph(edges, labels=jobs.labels, source=source, aliases=jobs.aliases)
 
 
-def _sides_apart(table: Table, grid: Grid) -> _Jobs:
+def _sides_apart(table: Table, grid: Grid) -> GridJobs:
     height = len(grid.cells)
     numbered = RowsThenColumns(height, grid.width)
     rows = _row_names(table, grid) if grid.row_labels else numbered[:height]
     columns = _distinct(table, grid.column_labels, "columns") or numbered[height:]
     if not set(rows).isdisjoint(columns):
         rows, columns = [f"r{name}" for name in rows], [f"c{name}" for name in columns]
-    return _Jobs([*rows, *columns], np.arange(height), height + np.arange(grid.width))
+    return GridJobs([*rows, *columns], np.arange(height), height + np.arange(grid.width))
 
 
-def _one_side(table: Table, grid: Grid) -> _Jobs:
+def _one_side(table: Table, grid: Grid) -> GridJobs:
     """Join rows to columns: by place where the labels allow it, and else by label."""
     columns = _distinct(table, grid.column_labels, "columns")
     places = np.arange(grid.width)
@@ -130,7 +117,7 @@ def _one_side(table: Table, grid: Grid) -> _Jobs:
         labels = columns or (
             _row_names(table, grid) if grid.row_labels else range(1, grid.width + 1)
         )
-        return _Jobs(labels, places, places, matched, _aliases(grid, places, labels))
+        return GridJobs(labels, places, places, matched, _aliases(grid, places, labels))
     if not matched:
         raise InputError(
             f"{table.name}: the chart has {counted(len(grid.cells), 'row')} and "
@@ -142,13 +129,13 @@ def _one_side(table: Table, grid: Grid) -> _Jobs:
 
 def _joined_by_label(
     table: Table, grid: Grid, columns: list[str], matches: Sequence[int | None]
-) -> _Jobs:
-    labels = list(columns)
-    of_row = []
-    for name, match in zip(_row_names(table, grid), matches, strict=True):
-        if match is None and name not in columns:
-            labels.append(name)
-        of_row.append(match if match is not None else labels.index(name))
+) -> GridJobs:
+    job_of = {label: job for job, label in enumerate(columns)}
+    of_row = [
+        job_of.setdefault(name, len(job_of)) if match is None else match
+        for name, match in zip(_row_names(table, grid), matches, strict=True)
+    ]
+    labels = list(job_of)
     rowless = sorted(set(range(len(columns))) - set(of_row))
     extra = labels[len(columns) :]
     # A triangle needs neither its empty row nor its empty column, and these are at its ends.
@@ -158,7 +145,7 @@ def _joined_by_label(
         faults += [f"{quoted(name)} has no column" for name in extra]
         warn(table.name, f"the labels differ, and each was read as a job: {listed(faults)}")
     rows = np.array(of_row)
-    return _Jobs(labels, rows, np.arange(len(columns)), True, _aliases(grid, rows, labels))
+    return GridJobs(labels, rows, np.arange(len(columns)), True, _aliases(grid, rows, labels))
 
 
 def _row_names(table: Table, grid: Grid) -> list[str]:
@@ -189,48 +176,3 @@ def _aliases(grid: Grid, of_row: Ints, labels: Sequence[Hashable]) -> dict[str, 
     taken = set(labels)
     unique = {alias: min(jobs) for alias, jobs in jobs_by_alias.items() if len(jobs) == 1}
     return {alias: job for alias, job in unique.items() if alias not in taken}
-
-
-def _check_mirror(
-    table: Table, grid: Grid, jobs: _Jobs, marked: Ints, edges: Ints, options: ReadOptions
-) -> str:
-    """Name the conflicts that the opposite cell denies, and return a phrase for the shape."""
-    row_of, column_of = (np.full(len(jobs.labels), -1) for _ in range(2))
-    row_of[jobs.of_row] = np.arange(len(jobs.of_row))
-    column_of[jobs.of_column] = np.arange(len(jobs.of_column))
-
-    def with_opposite_cell(pairs: Ints) -> Ints:
-        first, second = pairs.T
-        opposed = (first != second) & (row_of[second] >= 0) & (column_of[first] >= 0)
-        return pairs.compress(opposed, axis=0)
-
-    marked, edges = with_opposite_cell(marked), with_opposite_cell(edges)
-    first, second = edges.T
-    lonely = edges[~np.isin(second * len(row_of) + first, first * len(row_of) + second)]
-    if not len(lonely):
-        return ""
-    if in_one_triangle(*marked.T) or _other_half_is_void(grid):
-        return "one triangle"
-
-    def cell(row: int, column: int) -> str:
-        mark = Row(0, grid.cells[row_of[row]]).cell(column_of[column])
-        place = f"row {jobs.labels[row]!r:.60}, column {jobs.labels[column]!r:.60}"
-        return f"{place} is {quoted(mark) if mark else 'empty'}"
-
-    cells = [f"{cell(u, v)} but {cell(v, u)}" for u, v in lonely[:_CELLS_NAMED].tolist()]
-    more = f"; and {len(lonely) - len(cells):,} more" if len(lonely) > len(cells) else ""
-    fault = f"cells disagree across the diagonal: {'; '.join(cells)}{more}"
-    if not jobs.confirmed and options.matrix != ADJACENCY:
-        raise InputError(f"{table.name}: {fault}; {ASK_FOR_MATRIX}")
-    warn(table.name, f"{fault}; each such pair was read as a conflict")
-    return "not symmetric"
-
-
-def _other_half_is_void(grid: Grid) -> bool:
-    """Whether one triangle is filled with one sign, such as a dash, that the other never uses."""
-    rows, columns, kinds, _ = grid.marks
-    for half, other in ((rows < columns, rows > columns), (rows > columns, rows < columns)):
-        full = grid.is_square and half.sum() == grid.width * (grid.width - 1) // 2 > 1
-        if full and len(set(kinds[half].tolist())) == 1 and kinds[half][0] not in kinds[other]:
-            return True
-    return False

@@ -31,7 +31,9 @@ def with_matching_labels(table: Table, rows: list[Row]) -> Grid | None:
                 continue
             columns = _mark_columns(header, body, column, matched)
             kept = _without_footer(body, column, columns, matched)
-            enough = len(columns) > 1 and 2 * len(matched) >= max(len(kept), len(columns))
+            one_job = len(rows) == len(header.cells) == 2 and is_number(rows[1].cell(1))
+            sized = len(columns) > 1 or one_job
+            enough = sized and 2 * len(matched) >= max(len(kept), len(columns))
             if enough and _is_corner(header, kept, column, columns):
                 return _grid(table, rows[:position], header, body, kept, column, columns)
     return None
@@ -146,8 +148,9 @@ def _is_corner(header: Row, body: list[Row], label_column: int, columns: list[in
     if is_number(corner):
         return len(labels) > 3 and _counts_up(labels) and len(body) == len(labels)
     cells = {cell for row in body for cell in row.cells[label_column:]}
-    if len(labels) == 2 and [row.cell(label_column) for row in body] != labels:
-        return False
+    names = [row.cell(label_column) for row in body]
+    if len(labels) == 2 and names != labels:
+        return names == labels[::-1] and cells - set(names) <= {"", "0", "1", "X"}
     return corner not in cells and not headings.certain_pair(header.cells[:3])
 
 

@@ -77,14 +77,15 @@ def with_empty_cells(table: Table, rows: list[Row]) -> Grid | None:
     size = max(width, last_filled + 1)
     if len(raw) > size and all(len(row.cells) == len(raw) for row in raw):
         size = len(raw)
-    if size > 2 * width and len(raw[0].cells) < size:
+    if (size > 2 * width and len(raw[0].cells) < size) or size > 3 * len(raw):
         return None
     raw = raw[:size] + [Row(raw[-1].line, [])] * (size - len(raw))
     grid = _grid([Row(row.line, row.cells[:size]) for row in raw], size)
     one_kind = (
         len(grid.kinds - {ZERO}) == 1 and len(grid.marks.rows) > 1 and grid.has_empty_diagonal
     )
-    mirrored = width > 2 and _holds_marks(grid) and _is_mirrored(grid)
+    mirrored = grid.is_symmetric or (grid.is_numeric and len(rows) > 1 and _is_mirrored(grid))
+    mirrored = mirrored and width > 2 and _holds_marks(grid)
     return _described(grid, "no labels", 0) if one_kind or mirrored else None
 
 

@@ -78,8 +78,7 @@ def is_sep_line(line: str) -> bool:
 
 
 def detect_dialect(document: Document) -> Dialect:
-    sample = document.data[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")
-    lines = [line.strip(" ") for line in sample if line.strip()][:_SAMPLE_LINES]
+    lines = _sample(document)
     declared = _SEP_LINE.fullmatch(lines[0]) if lines else None
     plain = [line for line in lines if line[0] not in "#%"]
     unspaced = [line for line in lines if not re.match(r"[#%]([\s#%]|$)", line)]
@@ -89,6 +88,14 @@ def detect_dialect(document: Document) -> Dialect:
         separator = _separator(plain or unspaced, unspaced, document.suffix)
     rows = map(Dialect(separator).split, unspaced)
     return Dialect(separator, any(re.match(r" *#\w", cell) for row in rows for cell in row[1:2]))
+
+
+def _sample(document: Document) -> list[str]:
+    """Return the first lines that hold anything, below the remarks at the top."""
+    remarks = re.match(rb"(?:\s*+[#%](?:[ #%][^\n]*+|(?=\n)))*+\s*+", document.data)
+    first_row = document.data.rfind(b"\n", 0, remarks.end() if remarks else 0) + 1
+    text = document.data[first_row : first_row + _SAMPLE_BYTES].decode(errors="ignore")
+    return [line.strip(" ") for line in text.split("\n") if line.strip()][:_SAMPLE_LINES]
 
 
 def _separator(lines: list[str], possible_rows: list[str], suffix: str) -> str:
@@ -114,7 +121,9 @@ def _separator(lines: list[str], possible_rows: list[str], suffix: str) -> str:
         return _kind_of_spaces(lines)
     if votes[best]:
         return best
-    return _kind_of_spaces(lines) if 2 * spaced > len(lines) else ","
+    # In a CSV file of one column, a few names may hold spaces.
+    one_column = suffix == ".csv" and 2 * spaced <= len(lines) and not _NUMBERS.fullmatch(lines[-1])
+    return "," if one_column or not spaced else _kind_of_spaces(lines)
 
 
 def _splits(line: str, separator: str) -> bool:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from chromasched.formats.edge_list import NamedRows
 
 _NAMES_SAMPLED = 2000
+_COLUMNS_SAMPLED = 30
 
 
 def drop_count_line(
@@ -58,12 +59,23 @@ def warn_of_doubts(
     if not options.columns and not options.format:
         _doubt_other_columns(table, layout)
         _doubt_being_a_list(table, layout)
+    if not layout.header and len(rows.pairs) > 1 and all(row.filled < 2 for row in layout.body):
+        _doubt_separator(table, rows)
     _doubt_names(table, rows)
     second_only = (rows.pairs[:, 0] < 0) & (rows.pairs[:, 1] >= 0)
     if second_only.any() and not two_sided:
         row = second_only.argmax()
         name = quoted(rows.names[rows.pairs[row, 1]])
         warn(table.place(rows.lines[row]), f"the first name is empty, so {name} gains no conflict")
+
+
+def _doubt_separator(table: Table, rows: NamedRows) -> None:
+    if (rows.pairs < 0).any(axis=1).all():
+        warn(
+            table.name,
+            "no row holds two names, so there are no conflicts; "
+            "separate the names with commas, semicolons, tabs or spaces",
+        )
 
 
 def _doubt_header(table: Table, layout: EdgeLayout, rows: NamedRows) -> None:
@@ -106,16 +118,17 @@ def _doubt_first_row(table: Table, layout: EdgeLayout, rows: NamedRows) -> None:
 
 
 def _may_be_title(cell: str, unlike: bool, rows: NamedRows) -> bool:
-    if cell in (str(len(rows.names) - 1), str(len(rows.pairs) - 1)):
+    if len(rows.pairs) > 1 and cell in (str(len(rows.names) - 1), str(len(rows.pairs) - 1)):
         return True
-    return unlike and (cell.count(" ") > 1 or cell.endswith(":"))
+    only_phrase = " " in cell and not any(" " in name for name in rows.names[1:_NAMES_SAMPLED])
+    return unlike and (only_phrase or cell.count(" ") > 1 or cell.endswith(":"))
 
 
 def _doubt_other_columns(table: Table, layout: EdgeLayout) -> None:
     """Warn where an ignored column holds jobs, as it does in an adjacency list."""
     names = {row.cell(column) for row in layout.body for column in layout.columns}
     ragged = len({len(row.cells) for row in layout.body if len(row.cells) > 1}) > 1
-    for column in layout.other_columns:
+    for column in layout.other_columns[:_COLUMNS_SAMPLED]:
         if layout.header and layout.header.cell(column):
             if headings.is_extra(layout.header.cell(column)):
                 continue
@@ -137,7 +150,8 @@ def _doubt_being_a_list(table: Table, layout: EdgeLayout) -> None:
     """Warn of a wide table of a few marks, which may be a chart too irregular to be recognised."""
     if len(layout.other_columns) < 3 or has_edge_header(table):
         return
-    cells = [row.cell(column) for row in layout.body for column in layout.other_columns]
+    columns = layout.other_columns[:_COLUMNS_SAMPLED]
+    cells = [row.cell(column) for row in layout.body for column in columns]
     if any(cell.startswith("{") for cell in cells):  # networkx's attributes
         return
     if len(set(cells)) <= 8 or 2 * (cells.count("") + cells.count("0")) > len(cells):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 
 from chromasched.formats import headings
 from chromasched.formats.messages import listed, quoted, warn
@@ -13,6 +14,7 @@ from chromasched.model.errors import InputError
 from chromasched.model.numbers import counted
 
 _MOST_TITLE_ROWS = 20
+_LINKS = ("", "-", "--", "->", "<->")
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
 
 
@@ -30,7 +32,7 @@ class EdgeLayout:
         above = [*self.titles, self.header] if self.header else self.titles
         return above[-1].line if above else 0
 
-    @property
+    @cached_property
     def other_columns(self) -> list[int]:
         used = {column for row in self.body for column, cell in enumerate(row.cells) if cell}
         return sorted(used - set(self.columns))
@@ -107,7 +109,7 @@ def _is_known_header(row: Row, above: list[Row], below: list[Row]) -> bool:
     if headings.certain_pair(row.cells):
         return True
     pair = headings.likely_pair(row.cells)
-    if pair is None and (above or sum(map(headings.is_heading, row.cells)) < 2):
+    if pair is None and (above or sum(map(headings.is_heading, row.cells[:30])) < 2):
         return False
     names = [row.cells[column] for column in pair] if pair else [c for c in row.cells if c]
     others = [other for other in [*above, *below] if other.cells != row.cells]
@@ -206,6 +208,8 @@ def _name_columns(header: Row | None, body: list[Row]) -> tuple[int, int]:
     if header:
         named = [column for column in used if not headings.is_extra(header.cell(column))]
         used = named if len(named) > 1 else used
+    if not header and len(used) > 2 and all(row.cell(used[1]) in _LINKS for row in body):
+        return used[0], used[2]
     if len(used) > 2 and len(body) > 2 and _is_index(body, used[0]):
         first, second = ({row.cell(column) for row in body} - {""} for column in used[1:3])
         if first & second and not any(map(is_number, first | second)):

@@ -123,7 +123,8 @@ def _spaced_cells(block: bytes) -> _Cells:
 def _data_rows(table: TextTable, block: bytes, cells: _Cells, line: int) -> Flags:
     """Flag the rows that are neither empty nor comments."""
     starts = cells.starts[cells.firsts]
-    wanted: Flags = (cells.counts > 0) & (cells.stops[cells.firsts + cells.counts - 1] > starts)
+    lengths = cells.stops[cells.firsts + cells.counts - 1] - starts
+    wanted: Flags = (cells.counts > 0) & (lengths >= cells.counts)  # more than the separators
     if b"#" in block or b"%" in block:
         suspects = wanted & np.isin(np.frombuffer(block, np.uint8)[starts], list(b"#% "))
         for row in np.flatnonzero(suspects).tolist():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from array import array
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -106,6 +107,17 @@ class Grid:
     def blank_share(self) -> float:
         """The share of the cells that are empty or zero."""
         return 1 - len(self.marks.rows) / max(1, len(self.cells) * self.width)
+
+
+@dataclass
+class GridJobs:
+    """Row i of a grid is job `of_row[i]`. `confirmed` if the labels show rows to be columns."""
+
+    labels: Sequence[Hashable]
+    of_row: Ints
+    of_column: Ints
+    confirmed: bool = False
+    aliases: dict[str, int] = field(default_factory=dict)
 
 
 def in_one_triangle(rows: Ints, columns: Ints) -> bool:

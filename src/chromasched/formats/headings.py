@@ -10,6 +10,9 @@ def _words(text: str) -> tuple[str, ...]:
     return tuple(text.split())
 
 
+# Headers are looked for in this many columns.
+MOST_COLUMNS = 200
+
 # In each list, an earlier word wins where a table has several.
 JOB = _words("job jobname jobid item itemname product task name substance chemical material id")
 CLASS = _words(
@@ -70,15 +73,16 @@ def certain_pair(cells: Sequence[str]) -> tuple[int, int] | None:
 
 def likely_pair(cells: Sequence[str]) -> tuple[int, int] | None:
     """Find two columns under words that could also name jobs, such as job1 and job2."""
-    keys = [key(cell) for cell in cells]
+    keys = [key(cell) for cell in cells[:MOST_COLUMNS]]
     plain = ((keys.index(a), keys.index(b)) for a, b in _PLAIN_PAIRS if a in keys and b in keys)
-    return _pair(cells, _FIRST, _SECOND) or next(plain, None)
+    opposed = len(keys) > 1 and keys[0] and _OPPONENT.fullmatch(keys[1])
+    return _pair(cells, _FIRST, _SECOND) or next(plain, (0, 1) if opposed else None)
 
 
 def _pair(
     cells: Sequence[str], first: re.Pattern[str], second: re.Pattern[str]
 ) -> tuple[int, int] | None:
-    keys = list(enumerate(map(key, cells)))
+    keys = list(enumerate(map(key, cells[:MOST_COLUMNS])))
     firsts = [column for column, word in keys if first.fullmatch(word)]
     seconds = [column for column, word in keys if second.fullmatch(word)]
     firsts.sort(key=lambda column: is_extra(cells[column]))

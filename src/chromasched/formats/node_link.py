@@ -68,6 +68,9 @@ def _parsed(document: Document) -> Any:
 
 def _lists(document: Document, content: Any) -> tuple[list[Any], list[Any]]:
     if isinstance(content, list):
+        square = all(isinstance(row, list) and len(row) == len(content) for row in content)
+        if square and len(content) > 2 and all(c in ("0", "1") for row in content for c in row):
+            raise InputError(f"{document.name}: a matrix in JSON is not read; save it as CSV")
         return [], content
     parts = content if isinstance(content, dict) else {}
     if str(parts.get("format")).startswith("chromasched-result"):

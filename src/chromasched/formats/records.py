@@ -50,9 +50,13 @@ class Records:
         rows = list(self.rows())
         if len(rows) > 1 and self._gives_units(rows[0], name, amounts):
             warn(self.table.place(rows.pop(0).line), "the row was skipped as a row of units")
-        if len(rows) > 1 and is_total(next(filter(None, rows[-1].cells))):
+        if len(rows) > 1 and self._gives_totals(rows[-1], amounts):
             warn(self.table.place(rows.pop().line), "the last row was skipped as a row of totals")
         return rows
+
+    def _gives_totals(self, row: Row, amounts: Sequence[str]) -> bool:
+        words = [self.get(row, field) for field in self.columns if field not in amounts]
+        return is_total(next(filter(None, row.cells))) and all(map(is_total, filter(None, words)))
 
     def _gives_units(self, row: Row, name: str, amounts: Sequence[str]) -> bool:
         unnamed = self.get(row, name)[:1] in ("", "-", "(", "[")
@@ -118,7 +122,7 @@ def _with_header(table: Table, schema: Schema) -> Records | None:
 
 
 def _columns(row: Row, schema: Schema) -> dict[str, int]:
-    keys = [headings.key(cell) for cell in row.cells[:200]]
+    keys = [headings.key(cell) for cell in row.cells[: headings.MOST_COLUMNS]]
     columns = {}
     for field, words in schema.fields.items():
         column = next((keys.index(word) for word in words if word in keys), None)

@@ -91,6 +91,8 @@ class TextTable(Table):
         for number, line in lines:
             if line.isspace() and self.separator not in line.replace(" ", ""):
                 continue
+            if number > 2 * HEAD_ROWS and not line.strip(self.separator + "\n"):
+                continue  # a spreadsheet may save a million rows of bare separators
             if self.dialect.is_comment(line):
                 cells = self.dialect.commented_header(line) if at_top else None
                 if cells is None:

@@ -35,6 +35,7 @@ MIXED = ",a,b,c\na,,X,*\nb,X,,O\nc,*,O,\n"
         ("  a b c\na 0 1 0\nb   0 1\nc     0\n", PATH),
         ('"a","b","c"\n"a",0,1,0\n"b",1,0,1\n"c",0,1,0\n', PATH),
         (",a,b,c\nAcids,,X,\nBases,X,,X\nCyanides,,X,\n", PATH),
+        ("\t\t\nX\t\t\nX\t\t\n", "1~2/1~3"),
         (",a\na,0\n", "a"),
         ("job,a,b\nb,1,0\na,0,1\n", "a~b"),
         ("a,b,c,class\n,X,,a\nX,,X,b\n,X,,c\n", PATH),

@@ -6,7 +6,7 @@ import warnings
 from unittest import mock
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from chromasched import ConflictGraph, InputError, read, read_all, read_fleet
@@ -52,6 +52,7 @@ def graphs(draw):
 
 @pytest.mark.parametrize("suffix", ["csv", "tsv", "csv.gz", "xlsx", "graphml", "gml", "json"])
 @given(graph=graphs())
+@example(graph=ConflictGraph.from_edges([(0, 1)], labels=["source", "target"]))
 def test_named_formats_round_trip(scratch, suffix, graph):
     write_graph(graph, scratch / f"graph.{suffix}")
     assert shape(read(scratch / f"graph.{suffix}")) == shape(graph)

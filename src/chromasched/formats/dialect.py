@@ -108,7 +108,8 @@ def _separator(lines: list[str], possible_rows: list[str], suffix: str) -> str:
     votes = {s: sum(_splits(line, s) for line in lines) for s in _SEPARATOR_NAMES}
     best = max(votes, key=votes.__getitem__)
     if not votes[best]:  # a chart or a list of lone jobs may have one filled cell a row
-        votes = {s: sum(s in line.rstrip() for line in lines) for s in _SEPARATOR_NAMES}
+        bare = [line.rstrip() if " " in line else line for line in lines]
+        votes = {s: sum(s in line for line in bare) for s in _SEPARATOR_NAMES}
         best = max(votes, key=votes.__getitem__)
     if best == "\t" and _mixes_tabs_and_spaces(lines):
         return SPACES

@@ -136,7 +136,10 @@ def _drop_rows_of_no_job(table: Table, layout: EdgeLayout, rows: NamedRows) -> N
         if words[0] != words[1] and all(word in rows.names for word in words):
             codes = [rows.names.index(word) for word in words]
             repeated = (first == codes[0]) & (second == codes[1])
-            if np.isin(rows.pairs, codes).sum() == 2 * repeated.sum():
+            if np.isin(rows.pairs, codes).sum() == 2 * repeated.sum() > 0:
+                warn(
+                    table.place(rows.lines[repeated.argmax()]), "a repeat of the header was skipped"
+                )
                 unwanted |= repeated
         if len(first) > 1 and layout.other_columns and _ends_in_total(rows):
             warn(table.place(rows.lines[-1]), "the last row was skipped as a row of totals")

@@ -96,6 +96,10 @@ def _refuse_other_tables(table: Table) -> None:
 def edge_columns(graph: ConflictGraph, names: list[str]) -> list[list[str]]:
     """Return two columns: the conflicts, and then the jobs that have none."""
     first, second = ([names[job] for job in ends] for ends in graph.edges.T.tolist())
+    if set(EDGE_HEADER) <= set(names):  # their conflict must not read as a repeat of the header
+        for row, pair in enumerate(zip(first, second, strict=True)):
+            if pair == EDGE_HEADER:
+                second[row], first[row] = pair
     lone = [names[job] for job in (graph.degrees == 0).nonzero()[0].tolist()]
     return [first + lone, second + [""] * len(lone)]
 

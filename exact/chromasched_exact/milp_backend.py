@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import math
 import threading
 import time
@@ -93,10 +94,12 @@ def _highs_verdict(lp: Any) -> tuple[str, float]:
 
 
 def _other(name: str, seconds: int) -> Any:
-    try:
-        return pulp.getSolver(name, msg=False, timeLimit=seconds, gapRel=0)
-    except TypeError:  # no gap to set, as in GLPK, which closes it fully
-        return pulp.getSolver(name, msg=False, timeLimit=seconds)
+    """A solver with no gap to set, such as GLPK, closes it fully."""
+    kind = type(pulp.getSolver(name, msg=False))
+    options = {"gapRel": 0} if "gapRel" in inspect.signature(kind).parameters else {}
+    if name == "CPSAT":
+        options.update(catch_sigint_signal=False, threads=1)
+    return kind(msg=False, timeLimit=seconds, **options)
 
 
 def _verdict(lp: Any, returned: Any) -> str:

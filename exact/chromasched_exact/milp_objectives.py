@@ -48,7 +48,8 @@ def _minimise_makespan(model: AssignmentModel, run: Run, solver: str) -> None:
             allowed = [index for index in finish if problem.durations[index] < run.best_cost]
         longest = max((problem.durations[index] for index in allowed), default=1)
         unit = max(Fraction(1), Fraction(longest, _LARGEST_WEIGHT))
-        makespan = model.lp.add_variable(f"makespan_{attempt}", 0)
+        most_jobs = problem.jobs + max(machine.base for machine in problem.machines)
+        makespan = model.lp.add_variable(f"makespan_{attempt}", 0, longest // unit * most_jobs)
         for index in allowed:
             model.add(problem.durations[index] // unit * finish[index] <= makespan)
         model.lp.setObjective(1 * makespan)
@@ -86,20 +87,9 @@ def _minimise_sum(model: AssignmentModel, run: Run, solver: str) -> None:
     if problem.batch:  # the first tail is all the jobs
         offset += tails.pop(0).weight * problem.jobs
     tails.sort(key=lambda tail: tail.weight)
-    # A tail that outweighs all the others together would round them to nothing: settle it first.
-    while len(tails) > 1 and tails[-1].weight > sum(
-        tail.weight * tail.at(problem, rooms) for tail in tails[:-1]
-    ):
-        heaviest = tails.pop()
-        model.lp.setObjective(heaviest.expression)
-        least = _solve_round(model, run, solver, offset, Fraction(heaviest.weight))
-        if run.settled:
-            return
-        if least < heaviest.at(problem, problem.loads(model.schedule())):
-            tails.append(heaviest)  # too large a number for the solver to have pinned down
-            break
-        model.add(heaviest.expression <= least)
-        offset += heaviest.weight * least
+    offset = _fix_dominant_tails(model, run, solver, tails, offset)
+    if run.settled:
+        return
     common = math.gcd(*(tail.weight for tail in tails)) or 1
     unit = max(Fraction(common), Fraction(tails[-1].weight if tails else 0, _LARGEST_WEIGHT))
     model.lp.setObjective(pulp.lpSum(tail.weight // unit * tail.expression for tail in tails))
@@ -108,11 +98,43 @@ def _minimise_sum(model: AssignmentModel, run: Run, solver: str) -> None:
         if run.settled:
             return
         loads = problem.loads(model.schedule())
-        smaller = [model.integer(f"smaller_{attempt}_{k}", 1) for k in range(len(tails))]
-        for tail, chosen in zip(tails, smaller, strict=True):
-            most = tail.at(problem, rooms)
-            model.add(tail.expression + (most - tail.at(problem, loads) + 1) * chosen <= most)
-        model.add(pulp.lpSum(smaller) >= 1)
+        demands = [(t.expression, t.at(problem, loads), t.at(problem, rooms)) for t in tails]
+        _demand_one_smaller(model, f"tail_{attempt}", demands)
+        # Implied, but in numbers small enough that the solver's tolerance cannot blur them.
+        demands = [(load, loads[index], rooms[index]) for index, load in model.load.items()]
+        _demand_one_smaller(model, f"load_{attempt}", demands)
+
+
+def _demand_one_smaller(
+    model: AssignmentModel, name: str, demands: list[tuple[Any, int, int]]
+) -> None:
+    """Each demand is an expression, the value to get below, and the most that it can be."""
+    chosen = [model.integer(f"smaller_{name}_{k}", 1) for k in range(len(demands))]
+    for (expression, seen, most), switch in zip(demands, chosen, strict=True):
+        model.add(expression + (most - seen + 1) * switch <= most)
+    model.add(pulp.lpSum(chosen) >= 1)
+
+
+def _fix_dominant_tails(
+    model: AssignmentModel, run: Run, solver: str, tails: list[_Tail], offset: int
+) -> int:
+    """Minimise, fix and remove each tail that would round all lighter ones to nothing.
+
+    Return `offset` with the cost of those tails added.
+    """
+    problem = run.problem
+    rooms = [machine.room for machine in problem.machines]
+    while len(tails) > 1 and tails[-1].weight > sum(
+        tail.weight * tail.at(problem, rooms) for tail in tails[:-1]
+    ):
+        heaviest = tails[-1]
+        model.lp.setObjective(heaviest.expression)
+        least = _solve_round(model, run, solver, offset, Fraction(heaviest.weight))
+        if run.settled or least < heaviest.at(problem, problem.loads(model.schedule())):
+            break  # done, or too large a number for the solver to have pinned down
+        model.add(heaviest.expression <= least)
+        offset += tails.pop().weight * least
+    return offset
 
 
 def _tails(model: AssignmentModel) -> list[_Tail]:

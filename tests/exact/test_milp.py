@@ -5,7 +5,9 @@ import pulp
 import pytest
 
 from chromasched_exact import Problem, Refusal, solve_enumeration, solve_milp, write_milp
-from tests.exact.problems import AMPLE, CUBE, MODELS, assert_optimum
+from tests.exact.problems import AMPLE, CUBE, HAIR, MODELS, assert_optimum
+
+MILP_SOLVERS = {"HiGHS", "PULP_CBC_CMD", "COIN_CMD", "CPSAT"}
 
 
 def solve_file(path):
@@ -63,6 +65,19 @@ def test_every_installed_solver_agrees(objective, batch, capfd):
         Problem(3, triangle, [2, 1], objective, batch),
     ):
         optimum = solve_enumeration(problem, AMPLE).value
-        for name in pulp.listSolvers(onlyAvailable=True):
+        for name in MILP_SOLVERS & set(pulp.listSolvers(onlyAvailable=True)):
             assert_optimum(problem, solve_milp(problem, AMPLE, name.lower()), optimum)
     assert capfd.readouterr().out == ""
+
+
+def test_base_loads_of_a_million_do_not_blur_a_near_tie():
+    speeds = [Fraction(1, 10**30), 1 + HAIR, Fraction(1, 10**30), 1]
+    triangle = [(0, 1), (1, 2), (0, 2)]
+    problem = Problem(6, triangle, speeds, "total-completion", False, None, [0, 10**6, 0, 10**6])
+    assert_optimum(problem, solve_milp(problem, AMPLE), solve_enumeration(problem, AMPLE).value)
+
+
+@pytest.mark.skipif("GLOP" not in pulp.listSolvers(), reason="PuLP 3 has no GLOP")
+def test_a_solver_that_fails_is_one_clear_line():
+    with pytest.raises(Refusal, match="MILP solver GLOP failed: GLOP is an LP solver"):
+        solve_milp(Problem(8, CUBE, [5, 5, 3], "makespan", False), AMPLE, "GLOP")

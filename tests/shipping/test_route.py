@@ -24,9 +24,14 @@ def test_proves_twenty_classes_on_ten_machines(speeds, scale, capped, objective,
     assert solved(shipment, speeds, objective, batch, capacities=capacities).status == "optimal"
 
 
+@pytest.mark.parametrize("solver", ["dynamic programming", "cpsat"])
 @pytest.mark.parametrize("scale", [1, 10**3, 10**10])
 @pytest.mark.parametrize(("objective", "batch"), MODELS)
-def test_classes_that_all_conflict_against_every_split_of_the_fleet(scale, objective, batch):
+def test_classes_that_all_conflict_against_every_split_of_the_fleet(
+    monkeypatch, solver, scale, objective, batch
+):
+    if solver == "cpsat":
+        monkeypatch.setattr(route, "split_fleet", lambda _: None)
     units, speeds = [41 * scale + 1, 23 * scale, 11 * scale + 2], [997, 991, 583, 211]
     best = min(
         (max if objective == "makespan" else sum)(
@@ -43,6 +48,27 @@ def test_classes_that_all_conflict_against_every_split_of_the_fleet(scale, objec
     )
     result = solved(shipment_of(units, [(0, 1), (0, 2), (1, 2)]), speeds, objective, batch)
     assert (result.status, result.value) == ("optimal", best)
+    assert result.certificate.kind != "solver" or result.certificate.solver == solver
+
+
+@pytest.mark.parametrize("objective", ["makespan", "total-completion"])
+def test_families_of_twin_classes_cost_what_one_class_each_would(objective):
+    units = [10**9 * (7 + c * c % 23) + c for c in range(20)]
+    pairs = [(a, b) for a, b in itertools.combinations(range(20), 2) if a % 4 != b % 4]
+    families = shipment_of(
+        [sum(units[k::4]) for k in range(4)], itertools.combinations(range(4), 2)
+    )
+    result = solved(shipment_of(units, pairs), TEN_AWKWARD, objective)
+    assert (result.status, result.value) == (
+        "optimal",
+        solved(families, TEN_AWKWARD, objective).value,
+    )
+    assert len(result.placements) <= 20 + 10 - 4
+
+
+def test_twins_are_dealt_out_whole_where_they_fit():
+    result = solved(shipment_of([50, 30, 20, 60, 40], []), [1, 1])
+    assert (result.value, len(result.placements)) == (100, 5)
 
 
 @pytest.mark.parametrize(

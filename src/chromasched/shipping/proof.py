@@ -85,8 +85,12 @@ class Prover:
         parameters.catch_sigint_signal = False
         parameters.absolute_gap_limit = 0
         parameters.num_workers = 1
-        # A makespan is mostly a matter of propagation, and a sum needs the whole relaxation.
-        parameters.linearization_level = 1 if self._standing.cargo.is_makespan else 2
+        if self._standing.cargo.is_makespan:
+            parameters.linearization_level = 1
+        else:
+            # A sum needs the whole relaxation, and the flows polish its amounts far sooner.
+            parameters.linearization_level = 2
+            parameters.stop_after_first_solution = True
         return solver
 
 

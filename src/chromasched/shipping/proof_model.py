@@ -21,7 +21,7 @@ from chromasched.shipping.flows import Tiers
 from chromasched.shipping.plan import WAITING, Plan
 
 MOST_LOTS = 2**26
-_COST_STEPS = 2**20
+_COST_STEPS = 2**16
 _TIME_STEPS = 2**10
 _TANGENTS = 24
 _ORDERED_CLASSES = 16
@@ -218,7 +218,7 @@ class ProofModel:
         lot, (least, most) = self._lot, self._windows[machine]
         height = self._regret(machine, point) * scale
         slope = (self._regret(machine, point + 1) * scale - height) * lot
-        if abs(slope) > 2**8 * _COST_STEPS:
+        if abs(slope) > 2**28:
             return  # the window is narrower than a lot
         factor = 2 ** max(0, 20 - math.ceil(abs(slope)).bit_length())
         rounded, origin = round(slope * factor), point // lot

@@ -114,7 +114,8 @@ def _separator(lines: list[str], possible_rows: list[str], suffix: str) -> str:
     if best == "\t" and _mixes_tabs_and_spaces(lines):
         return SPACES
     spaced = sum(
-        bool(_SPACED_EDGE.fullmatch(line)) or (best not in line and " " in line) for line in lines
+        bool(_SPACED_EDGE.fullmatch(line)) or (best not in line.rstrip() and " " in line)
+        for line in lines
     )
     # A few commas may be those of a title or a note, where a space follows them.
     stray = all(best + " " in line or best not in line for line in lines)

@@ -59,7 +59,7 @@ def _placements(records: Records) -> list[Placement]:
     placements = []
     job_column, machine_column = records.columns["job"], records.columns["machine"]
     decimal_mark = "," if records.table.separator == ";" else None
-    for row in records.rows():
+    for row in records.entries("job", ("units",)):
         job, machine, units = row.cell(job_column), row.cell(machine_column), 1
         if not job or not machine:
             fault = f"job {quoted(job)} has no machine" if job else "the job has no name"

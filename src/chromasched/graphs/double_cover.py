@@ -38,7 +38,7 @@ class DoubleGraph:
 
     def __init__(self, graph: ConflictGraph, side: Ints, mate: Ints):
         self._side, self._mate = side, mate
-        self._offsets: Ints = graph.offsets + np.arange(len(graph) + 1, dtype=np.int32)
+        self._offsets: Ints = np.add(graph.offsets, np.arange(len(graph) + 1, dtype=np.int32))
         self._across = np.empty(self._offsets[-1], np.int32)
         self._twin = np.empty(self._offsets[-1], np.int32)
         _link(graph.offsets, graph.neighbours, self._offsets.copy(), self._across, self._twin)

@@ -108,13 +108,13 @@ def _minimise_sum(schedules: ScheduleModel, search: Search) -> None:
             [term.variable for term in terms], [term.weight // unit for term in terms]
         )
         least = search.minimise(leading, lambda bound: offset + unit * bound)  # noqa: B023
-        if least is None or run.best is None or run.best_cost is None:
+        if least is None or run.best_cost is None:
             return
         offset += unit * least
         slack = (run.best_cost - 1 - offset) // unit
         excess = model.new_int_var(0, slack, "")
         model.add(leading == least + excess)
-        _exclude_loads(schedules, run.problem.loads(run.best))
+        _exclude_loads(schedules, run.problem.loads(search.latest))
         terms = [_Term(term.weight % unit, term.variable, term.most) for term in terms]
         terms.append(_Term(unit, excess, slack))
 

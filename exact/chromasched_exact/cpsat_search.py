@@ -32,6 +32,7 @@ class Search:
         self._schedules = schedules
         self._run = schedules.run
         self._hint = hint
+        self.latest: list[int] = []
         work = self._run.limits.work
         self._work_left = math.inf if work is None else work
 
@@ -72,7 +73,8 @@ class Search:
 
         def poll() -> None:
             for _ in range(len(solutions.found)):
-                run.offer(self._schedules.schedule(solutions.found.popleft()))
+                self.latest = self._schedules.schedule(solutions.found.popleft())
+                run.offer(self.latest)
             if bounds and math.isfinite(bounds[0]):
                 run.raise_bound(least_cost(math.floor(bounds[0])))
 

@@ -180,3 +180,11 @@ print(cs.solve(shipment, [2, 1]).status, {"ortools", "numba"} & set(sys.modules)
 """
     finished = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert finished.stdout.split() == ["optimal", "set()"]
+
+
+@pytest.mark.parametrize("objective", ["makespan", "total-completion"])
+def test_counts_the_machines_that_large_conflicting_classes_need(objective):
+    pairs = [*itertools.combinations(range(9), 2), *((c, c + 9) for c in range(9))]
+    shipment = shipment_of([1500, 1500, *range(100, 116)], pairs)
+    result = solved(shipment, TEN_AWKWARD, objective, capacities=range(1000, 1010))
+    assert result.status == "infeasible"

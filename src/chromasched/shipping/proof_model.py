@@ -59,6 +59,9 @@ class ProofModel:
             self.model.new_int_var(max(0, least // self._lot - self._error), self._up(most), "")
             for least, most in self._windows
         ]
+        self._spread = [self.model.new_int_var(1, len(self.carries), "") for _ in cargo.units]
+        for vertex, spread in enumerate(self._spread):
+            self.model.add(_sum([row[vertex] for row in self.carries]) == spread)
         self._steps = 0
         self._add_conflicts()
         self._add_amounts()
@@ -131,6 +134,9 @@ class ProofModel:
                     clique, candidates = clique | 1 << member, candidates & conflicts[member]
                 for member in members(clique):
                     uncovered[member] &= ~clique
+                # Implied, but clause learning takes exponential time to count machines.
+                spreads = [self._spread[member] for member in members(clique)]
+                self.model.add(_sum(spreads) <= len(self.carries))
                 for row in self.carries:
                     self.model.add_at_most_one([row[member] for member in members(clique)])
 
@@ -151,7 +157,9 @@ class ProofModel:
                     model.add(amount <= room * chosen)
                 model.add_linear_constraint(_sum(amounts), units // self._lot, self._up(units))
                 model.add(cp_model.LinearExpr.weighted_sum(column, rooms) >= units // self._lot)
-                model.add_bool_or(column)
+                reach = itertools.accumulate(sorted(rooms, reverse=True))
+                too_few = sum(held < units // self._lot for held in reach)
+                model.add(self._spread[vertex] > too_few)
             for machine, amount in enumerate(amounts):
                 on_machine[machine].append(amount)
         for machine, amounts in enumerate(on_machine):

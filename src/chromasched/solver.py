@@ -5,6 +5,7 @@ from __future__ import annotations
 import numbers
 import os
 from collections.abc import Callable
+from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -29,6 +30,8 @@ METHODS = ("auto", "polynomial", "cpsat", "milp", "enumerate")
 _DEFAULT_THREADS = 8
 # Below this many jobs and conflicts a theorem takes milliseconds, and compiles nothing.
 _SUPERVISED_SIZE = 1000
+# In seconds: waits and solvers refuse infinity.
+_LONGEST_LIMIT = 1e9
 
 
 def solve(
@@ -48,8 +51,8 @@ def solve(
     """Schedule unit jobs so that no two in conflict share a machine, and prove a lower bound.
 
     Args:
-        conflicts: a `ConflictGraph`, a networkx graph, pairs of labels, a scipy sparse adjacency
-            matrix, or a `Shipment`.
+        conflicts: a `ConflictGraph`, a networkx graph, pairs of labels (also as a two-column
+            DataFrame), a scipy sparse adjacency matrix, or a `Shipment`.
         speeds: a sequence, a mapping of name to speed, or a `Fleet`, in any order. A speed is an
             int, `Fraction`, `Decimal`, text such as "1/3", or a float read as its shortest decimal.
         objective: "makespan" or "total-completion".
@@ -123,14 +126,20 @@ def _route(
         return solve_alone(problem, machines, budget, method, milp_solver)
 
     facts = GraphFacts(problem)
-    theorem = next((t for t in THEOREMS if not any(t.obstacles(facts, machines))), None)
+    applicable = (t for t in THEOREMS if not any(t.obstacles(facts, machines)))
+    theorem = next(applicable, None)
     if theorem is None and method == "polynomial":
         raise NotPolynomialError(_why_no_theorem(facts, machines))
     solution = None if theorem is None else _apply(theorem, facts, machines, budget)
-    if solution is not None and _fits(solution, machines):
+    if solution is not None and not _fits(solution, machines):
+        theorem = next((t for t in applicable if t.keeps_capacities), None)
+        if theorem is None and method == "polynomial":
+            raise NotPolynomialError(
+                f"the schedule of {solution.method} exceeds a machine's capacity"
+            )
+        solution = None if theorem is None else _apply(theorem, facts, machines, budget)
+    if solution is not None:
         return solution
-    if solution is not None and method == "polynomial":
-        raise NotPolynomialError(f"the schedule of {solution.method} exceeds a machine's capacity")
     from chromasched.search import search
 
     return search(problem, machines, budget, facts)
@@ -181,7 +190,9 @@ def _checked_budget(
     threads: object,
     on_progress: Callable[[Progress], object] | None,
 ) -> Budget:
-    if not isinstance(time_limit, numbers.Real) or not float(time_limit) >= 0:
+    if isinstance(time_limit, Decimal) and not time_limit.is_nan():
+        time_limit = float(time_limit)
+    if not isinstance(time_limit, numbers.Real) or time_limit != time_limit or time_limit < 0:
         raise InputError(f"time limit {time_limit!r} must be a number of seconds, 0 or more")
     if threads is None:
         usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else ()
@@ -190,5 +201,7 @@ def _checked_budget(
         raise InputError(f"threads {threads!r} must be a whole number, 1 or more")
     if on_progress is not None and not callable(on_progress):
         raise InputError("on_progress must be a function that takes a Progress")
-    seconds = min(float(time_limit), 1e9)  # waits and solvers refuse infinity
+    if isinstance(seed, numbers.Integral) and seed < 0:  # as `hash` gives half the time
+        seed = int(seed) % 2**64
+    seconds = float(time_limit) if time_limit < _LONGEST_LIMIT else _LONGEST_LIMIT
     return Budget(seconds, parse_count(seed, "the search", "seed"), int(threads), on_progress)

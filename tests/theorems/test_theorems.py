@@ -5,10 +5,10 @@ from fractions import Fraction
 
 import networkx as nx
 import pytest
-from benchmarks.shapes import SHAPES
 from hypothesis import given
 
 import chromasched as cs
+from benchmarks.shapes import SHAPES
 from chromasched.theorems import batch_degree_four
 from tests.graphs.shapes import bipartite_graphs, from_networkx
 
@@ -114,3 +114,20 @@ def test_kosowski_bound_is_needed_in_full_at_degree_four():
     hubs = nx.Graph([(0, 1), *((hub, (hub, leaf)) for hub in (0, 1) for leaf in range(3))])
     sums = [cs.solve(hubs, ["1", "1/2", "1/3"][:count], TOTAL, True).value for count in (2, 3)]
     assert sums == [12, 11]
+
+
+@pytest.mark.parametrize("objective", ["makespan", "total-completion"])
+@pytest.mark.parametrize(
+    ("graph", "speeds", "rooms"),
+    [
+        (nx.star_graph(4), [2, 2], [4, 1]),
+        (nx.Graph([(0, 1), (0, 2), (3, 4), (3, 5)]), [2, 1], [3, 3]),
+        (nx.cycle_graph(6), [2, 1], [2, 4]),
+        (nx.empty_graph(7), [3, 3, 1], [2, 2, None]),
+    ],
+)
+def test_capacities_pass_to_a_theorem_that_keeps_them(graph, speeds, rooms, objective):
+    result = cs.solve(graph, speeds, objective, True, "polynomial", capacities=rooms)
+    truth = cs.solve(graph, speeds, objective, True, "enumerate", capacities=rooms)
+    assert (result.status, result.value) == (truth.status, truth.value)
+    assert cs.verify(graph, result)

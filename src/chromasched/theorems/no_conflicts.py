@@ -31,4 +31,5 @@ THEOREM = Theorem(
     machine_conditions=(),
     graph_conditions=(_edgeless,),
     solve=solve,
+    keeps_capacities=True,
 )

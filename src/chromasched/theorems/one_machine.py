@@ -29,4 +29,5 @@ THEOREM = Theorem(
     machine_conditions=(conditions.machine_count(1),),
     graph_conditions=(),
     solve=solve,
+    keeps_capacities=True,
 )

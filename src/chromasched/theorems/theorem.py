@@ -16,9 +16,10 @@ MachineCondition: TypeAlias = Callable[[Machines], str | None]
 
 @dataclass(frozen=True)
 class Theorem:
-    """`solve` may ignore capacities. It returns `None` if it leaves the last step to the search.
+    """`solve` returns `None` if it leaves the last step to the search.
 
-    A `linear` solver is never cut short by the time limit.
+    It may exceed a capacity unless it `keeps_capacities`. A `linear` solver is never cut short by
+    the time limit.
     """
 
     name: str
@@ -28,6 +29,7 @@ class Theorem:
     graph_conditions: tuple[GraphCondition, ...]
     solve: Callable[[GraphFacts, Machines], Solution | None]
     linear: bool = True
+    keeps_capacities: bool = False
 
     def obstacles(self, facts: GraphFacts, machines: Machines | None) -> Iterator[str]:
         """Yield the conditions that fail, the cheap ones first."""

@@ -49,4 +49,5 @@ THEOREM = Theorem(
     graph_conditions=(),
     solve=solve,
     linear=False,
+    keeps_capacities=True,
 )

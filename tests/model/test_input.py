@@ -46,6 +46,8 @@ def test_speeds_are_read_exactly(speed, exact):
         ({"capacities": [1]}, "2 machines but 1 capacities"),
         ({"capacities": {"van": 1}}, "'van', which is not a machine"),
         ({"capacities": [1, -1]}, "M2: capacity -1"),
+        ({"capacities": {1, 2}}, "must be a list"),
+        ({"time_limit": Decimal("nan")}, "time limit"),
         ({"objective": "fastest"}, "objective 'fastest'"),
         ({"method": "magic"}, "method 'magic'"),
         ({"batch": "no"}, "True or False"),
@@ -79,7 +81,15 @@ def test_repeats_merge_and_a_self_loop_is_dropped_with_a_warning():
 
 @pytest.mark.parametrize(
     "conflicts",
-    [PATH, iter(PATH), np.array(PATH), nx.path_graph(3), nx.adjacency_matrix(nx.path_graph(3))],
+    [
+        PATH,
+        iter(PATH),
+        np.array(PATH),
+        nx.path_graph(3),
+        nx.path_graph(3).edges,
+        nx.MultiDiGraph(PATH * 2),
+        nx.adjacency_matrix(nx.path_graph(3)),
+    ],
 )
 def test_every_kind_of_graph_gives_the_same_schedule(conflicts):
     result = cs.solve(conflicts, {"slow": 1, "fast": 2})
@@ -95,3 +105,45 @@ def test_unaligned_arrays_are_read_and_unpickled():
     buffers = []
     stored = pickle.dumps(cs.ConflictGraph.from_edges(edges), 5, buffer_callback=buffers.append)
     assert cs.solve(pickle.loads(stored, buffers=map(shifted, buffers)), [2, 1]).loads == (2, 1)
+
+
+@pytest.mark.parametrize("limit", [Fraction(7, 2), Decimal("3.5"), np.float32(3), 10**400, np.inf])
+def test_any_number_is_a_time_limit_and_a_seed_may_be_negative(limit):
+    result = cs.solve(nx.cycle_graph(5), [1, 1, 1], time_limit=limit, seed=-1)
+    assert result.value == 2
+
+
+def test_speeds_too_close_for_floats_are_ranked():
+    speeds = [Fraction(10**30, 10**30 + 1), 1, Fraction(10**30 + 1, 10**30 + 2), 1]
+    assert cs.Fleet.of(speeds, [None, 1, 1, 2]).fastest_first() == [3, 1, 2, 0]
+
+
+def test_a_data_frame_holds_pairs():
+    pandas = pytest.importorskip("pandas")
+    frame = pandas.DataFrame({"job": [1, 2], "rival": [0.5, 0.5]})
+    assert list(map(repr, cs.solve(frame, [2, 1]).assignment)) == ["1", "0.5", "2"]
+    assert cs.solve(pandas.DataFrame(PATH), [2, 1]).assignment == {0: 0, 1: 1, 2: 0}
+    with pytest.raises(cs.InputError, match="2 columns, not 3"):
+        cs.solve(frame.assign(note=""), [2, 1])
+    with pytest.raises(cs.InputError, match="conflict 1: a job is missing"):
+        cs.solve(frame.assign(rival=["acid", None]), [2, 1])
+
+
+def test_series_are_matched_by_machine_name():
+    pandas = pytest.importorskip("pandas")
+    speeds = pandas.Series({"rail": 2, "road": 1})
+    result = cs.solve(PATH, speeds, capacities=pandas.Series({"road": 2, "rail": 1}))
+    assert result.assignment == {0: "road", 1: "rail", 2: "road"}
+    assert cs.Fleet.of(pandas.Series([2, 1], index=[4, 7])).keys == (0, 1)
+    with pytest.raises(cs.InputError, match="two machines are named 'van'"):
+        cs.Fleet.of(pandas.Series([2, 1], index=["van", "van"]))
+
+
+@pytest.mark.parametrize(
+    ("shift", "dtype"), [(0, np.uint8), (0, np.uint64), (-4, np.int8), (2**63, np.uint64)]
+)
+def test_an_array_numbers_its_jobs_as_a_list_does(shift, dtype):
+    pairs = [(a + shift, b + shift) for a, b in [(7, 2), (2, 5), (0, 7), (5, 0), (3, 2)]]
+    listed, arrayed = (cs.solve(c, [2, 1]).conflicts for c in (pairs, np.array(pairs, dtype)))
+    assert list(arrayed.labels) == list(listed.labels)
+    assert arrayed.edges.tolist() == listed.edges.tolist()

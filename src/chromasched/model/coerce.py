@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import reprlib
 import sys
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -20,15 +20,20 @@ def as_graph(conflicts: Any, *, keep_self_conflicts: bool = False) -> ConflictGr
         return conflicts
     # A caller who holds one of their objects has imported them; nobody else should pay for it.
     networkx, sparse = sys.modules.get("networkx"), sys.modules.get("scipy.sparse")
+    pandas = sys.modules.get("pandas")
     if networkx is not None and isinstance(conflicts, networkx.Graph):
         graph = _from_pairs(conflicts.edges(), conflicts.nodes)
     elif sparse is not None and sparse.issparse(conflicts):
         graph = _from_sparse(conflicts)
     elif isinstance(conflicts, np.ndarray):
-        graph = _from_array(conflicts)
+        graph = _from_array(np.asarray(conflicts))
+    elif pandas is not None and isinstance(conflicts, pandas.DataFrame):
+        graph = _from_frame(conflicts)
     elif isinstance(conflicts, str | bytes | os.PathLike):
         raise InputError(f"conflicts is the text {conflicts!r}; read a file with chromasched.read")
-    elif isinstance(conflicts, Iterable) and not isinstance(conflicts, Mapping):
+    elif isinstance(conflicts, Set) or (  # networkx's `graph.edges` is a set and a mapping
+        isinstance(conflicts, Iterable) and not isinstance(conflicts, Mapping)
+    ):
         graph = _from_pairs(conflicts, ())
     else:
         raise InputError(
@@ -66,9 +71,30 @@ def _from_array(pairs: Any) -> ConflictGraph:
     if pairs.dtype.kind not in "iu" or not pairs.size:
         return _from_pairs(pairs.tolist(), ())
     # Jobs come in order of first appearance, as they do for a list of the same pairs.
-    labels, first_seen, inverse = np.unique(pairs, return_index=True, return_inverse=True)
-    order = np.argsort(first_seen)
-    return build_graph(np.argsort(order)[inverse].reshape(-1, 2), labels=labels[order].tolist())
+    ends = pairs.reshape(-1)
+    if ends.min() >= 0 and ends.max() < len(ends):  # a table is several times faster than sorting
+        labels, codes = np.arange(int(ends.max()) + 1), ends
+    else:
+        labels, codes = np.unique(ends, return_inverse=True)
+    first_seen = np.full(len(labels), len(ends))
+    np.minimum.at(first_seen, codes, np.arange(len(ends)))
+    order = codes[np.sort(first_seen[first_seen < len(ends)])]
+    job_of = np.empty(len(labels), np.int32)
+    job_of[order] = np.arange(len(order))
+    return build_graph(job_of[codes].reshape(-1, 2), labels=labels[order].tolist())
+
+
+def _from_frame(frame: Any) -> ConflictGraph:
+    if frame.shape[1] != 2:
+        raise InputError(
+            f"a DataFrame of conflicts must have 2 columns, not {frame.shape[1]}; pick two, or "
+            "pass an adjacency matrix as networkx.from_pandas_adjacency(frame)"
+        )
+    gaps = np.flatnonzero(frame.isna().any(axis=1))
+    if len(gaps):
+        raise InputError(f"conflict {gaps[0]}: a job is missing")
+    # Columns of two types would be widened to one, which turns job 1 into 1.0.
+    return _from_array(frame.to_numpy(None if frame.dtypes.nunique() == 1 else object))
 
 
 def _from_sparse(matrix: Any) -> ConflictGraph:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Hashable, Iterable, Mapping, Set
 from dataclasses import dataclass
 from fractions import Fraction
@@ -34,6 +35,7 @@ class Fleet:
         >>> Fleet.of({"rail": 4, "road": "1/3"}, {"road": 10}).capacities
         (None, 10)
         """
+        speeds, capacities = _series_by_name(speeds), _series_by_name(capacities)
         if isinstance(speeds, Fleet):
             if capacities is None:
                 return speeds
@@ -67,11 +69,26 @@ class Fleet:
     def fastest_first(self) -> list[int]:
         """Return the machine indices by falling speed; among equals, the roomier comes first."""
 
-        def rank(machine: int) -> tuple[Fraction, bool, int]:
-            capacity = self.capacities[machine]
-            return -self.speeds[machine], capacity is not None, -(capacity or 0)
+        # Two unequal fractions differ by at least 1 / scale, and integers sort much faster.
+        scale = max(speed.denominator for speed in self.speeds) ** 2
+
+        def rank(machine: int) -> tuple[int, bool, int]:
+            speed, capacity = self.speeds[machine], self.capacities[machine]
+            pace = speed.numerator * scale // speed.denominator
+            return -pace, capacity is not None, -(capacity or 0)
 
         return sorted(range(len(self)), key=rank)
+
+
+def _series_by_name(values: Any) -> Any:
+    """Read a pandas Series whose index holds names as a mapping, and leave all else as it is."""
+    pandas = sys.modules.get("pandas")
+    if pandas is None or not isinstance(values, pandas.Series) or values.index.dtype.kind in "iu":
+        return values
+    repeated = values.index[values.index.duplicated()]
+    if len(repeated):
+        raise InputError(f"two machines are named {str(repeated[0])!r}")
+    return values.to_dict()
 
 
 def _parse_capacities(
@@ -80,11 +97,12 @@ def _parse_capacities(
     if capacities is None:
         return (None,) * len(keys)
     if isinstance(capacities, Mapping):
+        known = {*keys, *names}
         for key in capacities:
-            if key not in keys and key not in names:
+            if key not in known:
                 raise InputError(f"a capacity is given for {key!r}, which is not a machine")
         values = [capacities.get(k, capacities.get(n)) for k, n in zip(keys, names, strict=True)]
-    elif isinstance(capacities, Iterable) and not isinstance(capacities, str):
+    elif isinstance(capacities, Iterable) and not isinstance(capacities, str | bytes | Set):
         values = list(capacities)
     else:
         raise InputError("capacities must be a list, or a mapping of machine name to capacity")

@@ -66,9 +66,8 @@ def parse_count(count: object, place: str, what: str) -> int:
 def integer_ratios(values: Sequence[Fraction]) -> list[int]:
     """Return the smallest integers in the same proportion as `values`."""
     scale = math.lcm(*(value.denominator for value in values))
-    scaled = [value.numerator * (scale // value.denominator) for value in values]
-    divisor = math.gcd(*scaled) or 1
-    return [value // divisor for value in scaled]
+    divisor = math.gcd(*(value.numerator for value in values)) or 1
+    return [value.numerator // divisor * (scale // value.denominator) for value in values]
 
 
 def fraction_text(value: Fraction) -> str:

@@ -5,6 +5,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
+from chromasched.graphs import cliques
 from chromasched.graphs.cliques import clique_partition, large_clique
 from chromasched.graphs.subset_sum import SubsetSums
 from tests.graphs.shapes import any_graphs, as_networkx, from_networkx
@@ -25,6 +26,23 @@ def test_a_cut_off_search_still_returns_a_clique():
     reference = nx.gnp_random_graph(150, 0.8, seed=0)
     clique = large_clique(from_networkx(reference), 1000).tolist()
     assert len(set(clique)) == len(clique) > 8
+    assert is_clique(reference, clique)
+
+
+def test_the_dives_end_when_their_work_is_spent(monkeypatch):
+    reference = nx.gnp_random_graph(150, 0.8, seed=0)
+    unhurried = large_clique(from_networkx(reference), 0)
+    monkeypatch.setattr(cliques, "_DIVING_WORK", 500)
+    hurried = large_clique(from_networkx(reference), 0)
+    assert 1 < len(hurried) < len(unhurried)
+    assert is_clique(reference, hurried.tolist())
+
+
+def test_a_dense_graph_gets_a_large_clique_without_dives(monkeypatch):
+    monkeypatch.setattr(cliques, "_DIVING_WORK", 0)
+    reference = nx.complete_multipartite_graph(*[2] * 120)
+    clique = large_clique(from_networkx(reference), 0).tolist()
+    assert len(clique) == 120
     assert is_clique(reference, clique)
 
 

@@ -1,11 +1,11 @@
 import networkx as nx
 import numpy as np
 import pytest
-from benchmarks.shapes import SHAPES
 from hypothesis import given
 from hypothesis import strategies as st
 
 import chromasched as cs
+from benchmarks.shapes import SHAPES
 from chromasched.graphs import matching as module
 from chromasched.graphs.facts import GraphFacts
 from chromasched.graphs.traversal import traverse

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import chromasched as cs
-from chromasched.search import rounds
+from chromasched.search import recolouring, rounds
 
 # No bound here comes near the optimum, so the search never ends by itself.
 HARD = nx.gnp_random_graph(300, 0.1, seed=0)
@@ -22,6 +22,21 @@ def test_a_bipartite_graph_gets_a_schedule_in_no_time(problem):
     result = cs.solve(graph, *problem, time_limit=0)
     assert result.status in ("feasible", "optimal")
     assert cs.verify(graph, result)
+
+
+def test_a_bipartite_graph_falls_back_on_the_two_roomiest_machines(monkeypatch):
+    monkeypatch.setattr("chromasched.search._improve", lambda *_: None)
+    result = cs.solve(nx.star_graph(9), [4, 3, 2, 1], capacities=[0, 2, 1, None])
+    assert (result.status, result.loads) == ("feasible", (0, 1, 0, 9))
+
+
+def test_rounds_with_nothing_to_do_end(monkeypatch):
+    monkeypatch.setattr(recolouring, "MOST_CELLS", 0)
+    monkeypatch.setattr(rounds, "_LARGEST_MODEL", 0)
+    plan, efforts = rounds.Rounds._plan, []
+    monkeypatch.setattr(rounds.Rounds, "_plan", lambda *a: efforts.append(a[-1]) or plan(*a))
+    assert cs.solve(HARD, [1] * 7, time_limit=20).status == "unknown"
+    assert 0 < len(efforts) < 100
 
 
 def test_none_found_in_time_is_unknown():

@@ -10,6 +10,10 @@ from chromasched.model.arrays import Ints
 from chromasched.model.graph import ConflictGraph
 
 _STEPS_PER_EDGE = 40
+# A greedy dive from every vertex takes cubic time on a dense graph. So the dives get only this much
+# work beyond the steps, and from this core number up they start from a greedy clique.
+_DIVING_WORK = 200_000_000
+_DENSE_CORE = 200
 
 
 def large_clique(
@@ -26,13 +30,21 @@ def large_clique(
     pool = np.empty(depth * (depth + 1) // 2, np.int32)
     first, cursor, chosen, best = (np.zeros(depth + 1, np.int32) for _ in range(4))
     rank = np.argsort(order).astype(np.int32)
+    size = 0
+    if depth > _DENSE_CORE:
+        clique_of = clique_partition(graph, order)
+        greedy = np.flatnonzero(clique_of == np.bincount(clique_of).argmax())
+        size, best[: len(greedy)] = len(greedy), greedy
     arrays = order, rank, core, level, pool, first, cursor, chosen, best
-    return best[: _branch(steps, graph.offsets, graph.neighbours, *arrays)].copy()
+    size = _branch(steps, steps + _DIVING_WORK, size, graph.offsets, graph.neighbours, *arrays)
+    return best[:size].copy()
 
 
 @stepped_kernel
 def _branch(
     steps: int,
+    work_left: int,
+    size: int,
     offsets: Ints,
     neighbours: Ints,
     order: Ints,
@@ -48,12 +60,11 @@ def _branch(
     """Grow cliques from each vertex through its neighbours earlier in the order.
 
     With d vertices chosen, the candidates are `pool[first[d]:first[d + 1]]`, innermost core first,
-    and those not yet tried have `level` d.
+    and those not yet tried have `level` d. `best` begins with a clique of `size` vertices.
     """
-    size = 0
     for done in range(len(order)):
         root = order[done]
-        if core[root] < size:
+        if core[root] < size or work_left < 0:
             break
         # Each root gets a share of what is left, and always its first, greedy dive.
         allowance = 4 * steps // (len(order) - done + 4)
@@ -64,6 +75,7 @@ def _branch(
                 place, level[other] = top, 1
                 while place and rank[pool[place - 1]] > rank[other]:
                     pool[place], place = pool[place - 1], place - 1
+                work_left -= top - place
                 pool[place], top = other, top + 1
         first[2], depth, diving = top, 1, True
         while depth:
@@ -89,7 +101,7 @@ def _branch(
                 if level[pool[index]] > depth:
                     pool[top], top = pool[index], top + 1
             work = offsets[vertex + 1] - offsets[vertex]
-            allowance, steps = allowance - work, steps - work
+            allowance, steps, work_left = allowance - work, steps - work, work_left - work
             depth += 1
             cursor[depth], first[depth + 1] = stop, top
     return size

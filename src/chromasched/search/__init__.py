@@ -5,6 +5,8 @@ from __future__ import annotations
 import contextlib
 from functools import partial
 
+import numpy as np
+
 from chromasched.graphs.chance import random_state
 from chromasched.graphs.cliques import large_clique
 from chromasched.graphs.facts import GraphFacts
@@ -33,16 +35,20 @@ def search(
     facts.checkpoint = budget.check
     board = Board(machines, budget)
     board.bound_by(best_loads(len(graph), machines), Counting())
-    if (
-        not board.closed
-        and facts.traversal.bipartite
-        and (len(machines) > 1 or not facts.max_degree)
-    ):
+    if not board.closed and _sides_fit(facts, machines):
         board.offer(facts.traversal.side)  # so that even no time at all gives a schedule
     with contextlib.suppress(OutOfTime):
         if not board.closed:
             supervise(partial(_improve, facts, board, budget), budget)
+    if not board.closed and board.value is None and _sides_fit(facts, machines):
+        roomiest = np.argsort(np.negative(machines.capacities), kind="stable")
+        board.offer(roomiest[facts.traversal.larger_side_first()])
     return board.solution()
+
+
+def _sides_fit(facts: GraphFacts, machines: Machines) -> bool:
+    """Whether the graph's sides make a schedule, capacities aside."""
+    return facts.traversal.bipartite and (len(machines) > 1 or not facts.max_degree)
 
 
 def _improve(facts: GraphFacts, board: Board, budget: Budget) -> None:

@@ -61,7 +61,7 @@ class Board:
             return self.bound is None or (self.closed and best is not None and best.stamp < stamp)
 
     def offer(self, schedule: Ints | None, stamp: Stamp = (0, 0, 0)) -> None:
-        """Keep a schedule without conflicts if it is the best yet. The caller must not change it."""
+        """Keep a schedule without conflicts if it is the best yet. It must not change later."""
         if schedule is None:
             return
         loads = self.machines.loads(schedule)

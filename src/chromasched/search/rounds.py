@@ -31,6 +31,8 @@ _FIRST_EFFORT = 2000
 _STEPS_PER_JOB = 30
 # Below this effort a round takes milliseconds: too short for CP-SAT, and it may grow fast.
 _SHORT_ROUND = 3_000_000
+# Years of work: only rounds whose every task is too large to start grow this long.
+_IDLE_EFFORT = 10**16
 # Hot runs escape deep traps, and cool ones keep what a construction got right.
 _HOT, _WARM, _COOL = (0.2, 0.4, 0.33, 0.5, 0.4), (0.14, 0.2, 0.24), (0.06, 0.25, 0.12)
 # Above this many jobs there is no time to recover from a restart, or from a hot run.
@@ -52,7 +54,7 @@ class Rounds:
             for number in itertools.count():
                 if number == 1 and not self._facts.traversal.bipartite and not board.closed:
                     bound_by_partitions(self._facts, board, self._known)
-                if board.closed or budget.spent:
+                if board.closed or budget.spent or effort > _IDLE_EFFORT:
                     return
                 began, before = budget.elapsed, board.best
                 tasks = self._plan(number, effort)

@@ -184,3 +184,28 @@ def test_a_short_edge_list_is_not_taken_for_a_chart(scratch, pairs, stem, extra)
     (scratch / "edges.csv").write_text("".join(f"{u},{v}{extra}\n" for u, v in rows))
     graph = read(scratch / "edges.csv", header=False)
     assert shape(graph) == expected("/".join(map("~".join, rows)))
+
+
+@pytest.mark.parametrize(
+    ("text", "graph"),
+    [
+        ("a,-,,\nb,x,-,\nc,,x,-\n", PATH),
+        ("a,-,1,0\nb,,-,1\nc,,,-\n", PATH),
+        ("Clashes\na,b,c\n-,,\nX,-,\n,X,-\n", PATH),
+        ("a,b,c\n-,,X\n,-,X\nX,X,-\n", "a~c/b~c"),
+        ("-,x,\n,-,x\n,,-\n", NUMBERS),
+        ("-,,\n3,-,\n0,3,-\n", NUMBERS),
+        ("-,a,b,c\na,-,X,\nb,X,-,X\nc,,X,-\n", PATH),
+        ("a\nX,b\n,X,c\n", PATH),
+        ("a,,,\n1,b,,\n0,2,c,\n0,0,0,d\n", PATH + "/d"),
+    ],
+)
+def test_dashes_or_labels_on_the_diagonal(saved, text, graph):
+    assert shape(read(saved(text))) == expected(graph)
+
+
+def test_a_mark_that_says_harmless_is_doubted(saved):
+    path = saved(",a,b,c\na,,OK,\nb,OK,,OK\nc,,OK,\n")
+    with pytest.warns(InputWarning, match="'OK' was read as a conflict"):
+        read(path)
+    assert shape(read(path, marks="OK")) == expected(PATH)

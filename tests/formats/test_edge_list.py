@@ -180,3 +180,32 @@ def test_source_says_how_the_file_was_read(saved):
 
 def test_jobs_come_in_order_of_first_appearance(saved):
     assert read(saved("z,y\nx\ny,w\n")).labels == ["z", "y", "x", "w"]
+
+
+@pytest.mark.parametrize(
+    ("text", "graph"),
+    [
+        ("a,b,weight\na,b,1\nb,c,2\n", PATH),
+        ("x,y,note\na,b,hot\nb,c,\n", PATH),
+        ("a,b,\na,c,hot\nb,c,hot\n", "a~b/a~c/b~c"),
+        ("d\na,b\nb,c,hot\n", PATH + "/d"),
+        ("(1, 2)\n(2, 3)\n", NUMBERS),
+        ("('a', 'b'),\n('b', 'c'),\n", PATH),
+        ("(R)-x,y (wet)\n(S)-x,y (wet)\n", "(R)-x~y (wet)/(S)-x~y (wet)"),
+    ],
+)
+def test_short_lists_with_attributes_or_brackets(saved, text, graph):
+    assert shape(read(saved(text))) == expected(graph)
+
+
+@pytest.mark.parametrize(
+    ("text", "conflicts", "warning"),
+    [
+        ("a,b,note\na,c,hot\nb,c,\n", 2, "skipped as a header, but 'a' is also a job"),
+        ("NA,wet sand\nnitric acid,007\n", 2, "were read as two jobs"),
+        ('job,conflicts\na,"b, c"\nb,d\n', 2, "'b, c' was read as one job"),
+    ],
+)
+def test_a_close_call_is_never_silent(saved, text, conflicts, warning):
+    with pytest.warns(InputWarning, match=warning):
+        assert read(saved(text)).conflict_count == conflicts

@@ -118,3 +118,8 @@ def test_huge_numbers_are_refused_unexpanded(saved, row):
 def test_what_is_left_out_is_named(saved, text, warning):
     with pytest.warns(InputWarning, match=warning):
         assert read_fleet(saved(text)) == Fleet.of({"rail": 4})
+
+
+def test_a_count_of_machines_is_not_dropped_silently(saved):
+    with pytest.warns(InputWarning, match="line 1: column 'Count' was ignored; give each machine"):
+        assert read_fleet(saved("name,speed,Count\ntruck,1,3\n")).names == ("truck",)

@@ -75,7 +75,9 @@ def test_a_fault_is_named(shipment, stock, message):
     ("stock", "conflicts", "warning"),
     [
         ("job,class,quantity\ndrum,3,\n", CHART, "empty quantity was read as 1, on line 2"),
-        ("job\nc\n", "a,b\n", "no job of this list is in the conflict file"),
+        ("job,quantity\nc,2\n", "a,b\n", "no job of this list is in the conflict file"),
+        ("job\nc\n", ",a,b\na,,X\nb,X,\n", "no job of this list"),
+        ("job\nc\n", "class1,class2\na,b\n", "no job of this list"),
         ("job\na\nB\n", "a,b\n", "only in case"),
         ("job\na\n", "a,b\na,a\n", "self-loop"),
     ],
@@ -89,3 +91,7 @@ def test_encoding_leaves_a_unicode_stock_list_alone(saved):
     chart = saved("from,to\nGdańsk,b\n".encode("cp1250"), "chart.csv")
     stock = saved("job,class\nżółć,Gdańsk\n", "stock.csv")
     assert read_shipment(chart, stock, encoding="cp1250").labels == ["żółć"]
+
+
+def test_bare_names_add_jobs_without_a_warning(shipment):
+    assert sorted(shipment("job\nc\nd\n", "a,b\n").labels) == ["a", "b", "c", "d"]

@@ -8,7 +8,7 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from chromasched.formats import chart_labelled, chart_plain, headings
+from chromasched.formats import chart_diagonal, chart_labelled, chart_plain, headings
 from chromasched.formats.chart_marks import conflict_cells
 from chromasched.formats.chart_mirror import check_mirror
 from chromasched.formats.edge_layout import has_edge_header, is_number
@@ -47,6 +47,10 @@ def _recognised(table: Table, rows: list[Row], options: ReadOptions, forced: boo
     margin = min(next(at for at, cell in enumerate(row.cells) if cell) for row in rows)
     shifted = [Row(row.line, row.cells[margin:]) for row in rows] if margin else rows
     headed, bare = options.header is not False, not options.header
+    if grid := chart_diagonal.with_void_diagonal(shifted, header=options.header):
+        return grid
+    if headed and (grid := chart_diagonal.with_labels_on_diagonal(shifted)):
+        return grid
     if headed and (grid := chart_labelled.with_matching_labels(table, shifted)):
         return grid
     if not forced and any(headings.certain_pair(row.cells[:30]) for row in rows[:20]):

@@ -93,6 +93,8 @@ def _with_corner(header: Row, body: list[Row]) -> Row:
     size = len(header.cells)
     if size < 2 or [row.cells[0] for row in body[:size]] != header.cells:
         return header
+    if size == 2 and body[0].cell(2) != body[1].cell(1) and body[0].cell(1) != body[1].cell(2):
+        return header  # three conflicts, of which the last two have a note
     lengths = [len(row.cells) - 1 for row in body[:size]]
     stairs = size > 2 and sorted(lengths) == list(range(1, size + 1))
     sparse = size > 2 and max(lengths) == size

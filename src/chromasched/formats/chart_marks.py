@@ -11,7 +11,8 @@ from chromasched.model.arrays import Flags
 from chromasched.model.errors import InputError
 
 # What people put on a diagonal, or in the unused triangle, to show that the cell is void.
-_FILLERS = {*"-\u2013\u2014\\/.·=■", "--", "---", "n/a", "na", "nan"}
+FILLERS = {*"-\u2013\u2014\\/.·=■", "--", "---", "n/a", "na", "nan"}
+_HARMLESS = {"ok", "okay", "compatible", "allowed", "permitted", "safe"}
 _MARKS_SHOWN = 12
 
 
@@ -31,7 +32,14 @@ def conflict_cells(
     if all(is_number(kinds[kind]) and kinds[kind][0] != "-" for kind in present):
         return meant, "any number but 0 is a conflict"
     if len(present) == 1:
-        return meant, f"{quoted(marks.spellings[present[0]])} is a conflict"
+        mark = marks.spellings[present[0]]
+        if kinds[present[0]] in _HARMLESS:
+            warn(
+                name,
+                f"{quoted(mark)} was read as a conflict; mark the pairs that must be kept apart, "
+                f"or pass --marks {mark} if these are they",
+            )
+        return meant, f"{quoted(mark)} is a conflict"
     tally = [f"{_shown(marks.spellings[kind])} ({counts[kind]:,})" for kind in present]
     raise InputError(
         f"{name}: the chart has several marks: {listed(tally, _MARKS_SHOWN)}; say which of them "
@@ -46,7 +54,7 @@ def _shown(mark: str) -> str:
 def _is_void(marks: Marks, kinds: list[str], side: np.ndarray | None) -> Flags:
     if side is None:
         return np.zeros(len(marks.kinds), bool)
-    filler = np.array([kind in _FILLERS for kind in kinds], bool)[marks.kinds]
+    filler = np.array([kind in FILLERS for kind in kinds], bool)[marks.kinds]
     void: Flags = filler & (side == 0)
     size = max(marks.rows.max(initial=0), marks.columns.max(initial=0)) + 1
     for half in (-1, 1):

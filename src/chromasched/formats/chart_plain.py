@@ -27,7 +27,7 @@ def square(table: Table, rows: list[Row], *, asked: bool) -> Grid | None:
                     f"{table.place(rows[skipped - 1].line)}: the count is {declared[:20]}, "
                     f"but the matrix below it has {grid.width} rows"
                 )
-            return _described(grid, "no labels", skipped)
+            return described(grid, "no labels", skipped)
     return None
 
 
@@ -35,16 +35,16 @@ def labelled_on_one_side(rows: list[Row]) -> Grid | None:
     for skipped in range(_title_rows(rows) + 1):
         first, body = rows[skipped], rows[skipped:]
         names = [row.cells[0] for row in body]
-        if len(body) == len(first.cells) + 1 and _are_labels(first.cells):
-            grid = _grid(body[1:], len(first.cells))
+        if len(body) == len(first.cells) + 1 and are_labels(first.cells):
+            grid = grid_of(body[1:], len(first.cells))
             grid.column_labels, side = first.cells, "labels above"
-        elif len(body) <= max(len(row.cells) for row in body) and _are_labels(names):
-            grid = _grid([Row(row.line, row.cells[1:]) for row in body], len(body))
+        elif len(body) <= max(len(row.cells) for row in body) and are_labels(names):
+            grid = grid_of([Row(row.line, row.cells[1:]) for row in body], len(body))
             grid.row_labels, side = [[name] for name in names], "labels at the left"
         else:
             continue
         fits = 2 < grid.width >= max(map(len, grid.cells)) and sum(map(bool, grid.cells)) > 1
-        if not fits or not _holds_marks(grid):
+        if not fits or not holds_marks(grid):
             continue
         if grid.is_numeric:
             is_matrix = _is_mirrored(grid) and (grid.has_empty_diagonal or not is_number(names[0]))
@@ -53,7 +53,7 @@ def labelled_on_one_side(rows: list[Row]) -> Grid | None:
             is_matrix = grid.is_symmetric or (_is_mirrored(grid) and len(grid.kinds - {ZERO}) == 1)
             is_matrix = is_matrix and kind_of(names[0]) not in grid.kinds - {ZERO}
         if is_matrix:
-            return _described(grid, side, skipped)
+            return described(grid, side, skipped)
     return None
 
 
@@ -68,7 +68,7 @@ def ruled_rows(table: Table) -> list[Row] | None:
 def with_empty_cells(table: Table, rows: list[Row]) -> Grid | None:
     """Find marks among empty cells. Only their places say how large the matrix is."""
     width = max(len(row.cells) for row in rows)
-    if len(_grid(rows, width).kinds) > width:
+    if len(grid_of(rows, width).kinds) > width:
         return None
     raw = list(table.raw_rows())
     if all(row.cells and all(row.cells) for row in raw):
@@ -80,13 +80,13 @@ def with_empty_cells(table: Table, rows: list[Row]) -> Grid | None:
     if (size > 2 * width and len(raw[0].cells) < size) or size > 3 * len(raw):
         return None
     raw = raw[:size] + [Row(raw[-1].line, [])] * (size - len(raw))
-    grid = _grid([Row(row.line, row.cells[:size]) for row in raw], size)
+    grid = grid_of([Row(row.line, row.cells[:size]) for row in raw], size)
     one_kind = (
         len(grid.kinds - {ZERO}) == 1 and len(grid.marks.rows) > 1 and grid.has_empty_diagonal
     )
     mirrored = grid.is_symmetric or (grid.is_numeric and len(rows) > 1 and _is_mirrored(grid))
-    mirrored = mirrored and width > 2 and _holds_marks(grid)
-    return _described(grid, "no labels", 0) if one_kind or mirrored else None
+    mirrored = mirrored and width > 2 and holds_marks(grid)
+    return described(grid, "no labels", 0) if one_kind or mirrored else None
 
 
 def rectangle(table: Table, rows: list[Row], *, forced: bool) -> Grid | None:
@@ -94,7 +94,7 @@ def rectangle(table: Table, rows: list[Row], *, forced: bool) -> Grid | None:
     skipped = next((p for p, row in enumerate(rows) if row.filled > 1), 0)
     body = rows[skipped:]
     width = max(len(row.cells) for row in body)
-    grid = _grid(body, width)
+    grid = grid_of(body, width)
     pairs = [tuple(row.cells[:2]) for row in body]
     no_edges = 4 * sum(len(set(pair)) == 1 for pair in pairs if len(pair) == 2) >= len(pairs) > 2
     counts = width > _EDGE_LIST_WIDTH and no_edges and grid.is_numeric and grid.blank_share > 0.25
@@ -107,7 +107,7 @@ def rectangle(table: Table, rows: list[Row], *, forced: bool) -> Grid | None:
                 f"{table.place(row.line)}: this row of the matrix has "
                 f"{counted(len(row.cells), 'cell')}, and the first has {len(body[0].cells)}"
             )
-    return _described(grid, "no labels", skipped)
+    return described(grid, "no labels", skipped)
 
 
 def _title_rows(rows: list[Row]) -> int:
@@ -119,11 +119,11 @@ def _title_rows(rows: list[Row]) -> int:
     return len(list(takewhile(is_title, rows[: min(_MOST_TITLE_ROWS, len(rows) - 1)])))
 
 
-def _grid(rows: list[Row], width: int) -> Grid:
+def grid_of(rows: list[Row], width: int) -> Grid:
     return Grid([row.cells for row in rows], [row.line for row in rows], width)
 
 
-def _described(grid: Grid, labels: str, skipped: int) -> Grid:
+def described(grid: Grid, labels: str, skipped: int) -> Grid:
     above = [f"{counted(skipped, 'row')} above it skipped"] if skipped else []
     grid.phrases = [labels, *grid.phrases, *above]
     return grid
@@ -131,7 +131,7 @@ def _described(grid: Grid, labels: str, skipped: int) -> Grid:
 
 def _full(rows: list[Row]) -> Grid | None:
     fits = all(len(row.cells) == len(rows) for row in rows) and all(rows[0].cells)
-    return _grid(rows, len(rows)) if fits else None
+    return grid_of(rows, len(rows)) if fits else None
 
 
 def _triangle(rows: list[Row], declared: str) -> Grid | None:
@@ -147,9 +147,9 @@ def _triangle(rows: list[Row], declared: str) -> Grid | None:
         size += 1
     blank = [Row(rows[0].line, [])] * (size - len(rows))
     if lower:
-        grid = _grid(blank + rows, size)
+        grid = grid_of(blank + rows, size)
     else:
-        grid = _grid(
+        grid = grid_of(
             [Row(r.line, [""] * (size - len(r.cells)) + r.cells) for r in rows] + blank, size
         )
     grid.phrases = ["short rows " + ("without" if blank else "with") + " the diagonal"]
@@ -157,7 +157,7 @@ def _triangle(rows: list[Row], declared: str) -> Grid | None:
 
 
 def _is_matrix(table: Table, grid: Grid, asked: bool) -> bool:
-    if not _holds_marks(grid):
+    if not holds_marks(grid):
         return False
     if asked and (grid.is_numeric or grid.is_symmetric):
         return grid.width > 2 or grid.is_symmetric
@@ -187,9 +187,9 @@ def _is_mirrored(grid: Grid) -> bool:
     return grid.is_symmetric or (grid.is_triangle and grid.has_empty_diagonal)
 
 
-def _holds_marks(grid: Grid) -> bool:
+def holds_marks(grid: Grid) -> bool:
     return grid.is_numeric or (len(grid.kinds) <= 12 and max(map(len, grid.kinds)) <= 12)
 
 
-def _are_labels(cells: list[str]) -> bool:
+def are_labels(cells: list[str]) -> bool:
     return all(cells) and len(set(cells)) == len(cells)

@@ -61,7 +61,7 @@ def warn_of_doubts(
         _doubt_being_a_list(table, layout)
     if not layout.header and len(rows.pairs) > 1 and all(row.filled < 2 for row in layout.body):
         _doubt_separator(table, rows)
-    _doubt_names(table, rows)
+    _doubt_names(table, layout, rows)
     second_only = (rows.pairs[:, 0] < 0) & (rows.pairs[:, 1] >= 0)
     if second_only.any() and not two_sided:
         row = second_only.argmax()
@@ -81,7 +81,7 @@ def _doubt_separator(table: Table, rows: NamedRows) -> None:
 def _doubt_header(table: Table, layout: EdgeLayout, rows: NamedRows) -> None:
     assert layout.header is not None
     for word in map(layout.header.cell, layout.columns):
-        if word in rows.names and not is_number(word):
+        if word in rows.names and not is_number(word) and not layout.has_headed_numbers:
             warn(
                 table.place(layout.header.line),
                 f"this row was skipped as a header, but {quoted(word)} is also a job; "
@@ -166,13 +166,16 @@ def _is_attribute(cell: str) -> bool:
     return is_number(cell) or re.search(r"[{}:',]", cell) is not None
 
 
-def _doubt_names(table: Table, rows: NamedRows) -> None:
+def _doubt_names(table: Table, layout: EdgeLayout, rows: NamedRows) -> None:
     """Warn of a name that reads as a list of jobs, or as a job in a row that was commented out."""
     sample = rows.names[:_NAMES_SAMPLED]
     known = set(sample)
+    heading = layout.header.cell(layout.columns[1]) if layout.header else ""
+    plural = headings.key(heading) in ("conflicts", "clashes", "neighbours", "neighbors")
     for name in sample:
         parts = [part.strip() for part in re.split("[,;|\t]", name)]
-        listing = known.issuperset(parts) or (", " not in name and not known.isdisjoint(parts))
+        suspect = plural or ", " not in name
+        listing = known.issuperset(parts) or (suspect and not known.isdisjoint(parts))
         if len(parts) > 1 and listing and not is_number(name):
             warn(table.name, f"{quoted(name)} was read as one job; give each conflict its own row")
             return

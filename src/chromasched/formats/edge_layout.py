@@ -37,6 +37,15 @@ class EdgeLayout:
         used = {column for row in self.body for column, cell in enumerate(row.cells) if cell}
         return sorted(used - set(self.columns))
 
+    @property
+    def has_headed_numbers(self) -> bool:
+        """Whether a word such as "weight" stands above numbers, as it can only in a header."""
+        cells = self.header.cells[:30] if self.header else []
+        return any(
+            cell and headings.is_extra(cell) and _is_numeric(self.body, column)
+            for column, cell in enumerate(cells)
+        )
+
     def column_name(self, column: int) -> str:
         name = self.header.cell(column) if self.header else ""
         return quoted(name) if name else str(column + 1)
@@ -142,7 +151,11 @@ def _differs_from_body(row: Row, below: list[Row]) -> bool:
         return False
     if not row.cells[0] and row.filled > 1 and _is_index(below, 0):
         return True
-    if _recurs([row], below) or any(map(is_number, row.cells[:2])):
+    if any(map(is_number, row.cells[:2])):
+        return False
+    if _names_an_attribute(row, below):
+        return True
+    if _recurs([row], below):
         return False
     worded = [column for column, cell in enumerate(row.cells[:30]) if cell and not is_number(cell)]
     over_numbers = {column for column in worded if _is_numeric(below, column)}
@@ -152,7 +165,20 @@ def _differs_from_body(row: Row, below: list[Row]) -> bool:
     described = any(cell and headings.is_extra(cell) for cell in row.cells[2:])
     if described and over_numbers:
         return True
-    return bool(over_numbers or described) and not resembles_names(row.cells[:2], names)
+    # Among names, one number such as 007 does not make a column of numbers.
+    numbers = sum(bool(other.cell(c)) for other in below for c in over_numbers)
+    over_a_column = numbers > 1 or any(column > 1 for column in over_numbers)
+    return (over_a_column or described) and not resembles_names(row.cells[:2], names)
+
+
+def _names_an_attribute(row: Row, below: list[Row]) -> bool:
+    """Whether "weight" stands above numbers, or "note" above other text, whatever the names."""
+    for column, cell in enumerate(row.cells[2:30], 2):
+        if not cell or not headings.is_extra(cell) or any(cell in other.cells for other in below):
+            continue
+        if _is_numeric(below, column) or headings.is_note(cell) or headings.key(cell) == "reason":
+            return True
+    return False
 
 
 def _is_numeric(rows: list[Row], column: int) -> bool:

@@ -53,6 +53,7 @@ def read_edge_list(table: Table, options: ReadOptions) -> ConflictGraph:
     rows = _named_rows(table, layout)
     two_sided = options.matrix == ROWS_COLUMNS or (not options.matrix and _says_bip(table))
     _drop_rows_of_no_job(table, layout, rows)
+    _unwrap_tuples(rows)
     counted_above = not two_sided and edge_doubts.drop_count_line(table, layout, rows, options)
     edge_doubts.warn_of_doubts(table, layout, rows, options, two_sided)
     warn_of_lookalikes(table.name, rows.names)
@@ -146,6 +147,20 @@ def _drop_rows_of_no_job(table: Table, layout: EdgeLayout, rows: NamedRows) -> N
             unwanted[-1] = True
     if unwanted.any():
         rows.keep(~unwanted)
+
+
+def _unwrap_tuples(rows: NamedRows) -> None:
+    """Take the brackets and quotes off rows such as (1, 2) or ('a', 'b'), if all rows are so."""
+    if not rows.names or not rows.names[0].startswith("(") or (rows.pairs == EMPTY).any():
+        return
+    for column, pattern in enumerate((r"\([^()]+", r"[^()]+\)")):
+        codes = np.unique(rows.pairs[:, column]).tolist()
+        if not all(re.fullmatch(pattern, rows.names[code]) for code in codes):
+            return
+    bare = [re.sub(r"""^(['"])(.+)\1$""", r"\2", name.strip("() ")) for name in rows.names]
+    index_of = {name: index for index, name in enumerate(dict.fromkeys(bare))}
+    rows.pairs = np.array([index_of[name] for name in bare], np.int32)[rows.pairs]
+    rows.names = list(index_of)
 
 
 def _ends_in_total(rows: NamedRows) -> bool:

@@ -8,7 +8,7 @@ from fractions import Fraction
 from chromasched.formats import headings
 from chromasched.formats.amounts import decimal_mark_of, read_count, read_speed
 from chromasched.formats.document import PathLike
-from chromasched.formats.messages import check_size, quoted
+from chromasched.formats.messages import check_size, quoted, warn
 from chromasched.formats.names import cleaned, warn_of_lookalikes
 from chromasched.formats.records import Records, Schema, find_records, one_table
 from chromasched.formats.table import Row
@@ -67,6 +67,7 @@ def read_fleet(
     if not rows:
         raise InputError(f"{table.name}: no machines are listed below the header")
     check_size(table.name, len(rows), MAX_MACHINES, "machines")
+    _warn_of_counts(records)
     numbers = [records.get(row, field) for row in rows for field in ("speed", "capacity")]
     decimal_mark = decimal_mark_of(numbers, table.separator)
     speeds: list[Fraction] = []
@@ -83,6 +84,14 @@ def read_fleet(
         )
     names = _machine_names(records, rows)
     return Fleet.of(dict(zip(names, speeds, strict=True)) if names else speeds, capacities)
+
+
+def _warn_of_counts(records: Records) -> None:
+    """A column of how many there are of each kind would leave most of the fleet unused."""
+    for cell in records.header.cells:
+        if headings.key(cell) in ("count", "quantity", "qty", "howmany"):
+            place = records.table.place(records.header.line)
+            warn(place, f"column {quoted(cell)} was ignored; give each machine its own row")
 
 
 def _machine_names(records: Records, rows: list[Row]) -> list[str]:

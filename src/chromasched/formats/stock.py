@@ -34,7 +34,9 @@ def read_stock(path: PathLike, conflicts: ConflictGraph, encoding: str | None) -
     classified = "class" in records.columns
     if classified and not items:
         raise InputError(f"{table.name}: no jobs are listed below the header")
-    if not classified:
+    # Bare names beside a list of conflicts are just the jobs that have none.
+    only_adds = records.header.filled == 1 and not re.search("^chart|class", conflicts.source, re.I)
+    if not classified and not only_adds:
         _check_relates_jobs(records, rows, known)
     warn_of_lookalikes(table.name, jobs if classified else sorted(known.union(jobs)))
     if "quantity" in records.columns:

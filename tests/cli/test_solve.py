@@ -207,3 +207,17 @@ def test_a_fault_does_not_look_like_a_verdict(command, monkeypatch):
     status, _, err = command("solve square.csv --speeds 1")
     assert status == 70
     assert "ZeroDivisionError" in err
+
+
+@pytest.mark.parametrize(
+    ("machines", "advice"),
+    [
+        ("--speeds 5 5 3", "join speeds with commas"),
+        ("--speeds fleet.csv", "write --machines fleet.csv"),
+        ("--machines 3", "write --speeds 5,5,3"),
+    ],
+)
+def test_misplaced_machines_are_refused_before_solving(command, machines, advice):
+    status, out, err = command(f"solve square.csv {machines}")
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert advice in err

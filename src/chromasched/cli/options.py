@@ -9,8 +9,10 @@ from __future__ import annotations
 import dataclasses
 import functools
 import inspect
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, get_type_hints
 
 from typer import Argument, Option
@@ -118,9 +120,16 @@ class Reading(OptionGroup):
 
 
 def check_inputs(files: list[str], machines: str | None, stock: str | None) -> None:
-    """Refuse a call that would need standard input twice."""
+    """Refuse a call that would need standard input twice, or has speeds among its files."""
+    for file in files[1:]:
+        if _looks_like_speeds(file):
+            raise InputError(f"{file}: no such file; join speeds with commas, as in --speeds 5,5,3")
     if [*files, machines, *[stock] * len(files)].count("-") > 1:
         raise InputError("standard input (-) can be read only once")
+
+
+def _looks_like_speeds(path: str) -> bool:
+    return re.fullmatch(r"\d[\d.,]{0,99}", path) is not None and not Path(path).exists()
 
 
 def optional_fleet(
@@ -132,7 +141,13 @@ def optional_fleet(
     if speeds is not None and machines is not None:
         raise InputError("give --speeds or --machines, not both")
     if speeds is not None:
+        if "=" not in speeds and speeds.lower().endswith((".csv", ".tsv", ".xlsx")):
+            raise InputError(f"--speeds takes numbers; for a file, write --machines {speeds}")
         return parse_speeds(speeds)
+    if machines is not None and _looks_like_speeds(machines):
+        raise InputError(
+            f"{machines}: no such file; --machines takes a table, or write --speeds 5,5,3"
+        )
     return None if machines is None else read_fleet(machines, encoding=encoding)
 
 

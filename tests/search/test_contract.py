@@ -58,6 +58,17 @@ def test_work_that_ignores_the_limit_is_left_behind(monkeypatch):
     release.set()
 
 
+def test_no_search_starts_after_ctrl_c_in_a_theorem(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    started = []
+    monkeypatch.setattr("chromasched.theorems.two_machines.SubsetSums", interrupt)
+    monkeypatch.setattr("chromasched.search._improve", lambda *_: started.append(True))
+    result = cs.solve(nx.star_graph(9), [1, 1])
+    assert (result.status, result.interrupted, started) == ("feasible", True, [])
+
+
 def test_ctrl_c_returns_the_best_so_far():
     seen = []
 

@@ -21,10 +21,11 @@ def first_cycle(graph: ConflictGraph) -> Ints:
 def odd_cycle(graph: ConflictGraph) -> Ints:
     """Return a short odd cycle in O(n + e): the shortest on a small graph, empty if none exists."""
     side = traverse(graph).side
-    ends = graph.edges[:, 0]
+    ends = np.repeat(np.arange(len(graph), dtype=np.int32), graph.degrees)
     # Every odd cycle has an edge within one side, so only those edges' ends need be roots.
-    roots = np.unique(ends[side[ends] == side[graph.edges[:, 1]]])
-    return _shortest(graph, roots, odd_only=True)
+    is_root = np.zeros(len(graph), np.bool_)
+    is_root[ends[(side[ends] == side[graph.neighbours]) & (ends < graph.neighbours)]] = True
+    return _shortest(graph, np.flatnonzero(is_root).astype(np.int32), odd_only=True)
 
 
 def _shortest(graph: ConflictGraph, roots: Ints, *, odd_only: bool) -> Ints:

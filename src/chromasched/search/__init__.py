@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -10,13 +11,14 @@ import numpy as np
 from chromasched.graphs.chance import random_state
 from chromasched.graphs.cliques import large_clique
 from chromasched.graphs.facts import GraphFacts
+from chromasched.model.arrays import Ints
 from chromasched.model.budget import Budget, OutOfTime
 from chromasched.model.certificates import Counting
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.instance import Machines, Solution
 from chromasched.model.loads import best_loads
 from chromasched.model.objective import Objective
-from chromasched.model.supervisor import supervise
+from chromasched.model.supervisor import GRACE_SECONDS, supervise
 from chromasched.search.bipartite import bound_and_construct
 from chromasched.search.board import Board
 from chromasched.search.clique_bounds import bound_by_clique
@@ -39,6 +41,7 @@ def search(
         board.offer(facts.traversal.side)  # so that even no time at all gives a schedule
     with contextlib.suppress(OutOfTime):
         if not board.closed:
+            budget.check(GRACE_SECONDS)  # a theorem may have used it all
             supervise(partial(_improve, facts, board, budget), budget)
     if not board.closed and board.value is None and _sides_fit(facts, machines):
         roomiest = np.argsort(np.negative(machines.capacities), kind="stable")
@@ -67,14 +70,16 @@ def _improve(facts: GraphFacts, board: Board, budget: Budget) -> None:
 
 
 def _colour_greedily(facts: GraphFacts, board: Board, budget: Budget) -> None:
-    graph, machines, order = facts.graph, board.machines, facts.cores[0]
+    def offer_fill(order: Ints, quotas: Sequence[int], state: int) -> bool:
+        budget.check(GRACE_SECONDS)
+        colours, proper = fill_quotas(facts.graph, order, quotas, state)
+        board.offer(colours if proper else None)
+        return proper
+
+    machines, order = board.machines, facts.cores[0]
     quotas = machines.capacities if machines.batch else board.goal
-    colours, proper = fill_quotas(graph, order, quotas, random_state(budget.seed))
-    if not proper:
-        colours, proper = fill_quotas(graph, order, [len(graph)] * len(machines), 1)
-    if proper:
-        board.offer(colours)
+    if not offer_fill(order, quotas, random_state(budget.seed)):
+        offer_fill(order, [len(order)] * len(machines), 1)
     if machines.batch and machines.objective is Objective.TOTAL_COMPLETION:
         # Outermost jobs first puts more of them on the fast machines, but may need more machines.
-        colours, proper = fill_quotas(graph, order[::-1].copy(), quotas, 1)
-        board.offer(colours if proper else None)
+        offer_fill(order[::-1].copy(), quotas, 1)

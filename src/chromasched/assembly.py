@@ -67,7 +67,8 @@ class Request:
                 if np.array_equal(placements[:, 0], np.arange(len(self.problem))):
                     machine_of = placements[:, 1].astype(np.int32)
             else:
-                machine_of, loads = _place_jobs(self.problem, solution.schedule, caller_index)
+                place = _place_jobs_late if budget.spent else _place_jobs
+                machine_of, loads = place(self.problem, solution.schedule, caller_index)
             ranked = [loads[machine] for machine in self.order]
             value = self.machines.value(ranked)
             _require(self.machines.fit(ranked), "exceeds a capacity")
@@ -106,6 +107,17 @@ def _place_jobs(graph: ConflictGraph, schedule: Ints, caller_index: Ints) -> tup
     faults = _audit(graph.offsets, graph.neighbours, schedule, caller_index, machine_of, loads)
     _require(not faults, "has a conflict")
     return machine_of, loads.tolist()
+
+
+def _place_jobs_late(
+    graph: ConflictGraph, schedule: Ints, caller_index: Ints
+) -> tuple[Ints, list[int]]:
+    """Do the same more slowly, but never wait for the compiler, which abandoned work may hold."""
+    _require(len(schedule) == len(graph) and schedule.min(initial=0) >= 0, "misses a job")
+    clashes = np.repeat(schedule, graph.degrees) == schedule[graph.neighbours]
+    _require(not clashes.any(), "has a conflict")
+    machine_of = caller_index[schedule]
+    return machine_of, np.bincount(machine_of, minlength=len(caller_index)).tolist()
 
 
 @kernel

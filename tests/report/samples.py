@@ -1,4 +1,4 @@
-"""Results built by hand, so that the pictures are tested apart from the solvers."""
+"""Results built directly, so that the pictures are tested apart from the solvers."""
 
 from fractions import Fraction
 

@@ -1,12 +1,15 @@
 """Time limits, Ctrl-C, progress and repeatability."""
 
 import threading
+from fractions import Fraction
 
 import networkx as nx
 import numpy as np
 import pytest
 
 import chromasched as cs
+from chromasched.model.certificates import Counting
+from chromasched.model.instance import Solution
 from chromasched.search import recolouring, rounds
 
 # No bound here comes near the optimum, so the search never ends by itself.
@@ -113,3 +116,11 @@ def test_the_same_seed_gives_the_same_schedule_on_one_thread_or_two(graph, probl
     results = [cs.solve(graph, *problem, seed=7, threads=threads) for threads in (1, 2, 2, 2)]
     assert {result.status for result in results} == {"optimal"}
     assert all(np.array_equal(result.machine_of, results[0].machine_of) for result in results)
+
+
+@pytest.mark.parametrize("time_limit", [0, 60])
+def test_a_schedule_with_a_conflict_is_never_returned(time_limit, monkeypatch):
+    clash = Solution(np.array([0, 0, 1, 2]), Fraction(0), Counting())
+    monkeypatch.setattr("chromasched.search.search", lambda *_: clash)
+    with pytest.raises(AssertionError, match="has a conflict"):
+        cs.solve(nx.path_graph(4), [1, 1, 1], time_limit=time_limit)

@@ -1,4 +1,4 @@
-"""A small true result for each kind of certificate, written by hand and not by a solver."""
+"""A small true result for each kind of certificate, written out and not found by a solver."""
 
 from fractions import Fraction
 
@@ -37,7 +37,7 @@ def result_of(conflicts, speeds, schedule, certificate, status="optimal", bound=
         lower_bound=Fraction((value or 0) if bound is None else bound),
         machine_of=machine_of,
         loads=loads,
-        method="by-hand",
+        method="example",
         certificate=certificate,
         conflicts=conflicts,
         fleet=fleet,

@@ -86,7 +86,9 @@ class Result:
     def reason(self) -> str:
         """A plain sentence that says why the bound holds, or why no schedule exists."""
         if self.status is Status.UNKNOWN:
-            return "no schedule was found in the time given, and none was ruled out"
+            builds_model = self.method in ("cpsat", "milp")
+            aside = " (a model too large for that time is not built)" if builds_model else ""
+            return f"no schedule was found in the time given{aside}, and none was ruled out"
         infeasible = self.status is Status.INFEASIBLE
         return explain(self.certificate, self.conflicts, self.fleet, infeasible=infeasible)
 

@@ -14,7 +14,7 @@ from chromasched.graphs.subgraph import induced
 from chromasched.model.arrays import Ints
 from chromasched.model.instance import Machines
 from chromasched.model.numbers import integer_ratios
-from chromasched.search.exact_tasks import limits_for, work_of
+from chromasched.search.exact_tasks import limits_for, model_size, repays_building, work_of
 from chromasched.search.lane import Lane
 from chromasched.search.oracles import as_problem
 
@@ -64,6 +64,8 @@ class Components:
         shape = graph.offsets.tobytes() + graph.neighbours.tobytes()
         outcome, spent = self._by_shape.get(shape), _CALL_WORK / 50
         if outcome is None:
+            if not repays_building(model_size(graph, lane.machines), lane.effort):
+                return spent
             known = exact.Guidance(
                 schedule[jobs], self._bounds[part] * self._unit, [large_clique(graph)]
             )

@@ -10,12 +10,16 @@ import numpy as np
 
 import chromasched_exact as exact
 from chromasched.graphs.subgraph import ball, induced, neighbours_of
+from chromasched.model.graph import ConflictGraph
+from chromasched.model.instance import Machines
 from chromasched.search.knowledge import Knowledge
 from chromasched.search.lane import Lane
 from chromasched.search.oracles import as_problem
 
 # Annealing steps that take about as long as one unit of CP-SAT's deterministic time.
 _STEPS_PER_WORK = 150_000_000
+# The same for building and presolving one variable or constraint.
+_STEPS_PER_MODEL_ENTRY = 200
 _NEIGHBOURHOOD_CELLS = 240
 _NEIGHBOURHOOD_WORK = 0.05
 _MOST_MACHINES_FOR_PAIRS = 12
@@ -33,6 +37,25 @@ class _Overtaken(threading.Event):
         return not self._lane.proceed()
 
 
+def model_size(graph: ConflictGraph, machines: Machines) -> int:
+    """Count the variables and constraints of the graph's model."""
+    width = min(len(_needed(graph, machines)), len(graph))
+    return width * (2 * len(graph) + graph.conflict_count)
+
+
+def _needed(graph: ConflictGraph, machines: Machines, at_least: int = 0) -> Machines:
+    """On batch machines without capacities, a job of degree d needs only the d + 1 fastest."""
+    if not machines.batch or min(machines.capacities) < len(graph):
+        return machines
+    count = max(at_least, int(graph.degrees.max()) + 1)
+    return replace(machines, speeds=machines.speeds[:count], capacities=machines.capacities[:count])
+
+
+def repays_building(size: int, effort: int) -> bool:
+    """Whether a round is long enough that the other threads would not just wait for the model."""
+    return size * _STEPS_PER_MODEL_ENTRY <= effort
+
+
 def work_of(lane: Lane) -> float:
     return lane.effort / _STEPS_PER_WORK
 
@@ -44,15 +67,17 @@ def limits_for(lane: Lane, work: float) -> exact.Limits:
 
 def solve_whole(lane: Lane, known: Knowledge, least_work: float) -> None:
     """Solve the instance, with the bounds as cuts and the best schedule as a hint."""
+    hint = lane.start.schedule if lane.start else None
+    machines = _needed(lane.graph, lane.machines, 0 if hint is None else int(hint.max()) + 1)
     guidance = exact.Guidance(
-        hint=lane.start.schedule if lane.start else None,
+        hint=hint,
         lower_bound=lane.bound,
         cliques=known.cliques,
-        load_cuts=_load_cuts(known, len(lane.machines)),
+        load_cuts=_load_cuts(known, len(machines)),
     )
     limits = limits_for(lane, max(least_work, work_of(lane)))
     limits = replace(limits, on_progress=lambda _, bound: lane.board.prove(bound))
-    outcome = exact.solve_cpsat(as_problem(lane.graph, lane.machines), limits, guidance)
+    outcome = exact.solve_cpsat(as_problem(lane.graph, machines), limits, guidance)
     if outcome.machine_of is not None:
         lane.offer(np.array(outcome.machine_of, np.int32))
     lane.board.prove(None if outcome.status == "infeasible" else outcome.lower_bound)

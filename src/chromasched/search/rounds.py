@@ -15,7 +15,12 @@ from chromasched.search.annealing import anneal
 from chromasched.search.board import Board
 from chromasched.search.clique_bounds import bound_by_partitions
 from chromasched.search.components import Components
-from chromasched.search.exact_tasks import improve_neighbourhoods, solve_whole
+from chromasched.search.exact_tasks import (
+    improve_neighbourhoods,
+    model_size,
+    repays_building,
+    solve_whole,
+)
 from chromasched.search.knowledge import Knowledge
 from chromasched.search.lane import Lane
 from chromasched.search.recolouring import recolour
@@ -24,7 +29,7 @@ Task: TypeAlias = Callable[[Lane], None]
 
 # Up to this many jobs CP-SAT usually finishes sooner than numba starts.
 _TINY = 48
-_TINY_WORK = 1.0
+_TINY_WORK = 0.3
 # In variables and constraints.
 _LARGEST_MODEL = 400_000
 _FIRST_EFFORT = 2000
@@ -79,9 +84,11 @@ class Rounds:
         whole = partial(solve_whole, known=self._known, least_work=_TINY_WORK if tiny else 0.0)
         if tiny and number == 1:
             return [whole]
+        size = model_size(self._graph, self._machines)
+        one_model = size <= _LARGEST_MODEL and repays_building(size, effort)
         lanes = 1 if tiny and number == 0 else max(2, self._budget.threads)
         if self._board.best is None:
-            exact: list[Task] = [whole] if long_round and self._fits_one_model else []
+            exact: list[Task] = [whole] if long_round and one_model else []
             return exact + [afresh] * (lanes - len(exact))
         tasks = [
             self._annealing_task(number + index // 2, index % 2 == 0) for index in range(lanes)
@@ -90,7 +97,10 @@ class Rounds:
             tasks.append(afresh)
         if long_round and self._stalled:
             # Listed first, because it takes longest; the others then share the remaining threads.
-            tasks.insert(0, self._exact_task(whole))
+            if self._components is not None:
+                tasks.insert(0, self._components.improve)
+            elif one_model or size > _LARGEST_MODEL:
+                tasks.insert(0, whole if one_model else improve_neighbourhoods)
         return tasks
 
     def _annealing_task(self, turn: int, hot: bool) -> Task:
@@ -99,22 +109,10 @@ class Rounds:
         smooth = hot and (large or turn % 2 == 1)
         return partial(_anneal_best, heat=heats[turn % len(heats)], smooth=smooth)
 
-    def _exact_task(self, whole: Task) -> Task:
-        if self._components is not None:
-            return self._components.improve
-        return whole if self._fits_one_model else improve_neighbourhoods
-
     @property
     def _restarts_help(self) -> bool:
         fewest_machines = self._machines.batch and self._machines.objective is Objective.MAKESPAN
         return fewest_machines or len(self._graph) <= _LARGE
-
-    @property
-    def _fits_one_model(self) -> bool:
-        width = min(
-            len(self._machines), self._facts.max_degree + 1 if self._machines.batch else 10**9
-        )
-        return width * (2 * len(self._graph) + self._graph.conflict_count) <= _LARGEST_MODEL
 
     @cached_property
     def _components(self) -> Components | None:

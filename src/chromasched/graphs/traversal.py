@@ -12,6 +12,8 @@ from chromasched.model.arrays import Ints
 from chromasched.model.graph import ConflictGraph
 
 _NONE = np.empty(0, np.int32)
+# Up to here `side` stays in the cache, and fetching it early only costs time.
+_CACHED_VERTICES = 1 << 19
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,9 +89,13 @@ def _sweep(
         starts[count] = head
         count += 1
         while head < tail:
-            if head + 24 < tail:
-                prefetch(offsets, order[head + 24])
-                prefetch(neighbours, offsets[order[head + 12]])
+            if head + 32 < tail:
+                prefetch(offsets, order[head + 32])
+                prefetch(neighbours, offsets[order[head + 20]])
+                if len(side) > _CACHED_VERTICES:
+                    ahead = order[head + 8]
+                    for slot in range(offsets[ahead], offsets[ahead + 1]):
+                        prefetch(side, neighbours[slot])
             vertex = order[head]
             head += 1
             own = side[vertex]

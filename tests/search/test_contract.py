@@ -88,11 +88,11 @@ def test_ctrl_c_returns_the_best_so_far():
 
 def test_progress_only_improves_and_arrives_on_the_callers_thread():
     seen = []
-    result = cs.solve(
-        HARD, SKEWED, time_limit=1, on_progress=lambda p: seen.append((p, threading.get_ident()))
-    )
+    graph = nx.random_regular_graph(5, 3000, seed=1)
+    result = cs.solve(graph, [1] * 4, on_progress=lambda p: seen.append((p, threading.get_ident())))
     values = [p.value for p, _ in seen if p.value is not None]
     bounds = [p.lower_bound for p, _ in seen]
+    assert len(seen) > 1
     assert values == sorted(values, reverse=True)
     assert bounds == sorted(bounds)
     assert (values[-1], bounds[-1]) == (result.value, result.lower_bound)

@@ -19,6 +19,9 @@ from chromasched.search.knowledge import Knowledge
 from chromasched.search.straddle import around_fastest, straddle
 from chromasched.theorems.batch_degree_four import best_two_machines
 
+# From here on the time may run out between cuts, so each is turned into a schedule at once.
+_SLOW_CUT_JOBS = 200_000
+
 
 def bound_and_construct(facts: GraphFacts, board: Board, known: Knowledge) -> None:
     """Stop as soon as a schedule meets a bound."""
@@ -59,10 +62,15 @@ def _by_one_cut(facts: GraphFacts, board: Board, known: Knowledge) -> None:
 
 def _by_hull(facts: GraphFacts, board: Board, known: Knowledge) -> None:
     hull = Hull(facts)
-    hull.tighten(board)
+    for done, _ in enumerate(hull.tighten(board)):
+        if done and len(facts.graph) > _SLOW_CUT_JOBS:
+            _mix_corners(facts, board, hull)
     known.cuts += list(hull.cuts)[1:]
-    if board.closed:
-        return
+    if not board.closed:
+        _mix_corners(facts, board, hull)
+
+
+def _mix_corners(facts: GraphFacts, board: Board, hull: Hull) -> None:
     first = max(board.goal[:2])
     for classes in between(facts, *hull.edge_at(first), first):
         swapped = board.goal[0] < board.goal[1]

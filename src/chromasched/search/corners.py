@@ -8,7 +8,8 @@ loads under the cuts lie between two corners.
 from __future__ import annotations
 
 import itertools
-import math
+from collections.abc import Iterator
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -75,12 +76,13 @@ class Hull:
         end = self.corners[0 if first < self.corners[0].first else -1]
         return end, end
 
-    def tighten(self, board: Board) -> None:
-        """Cut until the board's goal is inside the hull of the corners."""
+    def tighten(self, board: Board) -> Iterator[None]:
+        """Cut until the board's goal is inside the hull of the corners, pausing before each cut."""
         for _ in range(_MOST_CUTS):
             weights = None if board.closed else self._separating_weights(board.goal)
             if weights is None or any(cut[:2] == weights for cut in self.cuts):
                 return
+            yield
             pair = self._facts.double.heaviest_pair(*weights, self._facts.checkpoint)
             self.cuts[Cut(*weights, pair.weight)] = pair.flow
             self.add(pair.classes)
@@ -99,7 +101,7 @@ class Hull:
             board.goal = loads
 
     def _separating_weights(self, goal: list[int]) -> tuple[int, int] | None:
-        """Return the normal of the edge that the goal lies beyond."""
+        """Return weights by which the goal outweighs every corner, or `None` if there are none."""
         point = max(goal[:2]), min(goal[:2])
         left, right = self.edge_at(point[0])
         if left is right:
@@ -107,9 +109,14 @@ class Hull:
             return (self._jobs, 1) if last else None
         if _height(left, right, point) <= 0:
             return None
-        heavy, light = left.second - right.second, right.first - left.first
-        divisor = math.gcd(heavy, light)
-        return heavy // divisor, light // divisor
+        normal = Fraction(right.first - left.first, left.second - right.second)
+        # Cuts at small weights are quicker, and the hull's long edges have such slopes.
+        for simple in map(normal.limit_denominator, (2, 4, 8, 16, 64)):
+            heavy, light = simple.denominator, simple.numerator
+            reached = max(heavy * corner.first + light * corner.second for corner in self.corners)
+            if light and heavy * point[0] + light * point[1] > reached:
+                return heavy, light
+        return normal.denominator, normal.numerator
 
 
 def _height(left: Corner, right: Corner, point: tuple[int, int]) -> int:

@@ -166,7 +166,7 @@ def _apply(
 
 def _fits(solution: Solution, machines: Machines) -> bool:
     schedule = solution.schedule
-    if schedule is None or min(machines.capacities) >= len(schedule):
+    if schedule is None or machines.unlimited_for(len(schedule)):
         return True
     return machines.fit(machines.loads(schedule))
 

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from chromasched.formats import read_all
-from chromasched.harness.comparison import ORACLES, Agreement, Case, Comparison, Referee
+from chromasched.harness.comparison import Agreement, Case, Comparison, Referee
 from chromasched.harness.findings import (
     KEPT_DISAGREEMENTS,
     CrosscheckReport,
@@ -33,6 +33,7 @@ from chromasched.model.graph import ConflictGraph
 from chromasched.model.limits import check_limit
 from chromasched.model.numbers import parse_count
 from chromasched.model.objective import Objective
+from chromasched.search.oracles import ORACLES
 from chromasched.solver import METHODS
 
 _JOBS_PER_CHUNK = 3000

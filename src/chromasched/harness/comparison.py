@@ -17,15 +17,11 @@ from chromasched.model.errors import InputError, NotPolynomialError, TooLargeErr
 from chromasched.model.graph import ConflictGraph, build_graph
 from chromasched.model.numbers import fraction_text
 from chromasched.model.result import Result, Status
+from chromasched.search.oracles import ORACLES
 from chromasched.solver import solve
 from chromasched.theorems import THEOREMS
 from chromasched.verification import verify
 
-ORACLES: dict[str, Callable[[exact.Problem, exact.Limits], exact.Outcome]] = {
-    "cpsat": exact.solve_cpsat,
-    "milp": exact.solve_milp,
-    "enumerate": exact.solve_enumeration,
-}
 # Up to this many jobs, enumeration answers before CP-SAT has started.
 _ENUMERATED_JOBS = 24
 _THEOREM_NAMES = {theorem.name for theorem in THEOREMS}

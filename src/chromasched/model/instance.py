@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -35,6 +36,20 @@ class Machines:
         """The speeds as integers in the same proportion."""
         return integer_ratios(self.speeds)
 
+    @cached_property
+    def durations(self) -> list[int]:
+        """How many `time_unit`s a job takes on each machine."""
+        common = math.lcm(*self.rates)
+        return [common // rate for rate in self.rates]
+
+    @cached_property
+    def time_unit(self) -> Fraction:
+        return 1 / (self.speeds[0] * self.durations[0])
+
+    def unlimited_for(self, jobs: int) -> bool:
+        """Whether every machine has room for all the jobs."""
+        return min(self.capacities) >= jobs
+
     def value(self, loads: Sequence[int]) -> Fraction:
         return schedule_value(loads, self.speeds, self.objective, self.batch)
 
@@ -59,3 +74,8 @@ class Solution:
     lower_bound: Fraction | None
     certificate: Certificate
     method: str = ""
+
+
+def is_stronger(bound: Fraction | int | None, other: Fraction | int | None) -> bool:
+    """Compare two lower bounds, where `None` proves that no schedule exists."""
+    return other is not None and (bound is None or bound > other)

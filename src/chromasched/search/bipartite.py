@@ -27,7 +27,7 @@ def bound_and_construct(facts: GraphFacts, board: Board, known: Knowledge) -> No
     """Stop as soon as a schedule meets a bound."""
     jobs, machines = len(facts.graph), board.machines
     summed = machines.objective is Objective.TOTAL_COMPLETION
-    if machines.batch and summed and len(machines) > 2 and min(machines.capacities) >= jobs:
+    if machines.batch and summed and len(machines) > 2 and machines.unlimited_for(jobs):
         _by_one_cut(facts, board, known)
         return
     if 2 * board.goal[0] <= jobs:  # no matching can lower a load that is already under half

@@ -11,7 +11,7 @@ from typing import TypeAlias
 from chromasched.model.arrays import Ints
 from chromasched.model.budget import Budget
 from chromasched.model.certificates import Certificate, Counting, SolverProof
-from chromasched.model.instance import Machines, Solution
+from chromasched.model.instance import Machines, Solution, is_stronger
 
 # (round, step, lane). Of two equal schedules the one with the earlier stamp wins, so the outcome
 # does not depend on which thread ran faster.
@@ -85,14 +85,14 @@ class Board:
         if loads is not None and bound is None:
             bound = self.machines.value(loads)
         with self._lock:
-            if _above(bound, self._checkable[0]) or not self.goal:
+            if is_stronger(bound, self._checkable[0]) or not self.goal:
                 self._checkable, self.goal = (bound, certificate), list(loads or self.goal)
             self.prove(bound)
 
     def prove(self, bound: Fraction | None, witness: Ints | None = None) -> None:
         """Record a bound, or `None` for infeasible. `witness` holds jobs that alone are so."""
         with self._lock:
-            if _above(bound, self.bound):
+            if is_stronger(bound, self.bound):
                 self.bound, self._witness = bound, witness
                 self._report()
 
@@ -107,7 +107,3 @@ class Board:
     def _report(self) -> None:
         if self.bound is not None:
             self._budget.report(self.value, self.bound)
-
-
-def _above(bound: Fraction | None, other: Fraction | None) -> bool:
-    return other is not None and (bound is None or bound > other)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from fractions import Fraction
 
 import numpy as np
 
@@ -13,7 +12,6 @@ from chromasched.graphs.facts import GraphFacts
 from chromasched.graphs.subgraph import induced
 from chromasched.model.arrays import Ints
 from chromasched.model.instance import Machines
-from chromasched.model.numbers import integer_ratios
 from chromasched.search.exact_tasks import limits_for, model_size, repays_building, work_of
 from chromasched.search.lane import Lane
 from chromasched.search.oracles import as_problem
@@ -28,8 +26,7 @@ class Components:
 
     def __init__(self, facts: GraphFacts, machines: Machines, relaxed: Ints):
         self._parts = facts.traversal
-        self._durations = np.array(integer_ratios([1 / s for s in machines.speeds]), object)
-        self._unit: Fraction = 1 / (machines.speeds[0] * self._durations[0])
+        self._durations, self._unit = np.array(machines.durations, object), machines.time_unit
         self._bounds = self._costs(relaxed)
         self._attempts = np.zeros(len(self._bounds), np.int64)
         self._kept: Ints | None = None

@@ -45,7 +45,7 @@ def model_size(graph: ConflictGraph, machines: Machines) -> int:
 
 def _needed(graph: ConflictGraph, machines: Machines, at_least: int = 0) -> Machines:
     """On batch machines without capacities, a job of degree d needs only the d + 1 fastest."""
-    if not machines.batch or min(machines.capacities) < len(graph):
+    if not machines.batch or not machines.unlimited_for(len(graph)):
         return machines
     count = max(at_least, int(graph.degrees.max()) + 1)
     return replace(machines, speeds=machines.speeds[:count], capacities=machines.capacities[:count])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -16,6 +17,12 @@ from chromasched.model.graph import ConflictGraph
 from chromasched.model.instance import Machines, Solution
 from chromasched.model.supervisor import GRACE_SECONDS, supervise
 
+ORACLES: dict[str, Callable[[exact.Problem, exact.Limits], exact.Outcome]] = {
+    "cpsat": exact.solve_cpsat,
+    "milp": exact.solve_milp,
+    "enumerate": exact.solve_enumeration,
+}
+
 
 def as_problem(graph: ConflictGraph, machines: Machines) -> exact.Problem:
     goal = str(machines.objective)
@@ -24,27 +31,28 @@ def as_problem(graph: ConflictGraph, machines: Machines) -> exact.Problem:
     )
 
 
+def ask_oracle(
+    problem: exact.Problem, budget: Budget, method: str, milp_solver: str | None
+) -> exact.Outcome:
+    """Run one exact model within the budget. A refusal is bad input."""
+    oracle = partial(exact.solve_milp, solver=milp_solver) if method == "milp" else ORACLES[method]
+    threads, seed = budget.threads, budget.seed % 2**31
+    limits = exact.Limits(budget.remaining, threads, seed, None, budget.stop, budget.report)
+    try:
+        return oracle(problem, limits)
+    except exact.Refusal as refusal:
+        raise (TooLargeError if method == "enumerate" else InputError)(str(refusal)) from None
+
+
 def solve_alone(
     graph: ConflictGraph, machines: Machines, budget: Budget, method: str, milp_solver: str | None
 ) -> Solution:
     """Run one exact model with no help from the theorems or the search."""
-    oracle = {
-        "cpsat": exact.solve_cpsat,
-        "milp": partial(exact.solve_milp, solver=milp_solver),
-        "enumerate": exact.solve_enumeration,
-    }[method]
 
     def work() -> exact.Outcome:
-        problem = as_problem(graph, machines)
-        threads, seed = budget.threads, budget.seed % 2**31
-        limits = exact.Limits(budget.remaining, threads, seed, None, budget.stop, budget.report)
-        outcome: exact.Outcome = oracle(problem, limits)  # type: ignore[operator]
-        return outcome
+        return ask_oracle(as_problem(graph, machines), budget, method, milp_solver)
 
-    try:
-        outcome = supervise(work, budget, 2 * GRACE_SECONDS)
-    except exact.Refusal as refusal:
-        raise (TooLargeError if method == "enumerate" else InputError)(str(refusal)) from None
+    outcome = supervise(work, budget, 2 * GRACE_SECONDS)
     schedule = None if outcome.machine_of is None else np.array(outcome.machine_of, np.int32)
     if outcome.status == "infeasible":
         return Solution(None, None, SolverProof(method), method)

@@ -11,7 +11,7 @@ from chromasched.search.greedy import most_constrained_first
 from chromasched.search.lane import Lane
 from chromasched.search.refutation import refute
 from chromasched.search.tabu import remove_faults
-from chromasched.search.targets import quotas_to_beat
+from chromasched.search.targets import quotas_to_beat, span_of
 
 
 def recolour(lane: Lane, order: Ints, *, may_refute: bool) -> None:
@@ -50,11 +50,9 @@ def _quotas(lane: Lane) -> list[int]:
             # Every other round, aim straight at the bound.
             quotas = lane.goal if lane.round % 2 else quotas
         else:
-            in_use = max(index for index, load in enumerate(start.loads) if load) + 1
-            needed = max(index for index, load in enumerate(lane.goal) if load) + 1
-            quotas = quotas[: max(needed, in_use - 1 - lane.round % 3)]
-    count = max((index + 1 for index, quota in enumerate(quotas) if quota), default=0)
-    return quotas[:count]
+            fewer = span_of(start.loads) - 1 - lane.round % 3
+            quotas = quotas[: max(span_of(lane.goal), fewer)]
+    return quotas[: span_of(quotas)]
 
 
 def _largest_first(colours: Ints, quotas: list[int]) -> Ints:

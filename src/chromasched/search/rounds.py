@@ -50,7 +50,7 @@ class Rounds:
     def __init__(self, facts: GraphFacts, board: Board, budget: Budget, known: Knowledge):
         self._facts, self._board, self._budget, self._known = facts, board, budget, known
         self._graph, self._machines = facts.graph, board.machines
-        self._stalled = 0
+        self._stalled = False
 
     def run(self) -> None:
         budget, board = self._budget, self._board
@@ -68,7 +68,7 @@ class Rounds:
                     for index in range(len(tasks))
                 ]
                 list(pool.map(lambda task, lane: task(lane), tasks, lanes))
-                self._stalled = self._stalled + 1 if board.best is before else 0
+                self._stalled = board.best is before
                 effort = self._next_effort(effort, budget.elapsed - began)
 
     def _next_effort(self, effort: int, seconds: float) -> int:
@@ -118,7 +118,7 @@ class Rounds:
     def _components(self) -> Components | None:
         machines, relaxed = self._machines, self._known.relaxed
         summed = machines.batch and machines.objective is Objective.TOTAL_COMPLETION
-        if not summed or relaxed is None or min(machines.capacities) < len(self._graph):
+        if not summed or relaxed is None or not machines.unlimited_for(len(self._graph)):
             return None
         sizes = self._facts.traversal.sizes
         return Components(self._facts, machines, relaxed) if (sizes > 1).sum() > 1 else None

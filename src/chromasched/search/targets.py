@@ -26,9 +26,13 @@ def quotas_to_beat(start: Entry | None, machines: Machines) -> list[int]:
     return loads_by(start.value, machines, strictly=True)
 
 
+def span_of(loads: list[int]) -> int:
+    """Count the machines up to the last one that has a load."""
+    return max((index + 1 for index, load in enumerate(loads) if load), default=0)
+
+
 def machines_in_play(jobs: int, loads: list[int], machines: Machines) -> int:
     """Return how many of the fastest machines a local search from `loads` needs to consider."""
-    if min(machines.capacities) < jobs:
+    if not machines.unlimited_for(jobs):
         return len(machines)
-    in_use = max(index for index, load in enumerate(loads) if load) + 1
-    return min(len(machines), max(in_use + 1, 0 if machines.batch else jobs))
+    return min(len(machines), max(span_of(loads) + 1, 0 if machines.batch else jobs))

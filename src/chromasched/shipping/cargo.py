@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -40,9 +38,7 @@ class Cargo:
         self.machines = machines
         self.capacities = [min(capacity, self.total) for capacity in machines.capacities]
         self.is_makespan = machines.objective is Objective.MAKESPAN
-        common = math.lcm(*machines.rates)
-        self.durations = [common // rate for rate in machines.rates]
-        self.time_unit: Fraction = 1 / (machines.speeds[0] * self.durations[0])
+        self.durations, self.time_unit = machines.durations, machines.time_unit
 
     @classmethod
     def of(cls, shipment: Shipment, machines: Machines) -> Cargo:

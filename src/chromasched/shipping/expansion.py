@@ -7,8 +7,9 @@ import numpy as np
 import chromasched_exact as exact
 from chromasched.model.budget import Budget
 from chromasched.model.certificates import Counting, SolverProof
-from chromasched.model.errors import InputError, TooLargeError
+from chromasched.model.errors import TooLargeError
 from chromasched.model.instance import Solution
+from chromasched.search.oracles import ask_oracle
 from chromasched.shipping.cargo import Cargo
 from chromasched.shipping.pieces import Pieces
 
@@ -28,18 +29,7 @@ def solve_expanded(cargo: Cargo, budget: Budget, method: str, milp_solver: str |
     problem = exact.Problem(
         cargo.total, edges, machines.speeds, machines.objective, machines.batch, cargo.capacities
     )
-    limits = exact.Limits(
-        budget.remaining, budget.threads, budget.seed, stop=budget.stop, on_progress=budget.report
-    )
-    try:
-        if method == "milp":
-            outcome = exact.solve_milp(problem, limits, milp_solver)
-        elif method == "cpsat":
-            outcome = exact.solve_cpsat(problem, limits)
-        else:
-            outcome = exact.solve_enumeration(problem, limits)
-    except exact.Refusal as refusal:
-        raise (TooLargeError if method == "enumerate" else InputError)(str(refusal)) from None
+    outcome = ask_oracle(problem, budget, method, milp_solver)
     if outcome.status == "infeasible":
         fits = sum(cargo.capacities) >= cargo.total
         return Solution(None, None, SolverProof(method) if fits else Counting(), method)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from chromasched.model.arrays import Ints
 from chromasched.model.budget import Budget
 from chromasched.model.certificates import Certificate, Counting, SolverProof
-from chromasched.model.instance import Solution
+from chromasched.model.instance import Solution, is_stronger
 from chromasched.shipping.bulk import BulkPlan
 from chromasched.shipping.cargo import Cargo
 from chromasched.shipping.plan import WAITING, Plan
@@ -52,7 +52,7 @@ class Standing:
 
     def witnessed(self, bound: int | None, certificate: Certificate) -> None:
         """Record a bound that a checker can derive from the certificate."""
-        if _is_stronger(bound, self._checkable_bound):
+        if is_stronger(bound, self._checkable_bound):
             self._checkable, self._checkable_bound = certificate, bound
             self.proved(bound, self._solver)
 
@@ -60,13 +60,13 @@ class Standing:
         """Record that a plan better than the best costs `bound` or more; `None` if none exists."""
         if self.cost is not None:
             bound = self.cost if bound is None else min(bound, self.cost)
-        if _is_stronger(bound, self.bound):
+        if is_stronger(bound, self.bound):
             self._solver, self.bound = solver, bound
             self._report()
 
     def solution(self) -> Solution:
         bound, certificate = self.bound, self._checkable
-        if _is_stronger(bound, self._checkable_bound):
+        if is_stronger(bound, self._checkable_bound):
             certificate = SolverProof(self._solver, certificate)
         rows = self._rows if self.plan is None else tidied(self.plan, self.overtime()).rows()
         time = None if bound is None else bound * self.cargo.time_unit
@@ -84,7 +84,3 @@ class Standing:
         if self.bound is not None:
             unit = self.cargo.time_unit
             self.budget.report(None if self.cost is None else self.cost * unit, self.bound * unit)
-
-
-def _is_stronger(bound: int | None, other: int | None) -> bool:
-    return other is not None and (bound is None or bound > other)

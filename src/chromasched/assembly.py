@@ -8,9 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from chromasched.compiled import kernel
 from chromasched.model.arrays import Ints
-from chromasched.model.budget import Budget
 from chromasched.model.coerce import as_graph
 from chromasched.model.errors import InputError
 from chromasched.model.fleet import Capacities, Fleet, Speeds
@@ -19,6 +17,8 @@ from chromasched.model.instance import Machines, Solution
 from chromasched.model.objective import Objective
 from chromasched.model.result import Result, Status
 from chromasched.model.shipment import Shipment
+from chromasched.runtime.budget import Budget
+from chromasched.runtime.kernels import kernel
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any
 
 from chromasched.assembly import Request
 from chromasched.graphs.facts import GraphFacts
-from chromasched.model.budget import Budget, OutOfTime
 from chromasched.model.certificates import Counting
 from chromasched.model.errors import InputError, NotPolynomialError
 from chromasched.model.fleet import Capacities, Speeds
@@ -21,6 +20,7 @@ from chromasched.model.instance import Machines, Solution
 from chromasched.model.numbers import parse_count
 from chromasched.model.result import Progress, Result
 from chromasched.model.shipment import Shipment
+from chromasched.runtime.budget import Budget, OutOfTime
 from chromasched.theorems import THEOREMS
 
 if TYPE_CHECKING:
@@ -115,7 +115,7 @@ def _route(
 ) -> Solution:
     # The other routes are imported late, so that a theorem does not pay for loading them.
     if isinstance(problem, Shipment):
-        from chromasched.model.supervisor import GRACE_SECONDS, supervise
+        from chromasched.runtime.supervisor import GRACE_SECONDS, supervise
         from chromasched.shipping import solve_shipment
 
         work = partial(solve_shipment, problem, machines, budget, method, milp_solver)
@@ -152,7 +152,7 @@ def _apply(
         if theorem.linear or len(facts.graph) + facts.graph.conflict_count < _SUPERVISED_SIZE:
             found = theorem.solve(facts, machines)
         else:
-            from chromasched.model.supervisor import GRACE_SECONDS, supervise
+            from chromasched.runtime.supervisor import GRACE_SECONDS, supervise
 
             facts.checkpoint = partial(budget.check, GRACE_SECONDS)
             found = supervise(partial(theorem.solve, facts, machines), budget)
@@ -204,4 +204,5 @@ def _checked_budget(
     if isinstance(seed, numbers.Integral) and seed < 0:  # as `hash` gives half the time
         seed = int(seed) % 2**64
     seconds = float(time_limit) if time_limit < _LONGEST_LIMIT else _LONGEST_LIMIT
-    return Budget(seconds, parse_count(seed, "the search", "seed"), int(threads), on_progress)
+    report = None if on_progress is None else lambda *news: on_progress(Progress(*news))
+    return Budget(seconds, parse_count(seed, "the search", "seed"), int(threads), report)

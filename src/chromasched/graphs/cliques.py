@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from chromasched.compiled import kernel, stepped_kernel
 from chromasched.graphs.degeneracy import smallest_last
 from chromasched.model.arrays import Ints
 from chromasched.model.graph import ConflictGraph
+from chromasched.runtime.kernels import kernel, stepped_kernel
 
 _STEPS_PER_EDGE = 40
 # A greedy dive from every vertex takes cubic time on a dense graph. So the dives get only this much

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from chromasched.compiled import kernel, prefetch, subroutine
 from chromasched.graphs.traversal import traverse
 from chromasched.model.arrays import Ints
 from chromasched.model.graph import ConflictGraph
+from chromasched.runtime.kernels import kernel, prefetch, subroutine
 
 _BLOCKED = 3
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from chromasched.compiled import kernel
 from chromasched.graphs.traversal import traverse
 from chromasched.model.arrays import Ints
 from chromasched.model.graph import ConflictGraph
+from chromasched.runtime.kernels import kernel
 
 # Edges that may be scanned for a shorter odd cycle, beyond a few passes over the graph.
 _SPARE_WORK = 200_000

@@ -12,12 +12,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chromasched.compiled import kernel, prefetch
 from chromasched.graphs import push_relabel
 from chromasched.graphs.checkpoint import Checkpoint, carry_on
 from chromasched.model.arrays import Ints
 from chromasched.model.certificates import Flow
 from chromasched.model.graph import ConflictGraph
+from chromasched.runtime.kernels import kernel, prefetch
 
 
 @dataclass(frozen=True, eq=False)

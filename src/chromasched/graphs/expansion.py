@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from chromasched.compiled import kernel
 from chromasched.model.arrays import Ints
 from chromasched.model.graph import ConflictGraph
+from chromasched.runtime.kernels import kernel
 
 
 def slowly_spreading(graph: ConflictGraph, candidates: Ints, count: int) -> Ints:

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chromasched.compiled import kernel, prefetch
-from chromasched.graphs.chance import advance, below, random_state
 from chromasched.graphs.traversal import traverse
 from chromasched.model.arrays import Ints
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph, build_graph
 from chromasched.model.limits import MAX_CONFLICTS, MAX_JOBS, check_limit
 from chromasched.model.numbers import parse_count
+from chromasched.runtime.kernels import kernel, prefetch
+from chromasched.runtime.randomness import advance, below, random_state
 
 
 @dataclass(frozen=True, eq=False)

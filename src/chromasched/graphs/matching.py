@@ -12,10 +12,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chromasched.compiled import kernel, prefetch
 from chromasched.graphs.checkpoint import Checkpoint, carry_on
 from chromasched.model.arrays import Flags, Ints
 from chromasched.model.graph import ConflictGraph
+from chromasched.runtime.kernels import kernel, prefetch
 
 _FAR = 2**30
 

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chromasched.compiled import kernel, prefetch
 from chromasched.graphs.checkpoint import Checkpoint
 from chromasched.model.arrays import Flags, Ints
+from chromasched.runtime.kernels import kernel, prefetch
 
 _FAR = 2**30
 

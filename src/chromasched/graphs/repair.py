@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from chromasched.compiled import kernel
-from chromasched.graphs.chance import advance, below, random_state
 from chromasched.model.arrays import Ints
 from chromasched.model.graph import ConflictGraph
+from chromasched.runtime.kernels import kernel
+from chromasched.runtime.randomness import advance, below, random_state
 
 _SWAPS_PER_VERTEX = 50
 _SPARE_SWAPS = 5000

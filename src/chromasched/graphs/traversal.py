@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from chromasched.compiled import kernel, prefetch
 from chromasched.model.arrays import Ints
 from chromasched.model.graph import ConflictGraph
+from chromasched.runtime.kernels import kernel, prefetch
 
 _NONE = np.empty(0, np.int32)
 # Up to here `side` stays in the cache, and fetching it early only costs time.

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from chromasched.compiled import kernel, prefetch
 from chromasched.model.arrays import Ints
+from chromasched.runtime.kernels import kernel, prefetch
 
 _LOOKAHEAD = 24
 # Up to this degree, comparing a row's entries beats marking them in a table that misses the cache.

@@ -8,17 +8,17 @@ from functools import partial
 
 import numpy as np
 
-from chromasched.graphs.chance import random_state
 from chromasched.graphs.cliques import large_clique
 from chromasched.graphs.facts import GraphFacts
 from chromasched.model.arrays import Ints
-from chromasched.model.budget import Budget, OutOfTime
 from chromasched.model.certificates import Counting
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.instance import Machines, Solution
 from chromasched.model.loads import best_loads
 from chromasched.model.objective import Objective
-from chromasched.model.supervisor import GRACE_SECONDS, supervise
+from chromasched.runtime.budget import Budget, OutOfTime
+from chromasched.runtime.randomness import random_state
+from chromasched.runtime.supervisor import GRACE_SECONDS, supervise
 from chromasched.search.bipartite import bound_and_construct
 from chromasched.search.board import Board
 from chromasched.search.clique_bounds import bound_by_clique

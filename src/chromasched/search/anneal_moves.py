@@ -11,9 +11,9 @@ from __future__ import annotations
 
 import math
 
-from chromasched.compiled import kernel, stepped_kernel, subroutine
-from chromasched.graphs.chance import advance, below
 from chromasched.model.arrays import Floats, Ints
+from chromasched.runtime.kernels import kernel, stepped_kernel, subroutine
+from chromasched.runtime.randomness import advance, below
 
 _ONE = 1 << 32
 # Entries of `counters`.

@@ -9,9 +9,9 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from chromasched.model.arrays import Ints
-from chromasched.model.budget import Budget
 from chromasched.model.certificates import Certificate, Counting, SolverProof
 from chromasched.model.instance import Machines, Solution, is_stronger
+from chromasched.runtime.budget import Budget
 
 # (round, step, lane). Of two equal schedules the one with the earlier stamp wins, so the outcome
 # does not depend on which thread ran faster.

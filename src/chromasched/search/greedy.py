@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from chromasched.compiled import kernel, subroutine
-from chromasched.graphs.chance import advance, below
 from chromasched.model.arrays import Ints
 from chromasched.model.graph import ConflictGraph
+from chromasched.runtime.kernels import kernel, subroutine
+from chromasched.runtime.randomness import advance, below
 
 _SWAP_TRIES = 30
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from chromasched.graphs.chance import random_state
 from chromasched.model.arrays import Ints
-from chromasched.model.budget import Budget
 from chromasched.model.graph import ConflictGraph
+from chromasched.runtime.budget import Budget
+from chromasched.runtime.randomness import random_state
 from chromasched.search.board import Board
 
 _LAST_STEP = 2**62

@@ -9,13 +9,13 @@ from pathlib import Path
 import numpy as np
 
 import chromasched_exact as exact
-from chromasched.model.budget import Budget
 from chromasched.model.certificates import Counting, SolverProof
 from chromasched.model.errors import InputError, TooLargeError
 from chromasched.model.fleet import Fleet
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.instance import Machines, Solution
-from chromasched.model.supervisor import GRACE_SECONDS, supervise
+from chromasched.runtime.budget import Budget
+from chromasched.runtime.supervisor import GRACE_SECONDS, supervise
 
 ORACLES: dict[str, Callable[[exact.Problem, exact.Limits], exact.Outcome]] = {
     "cpsat": exact.solve_cpsat,

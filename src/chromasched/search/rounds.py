@@ -9,8 +9,8 @@ from functools import cached_property, partial
 from typing import TypeAlias
 
 from chromasched.graphs.facts import GraphFacts
-from chromasched.model.budget import Budget
 from chromasched.model.objective import Objective
+from chromasched.runtime.budget import Budget
 from chromasched.search.annealing import anneal
 from chromasched.search.board import Board
 from chromasched.search.clique_bounds import bound_by_partitions

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from chromasched.compiled import stepped_kernel, subroutine
-from chromasched.graphs.chance import advance, below
 from chromasched.model.arrays import Flags, Ints
+from chromasched.runtime.kernels import stepped_kernel, subroutine
+from chromasched.runtime.randomness import advance, below
 from chromasched.search.lane import Lane
 
 # How many clashing jobs, and how many random ones, one iteration weighs.

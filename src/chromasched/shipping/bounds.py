@@ -8,8 +8,8 @@ import numpy as np
 
 from chromasched.graphs.cycles import odd_cycle
 from chromasched.model.arrays import Ints
-from chromasched.model.budget import Budget
 from chromasched.model.certificates import Certificate, Clique, CliquePartition, OddCycle
+from chromasched.runtime.budget import Budget
 from chromasched.shipping.cargo import Cargo, members
 from chromasched.shipping.standing import Standing
 

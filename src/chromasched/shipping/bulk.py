@@ -8,7 +8,7 @@ import numpy as np
 
 from chromasched.graphs.traversal import traverse
 from chromasched.model.arrays import Flags, Ints
-from chromasched.model.budget import Budget
+from chromasched.runtime.budget import Budget
 from chromasched.shipping.cargo import Cargo
 
 _MOST_PASSES = 12

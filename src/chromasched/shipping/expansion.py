@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 import chromasched_exact as exact
-from chromasched.model.budget import Budget
 from chromasched.model.certificates import Counting, SolverProof
 from chromasched.model.errors import TooLargeError
 from chromasched.model.instance import Solution
+from chromasched.runtime.budget import Budget
 from chromasched.search.oracles import ask_oracle
 from chromasched.shipping.cargo import Cargo
 from chromasched.shipping.pieces import Pieces

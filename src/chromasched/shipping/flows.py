@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from chromasched.model.budget import Budget
+from chromasched.runtime.budget import Budget
 from chromasched.shipping.plan import WAITING, Plan
 
 # Groups of machines, cheapest first, such that no unit can move to an earlier group.

@@ -8,10 +8,10 @@ from fractions import Fraction
 import numpy as np
 
 from chromasched.model.arrays import Ints
-from chromasched.model.budget import Budget
 from chromasched.model.graph import build_graph
 from chromasched.model.instance import Machines, Solution
 from chromasched.model.objective import Objective
+from chromasched.runtime.budget import Budget
 from chromasched.shipping.cargo import Cargo
 
 # In pieces and their conflicts, unless the classes alone have more.

@@ -12,11 +12,11 @@ from functools import partial
 import numpy as np
 
 from chromasched.model.arrays import Ints
-from chromasched.model.budget import Budget, OutOfTime
 from chromasched.model.errors import NotPolynomialError
 from chromasched.model.instance import Machines, Solution
 from chromasched.model.shipment import Shipment
-from chromasched.model.supervisor import supervise
+from chromasched.runtime.budget import Budget, OutOfTime
+from chromasched.runtime.supervisor import supervise
 from chromasched.shipping.bounds import strengthen
 from chromasched.shipping.bulk import BulkPlan
 from chromasched.shipping.cargo import Cargo

@@ -9,8 +9,8 @@ import numpy as np
 
 from chromasched.graphs.traversal import traverse
 from chromasched.model.arrays import Ints
-from chromasched.model.budget import Budget
-from chromasched.model.supervisor import GRACE_SECONDS
+from chromasched.runtime.budget import Budget
+from chromasched.runtime.supervisor import GRACE_SECONDS
 from chromasched.shipping.cargo import Cargo
 from chromasched.shipping.plan import WAITING, Plan
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from chromasched.model.budget import Budget
+from chromasched.runtime.budget import Budget
 from chromasched.shipping.flows import drain
 from chromasched.shipping.plan import WAITING, Plan
 

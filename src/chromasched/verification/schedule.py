@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from chromasched.compiled import kernel
 from chromasched.model.arrays import Ints
 from chromasched.model.fleet import Fleet
 from chromasched.model.numbers import counted
 from chromasched.model.shipment import Shipment
+from chromasched.runtime.kernels import kernel
 from chromasched.verification.claim import Placements
 from chromasched.verification.problem import Instance, quoted
 from chromasched.verification.verdict import FaultError

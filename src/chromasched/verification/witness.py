@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from chromasched.compiled import kernel, prefetch
 from chromasched.model import certificates as proof
 from chromasched.model.arrays import Flags, Ints
+from chromasched.runtime.kernels import kernel, prefetch
 from chromasched.verification.bipartition import two_machine_optimum
 from chromasched.verification.flow_bounds import Cut, flow_bound
 from chromasched.verification.load_bounds import limited_bound

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import TypeVar
 
-from chromasched.model.budget import Budget, OutOfTime
+from chromasched.runtime.budget import Budget, OutOfTime
 
 T = TypeVar("T")
 

@@ -8,8 +8,10 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import TypeAlias
 
-from chromasched.model.result import Progress
+# The best value, the lower bound and the seconds so far.
+News: TypeAlias = tuple[Fraction | None, Fraction, float]
 
 
 class OutOfTime(Exception):  # noqa: N818
@@ -23,11 +25,11 @@ class Budget:
     time_limit: float
     seed: int = 0
     threads: int = 1
-    on_progress: Callable[[Progress], object] | None = None
+    on_progress: Callable[[Fraction | None, Fraction, float], object] | None = None
     started: float = field(default_factory=time.monotonic)
     stop: threading.Event = field(default_factory=threading.Event)
     _caller: int = field(default_factory=threading.get_ident, init=False)
-    _news: deque[Progress] = field(default_factory=deque, init=False)
+    _news: deque[News] = field(default_factory=deque, init=False)
 
     @property
     def elapsed(self) -> float:
@@ -49,9 +51,9 @@ class Budget:
     def report(self, value: Fraction | None, lower_bound: Fraction) -> None:
         """Pass on progress from any thread. The callback runs only on the caller's."""
         if self.on_progress is not None:
-            self._news.append(Progress(value, lower_bound, self.elapsed))
+            self._news.append((value, lower_bound, self.elapsed))
             self.deliver()
 
     def deliver(self) -> None:
         while self.on_progress and self._news and threading.get_ident() == self._caller:
-            self.on_progress(self._news.popleft())
+            self.on_progress(*self._news.popleft())

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 
-from chromasched.compiled import subroutine
+from chromasched.runtime.kernels import subroutine
 
 
 def random_state(*key: object) -> int:

@@ -1,0 +1,1 @@
+"""The clock, cancellation, random numbers and kernels. Knows nothing of graphs or scheduling."""

@@ -14,13 +14,15 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+OBJECTIVES = ("makespan", "total-completion", "fewest-machines")
+
 
 class Refusal(ValueError):  # noqa: N818
     """The solver cannot take this request. The message is one line for the user."""
 
 
 class Machine(NamedTuple):
-    """One machine: `room` more jobs fit beside its `base` load, but no `barred` one."""
+    """One machine: `room` more size units fit beside its `base` load, but no `barred` job."""
 
     speed: Fraction
     base: int
@@ -32,9 +34,13 @@ class Machine(NamedTuple):
 class Problem:
     """Jobs 0..jobs-1, of which the pairs in `edges` may not share a machine.
 
-    `objective` is "makespan" or "total-completion". A capacity of `None` is no limit. `base_loads`
-    are jobs already on each machine, which count toward value and capacity. `forbidden` holds
-    (job, machine) pairs.
+    `objective` is "makespan", "total-completion" or "fewest-machines". A capacity limits the total
+    size on a machine, and `None` is no limit. `base_loads` are already on the machines, and count
+    toward value and capacity. `forbidden` holds (job, machine) pairs. Each group in `together`
+    shares a machine.
+
+    A standard machine runs its jobs shortest first. A batch machine finishes them all when the
+    largest ends.
     """
 
     jobs: int
@@ -42,13 +48,21 @@ class Problem:
     speeds: Sequence[Fraction | int | str]
     objective: str
     batch: bool
-    capacities: Sequence[int | None] | None = None
-    base_loads: Sequence[int] | None = None
+    capacities: Sequence[Fraction | int | None] | None = None
+    base_loads: Sequence[Fraction | int] | None = None
     forbidden: Any = ()
+    sizes: Sequence[Fraction | int | str] | None = None
+    together: Sequence[Sequence[int]] = ()
 
     def __post_init__(self) -> None:
-        if self.objective not in ("makespan", "total-completion"):
-            raise ValueError(f"objective {self.objective!r} is not makespan or total-completion")
+        if self.objective not in OBJECTIVES:
+            raise ValueError(f"objective {self.objective!r} is not one of {', '.join(OBJECTIVES)}")
+        if len(self._exact_sizes) != self.jobs or min(self._exact_sizes, default=1) <= 0:
+            raise ValueError("there must be one size for each job, and all must be above zero")
+        if not all(0 <= job < self.jobs for group in self.together for job in group):
+            raise ValueError(f"a group names a job outside 0..{self.jobs - 1}")
+        if self.sizes is not None and any(self._exact_bases) and not self._loads_give_value:
+            raise Refusal("base loads do not say when their jobs end, if jobs have sizes")
         if not self.machines or min(machine.speed for machine in self.machines) <= 0:
             raise ValueError("there must be at least one speed, and all must be above zero")
         if self.pairs.size and not 0 <= self.pairs.min() <= self.pairs.max() < self.jobs:
@@ -63,12 +77,39 @@ class Problem:
         return np.asarray(edges).reshape(-1, 2) if len(edges) else np.empty((0, 2), np.int64)
 
     @cached_property
+    def _exact_sizes(self) -> list[Fraction | int]:
+        return [1] * self.jobs if self.sizes is None else list(map(_exact, self.sizes))
+
+    @cached_property
+    def _exact_bases(self) -> list[Fraction | int]:
+        bases = [0] * len(self.speeds) if self.base_loads is None else self.base_loads
+        return list(map(_exact, bases))
+
+    @property
+    def _loads_give_value(self) -> bool:
+        is_makespan = self.objective == "makespan"
+        return self.objective == "fewest-machines" or (is_makespan and not self.batch)
+
+    @cached_property
+    def size_unit(self) -> Fraction:
+        """The largest size of which every job and every base load is a whole multiple."""
+        sizes = {*self._exact_sizes, *self._exact_bases}
+        numerator = math.gcd(*(size.numerator for size in sizes)) if self.jobs else 1
+        return Fraction(numerator, math.lcm(*(size.denominator for size in sizes)))
+
+    @cached_property
+    def weights(self) -> list[int]:
+        """Each job's size, in size units."""
+        whole = {size: size // self.size_unit for size in set(self._exact_sizes)}
+        return [whole[size] for size in self._exact_sizes]
+
+    @cached_property
     def machines(self) -> list[Machine]:
-        count = len(self.speeds)
+        count, total, unit = len(self.speeds), sum(self.weights), self.size_unit
         capacities = [None] * count if self.capacities is None else self.capacities
-        bases = [0] * count if self.base_loads is None else [int(b) for b in self.base_loads]
+        bases = [base // unit for base in self._exact_bases]
         rooms = [
-            self.jobs if capacity is None else min(self.jobs, int(capacity) - base)
+            total if capacity is None else min(total, _exact(capacity) // unit - base)
             for capacity, base in zip(capacities, bases, strict=True)
         ]
         barred: list[set[int]] = [set() for _ in range(count)]
@@ -76,9 +117,8 @@ class Problem:
             if not (0 <= job < self.jobs and 0 <= machine < count):
                 raise ValueError(f"forbidden pair ({job}, {machine}) is out of range")
             barred[machine].add(int(job))
-        speeds = [Fraction(str(s)) if isinstance(s, float) else Fraction(s) for s in self.speeds]
-        exact = [Fraction(int(speed.numerator), int(speed.denominator)) for speed in speeds]
-        return list(map(Machine, exact, bases, rooms, map(frozenset, barred)))
+        speeds = [Fraction(_exact(speed)) for speed in self.speeds]
+        return list(map(Machine, speeds, bases, rooms, map(frozenset, barred)))
 
     @cached_property
     def useful(self) -> list[int]:
@@ -135,6 +175,14 @@ class Problem:
             load <= machine.room and all(placed[job] != index for job in machine.barred)
             for index, (machine, load) in loaded
         )
+
+
+def _exact(number: Any) -> Fraction | int:
+    """Read a float as it is printed, and leave no numpy integer that could overflow."""
+    if isinstance(number, int | np.integer):
+        return int(number)
+    exact = Fraction(str(number) if isinstance(number, float) else number)
+    return Fraction(int(exact.numerator), int(exact.denominator))
 
 
 @dataclass(frozen=True)

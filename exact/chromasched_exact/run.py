@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from chromasched_exact.problem import Limits, Outcome, Problem
+from chromasched_exact.problem import Limits, Outcome, Problem, Refusal
 from chromasched_exact.supervision import OutOfTimeError, supervise
 
 T = TypeVar("T")
@@ -18,6 +18,9 @@ class Run:
 
     def __init__(self, problem: Problem, limits: Limits):
         self._deadline = time.monotonic() + limits.seconds
+        is_counted = problem.objective == "fewest-machines"
+        if problem.sizes is not None or len(problem.together) or is_counted:
+            raise Refusal("the exact solvers take no sizes, groups or fewest-machines yet")
         self.problem = problem
         self.limits = limits
         self.best: list[int] | None = None

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import chromasched as cs
-from chromasched.formats.result_json import result_document
+from chromasched.formats.plans.result_json import result_document
 from tests import strategies as some
 
 seeds = st.integers(0, 2**32 - 1)

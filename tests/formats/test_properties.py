@@ -10,18 +10,13 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from chromasched import ConflictGraph, InputError, read, read_all, read_fleet
-from chromasched.formats import (
-    edge_list,
-    edge_scan,
-    graph_text,
-    name_numbering,
-    registry,
-    write_graph,
-)
-from chromasched.formats.document import load
+from chromasched.formats import graph_text, write_graph
+from chromasched.formats.conflicts import registry
+from chromasched.formats.conflicts.edge_list import name_numbering, reader, scan
 from chromasched.formats.names import cleaned
-from chromasched.formats.schedules import read_schedule
-from chromasched.formats.table import TextTable
+from chromasched.formats.plans.schedules import read_schedule
+from chromasched.formats.tables.document import load
+from chromasched.formats.tables.table import TextTable
 from tests.formats.shapes import shape
 
 pytestmark = pytest.mark.filterwarnings("ignore::chromasched.InputWarning")
@@ -95,11 +90,11 @@ def test_any_bytes_give_an_answer_or_one_clear_line(scratch, format, content):
     path.write_bytes(content)
     readers = [lambda path: list(read_all(path, format=format))]
     with mock.patch(
-        "chromasched.formats.graph6.MAX_JOBS", 10**4
+        "chromasched.formats.conflicts.graph6.MAX_JOBS", 10**4
     ):  # a few bytes can declare millions
-        for reader in readers if format else [*readers, read_fleet, read_schedule]:
+        for reading in readers if format else [*readers, read_fleet, read_schedule]:
             try:
-                answer, message = reader(path), None
+                answer, message = reading(path), None
             except InputError as error:
                 answer, message = None, str(error)
             assert answer is not None or (message.isprintable() and "noise" in message)
@@ -147,16 +142,16 @@ def test_the_fast_path_gives_the_same_graph(scratch, separator, header, rows, bl
     path.write_bytes("\n".join(map(separator.join, [header, ["a", "b"], *rows])).encode())
     row_by_row = outcome(path)
     with (
-        mock.patch.object(edge_list, "LARGE_BYTES", 0),
+        mock.patch.object(reader, "LARGE_BYTES", 0),
         mock.patch.object(name_numbering, "MANY_NAMES", many),
-        mock.patch.object(edge_scan, "BLOCK_BYTES", block),
+        mock.patch.object(scan, "BLOCK_BYTES", block),
     ):
         assert outcome(path) == row_by_row
 
 
 def test_the_fast_path_takes_quotes_comments_and_short_rows(saved):
     table = TextTable(load(saved('from,to\n"Acids, organic", b\n# remark\n\nc\nb,c,extra\n')))
-    names, pairs, lines, overfull_line = edge_scan.scan(table, 2, (0, 1), 2)
+    names, pairs, lines, overfull_line = scan.scan(table, 2, (0, 1), 2)
     assert (names, pairs.tolist()) == (["Acids, organic", "b", "c"], [[0, 1], [2, -1], [1, 2]])
     assert (lines.tolist(), overfull_line) == ([2, 5, 6], 6)
 

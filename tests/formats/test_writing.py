@@ -9,9 +9,10 @@ import openpyxl
 import pytest
 
 from chromasched import ConflictGraph, Fleet, InputError, Result, Shipment, Status, write_result
-from chromasched.formats import check_graph_path, check_result_path, workbook_writer, write_graph
+from chromasched.formats import check_graph_path, check_result_path, write_graph
 from chromasched.formats.atomic import atomic_path
-from chromasched.formats.schedules import read_schedule
+from chromasched.formats.plans.schedules import read_schedule
+from chromasched.formats.tables import workbook_writer
 from chromasched.model.certificates import Counting
 from chromasched.model.objective import Objective
 

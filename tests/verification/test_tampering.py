@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import chromasched as cs
-from chromasched.formats.result_json import result_document
+from chromasched.formats.plans.result_json import result_document
 from chromasched.model import certificates as proof
 from tests.verification.examples import (
     BATCH_TOTAL,

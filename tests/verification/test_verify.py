@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import chromasched as cs
-from chromasched.formats.result_json import result_document
+from chromasched.formats.plans.result_json import result_document
 from chromasched.model import certificates as proof
 from chromasched.verification.bipartition import two_machine_optimum
 from chromasched.verification.problem import IMPOSSIBLE, Plant

@@ -100,7 +100,7 @@ class SolveRun:
 
     def _show(self, source: Source, result: Result) -> None:
         if self._as_json:
-            from chromasched.formats.result_json import result_document
+            from chromasched.formats.plans.result_json import result_document
 
             say_json(result_document(result) | source.json_keys())
         elif source.many_files:

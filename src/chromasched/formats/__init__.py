@@ -1,6 +1,6 @@
 """Read conflicts, stock lists and fleets as people save them, and write graphs and schedules."""
 
-from chromasched.formats.fleets import parse_speeds, read_fleet
+from chromasched.formats.plans.fleets import parse_speeds, read_fleet
 from chromasched.formats.reading import read, read_all, read_shipment
 from chromasched.formats.writing import (
     check_graph_path,

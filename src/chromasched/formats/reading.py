@@ -6,8 +6,9 @@ import io
 from collections.abc import Iterator
 from itertools import chain
 
-from chromasched.formats import graph6, registry
-from chromasched.formats.document import (
+from chromasched.formats.conflicts import graph6, registry
+from chromasched.formats.options import Listing, ReadOptions
+from chromasched.formats.tables.document import (
     Document,
     PathLike,
     display_name,
@@ -15,7 +16,6 @@ from chromasched.formats.document import (
     opened,
     suffix_of,
 )
-from chromasched.formats.options import Listing, ReadOptions
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph, warn_of_self_conflicts
 from chromasched.model.shipment import Shipment
@@ -92,7 +92,7 @@ def read_shipment(
     The options are those of `read`, and describe the conflict file. `encoding` also applies to a
     stock list that is not Unicode.
     """
-    from chromasched.formats.stock import read_stock
+    from chromasched.formats.plans.job_lists import read_stock
 
     if str(conflicts_path) == str(stock_path) == "-":
         raise InputError("standard input can give the conflicts or the stock list, but not both")

@@ -7,11 +7,11 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from chromasched.formats import registry
 from chromasched.formats.atomic import atomic_path, check_writable
-from chromasched.formats.csv_text import spreadsheet_bytes
-from chromasched.formats.document import PathLike, suffix_of
+from chromasched.formats.conflicts import registry
 from chromasched.formats.names import written_names
+from chromasched.formats.tables.csv_text import spreadsheet_bytes
+from chromasched.formats.tables.document import PathLike, suffix_of
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph
 
@@ -34,12 +34,12 @@ def write_result(result: Result, path: PathLike) -> None:
     A table has the columns job, machine, start and finish, and for a shipment also units and class.
     Without a schedule it has only its header. A further `.gz` compresses the file.
     """
-    from chromasched.formats import schedules
+    from chromasched.formats.plans import schedules
 
     check_result_path(path)
     suffix = suffix_of(path)
     if suffix == ".json":
-        from chromasched.formats.result_json import result_document
+        from chromasched.formats.plans.result_json import result_document
 
         data = (json.dumps(result_document(result)) + "\n").encode()
     elif suffix == ".xlsx":
@@ -58,8 +58,8 @@ def write_graph(graph: ConflictGraph, path: PathLike, format: str | None = None)
     """Write a graph in the format given, or else in that of the extension."""
     chosen = _graph_format(path, format)
     if chosen.name == "xlsx":
-        from chromasched.formats.tabular import EDGE_HEADER, edge_columns
-        from chromasched.formats.workbook_writer import workbook_bytes
+        from chromasched.formats.conflicts.tabular import EDGE_HEADER, edge_columns
+        from chromasched.formats.tables.workbook_writer import workbook_bytes
 
         columns = edge_columns(graph, written_names(graph.labels))
         _save(workbook_bytes("Conflicts", EDGE_HEADER, columns), path)

@@ -33,6 +33,10 @@ class ConflictGraph:
         # A graph of classes needs these two: who is marked against itself, and other spellings.
         self._self_conflicts: Ints = np.empty(0, np.int32)
         self._aliases: Mapping[str, int] = {}
+        # Groups known to be cliques, as (members, offsets): a hint for the bounds.
+        self._cliques: tuple[Ints, Ints] | None = None
+        # What was warned of while the file was read, for those who never see the terminal.
+        self._warnings: tuple[str, ...] = ()
 
     @classmethod
     def from_edges(

@@ -41,6 +41,7 @@ class Shipment:
     classes: ConflictGraph
     exclusive: Flags
     classified: bool
+    _warnings: tuple[str, ...] = ()
 
     @classmethod
     def of(

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from chromasched.formats.result_json import FORMAT
+from chromasched.formats.plans.result_json import FORMAT
 from chromasched.model import certificates as proof
 from chromasched.model.arrays import Ints
 from chromasched.model.errors import InputError

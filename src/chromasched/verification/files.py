@@ -16,13 +16,13 @@ _SPACE = re.compile(r"\s*")
 
 def read_answers(path: str | os.PathLike[str]) -> list[Any]:
     """Return one answer or more, each as `verify` takes it. `-` is JSON on standard input."""
-    from chromasched.formats.document import load
+    from chromasched.formats.tables.document import load
 
     document = load(path)
     looks_like_json = document.data[:1000].lstrip().startswith(b"{")
     if path == "-" or looks_like_json or document.suffix in (".json", ".jsonl"):
         return _json_values(document.text, document.name)
-    from chromasched.formats.schedules import read_schedule
+    from chromasched.formats.plans.schedules import read_schedule
 
     return [read_schedule(path)]
 

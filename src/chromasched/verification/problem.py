@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from chromasched.formats.result_json import document_names
+from chromasched.formats.plans.result_json import document_names
 from chromasched.model.arrays import Ints
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.shipment import Shipment

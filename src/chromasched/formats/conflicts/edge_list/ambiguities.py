@@ -1,0 +1,189 @@
+"""Signs that an edge list may mean something else than it was read as."""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from chromasched.formats.conflicts.edge_list.layout import (
+    EdgeLayout,
+    has_edge_header,
+    is_number,
+    resembles_names,
+)
+from chromasched.formats.messages import quoted, warn
+from chromasched.formats.options import ReadOptions
+from chromasched.formats.tables import headings
+from chromasched.formats.tables.table import Table
+
+if TYPE_CHECKING:
+    from chromasched.formats.conflicts.edge_list.reader import NamedRows
+
+_NAMES_SAMPLED = 2000
+_COLUMNS_SAMPLED = 30
+
+
+def drop_count_line(
+    table: Table, layout: EdgeLayout, rows: NamedRows, options: ReadOptions
+) -> bool:
+    """Drop a first row "n m" above m conflicts of jobs up to n, if it cannot be a conflict."""
+    if layout.header or options.header is not None or len(rows.pairs) < 3:
+        return False
+    cells = layout.body[0].cells
+    if len(cells) != 2 or cells[1] != str(len(rows.pairs) - 1):
+        return False
+    if not all(name.isdecimal() and len(name) < 10 for name in [*cells, *rows.names]):
+        return False
+    jobs, conflicts = map(int, cells)
+    below = rows.pairs[1:]
+    numbers = np.array(list(map(int, rows.names)))[below[below >= 0]]
+    if not len(numbers) or not jobs - 1 <= numbers.max() <= jobs:
+        return False
+    place, shown = table.place(rows.lines[0]), quoted(" ".join(cells))
+    if jobs != conflicts and max(jobs, conflicts) <= numbers.max():
+        warn(place, f"{shown} was read as a conflict; if it counts jobs and rows, pass --header")
+        return False
+    warn(place, f"{shown} was skipped as the counts of jobs and rows; if not, pass --no-header")
+    rows.keep(slice(1, None))
+    return True
+
+
+def warn_of_doubts(
+    table: Table, layout: EdgeLayout, rows: NamedRows, options: ReadOptions, two_sided: bool
+) -> None:
+    if rows.overfull_line:
+        warn(
+            table.place(rows.overfull_line),
+            "the row has more cells than the header, and the rest were ignored; "
+            "put quotes around a name that holds the separator",
+        )
+    if options.header is None and not two_sided and len(rows.pairs) > 0:
+        (_doubt_header if layout.header else _doubt_first_row)(table, layout, rows)
+    if not options.columns and not options.format:
+        _doubt_other_columns(table, layout)
+        _doubt_being_a_list(table, layout)
+    if not layout.header and len(rows.pairs) > 1 and all(row.filled < 2 for row in layout.body):
+        _doubt_separator(table, rows)
+    _doubt_names(table, layout, rows)
+    second_only = (rows.pairs[:, 0] < 0) & (rows.pairs[:, 1] >= 0)
+    if second_only.any() and not two_sided:
+        row = second_only.argmax()
+        name = quoted(rows.names[rows.pairs[row, 1]])
+        warn(table.place(rows.lines[row]), f"the first name is empty, so {name} gains no conflict")
+
+
+def _doubt_separator(table: Table, rows: NamedRows) -> None:
+    if (rows.pairs < 0).any(axis=1).all():
+        warn(
+            table.name,
+            "no row holds two names, so there are no conflicts; "
+            "separate the names with commas, semicolons, tabs or spaces",
+        )
+
+
+def _doubt_header(table: Table, layout: EdgeLayout, rows: NamedRows) -> None:
+    assert layout.header is not None
+    for word in map(layout.header.cell, layout.columns):
+        if word in rows.names and not is_number(word) and not layout.has_headed_numbers:
+            warn(
+                table.place(layout.header.line),
+                f"this row was skipped as a header, but {quoted(word)} is also a job; "
+                "pass --no-header if it is a conflict, or --header if not",
+            )
+            return
+
+
+def _doubt_first_row(table: Table, layout: EdgeLayout, rows: NamedRows) -> None:
+    """Warn of a first row whose names occur nowhere else and are built like no other."""
+    first_pair = (
+        int((rows.pairs[:_NAMES_SAMPLED].min(axis=1) >= 0).argmax()) if len(rows.pairs) > 1 else 0
+    )
+    for row in sorted({0, first_pair}):
+        codes = [code for code in rows.pairs[row].tolist() if code >= 0]
+        cells = [rows.names[code] for code in codes]
+        others = [name for name in rows.names[:_NAMES_SAMPLED] if name not in cells]
+        if sum(np.count_nonzero(rows.pairs == code) for code in codes) > len(codes):
+            continue
+        unlike = bool(others) and not resembles_names(cells, others)
+        place, shown = table.place(rows.lines[row]), " and ".join(map(quoted, cells))
+        if len(cells) == 2 and (unlike or headings.likely_pair(cells)):
+            warn(
+                place,
+                f"{shown} were read as two jobs, but occur in no other row; "
+                "pass --header if they are a header, or --no-header if not",
+            )
+        elif len(cells) == 1 and _may_be_title(cells[0], unlike, rows):
+            warn(
+                place, f"{shown} was read as a job; if it is a title or a count, start it with '# '"
+            )
+    if "source" in rows.names[:_NAMES_SAMPLED] and "target" in rows.names[:_NAMES_SAMPLED]:
+        warn(table.name, "'source' and 'target' were read as jobs; a header must stand at the top")
+
+
+def _may_be_title(cell: str, unlike: bool, rows: NamedRows) -> bool:
+    if len(rows.pairs) > 1 and cell in (str(len(rows.names) - 1), str(len(rows.pairs) - 1)):
+        return True
+    only_phrase = " " in cell and not any(" " in name for name in rows.names[1:_NAMES_SAMPLED])
+    return unlike and (only_phrase or cell.count(" ") > 1 or cell.endswith(":"))
+
+
+def _doubt_other_columns(table: Table, layout: EdgeLayout) -> None:
+    """Warn where an ignored column holds jobs, as it does in an adjacency list."""
+    names = {row.cell(column) for row in layout.body for column in layout.columns}
+    ragged = len({len(row.cells) for row in layout.body if len(row.cells) > 1}) > 1
+    for column in layout.other_columns[:_COLUMNS_SAMPLED]:
+        if layout.header and layout.header.cell(column):
+            if headings.is_extra(layout.header.cell(column)):
+                continue
+            ragged = False
+        cells = [cell for row in layout.body if (cell := row.cell(column))]
+        jobs = [cell for cell in cells if cell in names and (ragged or not is_number(cell))]
+        spills = ragged and table.separator == " " and not layout.header
+        if 2 * len(jobs) >= len(cells) or (spills and not all(map(_is_attribute, cells))):
+            warn(
+                table.name,
+                f"column {layout.column_name(column)} was ignored, but may hold jobs, such as "
+                f"{quoted((jobs or cells)[0])}; pass --format adjacency-list if a row lists all "
+                "of a job's conflicts, or choose two --columns, or quote names with spaces",
+            )
+            return
+
+
+def _doubt_being_a_list(table: Table, layout: EdgeLayout) -> None:
+    """Warn of a wide table of a few marks, which may be a chart too irregular to be recognised."""
+    if len(layout.other_columns) < 3 or has_edge_header(table):
+        return
+    columns = layout.other_columns[:_COLUMNS_SAMPLED]
+    cells = [row.cell(column) for row in layout.body for column in columns]
+    if any(cell.startswith("{") for cell in cells):  # networkx's attributes
+        return
+    if len(set(cells)) <= 8 or 2 * (cells.count("") + cells.count("0")) > len(cells):
+        warn(
+            table.name,
+            "the table was read as an edge list, but looks like a chart; "
+            "pass --format chart or --format edges",
+        )
+
+
+def _is_attribute(cell: str) -> bool:
+    return is_number(cell) or re.search(r"[{}:',]", cell) is not None
+
+
+def _doubt_names(table: Table, layout: EdgeLayout, rows: NamedRows) -> None:
+    """Warn of a name that reads as a list of jobs, or as a job in a row that was commented out."""
+    sample = rows.names[:_NAMES_SAMPLED]
+    known = set(sample)
+    heading = layout.header.cell(layout.columns[1]) if layout.header else ""
+    plural = headings.key(heading) in ("conflicts", "clashes", "neighbours", "neighbors")
+    for name in sample:
+        parts = [part.strip() for part in re.split("[,;|\t]", name)]
+        suspect = plural or ", " not in name
+        listing = known.issuperset(parts) or (suspect and not known.isdisjoint(parts))
+        if len(parts) > 1 and listing and not is_number(name):
+            warn(table.name, f"{quoted(name)} was read as one job; give each conflict its own row")
+            return
+        if name[0] == "#" and name[1:] in known:
+            warn(table.name, f"{quoted(name)} was read as a job; a comment starts with '# '")
+            return

@@ -1,0 +1,208 @@
+"""Edge lists: two names a row, or one for a job without conflicts."""
+
+from __future__ import annotations
+
+import re
+from array import array
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from chromasched.formats.conflicts.edge_list import ambiguities
+from chromasched.formats.conflicts.edge_list.layout import EdgeLayout, find_edge_layout
+from chromasched.formats.messages import listed, quoted, warn
+from chromasched.formats.names import warn_of_lookalikes
+from chromasched.formats.options import ROWS_COLUMNS, ReadOptions
+from chromasched.formats.tables.table import Row, Table, TextTable, is_total
+from chromasched.model.arrays import Ints
+from chromasched.model.errors import InputError
+from chromasched.model.graph import ConflictGraph, build_graph
+
+# From here on, loading pyarrow costs less than it saves.
+LARGE_BYTES = 2**19
+EMPTY = -1
+
+
+@dataclass
+class NamedRows:
+    """The two name cells of each row, as indices into `names` (in order of first appearance).
+
+    `overfull_line` is the first line with more cells than the header, or 0.
+    """
+
+    names: list[str]
+    pairs: Ints
+    lines: Ints
+    overfull_line: int = 0
+
+    def keep(self, wanted: Ints | slice | np.ndarray) -> None:
+        """Keep some rows, and the names that they use."""
+        self.pairs, self.lines = self.pairs[wanted], self.lines[wanted]
+        used, first_seen = np.unique(self.pairs[self.pairs != EMPTY], return_index=True)
+        used = used[np.argsort(first_seen)]
+        renumbered = np.full(len(self.names) + 1, EMPTY, np.int32)
+        renumbered[used] = np.arange(len(used))
+        self.names = [self.names[index] for index in used.tolist()]
+        self.pairs = renumbered[self.pairs]
+
+
+def read_edge_list(table: Table, options: ReadOptions) -> ConflictGraph:
+    layout = find_edge_layout(table, options)
+    mark_column = _mark_column(table, layout, options.marks) if options.marks else None
+    rows = _named_rows(table, layout)
+    two_sided = options.matrix == ROWS_COLUMNS or (not options.matrix and _says_bip(table))
+    _drop_rows_of_no_job(table, layout, rows)
+    _unwrap_tuples(rows)
+    counted_above = not two_sided and ambiguities.drop_count_line(table, layout, rows, options)
+    ambiguities.warn_of_doubts(table, layout, rows, options, two_sided)
+    warn_of_lookalikes(table.name, rows.names)
+    names, pairs = _sides_apart(rows) if two_sided else (rows.names, rows.pairs)
+    conflicting = (pairs[:, 0] != EMPTY) & (pairs[:, 1] != EMPTY)
+    phrases = [*layout.phrases(), "count line skipped" if counted_above else ""]
+    if mark_column is not None and options.marks:
+        marks = {mark.casefold() for mark in options.marks}
+        marked = [row.line for row in table.rows() if row.cell(mark_column).casefold() in marks]
+        conflicting &= np.isin(rows.lines, marked)
+        phrases.append(f"rows marked {listed(map(quoted, options.marks))}")
+    if ignored := [layout.column_name(c) for c in layout.other_columns if c != mark_column]:
+        phrases.append(f"column{'s' * (len(ignored) > 1)} {listed(ignored)} ignored")
+    if two_sided:
+        phrases.append("each column numbered on its own (r, c)")
+    edges = pairs if conflicting.all() else pairs[conflicting]
+    return build_graph(edges, labels=names, source=table.source("edge list", *phrases))
+
+
+def read_adjacency_list(table: Table, options: ReadOptions) -> ConflictGraph:
+    """Read rows that give a job and then all that it conflicts with."""
+    index_of: dict[str, int] = {}
+    ends = array("i")
+    rows = table.rows()
+    if options.header:
+        next(rows, None)
+    for row in rows:
+        first, *others = filter(None, row.cells)
+        job = index_of.setdefault(first.removesuffix(":") or first, len(index_of))
+        for other in others:
+            ends.extend((job, index_of.setdefault(other, len(index_of))))
+    warn_of_lookalikes(table.name, list(index_of))
+    source = table.source("adjacency list", "header skipped" if options.header else "no header")
+    return build_graph(np.array(ends).reshape(-1, 2), labels=list(index_of), source=source)
+
+
+def _named_rows(table: Table, layout: EdgeLayout) -> NamedRows:
+    body: Iterable[Row] = (row for row in table.rows() if row.line > layout.last_skipped_line)
+    if _is_aligned_by_tabs(table, layout):
+        body = (Row(row.line, list(filter(None, row.cells))) for row in body)
+        return _collect(body, (0, 1), 0)
+    width = len(layout.header.cells) if layout.header else 0
+    if isinstance(table, TextTable) and len(table.document.data) >= LARGE_BYTES and layout.body:
+        from chromasched.formats.conflicts.edge_list.scan import scan
+
+        if scanned := scan(table, layout.body[0].line, layout.columns, width):
+            return NamedRows(*scanned)
+    return _collect(body, layout.columns, width)
+
+
+def _is_aligned_by_tabs(table: Table, layout: EdgeLayout) -> bool:
+    """Whether several tabs in a row only line the second names up."""
+    two_wide = all(row.filled <= 2 for row in table.head)
+    return table.separator == "\t" and two_wide and bool(layout.other_columns)
+
+
+def _collect(body: Iterable[Row], columns: tuple[int, int], width: int) -> NamedRows:
+    index_of = {"": EMPTY}
+    ends, lines = array("i"), array("q")
+    overfull_line = 0
+    for row in body:
+        for column in columns:
+            ends.append(index_of.setdefault(row.cell(column), len(index_of) - 1))
+        lines.append(row.line)
+        if not overfull_line and 0 < width < len(row.cells):
+            overfull_line = row.line
+    pairs = np.array(ends, np.int32).reshape(-1, 2)
+    return NamedRows(list(index_of)[1:], pairs, np.array(lines, np.int64), overfull_line)
+
+
+def _drop_rows_of_no_job(table: Table, layout: EdgeLayout, rows: NamedRows) -> None:
+    """Drop rows without names, a repeated header (of files joined together) and a row of sums."""
+    first, second = rows.pairs.T
+    unwanted = (first == EMPTY) & (second == EMPTY)
+    if layout.header and len(first) and rows.names[:1] == ["-"]:  # a row of units
+        unwanted[0] = first[0] == second[0]
+    if unwanted.any():
+        warn(table.place(rows.lines[unwanted.argmax()]), "a row without names was skipped")
+    if layout.header:
+        words = [layout.header.cell(column) for column in layout.columns]
+        if words[0] != words[1] and all(word in rows.names for word in words):
+            codes = [rows.names.index(word) for word in words]
+            repeated = (first == codes[0]) & (second == codes[1])
+            if np.isin(rows.pairs, codes).sum() == 2 * repeated.sum() > 0:
+                warn(
+                    table.place(rows.lines[repeated.argmax()]), "a repeat of the header was skipped"
+                )
+                unwanted |= repeated
+        if len(first) > 1 and layout.other_columns and _ends_in_total(rows):
+            warn(table.place(rows.lines[-1]), "the last row was skipped as a row of totals")
+            unwanted[-1] = True
+    if unwanted.any():
+        rows.keep(~unwanted)
+
+
+def _unwrap_tuples(rows: NamedRows) -> None:
+    """Take the brackets and quotes off rows such as (1, 2) or ('a', 'b'), if all rows are so."""
+    if not rows.names or not rows.names[0].startswith("(") or (rows.pairs == EMPTY).any():
+        return
+    for column, pattern in enumerate((r"\([^()]+", r"[^()]+\)")):
+        codes = np.unique(rows.pairs[:, column]).tolist()
+        if not all(re.fullmatch(pattern, rows.names[code]) for code in codes):
+            return
+    bare = [re.sub(r"""^(['"])(.+)\1$""", r"\2", name.strip("() ")) for name in rows.names]
+    index_of = {name: index for index, name in enumerate(dict.fromkeys(bare))}
+    rows.pairs = np.array([index_of[name] for name in bare], np.int32)[rows.pairs]
+    rows.names = list(index_of)
+
+
+def _ends_in_total(rows: NamedRows) -> bool:
+    named = [code for code in rows.pairs[-1].tolist() if code != EMPTY]
+    return len(named) == 1 and is_total(rows.names[named[0]]) and named[0] not in rows.pairs[:-1]
+
+
+def is_konect(table: Table) -> bool:
+    return re.match(rb"\s*%+ *(bip|a?sym)\b", table.document.data) is not None
+
+
+def _says_bip(table: Table) -> bool:
+    return re.match(rb"\s*%+ *bip\b", table.document.data) is not None
+
+
+def _sides_apart(rows: NamedRows) -> tuple[list[str], Ints]:
+    """Name the jobs of the first column r1, r2, ... and those of the second c1, c2, ..."""
+    names: list[str] = []
+    pairs = np.full_like(rows.pairs, EMPTY)
+    for side, prefix in enumerate("rc"):
+        named = rows.pairs[:, side] != EMPTY
+        used, codes = np.unique(rows.pairs[named, side], return_inverse=True)
+        pairs[named, side] = codes + len(names)
+        names += [prefix + rows.names[index] for index in used.tolist()]
+    return names, pairs
+
+
+def _mark_column(table: Table, layout: EdgeLayout, marks: tuple[str, ...]) -> int | None:
+    """Find the column of a chart in long form: two names and a mark in each row."""
+    wanted = {mark.casefold() for mark in marks}
+
+    def holding(rows: Iterable[Row]) -> Iterator[int]:
+        body = (row for row in rows if row.line > layout.last_skipped_line)
+        return (c for row in body for c in others if row.cell(c).casefold() in wanted)
+
+    others = layout.other_columns
+    if not others:
+        return None
+    column = next(holding(table.rows()), None)
+    if column is None:
+        raise InputError(
+            f"{table.name}: this is an edge list, and no row is marked {listed(map(quoted, marks))}"
+            "; leave out --marks, or pass --format chart"
+        )
+    return column

@@ -1,0 +1,180 @@
+"""Matrix Market: each entry that is not zero is a conflict between its row and its column."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NoReturn
+
+import numpy as np
+
+from chromasched.formats.conflicts.number_lines import (
+    check_index,
+    load_columns,
+    pair_lines,
+    whole_number,
+)
+from chromasched.formats.messages import check_size, quoted
+from chromasched.formats.names import RowsThenColumns
+from chromasched.formats.options import ADJACENCY, ASK_FOR_MATRIX, ROWS_COLUMNS, ReadOptions
+from chromasched.formats.tables.document import Document
+from chromasched.model.arrays import Ints
+from chromasched.model.errors import InputError
+from chromasched.model.graph import ConflictGraph, build_graph
+from chromasched.model.limits import MAX_CONFLICTS, MAX_JOBS
+from chromasched.model.numbers import counted
+
+_SYMMETRIES = {b"symmetric", b"skew-symmetric", b"hermitian"}
+
+
+@dataclass(frozen=True)
+class _Heading:
+    """The banner's words, and the sizes on line `line`."""
+
+    banner: frozenset[bytes]
+    line: int
+    rows: int
+    columns: int
+    entries: int
+
+    @property
+    def symmetric(self) -> bool:
+        return not _SYMMETRIES.isdisjoint(self.banner)
+
+    @property
+    def dense(self) -> bool:
+        return b"array" in self.banner
+
+
+def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
+    heading = _heading(document)
+    pairs, zeros = _entries(document, heading)
+    phrases = [
+        "" if heading.banner else "no banner",
+        f"{counted(zeros, 'zero')} ignored" * bool(zeros),
+    ]
+    size = f"Matrix Market of {heading.rows:,} by {heading.columns:,}"
+    if _meaning(document, heading, pairs, options.matrix) == ADJACENCY:
+        source = document.source(size, "adjacency", *phrases)
+        yield build_graph(pairs, labels=range(1, heading.rows + 1), source=source)
+        return
+    check_size(document.place(heading.line), heading.rows + heading.columns, MAX_JOBS, "jobs")
+    if heading.symmetric:
+        pairs = np.concatenate((pairs, pairs[:, ::-1]))
+    labels = RowsThenColumns(heading.rows, heading.columns)
+    source = document.source(size, "rows against columns", *phrases)
+    yield build_graph(pairs + np.array([0, heading.rows]), labels=labels, source=source)
+
+
+def text(graph: ConflictGraph) -> str:
+    banner = "%%MatrixMarket matrix coordinate pattern symmetric\n"
+    sizes = f"{len(graph)} {len(graph)} {graph.conflict_count}\n"
+    return banner + sizes + pair_lines(graph.edges[:, ::-1] + 1)
+
+
+def _heading(document: Document) -> _Heading:
+    banner: frozenset[bytes] = frozenset()
+    for line, content in document.lines():
+        if content.startswith(b"%"):
+            if re.match(rb"(?i)%+ ?MatrixMarket", content):
+                banner = frozenset(content.lower().replace(b"\xc2\xa0", b" ").split())
+            continue
+        place, dense = document.place(line), b"array" in banner
+        sizes = [size for word in content.split() if (size := whole_number(word)) is not None]
+        if not len(sizes) == len(content.split()) == (2 if dense else 3):
+            expected = "ROWS COLUMNS" if dense else "ROWS COLUMNS ENTRIES"
+            raise InputError(f"{place}: expected the sizes '{expected}', not {quoted(content)}")
+        rows, columns = sizes[:2]
+        check_size(place, max(rows, columns), MAX_JOBS, "jobs")
+        entries = rows * columns if dense else sizes[2]
+        if not _SYMMETRIES.isdisjoint(banner):
+            if rows != columns:
+                raise InputError(f"{place}: a symmetric matrix cannot be {rows} by {columns}")
+            if dense:
+                entries = rows * (rows + (-1 if b"skew-symmetric" in banner else 1)) // 2
+        check_size(place, entries, MAX_CONFLICTS, "entries")
+        return _Heading(banner, line, rows, columns, entries)
+    raise InputError(f"{document.name}: the line with the matrix's sizes is missing")
+
+
+def _entries(document: Document, heading: _Heading) -> tuple[Ints, int]:
+    """Return the places, from 0, of the entries that are not zero, and the number of the others."""
+    body = b"".join(document.data.split(b"\n", heading.line)[heading.line :])
+    if b"%" in body:
+        body = re.sub(rb"%[^\n]*", b"", body)
+    first = re.search(rb"\S[^\n]*", body)
+    indices = 0 if heading.dense else 2
+    width = max(indices, min(4, len(first[0].split()) if first else 0), 1)
+    if b"pattern" in heading.banner and not heading.dense:
+        width = 2
+    table = load_columns(body, range(width), np.float64)
+    if table is None:
+        _report_bad_line(document, heading, width)
+    if len(table) != heading.entries:
+        raise InputError(
+            f"{document.place(heading.line)}: {heading.entries:,} entries are declared, but "
+            f"{len(table):,} are listed"
+            + "; the file may be cut short"
+            * (len(table) < heading.entries)
+        )
+    nonzero = (table[:, indices:] != 0).any(axis=1) | (width == indices)
+    if heading.dense:
+        return _dense_places(heading, np.flatnonzero(nonzero)), 0
+    places = table[:, :2]
+    within = (places >= 1) & (places <= [heading.rows, heading.columns])
+    if not (within & (places == np.floor(places))).all():
+        _report_bad_line(document, heading, width)
+    return places[nonzero].astype(np.int64) - 1, len(table) - int(nonzero.sum())
+
+
+def _dense_places(heading: _Heading, positions: Ints) -> Ints:
+    """An array is listed by columns; a symmetric one from the diagonal down."""
+    if not heading.symmetric:
+        columns, rows = np.divmod(positions, max(1, heading.rows))
+        return np.column_stack((rows, columns))
+    columns, rows = np.triu_indices(heading.rows, int(b"skew-symmetric" in heading.banner))
+    return np.column_stack((rows[positions], columns[positions]))
+
+
+def _report_bad_line(document: Document, heading: _Heading, width: int) -> NoReturn:
+    for line, content in document.lines():
+        words = content.partition(b"%")[0].split()
+        if line <= heading.line or not words:
+            continue
+        place = document.place(line)
+        if len(words) < width:
+            raise InputError(f"{place}: expected {width} numbers, not {quoted(content)}")
+        if not heading.dense:
+            check_index(place, words[0], heading.rows, "row")
+            check_index(place, words[1], heading.columns, "column")
+        for word in words[:width]:
+            try:
+                float(word)
+            except ValueError:
+                raise InputError(f"{place}: {quoted(word)} is not a number") from None
+    raise InputError(f"{document.name}: the entries are not all plain numbers")
+
+
+def _meaning(document: Document, heading: _Heading, pairs: Ints, asked: str | None) -> str:
+    if heading.rows != heading.columns:
+        if asked == ADJACENCY:
+            raise InputError(
+                f"{document.name}: a matrix of {heading.rows:,} by {heading.columns:,} is not "
+                f"square, so it cannot be read with --matrix {ADJACENCY}"
+            )
+        return ROWS_COLUMNS
+    if asked or heading.symmetric:
+        return asked or ADJACENCY
+    rows, columns = pairs.T
+    places, mirrored = rows * heading.rows + columns, columns * heading.rows + rows
+    if np.array_equal(np.sort(places), np.sort(mirrored)):
+        return ADJACENCY
+    lonely = np.flatnonzero(~np.isin(mirrored, places))
+    if not len(lonely):
+        return ADJACENCY
+    row, column = pairs[lonely[0]] + 1
+    raise InputError(
+        f"{document.name}: the matrix is square but not symmetric (it has entry {row},{column} "
+        f"and not {column},{row}), so it is ambiguous; {ASK_FOR_MATRIX}"
+    )

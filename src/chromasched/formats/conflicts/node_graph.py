@@ -1,0 +1,68 @@
+"""A graph given as nodes with identifiers and edges between them, as in GraphML, GML and JSON."""
+
+from __future__ import annotations
+
+from array import array
+
+import numpy as np
+
+from chromasched.formats.messages import listed, quoted, warn
+from chromasched.formats.names import cleaned, warn_of_lookalikes
+from chromasched.formats.tables.document import Document
+from chromasched.model.errors import InputError
+from chromasched.model.graph import ConflictGraph, build_graph
+
+
+class NodeGraph:
+    """Collects nodes and edges in any order. Jobs come in the order of the nodes."""
+
+    def __init__(self, document: Document):
+        self.document = document
+        self.directed = False
+        self.label_of: dict[str, str] = {}
+        self._ends: list[str] = []
+
+    def add_node(self, identifier: str, label: str = "") -> bool:
+        """Add a node, and say whether it is new."""
+        new = identifier not in self.label_of
+        self.label_of.setdefault(identifier, label)
+        return new
+
+    def add_edge(self, source: str, target: str) -> None:
+        self._ends += (source, target)
+
+    def build(self, kind: str, *, by_label: bool = False) -> ConflictGraph:
+        """With `by_label`, name the jobs by their labels if each has one of its own."""
+        index_of = {identifier: index for index, identifier in enumerate(self.label_of)}
+        if not index_of.keys() >= set(self._ends):
+            self._match_loosely()
+        ends = array("i", [index_of.setdefault(end, len(index_of)) for end in self._ends])
+        identifiers = list(index_of)
+        if self.label_of and (undeclared := identifiers[len(self.label_of) :]):
+            names = listed(map(quoted, undeclared))
+            warn(self.document.name, f"edges name nodes that are not listed, read as jobs: {names}")
+        labels = [cleaned(self.label_of.get(identifier, "")) for identifier in identifiers]
+        by_label = by_label and all(labels) and len(set(labels)) == len(labels) > 0
+        jobs = labels if by_label else self._tidy(identifiers)
+        try:
+            "".join(jobs).encode()
+        except UnicodeEncodeError:
+            raise InputError(f"{self.document.name}: a name holds half a character") from None
+        warn_of_lookalikes(self.document.name, jobs)
+        naming = "jobs named by " + ("label" if by_label else "id")
+        source = self.document.source(kind, naming, "directions ignored" * self.directed)
+        return build_graph(np.array(ends).reshape(-1, 2), labels=jobs, source=source)
+
+    def _match_loosely(self) -> None:
+        """Let an edge find its node although one of them spells the name with padding."""
+        node_of = {cleaned(identifier): identifier for identifier in self.label_of}
+        self._ends = [
+            end if end in self.label_of else node_of.get(cleaned(end), cleaned(end))
+            for end in self._ends
+        ]
+
+    @staticmethod
+    def _tidy(identifiers: list[str]) -> list[str]:
+        """Clean the names as a table's are, so that they match, unless that would merge two."""
+        tidy = list(map(cleaned, identifiers))
+        return tidy if tidy == identifiers or len(set(tidy)) == len(tidy) else identifiers

@@ -1,0 +1,1 @@
+"""Fleets, job lists, schedules and results."""

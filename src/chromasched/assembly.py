@@ -13,7 +13,8 @@ from chromasched.model.coerce import as_graph
 from chromasched.model.errors import InputError
 from chromasched.model.fleet import Capacities, Fleet, Speeds
 from chromasched.model.graph import ConflictGraph
-from chromasched.model.instance import Machines, Solution
+from chromasched.model.machines import Machines
+from chromasched.model.problem import Solution
 from chromasched.model.objective import Objective
 from chromasched.model.result import Result, Status
 from chromasched.model.shipment import Shipment

@@ -16,7 +16,8 @@ from chromasched.model.certificates import Counting
 from chromasched.model.errors import InputError, NotPolynomialError
 from chromasched.model.fleet import Capacities, Speeds
 from chromasched.model.graph import ConflictGraph
-from chromasched.model.instance import Machines, Solution
+from chromasched.model.machines import Machines
+from chromasched.model.problem import Solution
 from chromasched.model.numbers import parse_count
 from chromasched.model.result import Progress, Result
 from chromasched.model.shipment import Shipment

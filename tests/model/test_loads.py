@@ -4,7 +4,7 @@ from fractions import Fraction
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from chromasched.model.instance import Machines
+from chromasched.model.machines import Machines
 from chromasched.model.loads import best_loads, ideal_loads
 from chromasched.model.objective import Objective
 from chromasched.search.hull import Cut, CutBound

@@ -9,7 +9,7 @@ import pytest
 
 import chromasched as cs
 from chromasched.model.certificates import Counting
-from chromasched.model.instance import Solution
+from chromasched.model.problem import Solution
 from chromasched.search import recolouring, rounds
 
 # No bound here comes near the optimum, so the search never ends by itself.

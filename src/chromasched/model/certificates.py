@@ -1,15 +1,18 @@
 """Witnesses of a lower bound, or of the fact that no schedule exists.
 
-A certificate states a fact about the graph and holds no bound: a checker derives that anew. Jobs
-are indices in the graph's order; for a shipment, they are indices of its classes.
+A certificate states facts about the instance, from which a checker derives the bound anew. Jobs are
+indices in the graph's order. For a shipment they are indices of its classes, except in `Rules` and
+`Tree`, which always name jobs.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import ClassVar, TypeAlias
 
 from chromasched.model.arrays import Ints
+from chromasched.model.tree import Parts, Tree
 
 
 @dataclass(frozen=True)
@@ -96,6 +99,24 @@ class Bipartition:
     kind: ClassVar[str] = "bipartition"
 
 
+class Cause(StrEnum):
+    # Two jobs of one group conflict, or one job of a group has units that do.
+    TOGETHER = "together"
+    # The jobs, or their groups, all conflict, and so need a machine each among those they may use.
+    APART = "apart"
+    # The jobs, with their groups, must share the machines that any of them may use.
+    CONFINED = "confined"
+
+
+@dataclass(frozen=True, eq=False)
+class Rules:
+    """A few jobs whose sizes, allowed machines and groups give a bound, or cannot be met."""
+
+    kind: ClassVar[str] = "rules"
+    cause: Cause
+    jobs: Ints
+
+
 @dataclass(frozen=True, eq=False)
 class SolverProof:
     """The word of an exact solver. `checkable` is the best weaker bound that has a witness.
@@ -118,5 +139,8 @@ Certificate: TypeAlias = (
     | OddCycle
     | Flows
     | Bipartition
+    | Rules
+    | Tree
+    | Parts
     | SolverProof
 )

@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+import numbers
+import reprlib
 import sys
 from collections.abc import Hashable, Iterable, Mapping, Set
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
+from decimal import Decimal
 from typing import Any, TypeAlias
 
 from chromasched.model.errors import InputError
 from chromasched.model.limits import MAX_MACHINES, check_limit
-from chromasched.model.numbers import SpeedLike, parse_count, parse_speed
+from chromasched.model.numbers import SpeedLike, amount_text, parse_count, parse_speed, whole_if_possible
+from chromasched.model.spelling import nearest_names
 
 Speeds: TypeAlias = "Fleet | Iterable[SpeedLike] | Mapping[Any, SpeedLike]"
-Capacities: TypeAlias = Iterable[int | None] | Mapping[Any, int | None] | None
+Capacity: TypeAlias = int | float | Fraction | Decimal | None
+Capacities: TypeAlias = Iterable[Capacity] | Mapping[Any, Capacity] | Capacity
 
 
 @dataclass(frozen=True)
@@ -24,7 +30,7 @@ class Fleet:
     """
 
     speeds: tuple[Fraction, ...]
-    capacities: tuple[int | None, ...]
+    capacities: tuple[int | Fraction | None, ...]
     names: tuple[str, ...]
     keys: tuple[Hashable, ...]
 
@@ -32,10 +38,12 @@ class Fleet:
     def of(cls, speeds: Speeds, capacities: Capacities = None) -> Fleet:
         """Check speeds and capacities, each a sequence or a mapping by machine name.
 
+        One number is the capacity of every machine.
+
         >>> Fleet.of({"rail": 4, "road": "1/3"}, {"road": 10}).capacities
         (None, 10)
         """
-        speeds, capacities = _series_by_name(speeds), _series_by_name(capacities)
+        speeds, capacities = series_by_name(speeds), series_by_name(capacities)
         if isinstance(speeds, Fleet):
             if capacities is None:
                 return speeds
@@ -66,13 +74,57 @@ class Fleet:
     def __len__(self) -> int:
         return len(self.speeds)
 
+    @cached_property
+    def _by_name(self) -> dict[Hashable, int]:
+        indices = range(len(self))
+        found: dict[Hashable, int] = {index: index for index in indices}
+        found.update(zip(self.names, indices, strict=True))
+        found.update(zip(self.keys, indices, strict=True))
+        return found
+
+    def find(self, machine: object) -> int | None:
+        """Return the index of a machine given by key, name or index, tried in that order."""
+        try:
+            return None if isinstance(machine, bool) else self._by_name.get(machine)
+        except TypeError:  # unhashable
+            return None
+
+    def index(self, machine: object, place: str) -> int:
+        """Do as `find` does, but refuse an unknown machine."""
+        index = self.find(machine)
+        if index is not None:
+            return index
+        if isinstance(machine, numbers.Integral):
+            hint = f"the indices are 0 to {len(self) - 1}, for {self.names[0]} to {self.names[-1]}"
+        else:
+            hint = nearest_names(str(machine), list(self.names), "machines")
+        raise InputError(f"{place}: {reprlib.repr(machine)} is not a machine; {hint}")
+
+    def require_whole_capacities(self) -> None:
+        for name, capacity in zip(self.names, self.capacities, strict=True):
+            if isinstance(capacity, Fraction):
+                raise InputError(
+                    f"machine {name}: capacity {amount_text(capacity)} must be a whole number, "
+                    "unless the jobs have sizes"
+                )
+
+    def with_default_capacity(self, capacity: int | Fraction | None) -> Fleet:
+        """Give `capacity` to the machines that have none."""
+        if capacity is None:
+            return self
+        return Fleet.of(self, [capacity if own is None else own for own in self.capacities])
+
+    def roomiest_first(self) -> list[int]:
+        rooms = self.capacities
+        return sorted(range(len(self)), key=lambda m: (rooms[m] is not None, -(rooms[m] or 0)))
+
     def fastest_first(self) -> list[int]:
         """Return the machine indices by falling speed; among equals, the roomier comes first."""
 
         # Two unequal fractions differ by at least 1 / scale, and integers sort much faster.
         scale = max(speed.denominator for speed in self.speeds) ** 2
 
-        def rank(machine: int) -> tuple[int, bool, int]:
+        def rank(machine: int) -> tuple[int, bool, int | Fraction]:
             speed, capacity = self.speeds[machine], self.capacities[machine]
             pace = speed.numerator * scale // speed.denominator
             return -pace, capacity is not None, -(capacity or 0)
@@ -80,7 +132,7 @@ class Fleet:
         return sorted(range(len(self)), key=rank)
 
 
-def _series_by_name(values: Any) -> Any:
+def series_by_name(values: Any) -> Any:
     """Read a pandas Series whose index holds names as a mapping, and leave all else as it is."""
     pandas = sys.modules.get("pandas")
     if pandas is None or not isinstance(values, pandas.Series) or values.index.dtype.kind in "iu":
@@ -93,7 +145,7 @@ def _series_by_name(values: Any) -> Any:
 
 def _parse_capacities(
     capacities: Capacities, keys: tuple[Hashable, ...], names: tuple[str, ...]
-) -> tuple[int | None, ...]:
+) -> tuple[int | Fraction | None, ...]:
     if capacities is None:
         return (None,) * len(keys)
     if isinstance(capacities, Mapping):
@@ -104,11 +156,21 @@ def _parse_capacities(
         values = [capacities.get(k, capacities.get(n)) for k, n in zip(keys, names, strict=True)]
     elif isinstance(capacities, Iterable) and not isinstance(capacities, str | bytes | Set):
         values = list(capacities)
+    elif isinstance(capacities, numbers.Real | Decimal):
+        values = [capacities] * len(keys)
     else:
-        raise InputError("capacities must be a list, or a mapping of machine name to capacity")
+        raise InputError(
+            "capacities must be a list, a mapping of machine name to capacity, or one number"
+        )
     if len(values) != len(keys):
         raise InputError(f"there are {len(keys)} machines but {len(values)} capacities")
     return tuple(
-        None if value is None else parse_count(value, f"machine {name}", "capacity")
+        None if value is None else _parse_capacity(value, f"machine {name}")
         for name, value in zip(names, values, strict=True)
     )
+
+
+def _parse_capacity(value: Any, place: str) -> int | Fraction:
+    if isinstance(value, numbers.Integral) or (isinstance(value, numbers.Number) and not value):
+        return parse_count(value if isinstance(value, numbers.Integral) else 0, place, "capacity")
+    return whole_if_possible(parse_speed(value, place, "capacity"))

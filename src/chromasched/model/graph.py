@@ -15,6 +15,7 @@ from chromasched.model.adjacency import build_adjacency
 from chromasched.model.arrays import Ints
 from chromasched.model.errors import InputError, InputWarning
 from chromasched.model.limits import MAX_CONFLICTS, MAX_JOBS, check_limit
+from chromasched.model.stated import StatedRules
 from chromasched.model.numbers import counted, parse_count
 
 
@@ -33,6 +34,7 @@ class ConflictGraph:
         # A graph of classes needs these two: who is marked against itself, and other spellings.
         self._self_conflicts: Ints = np.empty(0, np.int32)
         self._aliases: Mapping[str, int] = {}
+        self._stated = StatedRules()
         # Groups known to be cliques, as (members, offsets): a hint for the bounds.
         self._cliques: tuple[Ints, Ints] | None = None
         # What was warned of while the file was read, for those who never see the terminal.

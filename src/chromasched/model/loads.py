@@ -7,7 +7,7 @@ import itertools
 from collections.abc import Sequence
 from fractions import Fraction
 
-from chromasched.model.instance import Machines
+from chromasched.model.machines import Machines
 
 
 def ideal_loads(total: int, rates: Sequence[int], caps: Sequence[int]) -> list[int]:

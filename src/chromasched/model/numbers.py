@@ -18,39 +18,39 @@ SpeedLike: TypeAlias = int | float | str | Fraction | Decimal
 _TOO_MANY_DIGITS = 10**MAX_SPEED_DIGITS
 
 
-def parse_speed(speed: object, place: str) -> Fraction:
-    """Read a positive speed exactly. A float counts as its shortest decimal, so 0.1 is 1/10."""
+def parse_speed(speed: object, place: str, what: str = "speed") -> Fraction:
+    """Read a positive number exactly. A float counts as its shortest decimal, so 0.1 is 1/10."""
     if isinstance(speed, numbers.Rational) and not isinstance(speed, bool):
         value = Fraction(int(speed.numerator), int(speed.denominator))
     elif isinstance(speed, str | Decimal | numbers.Real) and not isinstance(speed, bool):
-        value = _parse_text(str(speed).strip(), place)
+        value = _parse_text(str(speed).strip(), place, what)
     else:
-        raise InputError(f"{place}: speed {reprlib.repr(speed)} is not a number")
+        raise InputError(f"{place}: {what} {reprlib.repr(speed)} is not a number")
     if max(abs(value.numerator), value.denominator) >= _TOO_MANY_DIGITS:
-        raise TooLargeError(f"{place}: a speed may have at most {MAX_SPEED_DIGITS} digits")
+        raise TooLargeError(f"{place}: a {what} may have at most {MAX_SPEED_DIGITS} digits")
     if value <= 0:
-        raise InputError(f"{place}: speed {speed} must be above zero")
+        raise InputError(f"{place}: {what} {speed} must be above zero")
     return value
 
 
-def _parse_text(text: str, place: str) -> Fraction:
+def _parse_text(text: str, place: str, what: str) -> Fraction:
     shown = reprlib.repr(text)
     try:
         parts = [Decimal(part) for part in text.split("/", 1)]
     except InvalidOperation:
-        raise InputError(f"{place}: speed {shown} is not a number") from None
+        raise InputError(f"{place}: {what} {shown} is not a number") from None
     for part in parts:
         if not part.is_finite():
-            raise InputError(f"{place}: speed {shown} is not a finite number")
+            raise InputError(f"{place}: {what} {shown} is not a finite number")
         # Fraction would expand 1e999999999 digit by digit.
         if max(abs(part.adjusted()), len(part.as_tuple().digits)) > MAX_SPEED_DIGITS:
             raise TooLargeError(
-                f"{place}: speed {shown} has more digits than the limit of {MAX_SPEED_DIGITS}"
+                f"{place}: {what} {shown} has more digits than the limit of {MAX_SPEED_DIGITS}"
             )
     if len(parts) == 1:
         return Fraction(parts[0])
     if parts[1] == 0:
-        raise InputError(f"{place}: speed {shown} divides by zero")
+        raise InputError(f"{place}: {what} {shown} divides by zero")
     return Fraction(parts[0]) / Fraction(parts[1])
 
 
@@ -61,6 +61,15 @@ def parse_count(count: object, place: str, what: str) -> int:
     if isinstance(count, bool) or not isinstance(count, numbers.Integral) or int(count) < 0:
         raise InputError(f"{place}: {what} {reprlib.repr(count)} must be a whole number, 0 or more")
     return int(count)
+
+
+def whole_if_possible(number: int | Fraction) -> int | Fraction:
+    return number.numerator if number.denominator == 1 else number
+
+
+def amount_text(number: int | Fraction) -> str:
+    """Write a size, a load or a capacity for people: "1,200" or "7.5"."""
+    return f"{int(number):,}" if number.denominator == 1 and number < 10**15 else decimal_text(Fraction(number))
 
 
 def integer_ratios(values: Sequence[Fraction]) -> list[int]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
@@ -17,8 +17,9 @@ from chromasched.model.errors import ChromaschedError
 from chromasched.model.fleet import Fleet
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.numbers import fraction_text
-from chromasched.model.objective import Objective, finish_time
-from chromasched.model.reasons import explain
+from chromasched.model.objective import Objective, SizedLoads
+from chromasched.model.rules import JobRules
+from chromasched.model.reasons import Reasons
 from chromasched.model.shipment import Shipment
 
 
@@ -53,14 +54,15 @@ class Result:
     """A schedule, if one was found, with its proved bound. `optimal` and `infeasible` are proved.
 
     `machine_of` holds each job's machine index, in job order. It is `None` without a schedule,
-    and for a shipment in which some job is not on exactly one machine: use `units` there.
+    and for a shipment in which some job is not on exactly one machine: use `units` there. A load
+    is the total size on a machine. With `open_fleet`, there were as many machines as needed.
     """
 
     status: Status
     value: Fraction | None
     lower_bound: Fraction
     machine_of: Ints | None
-    loads: tuple[int, ...]
+    loads: tuple[int | Fraction, ...]
     method: str
     certificate: Certificate
     conflicts: ConflictGraph | Shipment
@@ -69,6 +71,8 @@ class Result:
     batch: bool
     seconds: float = 0.0
     interrupted: bool = False
+    rules: JobRules = field(default_factory=JobRules)
+    open_fleet: bool = False
     _placements: Ints | None = None
 
     @property
@@ -79,8 +83,14 @@ class Result:
     @property
     def finish_times(self) -> tuple[Fraction, ...]:
         """When each machine is done."""
-        machines = zip(self.loads, self.fleet.speeds, strict=True)
-        return tuple(finish_time(load, speed, self.batch) for load, speed in machines)
+        work, sizes, unit = list(self.loads), self.rules.sizes, self.rules.size_unit
+        if self.batch and sizes is not None:
+            jobs, machines, _ = self.placements.T
+            largest = SizedLoads(sizes[jobs], None, machines, len(work)).finishes(batch=True)
+            work = [size * unit for size in largest]
+        elif self.batch:
+            work = [min(load, unit) for load in work]
+        return tuple(size / speed for size, speed in zip(work, self.fleet.speeds, strict=True))
 
     @cached_property
     def reason(self) -> str:
@@ -89,8 +99,9 @@ class Result:
             builds_model = self.method in ("cpsat", "milp")
             aside = " (a model too large for that time is not built)" if builds_model else ""
             return f"no schedule was found in the time given{aside}, and none was ruled out"
-        infeasible = self.status is Status.INFEASIBLE
-        return explain(self.certificate, self.conflicts, self.fleet, infeasible=infeasible)
+        bound = None if self.status is Status.INFEASIBLE else self.lower_bound
+        reasons = Reasons(self.conflicts, self.rules, self.fleet, self.objective, self.batch, bound)
+        return reasons.explain(self.certificate)
 
     @cached_property
     def assignment(self) -> Mapping[Hashable, Hashable]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -15,6 +15,7 @@ from chromasched.model.coerce import as_graph
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph, build_graph, warn_of_self_conflicts
 from chromasched.model.limits import MAX_UNITS, check_limit
+from chromasched.model.stated import StatedRules
 from chromasched.model.numbers import counted, parse_count
 
 
@@ -41,6 +42,7 @@ class Shipment:
     classes: ConflictGraph
     exclusive: Flags
     classified: bool
+    _stated: StatedRules = field(default_factory=StatedRules)
     _warnings: tuple[str, ...] = ()
 
     @classmethod

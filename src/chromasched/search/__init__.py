@@ -13,7 +13,8 @@ from chromasched.graphs.facts import GraphFacts
 from chromasched.model.arrays import Ints
 from chromasched.model.certificates import Counting
 from chromasched.model.graph import ConflictGraph
-from chromasched.model.instance import Machines, Solution
+from chromasched.model.machines import Machines
+from chromasched.model.problem import Solution
 from chromasched.model.loads import best_loads
 from chromasched.model.objective import Objective
 from chromasched.runtime.budget import Budget, OutOfTime

@@ -10,7 +10,8 @@ from typing import TypeAlias
 
 from chromasched.model.arrays import Ints
 from chromasched.model.certificates import Certificate, Counting, SolverProof
-from chromasched.model.instance import Machines, Solution, is_stronger
+from chromasched.model.machines import Machines
+from chromasched.model.problem import Solution, is_stronger
 from chromasched.runtime.budget import Budget
 
 # (round, step, lane). Of two equal schedules the one with the earlier stamp wins, so the outcome

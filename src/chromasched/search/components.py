@@ -11,7 +11,7 @@ from chromasched.graphs.cliques import large_clique
 from chromasched.graphs.facts import GraphFacts
 from chromasched.graphs.subgraph import induced
 from chromasched.model.arrays import Ints
-from chromasched.model.instance import Machines
+from chromasched.model.machines import Machines
 from chromasched.search.exact_tasks import limits_for, model_size, repays_building, work_of
 from chromasched.search.lane import Lane
 from chromasched.search.oracles import as_problem

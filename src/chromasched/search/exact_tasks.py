@@ -11,7 +11,7 @@ import numpy as np
 import chromasched_exact as exact
 from chromasched.graphs.subgraph import ball, induced, neighbours_of
 from chromasched.model.graph import ConflictGraph
-from chromasched.model.instance import Machines
+from chromasched.model.machines import Machines
 from chromasched.search.knowledge import Knowledge
 from chromasched.search.lane import Lane
 from chromasched.search.oracles import as_problem

@@ -13,7 +13,8 @@ from chromasched.model.certificates import Counting, SolverProof
 from chromasched.model.errors import InputError, TooLargeError
 from chromasched.model.fleet import Fleet
 from chromasched.model.graph import ConflictGraph
-from chromasched.model.instance import Machines, Solution
+from chromasched.model.machines import Machines
+from chromasched.model.problem import Solution
 from chromasched.runtime.budget import Budget
 from chromasched.runtime.supervisor import GRACE_SECONDS, supervise
 

@@ -14,7 +14,7 @@ from chromasched.graphs.subgraph import induced
 from chromasched.graphs.subset_sum import SubsetSums
 from chromasched.model.arrays import Flags, Ints
 from chromasched.model.graph import ConflictGraph
-from chromasched.model.instance import Machines
+from chromasched.model.machines import Machines
 from chromasched.model.loads import best_loads
 
 _STRADDLERS_TRIED = 8

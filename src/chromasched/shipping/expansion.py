@@ -7,7 +7,7 @@ import numpy as np
 import chromasched_exact as exact
 from chromasched.model.certificates import Counting, SolverProof
 from chromasched.model.errors import TooLargeError
-from chromasched.model.instance import Solution
+from chromasched.model.problem import Solution
 from chromasched.runtime.budget import Budget
 from chromasched.search.oracles import ask_oracle
 from chromasched.shipping.cargo import Cargo

@@ -13,7 +13,8 @@ import numpy as np
 
 from chromasched.model.arrays import Ints
 from chromasched.model.errors import NotPolynomialError
-from chromasched.model.instance import Machines, Solution
+from chromasched.model.machines import Machines
+from chromasched.model.problem import Solution
 from chromasched.model.shipment import Shipment
 from chromasched.runtime.budget import Budget, OutOfTime
 from chromasched.runtime.supervisor import supervise

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from chromasched.model.arrays import Ints
 from chromasched.model.certificates import Certificate, Counting, SolverProof
-from chromasched.model.instance import Solution, is_stronger
+from chromasched.model.problem import Solution, is_stronger
 from chromasched.runtime.budget import Budget
 from chromasched.shipping.bulk import BulkPlan
 from chromasched.shipping.cargo import Cargo

@@ -8,7 +8,8 @@ from chromasched.graphs.double_cover import HeaviestPair
 from chromasched.graphs.facts import GraphFacts
 from chromasched.graphs.repair import repair_third_class
 from chromasched.model.certificates import Flows
-from chromasched.model.instance import Machines, Solution
+from chromasched.model.machines import Machines
+from chromasched.model.problem import Solution
 from chromasched.theorems import batch_equal_slowest, conditions
 from chromasched.theorems.theorem import Theorem
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from chromasched.graphs.facts import GraphFacts
 from chromasched.model.certificates import Matching
-from chromasched.model.instance import Machines, Solution
+from chromasched.model.machines import Machines
+from chromasched.model.problem import Solution
 from chromasched.theorems import conditions
 from chromasched.theorems.theorem import Theorem
 

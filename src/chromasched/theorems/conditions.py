@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from chromasched.graphs.facts import GraphFacts
-from chromasched.model.instance import Machines
+from chromasched.model.machines import Machines
 from chromasched.model.numbers import counted, fraction_text
 from chromasched.model.objective import Objective
 from chromasched.theorems.theorem import MachineCondition

@@ -6,7 +6,8 @@ import numpy as np
 
 from chromasched.graphs.facts import GraphFacts
 from chromasched.model.certificates import Counting
-from chromasched.model.instance import Machines, Solution
+from chromasched.model.machines import Machines
+from chromasched.model.problem import Solution
 from chromasched.model.loads import best_loads
 from chromasched.theorems.theorem import Theorem
 

@@ -8,7 +8,8 @@ from chromasched.graphs.colouring import equitable_three_colouring
 from chromasched.graphs.facts import GraphFacts
 from chromasched.graphs.subgraph import induced
 from chromasched.model.certificates import Matching
-from chromasched.model.instance import Machines, Solution
+from chromasched.model.machines import Machines
+from chromasched.model.problem import Solution
 from chromasched.model.loads import ideal_loads
 from chromasched.model.numbers import fraction_text
 from chromasched.theorems import conditions

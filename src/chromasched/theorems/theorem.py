@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from chromasched.graphs.facts import GraphFacts
-from chromasched.model.instance import Machines, Solution
+from chromasched.model.machines import Machines
+from chromasched.model.problem import Solution
 
 # A condition returns what is wrong, or None if it holds.
 GraphCondition: TypeAlias = Callable[[GraphFacts], str | None]

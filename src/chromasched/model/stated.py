@@ -1,0 +1,22 @@
+"""Rules as a file states them, before there are machines to check them against."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+
+@dataclass(frozen=True, eq=False)
+class StatedRules:
+    """The first three have the forms of `solve`'s arguments, which add to them.
+
+    `capacity` is for the machines that have none. `places` says where each job is listed.
+    """
+
+    sizes: Any = None
+    allowed: Mapping[Any, Any] | None = None
+    together: Sequence[Sequence[Hashable]] = ()
+    capacity: int | Fraction | None = None
+    places: Mapping[Hashable, str] = field(default_factory=dict)

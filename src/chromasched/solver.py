@@ -17,8 +17,8 @@ from chromasched.model.errors import InputError, NotPolynomialError
 from chromasched.model.fleet import Capacities, Speeds
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.machines import Machines
-from chromasched.model.problem import Solution
 from chromasched.model.numbers import parse_count
+from chromasched.model.problem import Solution
 from chromasched.model.result import Progress, Result
 from chromasched.model.shipment import Shipment
 from chromasched.runtime.budget import Budget, OutOfTime

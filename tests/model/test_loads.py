@@ -4,8 +4,8 @@ from fractions import Fraction
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from chromasched.model.machines import Machines
 from chromasched.model.loads import best_loads, ideal_loads
+from chromasched.model.machines import Machines
 from chromasched.model.objective import Objective
 from chromasched.search.hull import Cut, CutBound
 

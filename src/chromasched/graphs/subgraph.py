@@ -1,11 +1,12 @@
-"""Induced subgraphs."""
+"""Graphs made from a graph: induced subgraphs, balls, and blow-ups."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from chromasched.model.arrays import Ints
-from chromasched.model.graph import ConflictGraph
+from chromasched.model.arrays import Flags, Ints, positions_in_runs
+from chromasched.model.graph import ConflictGraph, build_graph
+from chromasched.model.limits import MAX_BLOWN_UP_EDGES, check_limit
 from chromasched.runtime.kernels import kernel, prefetch
 
 
@@ -55,3 +56,28 @@ def ball(graph: ConflictGraph, centre: int, size: int) -> Ints:
 
 def neighbours_of(graph: ConflictGraph, vertex: int) -> Ints:
     return graph.neighbours[graph.offsets[vertex] : graph.offsets[vertex + 1]]
+
+
+def blown_up(graph: ConflictGraph, copies: Ints, looped: Flags | None = None) -> ConflictGraph:
+    """Replace vertex `v` by `copies[v]` in a row, which are all adjacent if it is `looped`."""
+    if copies.max(initial=0) <= 1:
+        return graph if copies.all() else induced(graph, np.flatnonzero(copies))
+    check_limit(int(blown_up_edges(graph, copies, looped)), MAX_BLOWN_UP_EDGES, "conflicts between jobs")
+    pairs = _with_loops(graph, looped)
+    first_copy = np.cumsum(copies) - copies
+    products = copies[pairs].prod(axis=1)
+    left, right = pairs.repeat(products, axis=0).T
+    row, column = np.divmod(positions_in_runs(products), copies[right])
+    edges = np.column_stack((first_copy[left] + row, first_copy[right] + column))
+    return build_graph(edges[(left != right) | (row < column)], int(copies.sum()))
+
+
+def blown_up_edges(graph: ConflictGraph, copies: Ints, looped: Flags | None = None) -> float:
+    """Return about how many edges `blown_up` would make."""
+    return float(copies.astype(np.float64)[_with_loops(graph, looped)].prod(axis=1).sum())
+
+
+def _with_loops(graph: ConflictGraph, looped: Flags | None) -> Ints:
+    if looped is None:
+        return graph.edges
+    return np.vstack((graph.edges, np.argwhere(looped).repeat(2, axis=1)))

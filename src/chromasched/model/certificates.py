@@ -7,9 +7,11 @@ indices in the graph's order. For a shipment they are indices of its classes, ex
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import ClassVar, TypeAlias
+
+import numpy as np
 
 from chromasched.model.arrays import Ints
 from chromasched.model.tree import Parts, Tree
@@ -144,3 +146,32 @@ Certificate: TypeAlias = (
     | Parts
     | SolverProof
 )
+
+
+def renamed(certificate: Certificate, names: Ints) -> Certificate:
+    """Return the certificate with each job `j` called `names[j]`."""
+
+    def renamed_rows(rows: Ints) -> Ints:
+        return np.column_stack((names[rows[:, :-1]], rows[:, -1]))
+
+    match certificate:
+        case Counting() | Regularity() | Bipartition():
+            return certificate
+        case Matching(pairs):
+            return Matching(names[pairs])
+        case Clique() | OddCycle() | Rules() | Tree():
+            return replace(certificate, jobs=names[certificate.jobs])
+        case CliquePartition(members, offsets):
+            return CliquePartition(names[members], offsets)
+        case Flows(flows):
+            return Flows(
+                tuple(
+                    Flow(flow.weights, *map(renamed_rows, (flow.first, flow.second, flow.rungs)))
+                    for flow in flows
+                )
+            )
+        case Parts():
+            trees = tuple(replace(tree, jobs=names[tree.jobs]) for tree in certificate.trees)
+            return replace(certificate, trees=trees, members=names[certificate.members])
+        case SolverProof(solver, checkable, jobs):
+            return SolverProof(solver, renamed(checkable, names), None if jobs is None else names[jobs])

@@ -7,14 +7,20 @@ import reprlib
 import sys
 from collections.abc import Hashable, Iterable, Mapping, Set
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
-from decimal import Decimal
 from typing import Any, TypeAlias
 
 from chromasched.model.errors import InputError
 from chromasched.model.limits import MAX_MACHINES, check_limit
-from chromasched.model.numbers import SpeedLike, amount_text, parse_count, parse_speed, whole_if_possible
+from chromasched.model.numbers import (
+    SpeedLike,
+    amount_text,
+    parse_count,
+    parse_speed,
+    whole_if_possible,
+)
 from chromasched.model.spelling import nearest_names
 
 Speeds: TypeAlias = "Fleet | Iterable[SpeedLike] | Mapping[Any, SpeedLike]"

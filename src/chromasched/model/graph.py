@@ -15,8 +15,8 @@ from chromasched.model.adjacency import build_adjacency
 from chromasched.model.arrays import Ints
 from chromasched.model.errors import InputError, InputWarning
 from chromasched.model.limits import MAX_CONFLICTS, MAX_JOBS, check_limit
-from chromasched.model.stated import StatedRules
 from chromasched.model.numbers import counted, parse_count
+from chromasched.model.stated import StatedRules
 
 
 class ConflictGraph:

@@ -5,6 +5,8 @@ from chromasched.model.errors import TooLargeError
 MAX_JOBS = 50_000_000
 # The adjacency of two joined copies of the graph must fit 32-bit offsets.
 MAX_CONFLICTS = 400_000_000
+# Products of conflicting classes that differ in size or in a rule conflict pair by pair.
+MAX_BLOWN_UP_EDGES = 50_000_000
 MAX_MACHINES = 10_000
 MAX_UNITS = 10**12
 # Of a speed's numerator and of its denominator.

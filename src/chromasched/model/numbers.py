@@ -69,7 +69,11 @@ def whole_if_possible(number: int | Fraction) -> int | Fraction:
 
 def amount_text(number: int | Fraction) -> str:
     """Write a size, a load or a capacity for people: "1,200" or "7.5"."""
-    return f"{int(number):,}" if number.denominator == 1 and number < 10**15 else decimal_text(Fraction(number))
+    return (
+        f"{int(number):,}"
+        if number.denominator == 1 and number < 10**15
+        else decimal_text(Fraction(number))
+    )
 
 
 def integer_ratios(values: Sequence[Fraction]) -> list[int]:

@@ -21,7 +21,7 @@ _ROUNDED_VOLUME = 2**52
 
 
 class Members(NamedTuple):
-    """Row r is `counts[r]` jobs of size `sizes[r]` within the merged job `owners[r]`, which rise."""
+    """Row r is `counts[r]` jobs of size `sizes[r]` in the merged job `owners[r]`. Owners rise."""
 
     owners: Ints
     sizes: Ints

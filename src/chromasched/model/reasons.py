@@ -12,8 +12,6 @@ from chromasched.model import certificates as proof
 from chromasched.model.arrays import Ints
 from chromasched.model.fleet import Fleet
 from chromasched.model.graph import ConflictGraph
-from chromasched.model.loads import best_loads
-from chromasched.model.machines import Machines
 from chromasched.model.numbers import amount_text, counted
 from chromasched.model.objective import Objective
 from chromasched.model.rules import JobRules
@@ -32,13 +30,10 @@ class Reasons:
     rules: JobRules
     fleet: Fleet
     objective: Objective
-    batch: bool
     bound: Fraction | None
 
     def explain(self, certificate: proof.Certificate) -> str:
         """Return a sentence, without its capital and full stop, that can follow "because"."""
-        if self.bound is not None and self._counting_binds():
-            certificate = proof.Counting()
         reason = self._fact(certificate)
         if self.bound is not None:
             return reason + self._consequence(certificate)
@@ -51,15 +46,6 @@ class Reasons:
         if not too_few and any(capacity is not None for capacity in self.fleet.capacities):
             return f"{reason}; the {self._cargo} do not fit the capacities ({self._capacities})"
         return f"{reason}, and there {'is' if count == 1 else 'are'} {counted(count, 'machine')}"
-
-    def _counting_binds(self) -> bool:
-        """A theorem's certificate may state a limit that these machines never reach."""
-        if self.rules.sizes is not None:
-            return False
-        units, unit = self._units, self.rules.size_unit
-        machines, _ = Machines.of(self.fleet, self.objective, self.batch, units, unit)
-        loads = best_loads(units, machines)
-        return loads is not None and machines.value(loads) == self.bound
 
     def _fact(self, certificate: proof.Certificate) -> str:
         jobs = len(self.conflicts)
@@ -82,7 +68,10 @@ class Reasons:
                 return self._clique_fact(members, self._machines_needed(certificate))
             case proof.CliquePartition(_, offsets):
                 groups = counted(len(offsets) - 1, "group")
-                return f"a machine takes at most one job from each of {groups} of jobs that all conflict"
+                return (
+                    f"a machine takes at most one job from each of {groups} "
+                    "of jobs that all conflict"
+                )
             case proof.OddCycle(cycle):
                 return (
                     f"these {len(cycle):,} {self._vertices} conflict in a ring of odd length, "
@@ -107,7 +96,8 @@ class Reasons:
             case proof.SolverProof(solver, _, members):
                 name = _SOLVER_NAMES.get(solver, solver)
                 if members is None:
-                    return f"{name} proved {'that no schedule exists' if self.bound is None else 'the bound'}"
+                    found = "that no schedule exists" if self.bound is None else "the bound"
+                    return f"{name} proved {found}"
                 return (
                     f"{name} proved that these {len(members):,} {self._vertices} need more than "
                     f"{counted(len(self.fleet), 'machine')} ({self._vertex_names(members)})"
@@ -157,14 +147,21 @@ class Reasons:
             fact = f"the jobs {names}{company} need a machine each, since they conflict"
             if self.bound is None:
                 return f"{fact}, and too few can take them ({where})"
-            return fact if self.objective is Objective.FEWEST_MACHINES else f"{fact}, and one of them then ends no sooner"
+            return (
+                fact
+                if self.objective is Objective.FEWEST_MACHINES
+                else f"{fact}, and one of them then ends no sooner"
+            )
         members = self._with_groups(jobs)
         size = amount_text(self._volume(members))
         if len(jobs) == 1 and self._count(members) == 1:
             subject, it = f"the job {names} has size {size}", "it"
         elif len(jobs) == 1 and grouped:
             together = self._job_names(members)
-            subject, it = f"the jobs {together} must share a machine and have size {size} in all", "them"
+            subject, it = (
+                f"the jobs {together} must share a machine and have size {size} in all",
+                "them",
+            )
         else:
             subject, it = f"the jobs {names}{company} have size {size} in all", "them"
         if self.bound is None:
@@ -174,11 +171,16 @@ class Reasons:
     def _tree_fact(self, tree: Tree) -> str:
         cases = sum(isinstance(node, Leaf) for node in tree.nodes)
         how = "weights on the jobs show" if cases == 1 else f"a proof in {cases:,} cases shows"
-        jobs, some = np.unique(tree.jobs), len(tree.jobs) < self._units and self.rules.group_of is None
+        jobs, some = (
+            np.unique(tree.jobs),
+            len(tree.jobs) < self._units and self.rules.group_of is None,
+        )
         subject = f"these {len(jobs):,} jobs" if some else f"the {self._cargo}"
         names = f" ({self._job_names(jobs)})" if some else ""
         if self.bound is None and self.rules.allowed is None and not any(self.fleet.capacities):
-            return f"{how} that {subject} need more than {counted(len(self.fleet), 'machine')}{names}"
+            return (
+                f"{how} that {subject} need more than {counted(len(self.fleet), 'machine')}{names}"
+            )
         if self.bound is None:
             return f"{how} that {subject} do not fit these machines{names}"
         if self.objective is Objective.FEWEST_MACHINES:
@@ -237,7 +239,9 @@ class Reasons:
 
     @property
     def _units(self) -> int:
-        return self.conflicts.unit_count if isinstance(self.conflicts, Shipment) else len(self._graph)
+        return (
+            self.conflicts.unit_count if isinstance(self.conflicts, Shipment) else len(self._graph)
+        )
 
     @property
     def _cargo(self) -> str:
@@ -249,7 +253,9 @@ class Reasons:
     @property
     def _capacities(self) -> str:
         rooms = zip(self.fleet.names[:_NAMES_SHOWN], self.fleet.capacities, strict=False)
-        shown = [f"{name} {'unlimited' if room is None else amount_text(room)}" for name, room in rooms]
+        shown = [
+            f"{name} {'unlimited' if room is None else amount_text(room)}" for name, room in rooms
+        ]
         return ", ".join(shown) + (", ..." if len(self.fleet) > _NAMES_SHOWN else "")
 
     @property
@@ -258,7 +264,9 @@ class Reasons:
         return "classes" if isinstance(stock, Shipment) and stock.classified else "jobs"
 
     def _vertex_names(self, vertices: Ints) -> str:
-        return _listed([repr(self._graph.labels[v]) for v in vertices[:_NAMES_SHOWN]], len(vertices))
+        return _listed(
+            [repr(self._graph.labels[v]) for v in vertices[:_NAMES_SHOWN]], len(vertices)
+        )
 
     def _job_names(self, jobs: Ints) -> str:
         return _listed([repr(self.conflicts.labels[job]) for job in jobs[:_NAMES_SHOWN]], len(jobs))

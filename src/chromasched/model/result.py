@@ -12,14 +12,14 @@ from functools import cached_property
 import numpy as np
 
 from chromasched.model.arrays import Ints
-from chromasched.model.certificates import Certificate
+from chromasched.model.certificates import Certificate, Counting
 from chromasched.model.errors import ChromaschedError
 from chromasched.model.fleet import Fleet
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.numbers import fraction_text
 from chromasched.model.objective import Objective, SizedLoads
-from chromasched.model.rules import JobRules
 from chromasched.model.reasons import Reasons
+from chromasched.model.rules import JobRules
 from chromasched.model.shipment import Shipment
 
 
@@ -74,6 +74,8 @@ class Result:
     rules: JobRules = field(default_factory=JobRules)
     open_fleet: bool = False
     _placements: Ints | None = None
+    # A theorem's certificate may state a limit that these machines never reach.
+    _counting_binds: bool = False
 
     @property
     def gap(self) -> Fraction | None:
@@ -100,8 +102,8 @@ class Result:
             aside = " (a model too large for that time is not built)" if builds_model else ""
             return f"no schedule was found in the time given{aside}, and none was ruled out"
         bound = None if self.status is Status.INFEASIBLE else self.lower_bound
-        reasons = Reasons(self.conflicts, self.rules, self.fleet, self.objective, self.batch, bound)
-        return reasons.explain(self.certificate)
+        reasons = Reasons(self.conflicts, self.rules, self.fleet, self.objective, bound)
+        return reasons.explain(Counting() if self._counting_binds else self.certificate)
 
     @cached_property
     def assignment(self) -> Mapping[Hashable, Hashable]:

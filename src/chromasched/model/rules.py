@@ -15,8 +15,8 @@ from chromasched.model.arrays import Flags, Ints
 from chromasched.model.errors import InputError
 from chromasched.model.fleet import Fleet, series_by_name
 from chromasched.model.graph import ConflictGraph
-from chromasched.model.shipment import Shipment
 from chromasched.model.numbers import SpeedLike, counted, whole_if_possible
+from chromasched.model.shipment import Shipment
 from chromasched.model.sizes import whole_sizes
 from chromasched.model.spelling import nearest_names
 
@@ -83,6 +83,12 @@ class JobRules:
     def uniform(self) -> bool:
         """Whether the jobs differ only in their conflicts, as in the paper."""
         return self.sizes is None and self.allowed is None and self.group_of is None
+
+    def volume(self, conflicts: ConflictGraph | Shipment) -> int:
+        """Return the total size of all units, in `size_unit`s."""
+        if isinstance(conflicts, Shipment):
+            return int((conflicts.quantities * (1 if self.sizes is None else self.sizes)).sum())
+        return len(conflicts) if self.sizes is None else int(self.sizes.sum())
 
     def size_of(self, job: int) -> int | Fraction:
         whole = 1 if self.sizes is None else int(self.sizes[job])

@@ -15,8 +15,8 @@ from chromasched.model.coerce import as_graph
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph, build_graph, warn_of_self_conflicts
 from chromasched.model.limits import MAX_UNITS, check_limit
-from chromasched.model.stated import StatedRules
 from chromasched.model.numbers import counted, parse_count
+from chromasched.model.stated import StatedRules
 
 
 class StockItem(NamedTuple):

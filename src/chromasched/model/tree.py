@@ -79,7 +79,7 @@ class Parts:
     """A floor under the total price of unit jobs, if a job costs `prices[i]` on machine i.
 
     The parts share no job. Each tree bounds its jobs' total price, a clique pays the lowest prices
-    once each, and any other job pays the lowest. Clique `c` is `members[offsets[c]:offsets[c + 1]]`.
+    once each, and any other job pays the lowest. Cliques are listed as in a `CliquePartition`.
     `scale` and `shift` are the multipliers of that floor and of the number of jobs, which turn it
     into a bound on the total completion time. `machines` is as for a `Tree`, and holds for `trees`.
     """

@@ -13,10 +13,10 @@ from chromasched.graphs.facts import GraphFacts
 from chromasched.model.arrays import Ints
 from chromasched.model.certificates import Counting
 from chromasched.model.graph import ConflictGraph
-from chromasched.model.machines import Machines
-from chromasched.model.problem import Solution
 from chromasched.model.loads import best_loads
+from chromasched.model.machines import Machines
 from chromasched.model.objective import Objective
+from chromasched.model.problem import Solution
 from chromasched.runtime.budget import Budget, OutOfTime
 from chromasched.runtime.randomness import random_state
 from chromasched.runtime.supervisor import GRACE_SECONDS, supervise

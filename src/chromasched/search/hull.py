@@ -9,8 +9,8 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from chromasched.model.machines import Machines
 from chromasched.model.loads import cheapest_loads, ideal_loads
+from chromasched.model.machines import Machines
 from chromasched.model.objective import Objective
 
 

@@ -14,8 +14,8 @@ from chromasched.graphs.subgraph import induced
 from chromasched.graphs.subset_sum import SubsetSums
 from chromasched.model.arrays import Flags, Ints
 from chromasched.model.graph import ConflictGraph
-from chromasched.model.machines import Machines
 from chromasched.model.loads import best_loads
+from chromasched.model.machines import Machines
 
 _STRADDLERS_TRIED = 8
 

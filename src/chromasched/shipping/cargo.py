@@ -10,8 +10,8 @@ import numpy as np
 from chromasched.graphs.subgraph import induced
 from chromasched.model.arrays import Flags, Ints
 from chromasched.model.graph import ConflictGraph
-from chromasched.model.machines import Machines
 from chromasched.model.loads import best_loads, cheapest_loads
+from chromasched.model.machines import Machines
 from chromasched.model.objective import Objective
 from chromasched.model.shipment import Shipment
 

@@ -10,8 +10,8 @@ import numpy as np
 from chromasched.model.arrays import Ints
 from chromasched.model.graph import build_graph
 from chromasched.model.machines import Machines
-from chromasched.model.problem import Solution
 from chromasched.model.objective import Objective
+from chromasched.model.problem import Solution
 from chromasched.runtime.budget import Budget
 from chromasched.shipping.cargo import Cargo
 

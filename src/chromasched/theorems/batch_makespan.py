@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from chromasched.graphs.facts import GraphFacts
 from chromasched.model.machines import Machines
-from chromasched.model.problem import Solution
 from chromasched.model.objective import Objective
+from chromasched.model.problem import Solution
 from chromasched.theorems import conditions, no_conflicts
 from chromasched.theorems.one_machine import first_conflict
 from chromasched.theorems.theorem import Theorem

@@ -11,9 +11,9 @@ from chromasched.graphs.subgraph import induced
 from chromasched.graphs.traversal import traverse
 from chromasched.model.arrays import Ints
 from chromasched.model.certificates import Regularity, SolverProof
+from chromasched.model.loads import ideal_loads
 from chromasched.model.machines import Machines
 from chromasched.model.problem import Solution
-from chromasched.model.loads import ideal_loads
 from chromasched.theorems import conditions
 from chromasched.theorems.theorem import Theorem
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from chromasched.graphs.facts import GraphFacts
 from chromasched.model.certificates import Counting
+from chromasched.model.loads import best_loads
 from chromasched.model.machines import Machines
 from chromasched.model.problem import Solution
-from chromasched.model.loads import best_loads
 from chromasched.theorems.theorem import Theorem
 
 

@@ -8,10 +8,10 @@ from chromasched.graphs.colouring import equitable_three_colouring
 from chromasched.graphs.facts import GraphFacts
 from chromasched.graphs.subgraph import induced
 from chromasched.model.certificates import Matching
-from chromasched.model.machines import Machines
-from chromasched.model.problem import Solution
 from chromasched.model.loads import ideal_loads
+from chromasched.model.machines import Machines
 from chromasched.model.numbers import fraction_text
+from chromasched.model.problem import Solution
 from chromasched.theorems import conditions
 from chromasched.theorems.theorem import Theorem
 

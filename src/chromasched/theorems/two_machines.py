@@ -8,9 +8,9 @@ from chromasched.graphs.cycles import odd_cycle
 from chromasched.graphs.facts import GraphFacts
 from chromasched.graphs.subset_sum import SubsetSums
 from chromasched.model.certificates import Bipartition, Counting, OddCycle
+from chromasched.model.loads import best_loads
 from chromasched.model.machines import Machines
 from chromasched.model.problem import Solution
-from chromasched.model.loads import best_loads
 from chromasched.theorems import conditions
 from chromasched.theorems.theorem import Theorem
 

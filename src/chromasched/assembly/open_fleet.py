@@ -1,0 +1,71 @@
+"""As many equal machines as needed: a fleet that is surely enough, cut down after solving."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from chromasched.model.arrays import Ints
+from chromasched.model.errors import InputError
+from chromasched.model.fleet import Capacities, Fleet, series_by_name
+from chromasched.model.graph import ConflictGraph
+from chromasched.model.limits import MAX_MACHINES
+from chromasched.model.rules import Allowed, AllowedMachines, JobRules, machine_choice
+from chromasched.model.shipment import Shipment
+
+
+def named_machines(capacities: Capacities, *choices: AllowedMachines) -> tuple[int, Fleet]:
+    """Count the machines up to the last that `choices` name. Return them and one more."""
+    if isinstance(capacities, Iterable):
+        raise InputError("without speeds, capacities must be one number for all machines")
+    count = 0
+    for allowed in map(series_by_name, choices):
+        for choice in allowed.values() if isinstance(allowed, Mapping) else ():
+            for machine in machine_choice(choice):
+                if isinstance(machine, numbers.Integral):
+                    count = max(count, int(machine) + 1)
+                elif isinstance(machine, str) and re.fullmatch(r"M[1-9]\d{0,8}", machine, re.ASCII):
+                    count = max(count, int(machine[1:]))
+    count = min(count, MAX_MACHINES - 1)
+    return count, Fleet.of([1] * (count + 1), capacities)
+
+
+def enough_machines(
+    conflicts: ConflictGraph | Shipment, fleet: Fleet, rules: JobRules, named: int
+) -> tuple[Fleet, JobRules]:
+    """Add so many machines after the named ones that first fit needs no more."""
+    graph = conflicts.classes if isinstance(conflicts, Shipment) else conflicts
+    # Any two machines that first fit opens for conflicts have one between them.
+    count = (1 + math.isqrt(1 + 8 * graph.conflict_count)) // 2
+    units = len(graph)
+    if rules.group_of is None:
+        count = min(count, int(graph.degrees.max(initial=0)) + 1)
+    if isinstance(conflicts, Shipment):
+        units = conflicts.unit_count
+        count += int(conflicts.class_units[conflicts.exclusive].sum())
+        if rules.group_of is not None:  # groups multiply the conflicts of their classes
+            count += int(rules.group_of.max()) + 1
+    capacity = fleet.capacities[0]
+    if capacity is not None:
+        count += 2 * rules.volume(conflicts) // max(1, capacity // rules.size_unit) + 1
+    count = min(named + max(1, min(count, units)), MAX_MACHINES)
+    if rules.allowed is not None:
+        columns = np.minimum(np.arange(count), named).tolist()
+        rules = replace(rules, allowed=rules.allowed.on_machines(columns))
+    return Fleet.of([1] * count, capacity), rules
+
+
+def machines_kept(loads: list[int], named: int) -> Ints:
+    """Return the machines that the result shows: the named ones, and the others in use."""
+    kept = np.flatnonzero([index < named or load > 0 for index, load in enumerate(loads)])
+    return kept if len(kept) else np.zeros(1, np.int64)
+
+
+def cut_down(fleet: Fleet, rules: JobRules, kept: Ints) -> tuple[Fleet, JobRules]:
+    allowed: Allowed | None = rules.allowed and rules.allowed.on_machines(kept.tolist())
+    return Fleet.of([1] * len(kept), fleet.capacities[0]), replace(rules, allowed=allowed)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from chromasched.assembly import Request
+from chromasched.assembly.request import Request
 from chromasched.graphs.facts import GraphFacts
 from chromasched.model.fleet import Speeds
 from chromasched.model.shipment import Shipment
@@ -50,9 +50,9 @@ def info(
     'regular bipartite'
     """
     request = Request.of(conflicts, [1] if speeds is None else speeds, objective, batch, None)
-    stocked = isinstance(request.problem, Shipment)
-    graph = request.problem.classes if isinstance(request.problem, Shipment) else request.problem
-    facts, machines = GraphFacts(graph), None if speeds is None else request.machines
+    stocked, given = request.lots is not None, request.conflicts
+    graph = given.classes if isinstance(given, Shipment) else given
+    facts, machines = GraphFacts(graph), None if speeds is None else request.problem.machines
     single_jobs = ("needs single jobs, not classes or quantities",) if stocked else ()
     return Overview(
         jobs=len(graph),

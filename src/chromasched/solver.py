@@ -1,43 +1,30 @@
-"""Pick the route: a theorem where one applies, and otherwise the search or an exact model."""
+"""One call, from top to bottom: check the request, apply a theorem or search, check the answer."""
 
 from __future__ import annotations
 
-import numbers
 import os
 from collections.abc import Callable
-from decimal import Decimal
+from dataclasses import replace
 from fractions import Fraction
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from chromasched.assembly import Request
+from chromasched.assembly.answer import checked_result
+from chromasched.assembly.options import check_method, checked_budget
+from chromasched.assembly.request import Request
 from chromasched.graphs.facts import GraphFacts
 from chromasched.model.certificates import Counting
 from chromasched.model.errors import InputError, NotPolynomialError
 from chromasched.model.fleet import Capacities, Speeds
-from chromasched.model.graph import ConflictGraph
-from chromasched.model.machines import Machines
-from chromasched.model.numbers import parse_count
 from chromasched.model.problem import Solution
 from chromasched.model.result import Progress, Result
-from chromasched.model.shipment import Shipment
+from chromasched.model.rules import AllowedMachines, Groups, Sizes
 from chromasched.runtime.budget import Budget, OutOfTime
-from chromasched.theorems import THEOREMS
-
-if TYPE_CHECKING:
-    from chromasched.theorems.theorem import Theorem
-
-METHODS = ("auto", "polynomial", "cpsat", "milp", "enumerate")
-_DEFAULT_THREADS = 8
-# Below this many jobs and conflicts a theorem takes milliseconds, and compiles nothing.
-_SUPERVISED_SIZE = 1000
-# In seconds: waits and solvers refuse infinity.
-_LONGEST_LIMIT = 1e9
+from chromasched.theorems.route import by_theorem
 
 
 def solve(
     conflicts: Any,
-    speeds: Speeds,
+    speeds: Speeds | None = None,
     objective: str = "makespan",
     batch: bool = False,
     method: str = "auto",
@@ -45,25 +32,35 @@ def solve(
     seed: int = 0,
     *,
     capacities: Capacities = None,
+    sizes: Sizes = None,
+    allowed: AllowedMachines = None,
+    together: Groups = None,
+    certify: bool = False,
     threads: int | None = None,
     on_progress: Callable[[Progress], object] | None = None,
     milp_solver: str | None = None,
 ) -> Result:
-    """Schedule unit jobs so that no two in conflict share a machine, and prove a lower bound.
+    """Schedule jobs so that no two in conflict share a machine, and prove a lower bound.
 
     Args:
         conflicts: a `ConflictGraph`, a networkx graph, pairs of labels (also as a two-column
             DataFrame), a scipy sparse adjacency matrix, or a `Shipment`.
         speeds: a sequence, a mapping of name to speed, or a `Fleet`, in any order. A speed is an
             int, `Fraction`, `Decimal`, text such as "1/3", or a float read as its shortest decimal.
-        objective: "makespan" or "total-completion".
+            For the fewest machines, `None` is as many equal machines as needed.
+        objective: "makespan", "total-completion" or "fewest-machines".
         batch: whether a machine runs all its jobs at once (p-batch).
         method: "auto"; "polynomial" (a theorem, or `NotPolynomialError`); or one exact model alone,
             "cpsat", "milp" or "enumerate".
         time_limit: seconds for the whole call. At the limit, or on Ctrl-C, the result holds the
             best schedule so far.
         seed: the same input, seed and threads give the same schedule, unless the limit cuts in.
-        capacities: the most jobs that each machine takes, like `speeds`; `None` is no limit.
+        capacities: the total size that each machine takes, like `speeds`, or one number for all.
+            `None` is no limit.
+        sizes: a sequence in job order, or a mapping; numbers as for speeds. The default is 1.
+        allowed: a mapping of job to the machine or machines that it may use, by name or index.
+        together: groups of jobs, each of which shares a machine. Groups that overlap join.
+        certify: do not stop at a solver's word, but use the time left to get a certificate.
         threads: how many to search with. The default is one a core, up to 8.
         on_progress: called on this thread with a `Progress` whenever value or bound improves.
         milp_solver: the name of a PuLP solver for `method="milp"`, in place of HiGHS.
@@ -72,138 +69,62 @@ def solve(
     >>> str(result.status), str(result.value), sum(result.loads)
     ('optimal', '1', 4)
     """
-    budget = _checked_budget(time_limit, seed, threads, on_progress)
-    if method not in METHODS:
-        raise InputError(f"method {method!r} is not one of: {', '.join(METHODS)}")
-    if milp_solver is not None and method != "milp":
-        raise InputError(f"a MILP solver is named, but the method is {method!r}, not 'milp'")
-    request = Request.of(conflicts, speeds, objective, batch, capacities)
+    budget = checked_budget(time_limit, seed, threads, on_progress)
+    check_method(method, milp_solver, certify)
+    request = Request.of(conflicts, speeds, objective, batch, capacities, sizes, allowed, together)
     try:
-        solution = _route(request.problem, request.machines, budget, method, milp_solver)
+        solution = _solution(request, budget, method, milp_solver, certify)
     except OutOfTime:
         solution = Solution(None, Fraction(0), Counting(), method)
-    return request.result(solution, budget)
+    return checked_result(request, solution, budget)
+
+
+def _solution(
+    request: Request, budget: Budget, method: str, milp_solver: str | None, certify: bool
+) -> Solution:
+    # The other routes are imported late, so that a theorem does not pay for loading them.
+    problem, facts = request.problem, GraphFacts(request.problem.graph)
+    if method not in ("auto", "polynomial"):
+        from chromasched.search.oracles import solve_alone
+
+        return solve_alone(problem, budget, method, milp_solver)
+    if request.lots is None:
+        if solution := by_theorem(problem, facts, budget, insist=method == "polynomial"):
+            return solution
+    elif method == "polynomial":
+        raise NotPolynomialError(
+            "no theorem covers a stock list with classes or quantities; use method auto"
+        )
+    if not problem.single and problem.uniform:
+        from chromasched.shipping import solve_shipment
+
+        return solve_shipment(problem, budget)
+    from chromasched.search import search
+
+    solution = search(problem, budget, facts, certify=certify)
+    return solution if request.lots is None else replace(solution, method="classes")
 
 
 def export_milp(
     conflicts: Any,
-    speeds: Speeds,
+    speeds: Speeds | None,
     path: str | os.PathLike[str],
     objective: str = "makespan",
     batch: bool = False,
     *,
     capacities: Capacities = None,
+    sizes: Sizes = None,
+    allowed: AllowedMachines = None,
+    together: Groups = None,
 ) -> None:
     """Write the MILP model to an .lp or .mps file, with jobs and machines in the given order."""
     from chromasched.formats.atomic import atomic_path
     from chromasched.search.oracles import write_model
 
-    request = Request.of(conflicts, speeds, objective, batch, capacities)
-    if isinstance(request.problem, Shipment):
+    request = Request.of(conflicts, speeds, objective, batch, capacities, sizes, allowed, together)
+    if request.lots is not None:
         raise InputError("the MILP is over single jobs: it cannot be exported for a stock list")
     if not os.fspath(path).lower().endswith((".lp", ".mps")):
         raise InputError(f"{os.fspath(path)}: a model file must end in .lp or .mps")
     with atomic_path(path) as temporary:
-        write_model(request.problem, request.fleet, request.machines, temporary)
-
-
-def _route(
-    problem: ConflictGraph | Shipment,
-    machines: Machines,
-    budget: Budget,
-    method: str,
-    milp_solver: str | None,
-) -> Solution:
-    # The other routes are imported late, so that a theorem does not pay for loading them.
-    if isinstance(problem, Shipment):
-        from chromasched.runtime.supervisor import GRACE_SECONDS, supervise
-        from chromasched.shipping import solve_shipment
-
-        work = partial(solve_shipment, problem, machines, budget, method, milp_solver)
-        return supervise(work, budget, 2 * GRACE_SECONDS)  # it may supervise a search itself
-    if method not in ("auto", "polynomial"):
-        from chromasched.search.oracles import solve_alone
-
-        return solve_alone(problem, machines, budget, method, milp_solver)
-
-    facts = GraphFacts(problem)
-    applicable = (t for t in THEOREMS if not any(t.obstacles(facts, machines)))
-    theorem = next(applicable, None)
-    if theorem is None and method == "polynomial":
-        raise NotPolynomialError(_why_no_theorem(facts, machines))
-    solution = None if theorem is None else _apply(theorem, facts, machines, budget)
-    if solution is not None and not _fits(solution, machines):
-        theorem = next((t for t in applicable if t.keeps_capacities), None)
-        if theorem is None and method == "polynomial":
-            raise NotPolynomialError(
-                f"the schedule of {solution.method} exceeds a machine's capacity"
-            )
-        solution = None if theorem is None else _apply(theorem, facts, machines, budget)
-    if solution is not None:
-        return solution
-    from chromasched.search import search
-
-    return search(problem, machines, budget, facts)
-
-
-def _apply(
-    theorem: Theorem, facts: GraphFacts, machines: Machines, budget: Budget
-) -> Solution | None:
-    try:
-        if theorem.linear or len(facts.graph) + facts.graph.conflict_count < _SUPERVISED_SIZE:
-            found = theorem.solve(facts, machines)
-        else:
-            from chromasched.runtime.supervisor import GRACE_SECONDS, supervise
-
-            facts.checkpoint = partial(budget.check, GRACE_SECONDS)
-            found = supervise(partial(theorem.solve, facts, machines), budget)
-    except KeyboardInterrupt:
-        budget.stop.set()
-        return None
-    except OutOfTime:
-        return None
-    return found and Solution(found.schedule, found.lower_bound, found.certificate, theorem.name)
-
-
-def _fits(solution: Solution, machines: Machines) -> bool:
-    schedule = solution.schedule
-    if schedule is None or machines.unlimited_for(len(schedule)):
-        return True
-    return machines.fit(machines.loads(schedule))
-
-
-def _why_no_theorem(facts: GraphFacts, machines: Machines) -> str:
-    """List what stands in the way of the theorems, nearest miss first."""
-    misses = [(t, list(t.obstacles(facts, machines))) for t in THEOREMS]
-    misses.sort(key=lambda miss: len(miss[1]))
-    relevant = [
-        f"{theorem.name} ({theorem.reference}) {' and '.join(obstacles)}"
-        for theorem, obstacles in misses
-        if theorem.name not in ("no-conflicts", "one-machine")
-        and not any("batch" in obstacle for obstacle in obstacles)
-    ]
-    return f"no theorem covers this instance: {'; '.join(relevant)}"
-
-
-def _checked_budget(
-    time_limit: object,
-    seed: object,
-    threads: object,
-    on_progress: Callable[[Progress], object] | None,
-) -> Budget:
-    if isinstance(time_limit, Decimal) and not time_limit.is_nan():
-        time_limit = float(time_limit)
-    if not isinstance(time_limit, numbers.Real) or time_limit != time_limit or time_limit < 0:
-        raise InputError(f"time limit {time_limit!r} must be a number of seconds, 0 or more")
-    if threads is None:
-        usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else ()
-        threads = min(_DEFAULT_THREADS, len(usable) or os.cpu_count() or 1)
-    if isinstance(threads, bool) or not isinstance(threads, numbers.Integral) or int(threads) < 1:
-        raise InputError(f"threads {threads!r} must be a whole number, 1 or more")
-    if on_progress is not None and not callable(on_progress):
-        raise InputError("on_progress must be a function that takes a Progress")
-    if isinstance(seed, numbers.Integral) and seed < 0:  # as `hash` gives half the time
-        seed = int(seed) % 2**64
-    seconds = float(time_limit) if time_limit < _LONGEST_LIMIT else _LONGEST_LIMIT
-    report = None if on_progress is None else lambda *news: on_progress(Progress(*news))
-    return Budget(seconds, parse_count(seed, "the search", "seed"), int(threads), report)
+        write_model(request.problem, request.order, temporary)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from chromasched.model.loads import best_loads, ideal_loads
 from chromasched.model.machines import Machines
 from chromasched.model.objective import Objective
-from chromasched.search.hull import Cut, CutBound
+from chromasched.search.bounds.load_cuts import Cut, CutBound
 
 
 @st.composite

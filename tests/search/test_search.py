@@ -79,7 +79,7 @@ def test_neighbourhoods_improve_a_graph_too_large_for_one_model(monkeypatch):
 
 
 def _first_fit(graph, order, quotas, state):
-    from chromasched.search.greedy import fill_quotas
+    from chromasched.search.construct.greedy import fill_quotas
 
     return fill_quotas(graph, order, [len(graph)] * len(quotas), state)
 

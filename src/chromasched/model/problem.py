@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -100,6 +100,64 @@ class Problem:
         starts = np.searchsorted(self.members.owners, np.arange(len(self)))
         return np.maximum.reduceat(self.members.sizes, starts)
 
+    @property
+    def member_sizes(self) -> tuple[Ints, Ints]:
+        """The sizes of the caller's jobs, and how many units have each."""
+        if self.members is None:
+            return self.job_sizes, self.job_units
+        return self.members.sizes, self.members.counts * self.job_units[self.members.owners]
+
+    @property
+    def merges_whole(self) -> bool:
+        """Whether a merged job costs just what one job of its size would."""
+        machines = self.machines
+        return self.members is None or machines.counted or not (machines.summed or machines.batch)
+
+    @cached_property
+    def usable(self) -> Allowed:
+        """The machines that each job may use and that have the capacity for it."""
+        capacities = np.array(self.machines.capacities, self.job_sizes.dtype)
+        levels = np.unique(capacities)
+        too_small = np.searchsorted(levels, self.job_sizes)
+        allowed = self.allowed or Allowed(
+            np.zeros(len(self), np.int32), np.ones((1, len(capacities)), np.bool_)
+        )
+        if not too_small.any():
+            return allowed
+        keys, row_of = np.unique(too_small * len(allowed.table) + allowed.row_of, return_inverse=True)
+        level, row = np.divmod(keys, len(allowed.table))
+        fits = np.searchsorted(levels, capacities) >= level[:, None]
+        return Allowed(row_of.astype(np.int32), allowed.table[row] & fits)
+
+    def of_jobs(self, jobs: Ints, graph: ConflictGraph) -> Problem:
+        """Return the problem in which job `k` is like `jobs[k]`, with `graph` as its conflicts."""
+
+        def picked(values: Any) -> Any:
+            return None if values is None else values[jobs]
+
+        members = self.members
+        if members is not None:
+            owners, rows = self._member_rows(jobs)
+            members = Members(owners, members.sizes[rows], members.counts[rows])
+        return Problem(
+            graph=graph,
+            machines=self.machines,
+            sizes=picked(self.sizes),
+            allowed=self.allowed and self.allowed.of_jobs(jobs),
+            group_of=picked(self.group_of),
+            members=members,
+            quantities=picked(self.quantities),
+            exclusive=picked(self.exclusive),
+            direct=False,
+        )
+
+    def _member_rows(self, jobs: Ints) -> tuple[Ints, Ints]:
+        """Return, for every member of the jobs, its job's position in `jobs` and its own row."""
+        assert self.members is not None
+        firsts = np.searchsorted(self.members.owners, np.arange(len(self) + 1))
+        lengths = np.diff(firsts)[jobs]
+        return np.arange(len(jobs)).repeat(lengths), firsts[jobs].repeat(lengths) + positions_in_runs(lengths)
+
     @cached_property
     def unit_members(self) -> bool:
         """Whether the caller's jobs all have size 1, so that the loads decide every objective."""
@@ -149,11 +207,8 @@ class Problem:
         jobs, machines, units = schedule[schedule[:, 2] > 0].T
         if members is None:
             return SizedLoads(self.job_sizes[jobs], units, machines, width)
-        firsts = np.searchsorted(members.owners, np.arange(len(self) + 1))
-        lengths = np.diff(firsts)[jobs]
-        rows = firsts[jobs].repeat(lengths) + positions_in_runs(lengths)
-        counts = members.counts[rows] * units.repeat(lengths)
-        return SizedLoads(members.sizes[rows], counts, machines.repeat(lengths), width)
+        at, rows = self._member_rows(jobs)
+        return SizedLoads(members.sizes[rows], members.counts[rows] * units[at], machines[at], width)
 
 
 @dataclass(frozen=True, eq=False)

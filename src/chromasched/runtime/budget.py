@@ -6,7 +6,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import TypeAlias
 
@@ -42,6 +42,10 @@ class Budget:
     @property
     def spent(self) -> bool:
         return self.remaining == 0
+
+    def aside(self, seed: int) -> Budget:
+        """Return a budget with the same deadline and one thread, which reports no progress."""
+        return replace(self, seed=seed, threads=1, on_progress=None)
 
     def check(self, grace: float = 0.0) -> None:
         """Raise `OutOfTime` if stopped, or more than `grace` seconds past the limit."""

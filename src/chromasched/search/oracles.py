@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 import chromasched_exact as exact
+from chromasched.graphs.subgraph import blown_up, blown_up_edges
+from chromasched.model.arrays import Ints
 from chromasched.model.certificates import Counting, SolverProof
 from chromasched.model.errors import InputError, TooLargeError
-from chromasched.model.fleet import Fleet
-from chromasched.model.graph import ConflictGraph
-from chromasched.model.machines import Machines
-from chromasched.model.problem import Solution
+from chromasched.model.problem import Problem, Solution
 from chromasched.runtime.budget import Budget
 from chromasched.runtime.supervisor import GRACE_SECONDS, supervise
 
@@ -23,13 +23,67 @@ ORACLES: dict[str, Callable[[exact.Problem, exact.Limits], exact.Outcome]] = {
     "milp": exact.solve_milp,
     "enumerate": exact.solve_enumeration,
 }
+# In units and their conflicts.
+MAX_EXPANDED_SIZE = 1_000_000
 
 
-def as_problem(graph: ConflictGraph, machines: Machines) -> exact.Problem:
-    goal = str(machines.objective)
-    return exact.Problem(
-        len(graph), graph.edges, machines.speeds, goal, machines.batch, machines.capacities
-    )
+def expanded_size(problem: Problem) -> float:
+    """Return about how many jobs and conflicts `unit_by_unit` would make."""
+    units = problem.job_units
+    return int(units.sum()) + blown_up_edges(problem.graph, units, problem.exclusive)
+
+
+def unit_by_unit(problem: Problem) -> tuple[Problem, Ints]:
+    """Return the problem with a job for each unit, and the job that each unit belongs to."""
+    owners = np.arange(len(problem)).repeat(problem.job_units)
+    graph = blown_up(problem.graph, problem.job_units, problem.exclusive)
+    return replace(problem.of_jobs(owners, graph), quantities=None, exclusive=None), owners
+
+
+def rows_of_units(owners: Ints, machine_of: Ints, width: int) -> Ints:
+    """Turn each unit's machine into rows (job, machine, units)."""
+    places, units = np.unique(owners * width + machine_of, return_counts=True)
+    return np.column_stack((*np.divmod(places, width), units))
+
+
+class ExactModel:
+    """A problem of single jobs as the oracles take it, with a job for each member that matters."""
+
+    def __init__(self, problem: Problem):
+        machines, members = problem.machines, problem.members
+        edges, sizes, group_of = problem.graph.edges, problem.sizes, problem.group_of
+        self.owners = self.firsts = np.arange(len(problem))
+        if members is not None and not problem.merges_whole:
+            self.owners = group_of = members.owners.repeat(members.counts)
+            self.firsts = np.searchsorted(self.owners, np.arange(len(problem)))
+            edges, sizes = self.firsts[edges], members.sizes.repeat(members.counts)
+        forbidden: list[list[int]] = []
+        if problem.allowed is not None:
+            barred = ~problem.allowed.table[problem.allowed.row_of[self.owners]]
+            forbidden = np.argwhere(barred).tolist()
+        self.problem = exact.Problem(
+            jobs=len(self.owners),
+            edges=edges,
+            speeds=machines.speeds,
+            objective=str(machines.objective),
+            batch=machines.batch and not machines.counted,
+            capacities=machines.capacities,
+            forbidden=forbidden,
+            sizes=None if sizes is None or sizes.max(initial=1) == 1 else sizes.tolist(),
+            together=() if group_of is None else _groups(group_of),
+        )
+
+    def schedule(self, outcome: exact.Outcome) -> Ints | None:
+        if outcome.machine_of is None:
+            return None
+        return np.array(outcome.machine_of, np.int32)[self.firsts]
+
+
+def _groups(group_of: Ints) -> list[list[int]]:
+    grouped = np.flatnonzero(group_of >= 0)
+    grouped = grouped[np.argsort(group_of[grouped], kind="stable")]
+    runs = np.split(grouped, np.flatnonzero(np.diff(group_of[grouped])) + 1)
+    return [run.tolist() for run in runs if len(run) > 1]
 
 
 def ask_oracle(
@@ -45,29 +99,43 @@ def ask_oracle(
         raise (TooLargeError if method == "enumerate" else InputError)(str(refusal)) from None
 
 
-def solve_alone(
-    graph: ConflictGraph, machines: Machines, budget: Budget, method: str, milp_solver: str | None
-) -> Solution:
+def solve_alone(problem: Problem, budget: Budget, method: str, milp_solver: str | None) -> Solution:
     """Run one exact model with no help from the theorems or the search."""
+    if not problem.single and expanded_size(problem) > MAX_EXPANDED_SIZE:
+        raise TooLargeError(
+            f"method {method} needs a job for each unit, and {problem.job_units.sum():,} units with "
+            f"their conflicts are more than the limit of {MAX_EXPANDED_SIZE:,}; use method auto"
+        )
 
-    def work() -> exact.Outcome:
-        return ask_oracle(as_problem(graph, machines), budget, method, milp_solver)
+    def work() -> tuple[exact.Outcome, Ints | None]:
+        units, owners = (problem, None) if problem.single else unit_by_unit(problem)
+        model = ExactModel(units)
+        outcome = ask_oracle(model.problem, budget, method, milp_solver)
+        schedule = model.schedule(outcome)
+        if schedule is not None and owners is not None:
+            schedule = rows_of_units(owners, schedule, len(problem.machines))
+        return outcome, schedule
 
-    outcome = supervise(work, budget, 2 * GRACE_SECONDS)
-    schedule = None if outcome.machine_of is None else np.array(outcome.machine_of, np.int32)
+    outcome, schedule = supervise(work, budget, 2 * GRACE_SECONDS)
     if outcome.status == "infeasible":
-        return Solution(None, None, SolverProof(method), method)
+        fits = sum(problem.machines.capacities) >= problem.volume
+        return Solution(None, None, SolverProof(method) if fits else Counting(), method)
     proof = SolverProof(method) if outcome.lower_bound else Counting()
     return Solution(schedule, outcome.lower_bound, proof, method)
 
 
-def write_model(graph: ConflictGraph, fleet: Fleet, machines: Machines, path: Path) -> None:
-    """Export the MILP with the machines in the fleet's order."""
-    goal = str(machines.objective)
-    problem = exact.Problem(
-        len(graph), graph.edges, fleet.speeds, goal, machines.batch, fleet.capacities
+def write_model(problem: Problem, order: list[int], path: Path) -> None:
+    """Export the MILP with machine `k` of the problem as machine `order[k]`."""
+    model, rank = ExactModel(problem).problem, np.argsort(order).tolist()
+    machines = problem.machines
+    rooms = [machines.capacities[machine] for machine in rank]
+    in_order = replace(
+        model,
+        speeds=[machines.speeds[machine] for machine in rank],
+        capacities=[None if room >= problem.volume else room for room in rooms],
+        forbidden=[(job, order[machine]) for job, machine in model.forbidden],
     )
     try:
-        exact.write_milp(problem, path)
+        exact.write_milp(in_order, path)
     except exact.Refusal as refusal:
         raise TooLargeError(str(refusal)) from None

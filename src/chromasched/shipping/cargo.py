@@ -13,7 +13,7 @@ from chromasched.model.graph import ConflictGraph
 from chromasched.model.loads import best_loads, cheapest_loads
 from chromasched.model.machines import Machines
 from chromasched.model.objective import Objective
-from chromasched.model.shipment import Shipment
+from chromasched.model.problem import Problem
 
 
 class Cargo:
@@ -41,11 +41,11 @@ class Cargo:
         self.durations, self.time_unit = machines.durations, machines.time_unit
 
     @classmethod
-    def of(cls, shipment: Shipment, machines: Machines) -> Cargo:
-        by_units = np.argsort(shipment.class_units, kind="stable")
-        kept = by_units[shipment.class_units[by_units] > 0]
-        graph = induced(shipment.classes, kept)
-        return cls(graph, shipment.class_units[kept], shipment.exclusive[kept], kept, machines)
+    def of(cls, problem: Problem) -> Cargo:
+        assert problem.exclusive is not None
+        kept = np.argsort(problem.job_units, kind="stable")
+        graph = induced(problem.graph, kept)
+        return cls(graph, problem.job_units[kept], problem.exclusive[kept], kept, problem.machines)
 
     def __len__(self) -> int:
         return len(self.units)

@@ -11,7 +11,7 @@ from chromasched.model.arrays import Ints
 from chromasched.model.graph import build_graph
 from chromasched.model.machines import Machines
 from chromasched.model.objective import Objective
-from chromasched.model.problem import Solution
+from chromasched.model.problem import Problem, Solution
 from chromasched.runtime.budget import Budget
 from chromasched.shipping.cargo import Cargo
 
@@ -86,7 +86,7 @@ class Pieces:
         is_uncut = len(self) == len(self.cargo)
         graph = self.cargo.graph if is_uncut else build_graph(self.edges(), len(self))
         part = Budget(share * budget.remaining, budget.seed, budget.threads, stop=budget.stop)
-        found = search(graph, machines, part)
+        found = search(Problem(graph, machines), part)
         rows = None if found.schedule is None else self.rows(found.schedule)
         return dataclasses.replace(found, schedule=rows)
 

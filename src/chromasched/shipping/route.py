@@ -14,7 +14,7 @@ import numpy as np
 from chromasched.model.arrays import Ints
 from chromasched.model.errors import NotPolynomialError
 from chromasched.model.machines import Machines
-from chromasched.model.problem import Solution
+from chromasched.model.problem import Problem, Solution
 from chromasched.model.shipment import Shipment
 from chromasched.runtime.budget import Budget, OutOfTime
 from chromasched.runtime.supervisor import supervise
@@ -39,25 +39,10 @@ _STEPS_BEFORE_PIECES = 200
 _LARGEST_PROOF_MODEL = 60_000
 
 
-def solve_shipment(
-    shipment: Shipment,
-    machines: Machines,
-    budget: Budget,
-    method: str = "auto",
-    milp_solver: str | None = None,
-) -> Solution:
+def solve_shipment(problem: Problem, budget: Budget) -> Solution:
     """Return a solution whose schedule has rows (class, machine, units), sorted in that order."""
-    if method == "polynomial":
-        raise NotPolynomialError(
-            "no theorem covers a stock list with classes or quantities; use method auto"
-        )
-    cargo = Cargo.of(shipment, machines)
-    if method == "auto":
-        solution = _solve_classes(cargo, budget)
-    else:
-        from chromasched.shipping.expansion import solve_expanded
-
-        solution = solve_expanded(cargo, budget, method, milp_solver)
+    cargo = Cargo.of(problem)
+    solution = _solve_classes(cargo, budget)
     rows = solution.schedule
     if rows is None:
         return solution

@@ -1,4 +1,4 @@
-"""The makespan of a bipartite graph on batch machines."""
+"""A bipartite graph on batch machines: the makespan, which is also the fewest machines."""
 
 from __future__ import annotations
 
@@ -15,7 +15,11 @@ def solve(facts: GraphFacts, machines: Machines) -> Solution:
     """One conflict needs the second machine, and the two sides need no more. O(n + e)."""
     if not facts.graph.conflict_count:
         return no_conflicts.solve(facts, machines)
-    return Solution(facts.traversal.side, 1 / machines.speeds[1], first_conflict(facts))
+    return Solution(facts.traversal.side, machines.value_of_using(2), first_conflict(facts))
+
+
+def _counts_machines(machines: Machines) -> str | None:
+    return f"needs {Objective.MAKESPAN}" if machines.summed else None
 
 
 THEOREM = Theorem(
@@ -24,7 +28,7 @@ THEOREM = Theorem(
     scope="bipartite graph, 2 or more batch machines, makespan",
     machine_conditions=(
         conditions.batch_machines,
-        conditions.objective_is(Objective.MAKESPAN),
+        _counts_machines,
         conditions.machine_count(2, or_more=True),
     ),
     graph_conditions=(conditions.bipartite,),

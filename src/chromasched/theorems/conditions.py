@@ -10,6 +10,8 @@ from chromasched.theorems.theorem import MachineCondition
 
 
 def standard_machines(machines: Machines) -> str | None:
+    if machines.counted:
+        return f"needs standard machines and a time to minimise, not {machines.objective}"
     return "needs standard machines, not batch" if machines.batch else None
 
 

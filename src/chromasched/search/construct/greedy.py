@@ -8,10 +8,36 @@ import numpy as np
 
 from chromasched.model.arrays import Ints
 from chromasched.model.graph import ConflictGraph
+from chromasched.runtime.randomness import random_state
+from chromasched.runtime.supervisor import GRACE_SECONDS
+from chromasched.search.part import Part, Round, Task
+from chromasched.search.state import Cut, CutPool, Search
 from chromasched.runtime.kernels import kernel, subroutine
 from chromasched.runtime.randomness import advance, below
 
 _SWAP_TRIES = 30
+
+
+class GreedyColouring(Part):
+    @staticmethod
+    def applies(search: Search) -> bool:
+        return search.problem.plain
+
+    def open(self) -> None:
+        search, machines = self.search, self.search.problem.machines
+        order = search.facts.cores[0]
+        quotas = machines.capacities if machines.batch else search.incumbent.goal
+        if not self._offer(order, quotas, random_state(search.budget.seed)):
+            self._offer(order, [len(order)] * len(machines), 1)
+        if machines.batch and machines.summed:
+            # Outermost first puts more jobs on the fast machines, but may need more machines.
+            self._offer(order[::-1].copy(), quotas, 1)
+
+    def _offer(self, order: Ints, quotas: Sequence[int], state: int) -> bool:
+        self.search.budget.check(GRACE_SECONDS)
+        colours, proper = fill_quotas(self.search.problem.graph, order, quotas, state)
+        self.search.incumbent.offer(colours if proper else None)
+        return proper
 
 
 def fill_quotas(

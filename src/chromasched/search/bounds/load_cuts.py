@@ -7,19 +7,11 @@ import itertools
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import NamedTuple
 
 from chromasched.model.loads import cheapest_loads, ideal_loads
 from chromasched.model.machines import Machines
 from chromasched.model.objective import Objective
-
-
-class Cut(NamedTuple):
-    """`heavy * a + light * b <= limit` for the loads a, b of any two machines."""
-
-    heavy: int
-    light: int
-    limit: int
+from chromasched.search.state import Cut
 
 
 class CutBound:
@@ -38,7 +30,7 @@ class CutBound:
         """
         if self._most_balanced(self._caps) is None:
             return None, None
-        if self._machines.objective is Objective.MAKESPAN:
+        if not self._machines.summed:
             loads = self._earliest_finish()
             return loads, self._machines.value(loads)
         return self._least_total()

@@ -20,8 +20,9 @@ from chromasched.graphs.subset_sum import SubsetSums
 from chromasched.graphs.traversal import traverse
 from chromasched.model.arrays import Ints
 from chromasched.model.certificates import Flow, Flows
-from chromasched.search.board import Board
-from chromasched.search.hull import Cut, CutBound
+from chromasched.search.incumbent import Incumbent
+from chromasched.search.bounds.load_cuts import CutBound
+from chromasched.search.state import Cut
 
 _MOST_CUTS = 24
 
@@ -76,29 +77,29 @@ class Hull:
         end = self.corners[0 if first < self.corners[0].first else -1]
         return end, end
 
-    def tighten(self, board: Board) -> Iterator[None]:
-        """Cut until the board's goal is inside the hull of the corners, pausing before each cut."""
+    def tighten(self, incumbent: Incumbent) -> Iterator[None]:
+        """Cut until the incumbent's goal is inside the hull of the corners, pausing before each cut."""
         for _ in range(_MOST_CUTS):
-            weights = None if board.closed else self._separating_weights(board.goal)
+            weights = None if incumbent.closed else self._separating_weights(incumbent.goal)
             if weights is None or any(cut[:2] == weights for cut in self.cuts):
                 return
             yield
             pair = self._facts.double.heaviest_pair(*weights, self._facts.checkpoint)
             self.cuts[Cut(*weights, pair.weight)] = pair.flow
             self.add(pair.classes)
-            self.publish(board)
+            self.publish(incumbent)
 
-    def publish(self, board: Board) -> None:
-        """Give the board the bound of the cuts, with only the flows that it needs."""
+    def publish(self, incumbent: Incumbent) -> None:
+        """Give the incumbent the bound of the cuts, with only the flows that it needs."""
         cuts = list(self.cuts)
-        loads, bound = CutBound(self._jobs, board.machines, cuts).solve()
+        loads, bound = CutBound(self._jobs, incumbent.machines, cuts).solve()
         for cut in self.cuts:
             others = [other for other in cuts if other != cut]
-            if others and CutBound(self._jobs, board.machines, others).solve()[1] == bound:
+            if others and CutBound(self._jobs, incumbent.machines, others).solve()[1] == bound:
                 cuts = others
-        board.bound_by(loads, Flows(tuple(self.cuts[cut] for cut in cuts)), bound)
-        if loads is not None and board.bound == bound:
-            board.goal = loads
+        incumbent.bound_by(loads, Flows(tuple(self.cuts[cut] for cut in cuts)), bound)
+        if loads is not None and incumbent.bound == bound:
+            incumbent.goal = loads
 
     def _separating_weights(self, goal: list[int]) -> tuple[int, int] | None:
         """Return weights by which the goal outweighs every corner, or `None` if there are none."""

@@ -9,7 +9,7 @@ import numpy as np
 from chromasched.model.arrays import Flags, Ints
 from chromasched.runtime.kernels import stepped_kernel, subroutine
 from chromasched.runtime.randomness import advance, below
-from chromasched.search.lane import Lane
+from chromasched.search.worker import Worker
 
 # How many clashing jobs, and how many random ones, one iteration weighs.
 _SAMPLE = 64
@@ -17,12 +17,12 @@ _LONGEST_STAGE = 1_500_000
 _STATE, _CLOCK, _CLASHING, _FAULTS, _FEWEST = range(5)
 
 
-def remove_faults(lane: Lane, colours: Ints, quotas: Sequence[int], steps: int) -> Flags | None:
+def remove_faults(worker: Worker, colours: Ints, quotas: Sequence[int], steps: int) -> Flags | None:
     """Recolour in place until no conflict is left and no colour is above its quota.
 
     Return `None` on success, and otherwise the jobs that still clash.
     """
-    graph, count = lane.graph, len(quotas)
+    graph, count = worker.graph, len(quotas)
     cells = np.repeat(np.arange(len(graph)) * count, graph.degrees) + colours[graph.neighbours]
     rivals = np.bincount(cells, minlength=len(graph) * count).astype(np.int32)
     own = rivals[np.arange(len(graph)) * count + colours]
@@ -30,11 +30,11 @@ def remove_faults(lane: Lane, colours: Ints, quotas: Sequence[int], steps: int) 
     place = np.argsort(clashing).astype(np.int32)
     room = np.array(quotas, np.int64) - np.bincount(colours, minlength=count)
     faults = int(own.sum()) // 2 - int(np.minimum(room, 0).sum())
-    counters = np.array([lane.seed, 0, np.count_nonzero(own), faults, faults], np.int64)
+    counters = np.array([worker.seed, 0, np.count_nonzero(own), faults, faults], np.int64)
     arrays = colours, rivals, np.zeros(len(rivals), np.int32), room, clashing, place, counters
     stage = min(_LONGEST_STAGE, steps // 8 + 1)
     for _ in range(0, steps, stage):
-        if not counters[_FAULTS] or not lane.proceed():
+        if not counters[_FAULTS] or not worker.proceed(stage):
             break
         _search(stage, graph.offsets, graph.neighbours, *arrays)
     stuck: Flags = place < counters[_CLASHING]

@@ -17,26 +17,26 @@ from chromasched.model.graph import ConflictGraph
 from chromasched.model.loads import best_loads
 from chromasched.model.machines import Machines
 
-_STRADDLERS_TRIED = 8
+_MIXED_MACHINES_TRIED = 8
 
 
-def straddle(facts: GraphFacts, goal: Sequence[int]) -> Ints:
+def by_sides(facts: GraphFacts, goal: Sequence[int]) -> Ints:
     """Keep every machine but one within a side. Needs two machines or more.
 
-    The straddler takes jobs of one side that have few neighbours, and free jobs of the other. Jobs
+    The mixed machine takes jobs of one side that have few neighbours, and free jobs of the other. Jobs
     that it cannot take overload the other machines.
     """
     graph, traversal, loads = facts.graph, facts.traversal, np.array(goal)
     differences = np.abs(traversal.surplus)
     least, flips = (len(graph) - int(differences.sum())) // 2, SubsetSums(differences)
-    straddler, near, near_size = _plan(loads, least, flips)
+    mixed, near, near_size = _plan(loads, least, flips)
     smaller_first = ~flips.subset(near_size - least)
     side = traversal.larger_side_first() ^ smaller_first[traversal.component_of]
     far = ~near
-    near[straddler] = far[straddler] = False
+    near[mixed] = far[mixed] = False
     counts = [near_size - int(loads[near].sum()), len(graph) - near_size - int(loads[far].sum())]
-    counts = [min(max(0, count), goal[straddler]) for count in counts]
-    if not far.any():  # the straddler must then hold the whole far side
+    counts = [min(max(0, count), goal[mixed]) for count in counts]
+    if not far.any():  # the mixed machine must then hold the whole far side
         near, far, side, counts = far, near, 1 - side, counts[::-1]
     if near.any() and counts[0] > counts[1]:
         near, far, side, counts = far, near, 1 - side, counts[::-1]
@@ -44,7 +44,7 @@ def straddle(facts: GraphFacts, goal: Sequence[int]) -> Ints:
         counts[0] = int(np.count_nonzero(side == 0))
     picked = slowly_spreading(graph, np.flatnonzero(side == 0), counts[0])
     classes, _ = split_off(graph, side, picked, (counts[0], counts[1]))
-    schedule = np.full(len(graph), straddler, np.int32)
+    schedule = np.full(len(graph), mixed, np.int32)
     for index, group in enumerate((near, far)):
         jobs = np.flatnonzero(classes == index)
         schedule[jobs] = np.repeat(np.flatnonzero(group), _shares(len(jobs), loads[group]))
@@ -52,25 +52,25 @@ def straddle(facts: GraphFacts, goal: Sequence[int]) -> Ints:
 
 
 def _plan(loads: Ints, least: int, flips: SubsetSums) -> tuple[int, Flags, int]:
-    """Choose the straddler, the machines of the near side, and that side's size.
+    """Choose the mixed machine, the machines of the near side, and that side's size.
 
-    The fewer jobs the straddler needs from its minor side, the likelier it is to find them.
+    The fewer jobs the mixed machine needs from its minor side, the likelier it is to find them.
     """
     sizes = least + flips.reachable
     plans = []
-    for straddler in _candidates(loads):
-        others = SubsetSums(np.where(np.arange(len(loads)) == straddler, 0, loads))
+    for mixed in _candidates(loads):
+        others = SubsetSums(np.where(np.arange(len(loads)) == mixed, 0, loads))
         held = others.reachable
         above = np.searchsorted(sizes, held)
         for size in (sizes[np.minimum(above, len(sizes) - 1)], sizes[np.maximum(above - 1, 0)]):
             near_share = (size - held).astype(np.float64)
-            far_share = loads[straddler] - near_share
+            far_share = loads[mixed] - near_share
             minor, major = np.minimum(near_share, far_share), np.maximum(near_share, far_share)
             # A side that is too small is a certain miss, which counts as worse than any other.
             difficulty = np.where(minor < 0, -minor * float(sizes[-1]) ** 2, minor * major)
             best = int(np.argmin(difficulty))
             plans.append(
-                (difficulty[best], straddler, others.subset(int(held[best])), int(size[best]))
+                (difficulty[best], mixed, others.subset(int(held[best])), int(size[best]))
             )
     return min(plans, key=lambda plan: plan[0])[1:]
 
@@ -78,7 +78,7 @@ def _plan(loads: Ints, least: int, flips: SubsetSums) -> tuple[int, Flags, int]:
 def _candidates(loads: Ints) -> list[int]:
     """Return machines of distinct loads, spread from the smallest to the largest."""
     distinct = np.unique(loads, return_index=True)[1]
-    picks = np.linspace(0, len(distinct) - 1, min(len(distinct), _STRADDLERS_TRIED)).astype(int)
+    picks = np.linspace(0, len(distinct) - 1, min(len(distinct), _MIXED_MACHINES_TRIED)).astype(int)
     return [int(machine) for machine in distinct[picks]]
 
 
@@ -92,7 +92,7 @@ def _shares(jobs: int, loads: Ints) -> Ints:
 def around_fastest(
     graph: ConflictGraph, classes: Ints, quotas: Sequence[int], machines: Machines
 ) -> Ints | None:
-    """Put up to `quotas[i]` jobs of the independent class i on machine i, and straddle the rest.
+    """Put up to `quotas[i]` jobs of the independent class i on machine i, and the rest by sides.
 
     Two machines or more must be left for the rest.
     """
@@ -110,5 +110,5 @@ def around_fastest(
     goal = best_loads(len(rest), others, [larger_sides])
     if goal is None:
         return None
-    schedule[rest] = fixed + straddle(facts, goal)
+    schedule[rest] = fixed + by_sides(facts, goal)
     return schedule

@@ -7,23 +7,14 @@ from fractions import Fraction
 
 from chromasched.model.machines import Machines
 from chromasched.model.objective import Objective
-from chromasched.search.board import Entry
+from chromasched.search.incumbent import Candidate
 
 
-def loads_by(time: Fraction, machines: Machines, *, strictly: bool = False) -> list[int]:
-    """Return the most jobs that each machine can finish by `time`, or strictly before it."""
-    slots = [math.ceil(time * s) - 1 if strictly else math.floor(time * s) for s in machines.speeds]
-    return [
-        (room if count > 0 else 0) if machines.batch else min(room, count)
-        for count, room in zip(slots, machines.capacities, strict=True)
-    ]
-
-
-def quotas_to_beat(start: Entry | None, machines: Machines) -> list[int]:
+def quotas_to_beat(start: Candidate | None, machines: Machines) -> list[int]:
     """Return the loads within which a schedule would beat `start`; for sums, the capacities."""
-    if start is None or start.overload or machines.objective is not Objective.MAKESPAN:
+    if start is None or start.overload or machines.summed:
         return list(machines.capacities)
-    return loads_by(start.value, machines, strictly=True)
+    return machines.rooms(start.value, strictly=True)
 
 
 def span_of(loads: list[int]) -> int:

@@ -12,62 +12,79 @@ from chromasched.graphs.facts import GraphFacts
 from chromasched.graphs.subgraph import induced
 from chromasched.model.arrays import Ints
 from chromasched.model.machines import Machines
-from chromasched.search.exact_tasks import limits_for, model_size, repays_building, work_of
-from chromasched.search.lane import Lane
-from chromasched.search.oracles import as_problem
+from chromasched.search.prove.cpsat import limits_for, repays_building, work_of
+from chromasched.search.worker import Worker
+from chromasched.search.oracles import ExactModel
+from chromasched.model.problem import Problem
+from chromasched.search.part import Part, Round, Task
+from chromasched.search.state import Cut, CutPool, Search
 
 _LARGEST_COMPONENT = 2000
 # Setting up a model takes about this much of CP-SAT's deterministic time.
 _CALL_WORK = 0.004
 
 
-class Components:
+class Components(Part):
     """A bound and the best known schedule for each component, with costs in whole time units."""
 
-    def __init__(self, facts: GraphFacts, machines: Machines, relaxed: Ints):
-        self._parts = facts.traversal
+    @staticmethod
+    def applies(search: Search) -> bool:
+        problem, machines = search.problem, search.problem.machines
+        separable = machines.batch and machines.summed and machines.unlimited_for(len(problem))
+        return problem.plain and separable and int((search.facts.traversal.sizes > 1).sum()) > 1
+
+    def __init__(self, search: Search):
+        super().__init__(search)
+        machines, self._parts = search.problem.machines, search.facts.traversal
         self._durations, self._unit = np.array(machines.durations, object), machines.time_unit
-        self._bounds = self._costs(relaxed)
+        self._bounds: Ints = np.zeros(self._parts.component_count, object)
         self._attempts = np.zeros(len(self._bounds), np.int64)
         self._kept: Ints | None = None
         self._by_shape: dict[bytes, exact.Outcome] = {}
 
-    def improve(self, lane: Lane) -> None:
+    def tasks(self, this_round: Round) -> list[Task]:
+        relaxed = self.search.pool.relaxed
+        if not this_round.long or not this_round.stalled or relaxed is None:
+            return []
+        self._bounds = np.maximum(self._bounds, self._costs(relaxed))
+        return [] if self.search.incumbent.best is None else [Task(self._improve)]
+
+    def _improve(self, worker: Worker) -> None:
         """Work on the open components, least tried and smallest first."""
-        assert lane.start is not None
-        schedule, sizes = lane.start.schedule.astype(np.int32), self._parts.sizes
+        assert worker.start is not None
+        schedule, sizes = worker.start.schedule.astype(np.int32), self._parts.sizes
         if self._kept is not None:
             better = self._costs(self._kept) < self._costs(schedule)
             schedule = np.where(better[self._parts.component_of], self._kept, schedule)
         unsettled = (self._costs(schedule) > self._bounds) & (sizes <= _LARGEST_COMPONENT)
         queue = np.flatnonzero(unsettled)
-        left = max(0.1, work_of(lane))
+        left = max(0.1, work_of(worker))
         share = max(_CALL_WORK, left / max(1, len(queue)))
-        lane.yield_ties()
+        worker.yield_ties()
         for part in queue[np.lexsort((sizes[queue], self._attempts[queue]))]:
-            if left <= 0 or not lane.proceed():
+            if left <= 0 or not worker.proceed():
                 break
             left -= self._solve(
-                lane, int(part), schedule, share * 2 ** min(self._attempts[part], 3)
+                worker, int(part), schedule, share * 2 ** min(self._attempts[part], 3)
             )
         self._kept = schedule
-        lane.offer(schedule)
-        lane.board.prove(self._bounds.sum() * self._unit)
+        worker.offer(schedule)
+        worker.incumbent.trust(self._bounds.sum() * self._unit, "cpsat")
 
-    def _solve(self, lane: Lane, part: int, schedule: Ints, work: float) -> float:
+    def _solve(self, worker: Worker, part: int, schedule: Ints, work: float) -> float:
         """Improve one component in place, and return the work that it may have taken."""
         jobs = self._parts.order[self._parts.starts[part] : self._parts.starts[part + 1]]
-        graph = induced(lane.graph, jobs)
+        graph = induced(worker.graph, jobs)
         shape = graph.offsets.tobytes() + graph.neighbours.tobytes()
         outcome, spent = self._by_shape.get(shape), _CALL_WORK / 50
         if outcome is None:
-            if not repays_building(model_size(graph, lane.machines), lane.effort):
+            if not repays_building(Problem(graph, worker.machines), worker.effort):
                 return spent
             known = exact.Guidance(
                 schedule[jobs], self._bounds[part] * self._unit, [large_clique(graph)]
             )
-            problem = replace(as_problem(graph, lane.machines), capacities=None)
-            outcome = exact.solve_cpsat(problem, limits_for(lane, work), known)
+            problem = replace(ExactModel(Problem(graph, worker.machines)).problem, capacities=None)
+            outcome = exact.solve_cpsat(problem, limits_for(worker, work), known)
             spent = _CALL_WORK if outcome.status == "optimal" else work
             if outcome.status == "optimal":
                 self._by_shape[shape] = outcome

@@ -1,0 +1,93 @@
+"""Bounds from the machines that a job may use, and the rules that cannot be met."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from chromasched.model.arrays import Flags, Ints
+from chromasched.model.certificates import Cause, Rules
+from chromasched.model.graph import ConflictGraph
+from chromasched.model.problem import Problem, is_stronger
+from chromasched.search.bounds.counting import counting_bound
+from chromasched.search.part import Part
+from chromasched.search.state import Search
+
+# Job visits that the bounds on sets of machines may take in all.
+_CONFINING_WORK = 3_000_000
+_WORK_OF_A_SET = 10_000
+
+
+class RuleBounds(Part):
+    essential = True
+
+    @staticmethod
+    def applies(search: Search) -> bool:
+        return not search.problem.uniform and len(search.problem) > 0
+
+    def open(self) -> None:
+        problem, incumbent = self.search.problem, self.search.incumbent
+        usable = problem.usable
+        choices = usable.table.sum(axis=1)
+        homeless = np.flatnonzero(choices[usable.row_of] == 0)
+        if len(homeless):
+            incumbent.certify(None, Rules(Cause.CONFINED, homeless[:1]))
+            return
+        if (clash := _pinned_together(problem, choices)) is not None:
+            incumbent.certify(None, Rules(Cause.APART, clash))
+            return
+        rows = np.unique(usable.row_of)
+        rows = rows[np.argsort(choices[rows], kind="stable")]
+        rows = rows[choices[rows] < len(problem.machines)]
+        work = _WORK_OF_A_SET + len(problem) // 8 + usable.table.size // 16
+        for row in rows[: 1 + _CONFINING_WORK // work]:
+            within = ~(usable.table & ~usable.table[row]).any(axis=1)
+            jobs = np.flatnonzero(within[usable.row_of])
+            bound = _confined_bound(problem, jobs, usable.table[row])
+            if is_stronger(bound, incumbent.certified_bound):
+                incumbent.certify(bound, Rules(Cause.CONFINED, jobs))
+
+
+def _pinned_together(problem: Problem, choices: Ints) -> Ints | None:
+    """Return jobs in conflict that have too few machines between them."""
+    usable = problem.usable
+    if problem.exclusive is not None:
+        crowded = np.flatnonzero(problem.exclusive & (problem.job_units > choices[usable.row_of]))
+        if len(crowded):
+            return crowded[:1]
+    if (choices > 1).all():
+        return None
+    pin = np.where(choices == 1, usable.table.argmax(axis=1), -1)[usable.row_of]
+    first, second = pin[problem.graph.edges].T
+    same = np.flatnonzero((first == second) & (first >= 0))
+    return problem.graph.edges[same[0]] if len(same) else None
+
+
+def _confined_bound(problem: Problem, jobs: Ints, within: Flags) -> Fraction | None:
+    machines, kept = problem.machines, np.flatnonzero(within).tolist()
+    some = replace(
+        machines,
+        speeds=tuple(machines.speeds[machine] for machine in kept),
+        capacities=tuple(machines.capacities[machine] for machine in kept),
+    )
+    edgeless = ConflictGraph(np.zeros(len(jobs) + 1, np.int32), np.empty(0, np.int32))
+    alone = problem.of_jobs(jobs, edgeless)
+    return counting_bound(replace(alone, machines=some, allowed=None))[1]
+
+
+def apart_bound(problem: Problem, clique: Ints) -> Fraction | None:
+    """Bound the value by jobs that need a machine each: the largest take the fastest."""
+    machines, usable = problem.machines, problem.usable
+    within = np.flatnonzero(usable.table[np.unique(usable.row_of[clique])].any(axis=0)).tolist()
+    needs = np.ones(len(clique), np.int64)
+    if problem.exclusive is not None:
+        needs = np.where(problem.exclusive[clique], problem.job_units[clique], 1)
+    if needs.sum() > len(within):
+        return None
+    if machines.counted or machines.summed:
+        return Fraction(int(needs.sum()) if machines.counted else 0)
+    sizes = (problem.peaks if machines.batch else problem.job_sizes)[clique].repeat(needs)
+    ranked = zip(sorted(sizes.tolist(), reverse=True), within, strict=False)
+    return max((Fraction(size) / machines.speeds[machine] for size, machine in ranked), default=Fraction(0))

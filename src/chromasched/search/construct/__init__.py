@@ -1,0 +1,1 @@
+"""Constructions: each gives a first schedule."""

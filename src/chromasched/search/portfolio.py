@@ -1,0 +1,40 @@
+"""Everything that the search can do. To add a part, write its file and add a line here."""
+
+from __future__ import annotations
+
+from chromasched.search.bounds.cliques import CliquePartitions, LargeClique
+from chromasched.search.bounds.counting import CountingBound
+from chromasched.search.bounds.rules import RuleBounds
+from chromasched.search.construct.bipartite import BipartiteRoute, TwoSides
+from chromasched.search.construct.greedy import GreedyColouring
+from chromasched.search.improve.annealing import Annealing
+from chromasched.search.improve.neighbourhoods import Neighbourhoods
+from chromasched.search.improve.recolouring import Recolouring
+from chromasched.search.part import Part, Presolver
+from chromasched.search.presolve.groups import merge_groups
+from chromasched.search.presolve.sizes import drop_idle_sizes
+from chromasched.search.prove.components import Components
+from chromasched.search.prove.cpsat import WholeModel
+from chromasched.search.prove.refutation import Refutation
+
+PRESOLVERS: tuple[Presolver, ...] = (
+    merge_groups,
+    drop_idle_sizes,
+)
+
+# Parts open in this order, so the cheap ones come first.
+PARTS: tuple[type[Part], ...] = (
+    CountingBound,
+    TwoSides,
+    RuleBounds,
+    BipartiteRoute,
+    GreedyColouring,
+    LargeClique,
+    CliquePartitions,
+    WholeModel,
+    Components,
+    Refutation,
+    Neighbourhoods,
+    Annealing,
+    Recolouring,
+)

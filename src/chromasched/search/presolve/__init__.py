@@ -1,0 +1,1 @@
+"""Reductions: each turns a problem into a simpler one with the same optimum, or settles it."""

@@ -1,0 +1,1 @@
+"""Exact methods, which close the gap: branch and price, and CP-SAT."""

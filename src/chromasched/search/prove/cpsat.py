@@ -1,0 +1,131 @@
+"""CP-SAT on the whole instance, with the bounds as cuts and the incumbent as a hint."""
+
+from __future__ import annotations
+
+import itertools
+import threading
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+import chromasched_exact as exact
+from chromasched.model.problem import Problem
+from chromasched.search.oracles import ExactModel
+from chromasched.search.worker import Worker
+from chromasched.search.part import Part, Round, Task
+from chromasched.search.state import Cut, CutPool, Search
+
+
+@dataclass(frozen=True)
+class CpSatTuning:
+    """Sizes are in variables and constraints, and work is in CP-SAT's deterministic time."""
+
+    # Steps that take about as long as one unit of work.
+    steps_a_work: int = 150_000_000
+    # The same for building and presolving one variable or constraint.
+    steps_an_entry: int = 200
+    largest_model: int = 400_000
+    # Up to this many jobs CP-SAT usually finishes sooner than numba starts.
+    tiny: int = 48
+    tiny_work: float = 0.3
+    most_machines_for_pairs: int = 12
+    largest_coefficient: int = 1000
+
+
+TUNING = CpSatTuning()
+
+
+class WholeModel(Part):
+    @staticmethod
+    def applies(search: Search) -> bool:
+        return search.problem.single and fits_one_model(search.problem)
+
+    def tasks(self, this_round: Round) -> list[Task]:
+        problem = self.search.problem
+        if len(problem) <= TUNING.tiny and this_round.number == 1:
+            return [Task(partial(self._solve, TUNING.tiny_work))]
+        waiting = this_round.stalled or self.search.incumbent.best is None
+        due = this_round.long and waiting and repays_building(problem, this_round.effort)
+        return [Task(partial(self._solve, 0.0))] if due else []
+
+    def _solve(self, least_work: float, worker: Worker) -> None:
+        hint, pool = worker.start.schedule if worker.start else None, self.search.pool
+        needed = _on_needed_machines(worker.problem, 0 if hint is None else int(hint.max()) + 1)
+        model = ExactModel(needed)
+        guidance = exact.Guidance(
+            hint=None if hint is None else hint[model.owners],
+            lower_bound=worker.bound,
+            cliques=[model.firsts[clique] for clique in pool.cliques],
+            load_cuts=_load_cuts(pool, len(needed.machines)),
+        )
+        limits = limits_for(worker, max(least_work, work_of(worker)))
+        trust = partial(worker.incumbent.trust, solver="cpsat")
+        limits = replace(limits, on_progress=lambda _, bound: trust(bound))
+        try:
+            outcome = exact.solve_cpsat(model.problem, limits, guidance)
+        except exact.Refusal:
+            return
+        if (schedule := model.schedule(outcome)) is not None:
+            worker.offer(schedule)
+        trust(None if outcome.status == "infeasible" else outcome.lower_bound)
+
+
+class _Overtaken(threading.Event):
+    """Counts as set once the worker has no reason to go on."""
+
+    def __init__(self, worker: Worker):
+        super().__init__()
+        self._worker = worker
+
+    def is_set(self) -> bool:
+        return not self._worker.proceed()
+
+
+def fits_one_model(problem: Problem) -> bool:
+    return _model_size(problem) <= TUNING.largest_model
+
+
+def repays_building(problem: Problem, effort: int) -> bool:
+    """Whether a round is long enough that the other threads would not just wait for the model."""
+    return _model_size(problem) * TUNING.steps_an_entry <= effort
+
+
+def _model_size(problem: Problem) -> int:
+    jobs = len(problem) if problem.merges_whole else int(problem.member_sizes[1].sum())
+    width = float(min(len(_on_needed_machines(problem).machines), len(problem)))
+    share = 1.0
+    if problem.allowed is not None:
+        width = float(np.mean(problem.allowed.table.sum(axis=1)[problem.allowed.row_of]))
+        share = width / len(problem.machines)
+    return int(width * (2 * jobs + share * problem.graph.conflict_count))
+
+
+def _on_needed_machines(problem: Problem, at_least: int = 0) -> Problem:
+    """On batch machines without capacities, a unit job of degree d needs only the d + 1 fastest."""
+    machines = problem.machines
+    if not problem.plain or not machines.batch or not machines.unlimited_for(len(problem)):
+        return problem
+    count = max(at_least, int(problem.graph.degrees.max(initial=0)) + 1)
+    return replace(problem, machines=machines.first(count))
+
+
+def work_of(worker: Worker) -> float:
+    return worker.effort / TUNING.steps_a_work
+
+
+def limits_for(worker: Worker, work: float) -> exact.Limits:
+    worker.yield_ties()
+    return exact.Limits(worker.budget.remaining, 1, worker.seed % 2**31, work, _Overtaken(worker))
+
+
+def _load_cuts(pool: CutPool, count: int) -> list[tuple[list[int], int]]:
+    """Apply each cut to all machines or none, so that equal machines stay interchangeable."""
+    rows = []
+    for heavy, light, limit in pool.cuts:
+        if heavy > TUNING.largest_coefficient or count > (TUNING.most_machines_for_pairs if light else 100):
+            continue
+        for chosen in itertools.permutations(range(count), 2 if light else 1):
+            weight_of = dict(zip(chosen, (heavy, light), strict=False))
+            rows.append(([weight_of.get(machine, 0) for machine in range(count)], limit))
+    return rows

@@ -6,6 +6,7 @@ from fractions import Fraction
 import pytest
 
 from chromasched import solver
+from chromasched.assembly.options import METHODS
 from chromasched.cli.solve import Method
 from chromasched.model.certificates import Counting
 from chromasched.model.result import Status
@@ -71,7 +72,7 @@ def test_the_search_flags_reach_the_solver(command, monkeypatch):
 
 
 def test_every_method_is_offered():
-    assert typing.get_args(Method) == solver.METHODS
+    assert typing.get_args(Method) == METHODS
 
 
 def test_infeasible_names_the_jobs(command):

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from chromasched.model.loads import best_loads, ideal_loads
 from chromasched.model.machines import Machines
 from chromasched.model.objective import Objective
-from chromasched.search.bounds.load_cuts import Cut, CutBound
+from chromasched.search.bounds.load_cuts import CutBound
+from chromasched.search.state import Cut
 
 
 @st.composite
@@ -15,7 +16,8 @@ def fleets(draw, jobs, least=1):
     speeds = draw(st.lists(st.integers(1, 9), min_size=least, max_size=4))
     rooms = [draw(st.just(jobs) | st.integers(0, jobs)) for _ in speeds]
     speeds = tuple(map(Fraction, sorted(speeds, reverse=True)))
-    return Machines(speeds, tuple(rooms), draw(st.sampled_from(Objective)), draw(st.booleans()))
+    objective = draw(st.sampled_from([Objective.MAKESPAN, Objective.TOTAL_COMPLETION]))
+    return Machines(speeds, tuple(rooms), objective, draw(st.booleans()))
 
 
 def load_vectors(jobs, machines):

@@ -10,7 +10,8 @@ import pytest
 import chromasched as cs
 from chromasched.model.certificates import Counting
 from chromasched.model.problem import Solution
-from chromasched.search import recolouring, rounds
+from chromasched.search import loop
+from chromasched.search.part import Part
 
 # No bound here comes near the optimum, so the search never ends by itself.
 HARD = nx.gnp_random_graph(300, 0.1, seed=0)
@@ -28,16 +29,22 @@ def test_a_bipartite_graph_gets_a_schedule_in_no_time(problem):
 
 
 def test_a_bipartite_graph_falls_back_on_the_two_roomiest_machines(monkeypatch):
-    monkeypatch.setattr("chromasched.search._improve", lambda *_: None)
+    monkeypatch.setattr(loop._Loop, "_run", lambda *_: None)
     result = cs.solve(nx.star_graph(9), [4, 3, 2, 1], capacities=[0, 2, 1, None])
     assert (result.status, result.loads) == ("feasible", (0, 1, 0, 9))
 
 
 def test_rounds_with_nothing_to_do_end(monkeypatch):
-    monkeypatch.setattr(recolouring, "MOST_CELLS", 0)
-    monkeypatch.setattr(rounds, "_LARGEST_MODEL", 0)
-    plan, efforts = rounds.Rounds._plan, []
-    monkeypatch.setattr(rounds.Rounds, "_plan", lambda *a: efforts.append(a[-1]) or plan(*a))
+    efforts = []
+
+    class Idle(Part):
+        applies = staticmethod(lambda _: True)
+
+        def tasks(self, this_round):
+            efforts.append(this_round.effort)
+            return []
+
+    monkeypatch.setattr("chromasched.search.PARTS", (Idle,))
     assert cs.solve(HARD, [1] * 7, time_limit=20).status == "unknown"
     assert 0 < len(efforts) < 100
 
@@ -55,7 +62,7 @@ def test_none_found_in_time_is_unknown():
 
 def test_work_that_ignores_the_limit_is_left_behind(monkeypatch):
     release, returned = threading.Event(), threading.Event()
-    monkeypatch.setattr(rounds.Rounds, "run", lambda _: (release.wait(60), returned.set()))
+    monkeypatch.setattr(loop._Loop, "_run", lambda _: (release.wait(60), returned.set()))
     result = cs.solve(nx.star_graph(9), [1, 1, 1], time_limit=0.2)
     assert (result.status, result.interrupted, returned.is_set()) == ("feasible", False, False)
     release.set()
@@ -67,7 +74,7 @@ def test_no_search_starts_after_ctrl_c_in_a_theorem(monkeypatch):
 
     started = []
     monkeypatch.setattr("chromasched.theorems.two_machines.SubsetSums", interrupt)
-    monkeypatch.setattr("chromasched.search._improve", lambda *_: started.append(True))
+    monkeypatch.setattr(loop._Loop, "_run", lambda *_: started.append(True))
     result = cs.solve(nx.star_graph(9), [1, 1])
     assert (result.status, result.interrupted, started) == ("feasible", True, [])
 
@@ -121,6 +128,6 @@ def test_the_same_seed_gives_the_same_schedule_on_one_thread_or_two(graph, probl
 @pytest.mark.parametrize("time_limit", [0, 60])
 def test_a_schedule_with_a_conflict_is_never_returned(time_limit, monkeypatch):
     clash = Solution(np.array([0, 0, 1, 2]), Fraction(0), Counting())
-    monkeypatch.setattr("chromasched.search.search", lambda *_: clash)
+    monkeypatch.setattr("chromasched.search.search", lambda *_, **__: clash)
     with pytest.raises(AssertionError, match="has a conflict"):
         cs.solve(nx.path_graph(4), [1, 1, 1], time_limit=time_limit)

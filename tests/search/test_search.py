@@ -9,7 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import chromasched as cs
-from chromasched.search import rounds
+from chromasched.search.bounds.counting import CountingBound
+from chromasched.search.construct.greedy import GreedyColouring, fill_quotas
+from chromasched.search.improve.neighbourhoods import Neighbourhoods
 from tests.graphs.shapes import any_graphs, bipartite_graphs
 
 TOTAL = "total-completion"
@@ -71,16 +73,17 @@ def test_batch_components_are_proved_apart():
 
 
 def test_neighbourhoods_improve_a_graph_too_large_for_one_model(monkeypatch):
-    monkeypatch.setattr(rounds.Rounds, "_plan", lambda *_: [rounds.improve_neighbourhoods])
-    monkeypatch.setattr("chromasched.search.fill_quotas", _first_fit)
+    monkeypatch.setattr(
+        "chromasched.search.PARTS", (CountingBound, GreedyColouring, Neighbourhoods)
+    )
+    monkeypatch.setattr(Neighbourhoods, "applies", lambda _: True)
+    monkeypatch.setattr("chromasched.search.construct.greedy.fill_quotas", _first_fit)
     graph = nx.cycle_graph(301)
     result = cs.solve(graph, [1, 1, 1], TOTAL)
     assert (result.status, sorted(result.loads)) == ("optimal", [100, 100, 101])
 
 
 def _first_fit(graph, order, quotas, state):
-    from chromasched.search.construct.greedy import fill_quotas
-
     return fill_quotas(graph, order, [len(graph)] * len(quotas), state)
 
 

@@ -22,7 +22,9 @@ class Lots:
     def __init__(self, shipment: Shipment, rules: JobRules):
         self._shipment, self._rules = shipment, rules
         stocked = np.flatnonzero(shipment.quantities)
-        features = [shipment.class_of, rules.group_of, rules.allowed and rules.allowed.row_of]
+        features = [shipment.class_of, rules.group_of]
+        if rules.allowed is not None:
+            features.append(rules.allowed.row_of)
         if rules.sizes is not None:
             features.append(np.unique(rules.sizes, return_inverse=True)[1])
         keys = np.array([feature[stocked] for feature in features if feature is not None])
@@ -62,7 +64,7 @@ class Lots:
         totals = np.zeros(len(self._units), np.int64)
         np.add.at(totals, amounts[:, 0], amounts[:, 2])
         if (amounts[:, 2] < 0).any() or not np.array_equal(totals, self._units):
-            return amounts[:0]
+            return np.empty((0, 3), np.int64)
         # Lay the units in a line, by lot, once by job and once by machine, and cut at every end.
         amount_ends = np.cumsum(amounts[:, 2])
         cuts = np.union1d(self._ends, amount_ends)
@@ -101,4 +103,5 @@ class Lots:
         earlier = np.empty(len(lots), np.int64)
         earlier[order] = np.arange(len(lots)) - np.searchsorted(lots[order], lots[order])
         units_before = np.cumsum(self._units) - self._units
-        return self._jobs[np.searchsorted(self._ends, units_before[lots] + earlier, "right")]
+        jobs: Ints = self._jobs[np.searchsorted(self._ends, units_before[lots] + earlier, "right")]
+        return jobs

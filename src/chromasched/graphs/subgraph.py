@@ -62,7 +62,9 @@ def blown_up(graph: ConflictGraph, copies: Ints, looped: Flags | None = None) ->
     """Replace vertex `v` by `copies[v]` in a row, which are all adjacent if it is `looped`."""
     if copies.max(initial=0) <= 1:
         return graph if copies.all() else induced(graph, np.flatnonzero(copies))
-    check_limit(int(blown_up_edges(graph, copies, looped)), MAX_BLOWN_UP_EDGES, "conflicts between jobs")
+    check_limit(
+        int(blown_up_edges(graph, copies, looped)), MAX_BLOWN_UP_EDGES, "conflicts between jobs"
+    )
     pairs = _with_loops(graph, looped)
     first_copy = np.cumsum(copies) - copies
     products = copies[pairs].prod(axis=1)

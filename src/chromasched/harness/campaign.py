@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 
+from chromasched.assembly.options import METHODS
 from chromasched.formats import read_all
 from chromasched.harness.comparison import Agreement, Case, Comparison, Referee
 from chromasched.harness.findings import (
@@ -34,7 +35,6 @@ from chromasched.model.limits import check_limit
 from chromasched.model.numbers import parse_count
 from chromasched.model.objective import Objective
 from chromasched.search.oracles import ORACLES
-from chromasched.solver import METHODS
 
 _JOBS_PER_CHUNK = 3000
 _MAX_RANDOM_JOBS = 100_000

@@ -174,4 +174,6 @@ def renamed(certificate: Certificate, names: Ints) -> Certificate:
             trees = tuple(replace(tree, jobs=names[tree.jobs]) for tree in certificate.trees)
             return replace(certificate, trees=trees, members=names[certificate.members])
         case SolverProof(solver, checkable, jobs):
-            return SolverProof(solver, renamed(checkable, names), None if jobs is None else names[jobs])
+            return SolverProof(
+                solver, renamed(checkable, names), None if jobs is None else names[jobs]
+            )

@@ -124,7 +124,9 @@ class Problem:
         )
         if not too_small.any():
             return allowed
-        keys, row_of = np.unique(too_small * len(allowed.table) + allowed.row_of, return_inverse=True)
+        keys, row_of = np.unique(
+            too_small * len(allowed.table) + allowed.row_of, return_inverse=True
+        )
         level, row = np.divmod(keys, len(allowed.table))
         fits = np.searchsorted(levels, capacities) >= level[:, None]
         return Allowed(row_of.astype(np.int32), allowed.table[row] & fits)
@@ -156,7 +158,9 @@ class Problem:
         assert self.members is not None
         firsts = np.searchsorted(self.members.owners, np.arange(len(self) + 1))
         lengths = np.diff(firsts)[jobs]
-        return np.arange(len(jobs)).repeat(lengths), firsts[jobs].repeat(lengths) + positions_in_runs(lengths)
+        return np.arange(len(jobs)).repeat(lengths), firsts[jobs].repeat(
+            lengths
+        ) + positions_in_runs(lengths)
 
     @cached_property
     def unit_members(self) -> bool:
@@ -208,7 +212,9 @@ class Problem:
         if members is None:
             return SizedLoads(self.job_sizes[jobs], units, machines, width)
         at, rows = self._member_rows(jobs)
-        return SizedLoads(members.sizes[rows], members.counts[rows] * units[at], machines[at], width)
+        return SizedLoads(
+            members.sizes[rows], members.counts[rows] * units[at], machines[at], width
+        )
 
 
 @dataclass(frozen=True, eq=False)

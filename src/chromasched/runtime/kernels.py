@@ -101,6 +101,34 @@ class Kernel(Generic[P, R]):
         return FunctionType(self.function.__code__, scope, self.function.__name__)
 
 
+class Intrinsic(Kernel[[int], int]):
+    """A function of one 64-bit integer, whose compiled tier is the instructions from `emit`."""
+
+    def __init__(self, function: Callable[[int], int], emit: Callable[[Any, Any], Any]):
+        super().__init__(function, inline=True)
+        self._emit = emit
+        self._interpreted = function
+
+    def dispatcher(self) -> Any:
+        with _setup_lock:
+            if self._dispatcher is None:
+                numba = _start_numba()
+
+                def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+                    return self._emit(builder, args[0])
+
+                def typed(typing_context: Any, value: Any) -> Any:
+                    return numba.int64(numba.int64), generate
+
+                self._dispatcher = numba.extending.intrinsic(typed)
+        return self._dispatcher
+
+
+def intrinsic(emit: Callable[[Any, Any], Any]) -> Callable[[Callable[[int], int]], Intrinsic]:
+    """Mark a helper that `emit(builder, argument)` replaces by processor instructions."""
+    return lambda function: Intrinsic(function, emit)
+
+
 def kernel(function: Callable[P, R]) -> Kernel[P, R]:
     """Mark a loop whose work is about the size of its arrays."""
     return Kernel(function)

@@ -52,7 +52,8 @@ class ExactModel:
     def __init__(self, problem: Problem):
         machines, members = problem.machines, problem.members
         edges, sizes, group_of = problem.graph.edges, problem.sizes, problem.group_of
-        self.owners = self.firsts = np.arange(len(problem))
+        self.owners: Ints = np.arange(len(problem))
+        self.firsts = self.owners
         if members is not None and not problem.merges_whole:
             self.owners = group_of = members.owners.repeat(members.counts)
             self.firsts = np.searchsorted(self.owners, np.arange(len(problem)))
@@ -103,8 +104,9 @@ def solve_alone(problem: Problem, budget: Budget, method: str, milp_solver: str 
     """Run one exact model with no help from the theorems or the search."""
     if not problem.single and expanded_size(problem) > MAX_EXPANDED_SIZE:
         raise TooLargeError(
-            f"method {method} needs a job for each unit, and {problem.job_units.sum():,} units with "
-            f"their conflicts are more than the limit of {MAX_EXPANDED_SIZE:,}; use method auto"
+            f"method {method} needs a job for each unit, and {problem.job_units.sum():,} units "
+            f"with their conflicts are more than the limit of {MAX_EXPANDED_SIZE:,}; "
+            "use method auto"
         )
 
     def work() -> tuple[exact.Outcome, Ints | None]:

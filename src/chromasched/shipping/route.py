@@ -12,10 +12,7 @@ from functools import partial
 import numpy as np
 
 from chromasched.model.arrays import Ints
-from chromasched.model.errors import NotPolynomialError
-from chromasched.model.machines import Machines
 from chromasched.model.problem import Problem, Solution
-from chromasched.model.shipment import Shipment
 from chromasched.runtime.budget import Budget, OutOfTime
 from chromasched.runtime.supervisor import supervise
 from chromasched.shipping.bounds import strengthen

@@ -34,7 +34,9 @@ def by_theorem(
     """Return `None` where the search must go on. With `insist`, no theorem is an error."""
     if obstacles := list(common_obstacles(problem)):
         if insist:
-            raise NotPolynomialError(f"no theorem covers this instance: each {' and '.join(obstacles)}")
+            raise NotPolynomialError(
+                f"no theorem covers this instance: each {' and '.join(obstacles)}"
+            )
         return None
     machines = problem.machines
     applicable = (t for t in THEOREMS if not any(t.obstacles(facts, machines)))

@@ -11,9 +11,9 @@ from chromasched.graphs.matching import greedy_matching
 from chromasched.model.arrays import Ints
 from chromasched.model.certificates import Cause, Clique, CliquePartition, OddCycle, Rules
 from chromasched.model.loads import best_loads
-from chromasched.search.incumbent import Incumbent
 from chromasched.search.bounds.rules import apart_bound
-from chromasched.search.part import Part, Round, Task
+from chromasched.search.incumbent import Incumbent
+from chromasched.search.part import Part
 from chromasched.search.state import Cut, CutPool, Search
 
 # Jobs and conflicts that the regroupings of a partition may visit in all.
@@ -28,7 +28,12 @@ class LargeClique(Part):
         problem = search.problem
         if not problem.single or not search.facts.max_degree:
             return False
-        return not (problem.plain and problem.direct and search.facts.traversal.bipartite and len(problem.machines) > 1)
+        return not (
+            problem.plain
+            and problem.direct
+            and search.facts.traversal.bipartite
+            and len(problem.machines) > 1
+        )
 
     def open(self) -> None:
         search, facts = self.search, self.search.facts

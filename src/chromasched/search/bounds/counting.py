@@ -78,7 +78,9 @@ def _shortest_first_total(sizes: Ints, counts: Ints, machines: Machines) -> Frac
         costs = []
         for jobs in at_least.tolist():
             loads = ideal_loads(jobs, machines.rates, [jobs] * width)
-            costs.append(sum(k * (k + 1) // 2 * time for k, time in zip(loads, durations, strict=True)))
+            costs.append(
+                sum(k * (k + 1) // 2 * time for k, time in zip(loads, durations, strict=True))
+            )
     else:
         held = np.array(ideal_loads(total, machines.rates, [total] * width))
         narrow = max(durations) * total**2 < 2**63

@@ -20,8 +20,8 @@ from chromasched.graphs.subset_sum import SubsetSums
 from chromasched.graphs.traversal import traverse
 from chromasched.model.arrays import Ints
 from chromasched.model.certificates import Flow, Flows
-from chromasched.search.incumbent import Incumbent
 from chromasched.search.bounds.load_cuts import CutBound
+from chromasched.search.incumbent import Incumbent
 from chromasched.search.state import Cut
 
 _MOST_CUTS = 24
@@ -78,7 +78,7 @@ class Hull:
         return end, end
 
     def tighten(self, incumbent: Incumbent) -> Iterator[None]:
-        """Cut until the incumbent's goal is inside the hull of the corners, pausing before each cut."""
+        """Cut until the goal is inside the hull of the corners, pausing before each cut."""
         for _ in range(_MOST_CUTS):
             weights = None if incumbent.closed else self._separating_weights(incumbent.goal)
             if weights is None or any(cut[:2] == weights for cut in self.cuts):

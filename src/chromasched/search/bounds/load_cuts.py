@@ -10,7 +10,6 @@ from fractions import Fraction
 
 from chromasched.model.loads import cheapest_loads, ideal_loads
 from chromasched.model.machines import Machines
-from chromasched.model.objective import Objective
 from chromasched.search.state import Cut
 
 

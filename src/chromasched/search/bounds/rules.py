@@ -90,4 +90,6 @@ def apart_bound(problem: Problem, clique: Ints) -> Fraction | None:
         return Fraction(int(needs.sum()) if machines.counted else 0)
     sizes = (problem.peaks if machines.batch else problem.job_sizes)[clique].repeat(needs)
     ranked = zip(sorted(sizes.tolist(), reverse=True), within, strict=False)
-    return max((Fraction(size) / machines.speeds[machine] for size, machine in ranked), default=Fraction(0))
+    return max(
+        (Fraction(size) / machines.speeds[machine] for size, machine in ranked), default=Fraction(0)
+    )

@@ -11,12 +11,11 @@ from chromasched.graphs.repair import repair_third_class
 from chromasched.model.arrays import Ints
 from chromasched.model.certificates import Matching
 from chromasched.model.loads import best_loads
-from chromasched.model.objective import Objective
-from chromasched.search.incumbent import Incumbent
 from chromasched.search.bounds.hull import Hull, between
-from chromasched.search.part import Part, Round, Task
-from chromasched.search.state import Cut, CutPool, Search
 from chromasched.search.construct.sides import around_fastest, by_sides
+from chromasched.search.incumbent import Incumbent
+from chromasched.search.part import Part
+from chromasched.search.state import Cut, CutPool, Search
 from chromasched.theorems.batch_degree_four import best_two_machines
 
 # From here on the time may run out between cuts, so each is turned into a schedule at once.
@@ -123,4 +122,6 @@ def _realise(facts: GraphFacts, incumbent: Incumbent, classes: Ints) -> None:
     for fixed, quotas in itertools.product((2, 1), (incumbent.goal, sizes)):
         if not incumbent.closed and len(incumbent.machines) >= fixed + 2:
             facts.checkpoint()
-            incumbent.offer(around_fastest(facts.graph, classes, quotas[:fixed], incumbent.machines))
+            incumbent.offer(
+                around_fastest(facts.graph, classes, quotas[:fixed], incumbent.machines)
+            )

@@ -8,12 +8,11 @@ import numpy as np
 
 from chromasched.model.arrays import Ints
 from chromasched.model.graph import ConflictGraph
-from chromasched.runtime.randomness import random_state
-from chromasched.runtime.supervisor import GRACE_SECONDS
-from chromasched.search.part import Part, Round, Task
-from chromasched.search.state import Cut, CutPool, Search
 from chromasched.runtime.kernels import kernel, subroutine
-from chromasched.runtime.randomness import advance, below
+from chromasched.runtime.randomness import advance, below, random_state
+from chromasched.runtime.supervisor import GRACE_SECONDS
+from chromasched.search.part import Part
+from chromasched.search.state import Search
 
 _SWAP_TRIES = 30
 

@@ -23,8 +23,8 @@ _MIXED_MACHINES_TRIED = 8
 def by_sides(facts: GraphFacts, goal: Sequence[int]) -> Ints:
     """Keep every machine but one within a side. Needs two machines or more.
 
-    The mixed machine takes jobs of one side that have few neighbours, and free jobs of the other. Jobs
-    that it cannot take overload the other machines.
+    That mixed machine takes jobs of one side that have few neighbours, and free jobs of the other.
+    Jobs that it cannot take overload the other machines.
     """
     graph, traversal, loads = facts.graph, facts.traversal, np.array(goal)
     differences = np.abs(traversal.surplus)
@@ -69,9 +69,7 @@ def _plan(loads: Ints, least: int, flips: SubsetSums) -> tuple[int, Flags, int]:
             # A side that is too small is a certain miss, which counts as worse than any other.
             difficulty = np.where(minor < 0, -minor * float(sizes[-1]) ** 2, minor * major)
             best = int(np.argmin(difficulty))
-            plans.append(
-                (difficulty[best], mixed, others.subset(int(held[best])), int(size[best]))
-            )
+            plans.append((difficulty[best], mixed, others.subset(int(held[best])), int(size[best])))
     return min(plans, key=lambda plan: plan[0])[1:]
 
 

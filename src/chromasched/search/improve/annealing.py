@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from chromasched.model.arrays import Floats, Ints
-from chromasched.model.objective import Objective
 from chromasched.search.improve import annealing_kernel as moves
-from chromasched.search.worker import Worker
-from chromasched.search.part import Part, Round, Task
-from chromasched.search.state import Cut, CutPool, Search
-from functools import partial
 from chromasched.search.improve.targets import machines_in_play, quotas_to_beat
+from chromasched.search.part import Part, Round, Task
+from chromasched.search.state import Search
+from chromasched.search.worker import Worker
 
 # The table has a cell for each job and machine.
 MOST_CELLS = 60_000_000
@@ -88,7 +88,9 @@ class _Walk:
         table = np.zeros(len(graph) * count, np.int64)
         moves.fill_table(graph.offsets, graph.neighbours, colours, table, count)
 
-        quota = np.array(quotas_to_beat(None if summed else worker.start, machines)[:count], np.int64)
+        quota = np.array(
+            quotas_to_beat(None if summed else worker.start, machines)[:count], np.int64
+        )
         ratchets = not self._summed and not machines.batch
         floor = np.array(machines.rooms(worker.bound)[:count] if ratchets else [], np.int64)
         speed = np.array([float(s / machines.speeds[0]) for s in machines.speeds[:count]])

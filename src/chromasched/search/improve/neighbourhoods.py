@@ -10,10 +10,10 @@ import chromasched_exact as exact
 from chromasched.graphs.subgraph import ball, induced, neighbours_of
 from chromasched.model.problem import Problem
 from chromasched.search.oracles import ExactModel
-from chromasched.search.prove.cpsat import fits_one_model, limits_for, work_of
-from chromasched.search.worker import Worker
 from chromasched.search.part import Part, Round, Task
-from chromasched.search.state import Cut, CutPool, Search
+from chromasched.search.prove.cpsat import fits_one_model, limits_for, work_of
+from chromasched.search.state import Search
+from chromasched.search.worker import Worker
 
 
 @dataclass(frozen=True)

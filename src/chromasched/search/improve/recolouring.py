@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from chromasched.model.arrays import Flags, Ints
-from chromasched.model.objective import Objective
-from chromasched.search.improve.annealing import LARGE, MOST_CELLS, anneal
 from chromasched.search.construct.greedy import most_constrained_first
-from chromasched.search.worker import Worker
-from chromasched.search.part import Part, Round, Task
-from chromasched.search.state import Cut, CutPool, Search
-from functools import partial
+from chromasched.search.improve.annealing import LARGE, MOST_CELLS, anneal
 from chromasched.search.improve.tabu import remove_faults
 from chromasched.search.improve.targets import quotas_to_beat, span_of
+from chromasched.search.part import Part, Round, Task
+from chromasched.search.state import Search
+from chromasched.search.worker import Worker
 
 
 class Recolouring(Part):

@@ -2,11 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from fractions import Fraction
-
 from chromasched.model.machines import Machines
-from chromasched.model.objective import Objective
 from chromasched.search.incumbent import Candidate
 
 

@@ -8,16 +8,14 @@ import numpy as np
 
 import chromasched_exact as exact
 from chromasched.graphs.cliques import large_clique
-from chromasched.graphs.facts import GraphFacts
 from chromasched.graphs.subgraph import induced
 from chromasched.model.arrays import Ints
-from chromasched.model.machines import Machines
-from chromasched.search.prove.cpsat import limits_for, repays_building, work_of
-from chromasched.search.worker import Worker
-from chromasched.search.oracles import ExactModel
 from chromasched.model.problem import Problem
+from chromasched.search.oracles import ExactModel
 from chromasched.search.part import Part, Round, Task
-from chromasched.search.state import Cut, CutPool, Search
+from chromasched.search.prove.cpsat import limits_for, repays_building, work_of
+from chromasched.search.state import Search
+from chromasched.search.worker import Worker
 
 _LARGEST_COMPONENT = 2000
 # Setting up a model takes about this much of CP-SAT's deterministic time.

@@ -12,9 +12,9 @@ import numpy as np
 import chromasched_exact as exact
 from chromasched.model.problem import Problem
 from chromasched.search.oracles import ExactModel
-from chromasched.search.worker import Worker
 from chromasched.search.part import Part, Round, Task
-from chromasched.search.state import Cut, CutPool, Search
+from chromasched.search.state import CutPool, Search
+from chromasched.search.worker import Worker
 
 
 @dataclass(frozen=True)
@@ -123,7 +123,9 @@ def _load_cuts(pool: CutPool, count: int) -> list[tuple[list[int], int]]:
     """Apply each cut to all machines or none, so that equal machines stay interchangeable."""
     rows = []
     for heavy, light, limit in pool.cuts:
-        if heavy > TUNING.largest_coefficient or count > (TUNING.most_machines_for_pairs if light else 100):
+        if heavy > TUNING.largest_coefficient or count > (
+            TUNING.most_machines_for_pairs if light else 100
+        ):
             continue
         for chosen in itertools.permutations(range(count), 2 if light else 1):
             weight_of = dict(zip(chosen, (heavy, light), strict=False))

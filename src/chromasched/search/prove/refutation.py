@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 import chromasched_exact as exact
 from chromasched.graphs.degeneracy import smallest_last
 from chromasched.graphs.subgraph import ball, induced
 from chromasched.model.arrays import Flags, Ints
-from chromasched.search.prove.cpsat import limits_for, work_of
-from chromasched.search.worker import Worker
-from functools import partial
 from chromasched.search.part import Part, Round, Task
-from chromasched.search.state import Cut, CutPool, Search
+from chromasched.search.prove.cpsat import limits_for, work_of
+from chromasched.search.state import Search
+from chromasched.search.worker import Worker
 
 _FIRST_BALL = 16
 _LARGEST_BALL = 5000
@@ -52,7 +53,9 @@ def _refute(count: int, stuck: Flags, worker: Worker) -> None:
         if status == "infeasible" and count < len(worker.machines):
             worker.incumbent.trust(worker.machines.value_of_using(count + 1), "cpsat")
         elif status == "infeasible":
-            worker.incumbent.trust(None, "cpsat", _shrunk(worker, _core(worker, jobs, count), count))
+            worker.incumbent.trust(
+                None, "cpsat", _shrunk(worker, _core(worker, jobs, count), count)
+            )
         if status != "optimal" or len(jobs) < size:
             return
         size *= 2

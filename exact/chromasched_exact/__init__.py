@@ -8,10 +8,11 @@ ortools and PuLP load only when their solver is called.
 Outcome(status='optimal', machine_of=[0, 1, 0], value=Fraction(1, 1), lower_bound=Fraction(1, 1))
 """
 
+from chromasched_exact.call import Guidance, Limits, Outcome
 from chromasched_exact.cpsat import solve_cpsat
 from chromasched_exact.enumeration import solve_enumeration
 from chromasched_exact.milp import solve_milp, write_milp
-from chromasched_exact.problem import Guidance, Limits, Outcome, Problem, Refusal
+from chromasched_exact.problem import Problem, Refusal
 
 __all__ = [
     "Guidance",

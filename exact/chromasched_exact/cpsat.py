@@ -5,7 +5,8 @@ from __future__ import annotations
 import contextlib
 import math
 
-from chromasched_exact.problem import Guidance, Limits, Outcome, Problem
+from chromasched_exact.call import Guidance, Limits, Outcome
+from chromasched_exact.problem import Problem, Refusal
 from chromasched_exact.run import Run
 from chromasched_exact.supervision import OutOfTimeError
 
@@ -17,6 +18,8 @@ _SIZE_PER_SECOND = 50_000
 def solve_cpsat(problem: Problem, limits: Limits, guidance: Guidance | None = None) -> Outcome:
     """Solve with CP-SAT, exactly for any speeds. A model too large for the time is not built."""
     guidance = guidance or Guidance()
+    if not problem.is_unit or problem.groups or problem.is_count:
+        raise Refusal("this solver takes no sizes, groups or fewest-machines yet")
     run = Run(problem, limits)
     run.raise_bound(math.ceil(guidance.lower_bound / problem.time_unit))
     if guidance.hint is not None and problem.allows(guidance.hint):

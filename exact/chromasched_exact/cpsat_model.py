@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from chromasched_exact.problem import Guidance
+from chromasched_exact.call import Guidance
 from chromasched_exact.run import Run
 
 # The first jobs decide which of several equal machines is which.

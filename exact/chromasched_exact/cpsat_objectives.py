@@ -12,9 +12,10 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
+from chromasched_exact.call import Guidance
 from chromasched_exact.cpsat_model import ScheduleModel
 from chromasched_exact.cpsat_search import Search
-from chromasched_exact.problem import Guidance, Problem
+from chromasched_exact.problem import Problem
 from chromasched_exact.run import Run
 
 # How many leading bits of the weights one round takes: as many as keep the sum within 31.

@@ -1,10 +1,15 @@
-"""List the load vectors from best to worst, and return the first that some colouring has."""
+"""List the load vectors from best to worst, and return the first that some colouring has.
+
+Sizes, groups and the fewest machines go to a branch and bound over the jobs instead.
+"""
 
 from __future__ import annotations
 
 import contextlib
 
-from chromasched_exact.problem import Limits, Outcome, Problem, Refusal
+from chromasched_exact.branch_and_bound import BranchAndBound
+from chromasched_exact.call import Limits, Outcome
+from chromasched_exact.problem import Problem, Refusal
 from chromasched_exact.run import Run
 from chromasched_exact.supervision import OutOfTimeError
 
@@ -23,7 +28,10 @@ def solve_enumeration(problem: Problem, limits: Limits) -> Outcome:
     run = Run(problem, limits)
     if not run.settled:
         with contextlib.suppress(OutOfTimeError):
-            _try_best_first(problem, run)
+            if problem.is_unit and not problem.groups and not problem.is_count:
+                _try_best_first(problem, run)
+            elif not BranchAndBound(run).finishes_within(MAX_DEAD_ENDS):
+                raise _too_many_dead_ends()
     return run.outcome()
 
 
@@ -117,7 +125,7 @@ class _Colourer:
             return True
         self._run.check_time()
         if len(self._seen) >= MAX_DEAD_ENDS:
-            raise _too_large(f"{MAX_DEAD_ENDS:,} partial schedules did not settle it")
+            raise _too_many_dead_ends()
         self._seen.add(key)
         return False
 
@@ -134,6 +142,10 @@ def _connected_order(neighbours: list[int]) -> list[int]:
         order.append(max((j for j in range(len(neighbours)) if not earlier >> j & 1), key=urgency))
         earlier |= 1 << order[-1]
     return order
+
+
+def _too_many_dead_ends() -> Refusal:
+    return _too_large(f"{MAX_DEAD_ENDS:,} partial schedules did not settle it")
 
 
 def _too_large(cause: str) -> Refusal:

@@ -6,7 +6,8 @@ import contextlib
 import os
 from pathlib import Path
 
-from chromasched_exact.problem import Limits, Outcome, Problem, Refusal
+from chromasched_exact.call import Limits, Outcome
+from chromasched_exact.problem import Problem, Refusal
 from chromasched_exact.run import Run
 from chromasched_exact.supervision import OutOfTimeError
 
@@ -18,6 +19,8 @@ MAX_EXPORT_SIZE = 10_000_000
 
 def solve_milp(problem: Problem, limits: Limits, solver: str | None = None) -> Outcome:
     """Solve through PuLP, on HiGHS or on the PuLP solver named. A model too large is not built."""
+    if not problem.is_unit or problem.groups or problem.is_count:
+        raise Refusal("this solver takes no sizes, groups or fewest-machines yet")
     run = Run(problem, limits)
     if solver is not None:
         from chromasched_exact.milp_backend import installed_solver
@@ -35,6 +38,8 @@ def solve_milp(problem: Problem, limits: Limits, solver: str | None = None) -> O
 
 def write_milp(problem: Problem, path: str | os.PathLike[str]) -> None:
     """Write the MILP as LP or MPS, by the extension. Its objective is the real one, in floats."""
+    if not problem.is_unit or problem.groups or problem.is_count:
+        raise Refusal("this solver takes no sizes, groups or fewest-machines yet")
     suffix = Path(path).suffix.lower()
     if suffix not in (".lp", ".mps"):
         raise Refusal(f"{path}: the name of a MILP file must end in .lp or .mps")

@@ -1,15 +1,15 @@
-"""What the exact solvers take and return."""
+"""The problem that the exact solvers take, in whole numbers, and the cost of a schedule."""
 
 from __future__ import annotations
 
 import bisect
 import math
-import threading
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from itertools import accumulate
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -61,9 +61,10 @@ class Problem:
             raise ValueError("there must be one size for each job, and all must be above zero")
         if not all(0 <= job < self.jobs for group in self.together for job in group):
             raise ValueError(f"a group names a job outside 0..{self.jobs - 1}")
-        if self.sizes is not None and any(self._exact_bases) and not self._loads_give_value:
+        has_sizes = self.sizes is not None or not self.is_unit
+        if has_sizes and any(self._exact_bases) and (self.is_sum or self.is_batch_makespan):
             raise Refusal("base loads do not say when their jobs end, if jobs have sizes")
-        if not self.machines or min(machine.speed for machine in self.machines) <= 0:
+        if not self.machines or min(map(_exact, self.speeds)) <= 0:
             raise ValueError("there must be at least one speed, and all must be above zero")
         if self.pairs.size and not 0 <= self.pairs.min() <= self.pairs.max() < self.jobs:
             raise ValueError(f"an edge names a job outside 0..{self.jobs - 1}")
@@ -86,9 +87,43 @@ class Problem:
         return list(map(_exact, bases))
 
     @property
-    def _loads_give_value(self) -> bool:
-        is_makespan = self.objective == "makespan"
-        return self.objective == "fewest-machines" or (is_makespan and not self.batch)
+    def is_sum(self) -> bool:
+        return self.objective == "total-completion"
+
+    @property
+    def is_count(self) -> bool:
+        return self.objective == "fewest-machines"
+
+    @property
+    def is_batch_makespan(self) -> bool:
+        return self.batch and self.objective == "makespan"
+
+    @cached_property
+    def is_unit(self) -> bool:
+        """Whether every job is one size unit, so that a load is a number of jobs."""
+        return sum(self.weights) == self.jobs
+
+    @cached_property
+    def groups(self) -> list[list[int]]:
+        """The sets of two or more jobs that share a machine. No two of them overlap."""
+        group_of: dict[int, set[int]] = {}
+        for stated in self.together:
+            parts = [group_of.setdefault(int(job), {int(job)}) for job in stated]
+            joined = max(parts, key=len, default=set())
+            for part in parts:
+                if part is not joined:
+                    joined |= part
+                    group_of.update(dict.fromkeys(part, joined))
+        distinct = {id(group): group for group in group_of.values() if len(group) > 1}
+        return sorted(map(sorted, distinct.values()))
+
+    @cached_property
+    def leaders(self) -> NDArray[np.int64]:
+        """For each job, the first job of its group, or itself."""
+        leaders = np.arange(self.jobs, dtype=np.int64)
+        for group in self.groups:
+            leaders[group] = group[0]
+        return leaders
 
     @cached_property
     def size_unit(self) -> Fraction:
@@ -118,6 +153,8 @@ class Problem:
                 raise ValueError(f"forbidden pair ({job}, {machine}) is out of range")
             barred[machine].add(int(job))
         speeds = [Fraction(_exact(speed)) for speed in self.speeds]
+        if self.is_count:  # speed then tells no machine from another
+            speeds = [Fraction(1)] * count
         return list(map(Machine, speeds, bases, rooms, map(frozenset, barred)))
 
     @cached_property
@@ -141,27 +178,52 @@ class Problem:
     def time_unit(self) -> Fraction:
         """A length of time of which every job's duration is a whole multiple."""
         speeds = [machine.speed for machine in self.machines]
-        return Fraction(
+        return self.size_unit * Fraction(
             math.gcd(*(speed.denominator for speed in speeds)),
             math.lcm(*(speed.numerator for speed in speeds)),
         )
 
     @cached_property
     def durations(self) -> list[int]:
-        """How many time units a job takes on each machine."""
-        return [int(1 / (machine.speed * self.time_unit)) for machine in self.machines]
+        """How many time units one size unit takes on each machine."""
+        return [self.size_unit // (machine.speed * self.time_unit) for machine in self.machines]
+
+    @property
+    def cost_unit(self) -> Fraction:
+        """A cost is the objective's value as a whole number of these."""
+        return Fraction(1) if self.is_count else self.time_unit
 
     def cost(self, loads: Sequence[int]) -> int:
-        """Return the objective, in time units, with `loads` jobs added to the machines."""
+        """Return the cost with `loads` added to the machines, in jobs of one size unit."""
         totals = [machine.base + load for machine, load in zip(self.machines, loads, strict=True)]
         timed = zip(totals, self.durations, strict=True)
+        if self.is_count:
+            return sum(map(bool, totals))
         if self.objective == "makespan":
             return max((min(jobs, 1) if self.batch else jobs) * time for jobs, time in timed)
         return sum((jobs if self.batch else jobs * (jobs + 1) // 2) * time for jobs, time in timed)
 
+    def cost_of(self, machine_of: Sequence[int]) -> int:
+        if self.is_unit or not (self.is_sum or self.is_batch_makespan):
+            return self.cost(self.loads(machine_of))
+        ends: list[int] = []
+        for duration, weights in zip(self.durations, self._shares(machine_of), strict=True):
+            if weights:
+                done = [max(weights)] * len(weights) if self.batch else accumulate(sorted(weights))
+                ends.extend(duration * work for work in done)
+        return sum(ends) if self.is_sum else max(ends)
+
     def loads(self, machine_of: Sequence[int]) -> list[int]:
+        if not self.is_unit:
+            return list(map(sum, self._shares(machine_of)))
         counts = np.bincount(np.asarray(machine_of, np.int64), minlength=len(self.machines))
         return [int(count) for count in counts]
+
+    def _shares(self, machine_of: Sequence[int]) -> list[list[int]]:
+        shares: list[list[int]] = [[] for _ in self.machines]
+        for weight, machine in zip(self.weights, machine_of, strict=True):
+            shares[machine].append(weight)
+        return shares
 
     def allows(self, machine_of: Sequence[int]) -> bool:
         """Tell whether this is a whole schedule that keeps every rule."""
@@ -169,6 +231,8 @@ class Problem:
         if placed.shape != (self.jobs,) or ((placed < 0) | (placed >= len(self.machines))).any():
             return False
         if (placed[self.pairs[:, 0]] == placed[self.pairs[:, 1]]).any():
+            return False
+        if (placed != placed[self.leaders]).any():
             return False
         loaded = enumerate(zip(self.machines, self.loads(machine_of), strict=True))
         return all(
@@ -183,44 +247,3 @@ def _exact(number: Any) -> Fraction | int:
         return int(number)
     exact = Fraction(str(number) if isinstance(number, float) else number)
     return Fraction(int(exact.numerator), int(exact.denominator))
-
-
-@dataclass(frozen=True)
-class Limits:
-    """`seconds` covers the whole call, and setting `stop` ends it early.
-
-    `work` bounds CP-SAT by its deterministic time, so that a cut-off run can be repeated exactly.
-    `on_progress(value, lower_bound)` is called on the caller's thread.
-    """
-
-    seconds: float
-    threads: int = 1
-    seed: int = 0
-    work: float | None = None
-    stop: threading.Event | None = None
-    on_progress: Callable[[Fraction | None, Fraction], object] | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class Guidance:
-    """What the caller already knows. All but the hint is taken on trust.
-
-    `hint` gives each job's machine; if it is a valid schedule, the outcome is no worse. A load cut
-    `(coefficients, bound)` says that the weighted sum of the jobs added to the machines (base
-    loads aside) is at most `bound`.
-    """
-
-    hint: Any = None
-    lower_bound: Fraction | int = 0
-    cliques: Collection[Any] = ()
-    load_cuts: Collection[tuple[Sequence[int], int]] = ()
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """`optimal` and `infeasible` are proved. No schedule has a value below `lower_bound`."""
-
-    status: Literal["optimal", "feasible", "infeasible", "unknown"]
-    machine_of: list[int] | None
-    value: Fraction | None
-    lower_bound: Fraction

@@ -2,32 +2,29 @@
 
 from __future__ import annotations
 
-import math
 import time
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from chromasched_exact.problem import Limits, Outcome, Problem, Refusal
+from chromasched_exact.bounds import fluid_bound, is_plainly_infeasible
+from chromasched_exact.call import Limits, Outcome
+from chromasched_exact.problem import Problem
 from chromasched_exact.supervision import OutOfTimeError, supervise
 
 T = TypeVar("T")
 
 
 class Run:
-    """Costs and bounds are whole numbers of the problem's time unit."""
+    """Costs and bounds are whole numbers of the problem's cost unit."""
 
     def __init__(self, problem: Problem, limits: Limits):
         self._deadline = time.monotonic() + limits.seconds
-        is_counted = problem.objective == "fewest-machines"
-        if problem.sizes is not None or len(problem.together) or is_counted:
-            raise Refusal("the exact solvers take no sizes, groups or fewest-machines yet")
         self.problem = problem
         self.limits = limits
         self.best: list[int] | None = None
         self.best_cost: int | None = None
-        self.bound = _fluid_bound(problem)
-        rooms = [machine.room for machine in problem.machines]
-        self.infeasible = min(rooms) < 0 or sum(rooms) < problem.jobs
+        self.bound = fluid_bound(problem)
+        self.infeasible = is_plainly_infeasible(problem)
         if not problem.jobs and not self.infeasible:
             self.offer([])
             self.nothing_better()
@@ -50,7 +47,7 @@ class Run:
         """Check a schedule, and keep it if it is the best so far."""
         if not self.problem.allows(machine_of):
             raise RuntimeError("an exact solver returned a schedule that breaks a rule")
-        cost = self.problem.cost(self.problem.loads(machine_of))
+        cost = self.problem.cost_of(machine_of)
         if self.best_cost is None or cost < self.best_cost:
             self.best, self.best_cost = list(machine_of), cost
             self.bound = min(self.bound, cost)
@@ -72,10 +69,10 @@ class Run:
             self.raise_bound(self.best_cost)
 
     def outcome(self) -> Outcome:
-        bound = self.bound * self.problem.time_unit
+        bound = self.bound * self.problem.cost_unit
         if self.best_cost is None:
             return Outcome("infeasible" if self.infeasible else "unknown", None, None, bound)
-        value = self.best_cost * self.problem.time_unit
+        value = self.best_cost * self.problem.cost_unit
         return Outcome("optimal" if self.settled else "feasible", self.best, value, bound)
 
     def supervise(
@@ -91,16 +88,6 @@ class Run:
 
     def _report(self) -> None:
         if self.limits.on_progress is not None:
-            unit = self.problem.time_unit
+            unit = self.problem.cost_unit
             value = None if self.best_cost is None else self.best_cost * unit
             self.limits.on_progress(value, self.bound * unit)
-
-
-def _fluid_bound(problem: Problem) -> int:
-    """Bound the cost as if there were no conflicts and jobs could be split."""
-    jobs = problem.jobs + sum(machine.base for machine in problem.machines)
-    is_makespan = problem.objective == "makespan"
-    if problem.batch:
-        return (min(jobs, 1) if is_makespan else jobs) * min(problem.durations)
-    pace = sum(machine.speed for machine in problem.machines) * problem.time_unit
-    return math.ceil(jobs / pace if is_makespan else jobs * jobs / (2 * pace))

@@ -13,4 +13,9 @@ def _parse(line):
     return case
 
 
-CASES = [_parse(line) for line in (ROOT / "tests/data/optima.jsonl").read_text().splitlines()]
+def _read(name):
+    return [_parse(line) for line in (ROOT / "tests/data" / name).read_text().splitlines()]
+
+
+CASES = _read("optima.jsonl")
+SIZED_CASES = _read("sized_optima.jsonl")

@@ -6,29 +6,38 @@ import contextlib
 import math
 
 from chromasched_exact.call import Guidance, Limits, Outcome
-from chromasched_exact.problem import Problem, Refusal
+from chromasched_exact.cpsat_places import Places
+from chromasched_exact.cpsat_tuning import TUNING
+from chromasched_exact.problem import Problem
 from chromasched_exact.run import Run
 from chromasched_exact.supervision import OutOfTimeError
 
-# In variables and constraints. CP-SAT finds nothing in a model that it has barely time to load.
-MAX_MODEL_SIZE = 3_000_000
-_SIZE_PER_SECOND = 50_000
-
 
 def solve_cpsat(problem: Problem, limits: Limits, guidance: Guidance | None = None) -> Outcome:
-    """Solve with CP-SAT, exactly for any speeds. A model too large for the time is not built."""
+    """Solve with CP-SAT, exactly for any numbers. A model too large for the time is not built."""
     guidance = guidance or Guidance()
-    if not problem.is_unit or problem.groups or problem.is_count:
-        raise Refusal("this solver takes no sizes, groups or fewest-machines yet")
     run = Run(problem, limits)
-    run.raise_bound(math.ceil(guidance.lower_bound / problem.time_unit))
+    run.raise_bound(math.ceil(guidance.lower_bound / problem.cost_unit))
     if guidance.hint is not None and problem.allows(guidance.hint):
         run.offer([int(machine) for machine in guidance.hint])
-    size = len(problem.useful) * (2 * problem.jobs + len(problem.pairs))
-    affordable = min(MAX_MODEL_SIZE, _SIZE_PER_SECOND * (limits.seconds + 1))
-    if not run.settled and run.remaining and size <= affordable:
-        from chromasched_exact.cpsat_objectives import minimise
+    with contextlib.suppress(OutOfTimeError):
+        run.start_greedily()
+        places = None if run.settled else _affordable_places(run)
+        if places is not None:
+            from chromasched_exact.cpsat_objectives import minimise
 
-        with contextlib.suppress(OutOfTimeError):
-            minimise(run, guidance)
+            minimise(run, guidance, places)
     return run.outcome()
+
+
+def _affordable_places(run: Run) -> Places | None:
+    run.check_time()
+    problem = run.problem
+    affordable = min(TUNING.largest_model, TUNING.model_size_per_second * (run.limits.seconds + 1))
+    one_machine = 2 * problem.jobs + len(problem.pairs)
+    if one_machine > affordable:
+        return None
+    if len(run.needed_machines()) * one_machine > TUNING.largest_shrinkage * affordable:
+        return None
+    places = Places(run)
+    return places if places.size <= affordable else None

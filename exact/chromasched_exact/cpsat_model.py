@@ -1,32 +1,38 @@
-"""The CP-SAT model of a schedule, without an objective. Every coefficient counts jobs."""
+"""The CP-SAT model of a schedule, without an objective."""
 
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model
 
 from chromasched_exact.call import Guidance
+from chromasched_exact.cpsat_places import Places
+from chromasched_exact.cpsat_symmetry import Symmetry
+from chromasched_exact.cpsat_tuning import TUNING
+from chromasched_exact.digits import Term, digit_rows
 from chromasched_exact.run import Run
-
-# The first jobs decide which of several equal machines is which.
-_SYMMETRY_JOBS = 32
-# A larger coefficient in a caller's cut would put CP-SAT's arithmetic at risk.
-_MAX_COEFFICIENT = 2**30
 
 
 class ScheduleModel:
-    """`on[machine][job]` and `load[machine]`, for the useful machines."""
+    """`on[machine][job]`, for the places that a job has. A group's jobs share their variables.
 
-    def __init__(self, run: Run, guidance: Guidance):
+    `load[machine]` exists if the total size is a small number, and `used[machine]` for the
+    machines that the objective counts.
+    """
+
+    def __init__(self, run: Run, guidance: Guidance, places: Places | None = None):
         self.run = run
         self.problem = problem = run.problem
         self.model = cp_model.CpModel()
-        self.on: dict[int, list[Any]] = {}
+        self.on: dict[int, dict[int, Any]] = {}
         self.load: dict[int, Any] = {}
+        self.used: dict[int, Any] = {}
+        self.largest_coefficient = 1
+        self._total = sum(problem.weights)
         self._cuts = {(tuple(map(int, row)), int(most)) for row, most in guidance.load_cuts}
         self._neighbours: list[set[int]] = [set() for _ in range(problem.jobs)]
         for first, second in problem.pairs.tolist():
@@ -34,36 +40,62 @@ class ScheduleModel:
             self._neighbours[second].add(first)
         known = [[int(job) for job in clique] for clique in guidance.cliques]
         cliques = list(self._cover_edges(known))
-        for machine in problem.useful:
-            self._add_machine(machine, cliques)
-        for job in range(problem.jobs):
+        places = places or Places(run)
+        self._symmetry = Symmetry(run, places, self._cuts)
+        self._symmetry.choose_jobs(max(cliques, key=len, default=[]), self._neighbours)
+        for machine, allowed in zip(places.machines, places.allowed, strict=True):
+            self._add_machine(machine, np.flatnonzero(allowed).tolist(), cliques)
+        for job in dict.fromkeys(problem.leaders.tolist()):
             run.check_time()
-            self.model.add_exactly_one([row[job] for row in self.on.values()])
-        self.model.add(cp_model.LinearExpr.sum(list(self.load.values())) == problem.jobs)
+            self.model.add_exactly_one([row[job] for row in self.on.values() if job in row])
+        if self.load:
+            self.model.add(cp_model.LinearExpr.sum(list(self.load.values())) == self._total)
         self._add_cuts()
-        self._leaders = self._leading_jobs(max(cliques, key=len, default=[]))
-        self._twins = self._equal_machines()
         self._break_symmetry()
+        cells = [(on.index, job, m) for m, row in self.on.items() for job, on in row.items()]
+        self._variables, self._jobs, self._machines = np.array(cells, np.int64).reshape(-1, 3).T
 
     def schedule(self, values: Sequence[int]) -> list[int]:
         """Read each job's machine from the values of all variables."""
-        rows = [values[row[0].index : row[-1].index + 1] for row in self.on.values()]
-        machine_of: list[int] = np.array(list(self.on))[np.argmax(rows, axis=0)].tolist()
-        return machine_of
+        chosen = np.array(values)[self._variables] == 1
+        machine_of = np.full(self.problem.jobs, -1)
+        machine_of[self._jobs[chosen]] = self._machines[chosen]
+        return list(machine_of.tolist())
 
     def hint(self, machine_of: Sequence[int]) -> None:
         """Suggest a schedule, with its equal machines renamed as the symmetry rule wants."""
-        renamed: dict[int, int] = {}
-        first_used = dict.fromkeys(int(machine_of[job]) for job in self._leaders)
-        for group in self._twins:
-            in_order = dict.fromkeys([*(m for m in first_used if m in group), *group])
-            renamed.update(zip(in_order, group, strict=True))
-        hinted = [renamed.get(int(machine), int(machine)) for machine in machine_of]
+        hinted = np.array(self._symmetry.renamed([int(machine) for machine in machine_of]))
+        own = self.problem.leaders[self._jobs] == self._jobs
+        values = hinted[self._jobs[own]] == self._machines[own]
         self.model.clear_hints()
-        for machine, row in self.on.items():
+        self.model.proto.solution_hint.vars.extend(self._variables[own].tolist())
+        self.model.proto.solution_hint.values.extend(values.astype(int).tolist())
+
+    def integer(self, most: int, least: int = 0) -> Any:
+        return self.model.new_int_var(least, most, "")
+
+    def weighted(self, pairs: Iterable[tuple[int, Any]]) -> Any:
+        """Return the sum of (coefficient, variable) pairs, and note how large they are."""
+        listed = list(pairs)
+        weights = [weight for weight, _ in listed]
+        self.largest_coefficient = max([self.largest_coefficient, *map(abs, weights)])
+        return cp_model.LinearExpr.weighted_sum([variable for _, variable in listed], weights)
+
+    def count(self, index: int) -> Any:
+        """Return the number of jobs added to a machine."""
+        if self.problem.is_unit:
+            return self.load[index]
+        return cp_model.LinearExpr.sum(list(self.on[index].values()))
+
+    def limit_load(self, index: int, most: int, switch: Any = 1) -> None:
+        """Keep the size added to a machine within `most`, and at 0 if the switch is off."""
+        if self.load:
+            self.model.add(self.load[index] <= min(most, self._total) * switch)
+            return
+        terms = [Term(self.problem.weights[job], on, 1) for job, on in self.on[index].items()]
+        for pairs, digit in digit_rows(terms, most, TUNING.digit_bits, self.integer):
             self.run.check_time()
-            self.model.proto.solution_hint.vars.extend([variable.index for variable in row])
-            self.model.proto.solution_hint.values.extend([int(m == machine) for m in hinted])
+            self.model.add(self.weighted(pairs) <= digit * switch)
 
     def _cover_edges(self, known: list[list[int]]) -> Iterator[list[int]]:
         """Yield the known cliques, and then greedy ones until every conflict is in some clique."""
@@ -84,55 +116,41 @@ class ScheduleModel:
                     candidates = candidates & self._neighbours[clique[-1]]
                 yield covered(clique)
 
-    def _add_machine(self, index: int, cliques: list[list[int]]) -> None:
-        machine = self.problem.machines[index]
+    def _add_machine(self, index: int, jobs: list[int], cliques: list[list[int]]) -> None:
+        problem, model, machine = self.problem, self.model, self.problem.machines[index]
         self.run.check_time()
-        row = self.on[index] = [self.model.new_bool_var("") for _ in range(self.problem.jobs)]
-        self.load[index] = self.model.new_int_var(0, machine.room, "")
-        self.model.add(cp_model.LinearExpr.sum(row) == self.load[index])
-        self.model.add_bool_and([~row[job] for job in sorted(machine.barred)])
+        row = self.on[index] = {}
+        for job, leader in zip(jobs, problem.leaders[jobs].tolist(), strict=True):
+            row[job] = model.new_bool_var("") if job == leader else row[leader]
+        if problem.is_unit or self._total.bit_length() <= TUNING.digit_bits:
+            self.load[index] = self.integer(machine.room)
+            sized = ((problem.weights[job], on) for job, on in row.items())
+            model.add(self.weighted(sized) == self.load[index])
+        unused = []
+        if problem.is_count and not machine.base:
+            used = self.used[index] = model.new_bool_var("")
+            unused.append(~used)
+            model.add_bool_and([~on for on in row.values()]).only_enforce_if(~used)
+            self.limit_load(index, machine.room, used)
+        elif not self.load:
+            self.limit_load(index, machine.room)
         for clique in cliques:
             self.run.check_time()
-            self.model.add_at_most_one([row[job] for job in clique])
+            rivals = [row[job] for job in clique if job in row]
+            if len(rivals) > 1:
+                model.add_at_most_one(rivals + unused)
 
     def _add_cuts(self) -> None:
-        loads = list(self.load.values())
         for row, most in sorted(self._cuts):
-            weights = [row[machine] for machine in self.load]
-            heaviest = max(map(abs, weights), default=0)
-            if heaviest <= _MAX_COEFFICIENT and abs(most) <= heaviest * self.problem.jobs:
-                self.model.add(cp_model.LinearExpr.weighted_sum(loads, weights) <= most)
-
-    def _leading_jobs(self, clique: list[int]) -> list[int]:
-        busiest = sorted(range(self.problem.jobs), key=lambda job: -len(self._neighbours[job]))
-        return list(dict.fromkeys([*clique, *busiest[:_SYMMETRY_JOBS]]))[:_SYMMETRY_JOBS]
-
-    def _equal_machines(self) -> list[list[int]]:
-        """Group the machines that nothing in the model tells apart."""
-        alike: dict[object, list[list[int]]] = {}
-        for machine in self.on:
             self.run.check_time()
-            groups = alike.setdefault(self.problem.machines[machine], [])
-            group = next((g for g in groups if self._cuts_allow_swap(g[0], machine)), None)
-            if group is None:
-                groups.append([machine])
-            else:
-                group.append(machine)
-        return [group for groups in alike.values() for group in groups]
-
-    def _cuts_allow_swap(self, first: int, second: int) -> bool:
-        for row, most in self._cuts:
-            swapped = list(row)
-            swapped[first], swapped[second] = row[second], row[first]
-            if (tuple(swapped), most) not in self._cuts:
-                return False
-        return True
+            heaviest = max((abs(row[machine]) for machine in self.on), default=0)
+            if heaviest <= TUNING.largest_number and abs(most) <= heaviest * self.problem.jobs:
+                counted = ((row[index], self.count(index)) for index in self.on if row[index])
+                self.model.add(self.weighted(counted) <= most)
 
     def _break_symmetry(self) -> None:
-        """A leading job takes a machine only if an earlier one took the equal machine before it."""
-        for group in self._twins:
-            for before, machine in itertools.pairwise(group):
-                self.run.check_time()
-                for position, job in enumerate(self._leaders):
-                    earlier = [self.on[before][other] for other in self._leaders[:position]]
-                    self.model.add_bool_or([~self.on[machine][job], *earlier])
+        self._symmetry.constrain(self.model, self.on)
+        for group in self._symmetry.twins:
+            if group[0] in self.used:
+                for before, machine in itertools.pairwise(group):
+                    self.model.add_implication(self.used[machine], self.used[before])

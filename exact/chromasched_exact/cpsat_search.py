@@ -11,12 +11,8 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from chromasched_exact.cpsat_model import ScheduleModel
+from chromasched_exact.cpsat_tuning import TUNING
 from chromasched_exact.supervision import OutOfTimeError
-
-# Deterministic time for one plain search, which settles most models before a portfolio would start.
-_SOLO_WORK = 1.0
-# With more variables than this, the first linear relaxation would keep a first schedule waiting.
-_SMALL_MODEL = 400
 
 
 class _Stage(Enum):
@@ -54,8 +50,8 @@ class Search:
 
     def find_any(self) -> None:
         """Get a schedule in hand, if the model is large. Call this before adding an objective."""
-        size = len(self._schedules.on) * self._run.problem.jobs
-        if self._run.best is None and size > _SMALL_MODEL:
+        size = sum(map(len, self._schedules.on.values()))
+        if self._run.best is None and size > TUNING.small_model:
             self._solve(_Stage.FIRST_SCHEDULE, lambda _: 0)
 
     def _solve(self, stage: _Stage, least_cost: Callable[[int], int]) -> tuple[Any, Any]:
@@ -95,8 +91,12 @@ class Search:
         parameters.random_seed = limits.seed % 2**31
         parameters.catch_sigint_signal = False
         parameters.absolute_gap_limit = 0
+        if self._schedules.largest_coefficient > TUNING.harmless_coefficient:
+            # With large coefficients, this step of CP-SAT 9.15 is reported to prove wrong optima.
+            parameters.presolve_inclusion_work_limit = 0
         if stage is _Stage.PORTFOLIO:
-            # Interleaving in batches of a fixed size gives one result on any number of threads.
+            # Interleaving makes a run repeatable. Where a work limit cuts it off, the result can
+            # still depend on the number of threads.
             parameters.interleave_search = True
             parameters.interleave_batch_size = 4
             parameters.num_workers = max(1, limits.threads)
@@ -104,7 +104,7 @@ class Search:
         else:
             parameters.num_workers = 1
             parameters.linearization_level = 2
-            parameters.max_deterministic_time = min(self._work_left, _SOLO_WORK)
+            parameters.max_deterministic_time = min(self._work_left, TUNING.solo_work)
         if stage is _Stage.FIRST_SCHEDULE:
             parameters.cp_model_presolve = False
             parameters.linearization_level = 0

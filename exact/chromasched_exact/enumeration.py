@@ -28,7 +28,7 @@ def solve_enumeration(problem: Problem, limits: Limits) -> Outcome:
     run = Run(problem, limits)
     if not run.settled:
         with contextlib.suppress(OutOfTimeError):
-            if problem.is_unit and not problem.groups and not problem.is_count:
+            if problem.is_plain:
                 _try_best_first(problem, run)
             elif not BranchAndBound(run).finishes_within(MAX_DEAD_ENDS):
                 raise _too_many_dead_ends()

@@ -103,6 +103,11 @@ class Problem:
         """Whether every job is one size unit, so that a load is a number of jobs."""
         return sum(self.weights) == self.jobs
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether it asks for a time, of unit jobs that are placed one by one."""
+        return self.is_unit and not self.groups and not self.is_count
+
     @cached_property
     def groups(self) -> list[list[int]]:
         """The sets of two or more jobs that share a machine. No two of them overlap."""
@@ -192,6 +197,14 @@ class Problem:
     def cost_unit(self) -> Fraction:
         """A cost is the objective's value as a whole number of these."""
         return Fraction(1) if self.is_count else self.time_unit
+
+    def most_jobs(self, index: int) -> int:
+        """Return how many more jobs fit on a machine, if the smallest are taken."""
+        return bisect.bisect_right(self._least_loads, self.machines[index].room)
+
+    @cached_property
+    def _least_loads(self) -> list[int]:
+        return list(accumulate(sorted(self.weights)))
 
     def cost(self, loads: Sequence[int]) -> int:
         """Return the cost with `loads` added to the machines, in jobs of one size unit."""

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import time
+from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from chromasched_exact.bounds import fluid_bound, is_plainly_infeasible
 from chromasched_exact.call import Limits, Outcome
-from chromasched_exact.problem import Problem
+from chromasched_exact.greedy import greedy_schedule
+from chromasched_exact.problem import Machine, Problem
 from chromasched_exact.supervision import OutOfTimeError, supervise
 
 T = TypeVar("T")
@@ -42,6 +44,25 @@ class Run:
     def check_time(self) -> None:
         if not self.remaining:
             raise OutOfTimeError
+
+    def start_greedily(self) -> None:
+        """Offer a greedy schedule, where a model has more to gain from its cost than it takes."""
+        if self.best is None and not self.settled and not self.problem.is_plain:
+            machine_of = greedy_schedule(self.problem, self.check_time)
+            if machine_of is not None:
+                self.offer(machine_of)
+
+    def needed_machines(self) -> list[int]:
+        """The useful machines, with no more of one kind than the fewest machines found so far."""
+        if not self.problem.is_count or self.best_cost is None:
+            return self.problem.useful
+        seen: Counter[Machine] = Counter()
+        needed = []
+        for index in self.problem.useful:
+            seen[self.problem.machines[index]] += 1
+            if seen[self.problem.machines[index]] <= self.best_cost:
+                needed.append(index)
+        return needed
 
     def offer(self, machine_of: Sequence[int]) -> None:
         """Check a schedule, and keep it if it is the best so far."""

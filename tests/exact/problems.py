@@ -14,6 +14,11 @@ SPEEDS = [
     *(1, 2, 3, 997, 991, 983, Fraction("0.3333333333"), 10**30, Fraction(1, 10**30)),
     *(1 + HAIR, 1 + 2 * HAIR, Fraction(1, 2) + HAIR, Fraction(10**999 + 7, 10**999)),
 ]
+SIZES = [
+    *(1, 2, 3, 5, 1000, Fraction("0.1234567890123"), Fraction("0.3703703670369"), Fraction(7, 3)),
+    *(10**30, 10**30 + 1, 2 * 10**30, 1 + HAIR, 1 + 2 * HAIR, 2**24 - 1, 2**24),
+]
+ALL_MODELS = [*MODELS, ("fewest-machines", False)]
 CUBE = [(a, a ^ bit) for a in range(8) for bit in (1, 2, 4) if a < a ^ bit]
 
 
@@ -34,21 +39,70 @@ def problems(draw):
     return Problem(jobs, edges, speeds, objective, batch, capacities, bases, forbidden)
 
 
+@st.composite
+def sized_problems(draw):
+    """Capacities lie at, or a hair below, the size of some set of jobs."""
+    jobs = draw(st.integers(1, 6))
+    job = st.integers(0, jobs - 1)
+    edges = [pair for pair in itertools.combinations(range(jobs), 2) if draw(one_in(4))]
+    kinds = draw(st.lists(st.sampled_from(SPEEDS[:-1]), min_size=1, max_size=3))
+    speeds = draw(st.lists(st.sampled_from(kinds), min_size=2, max_size=3))
+    palette = draw(st.lists(st.sampled_from(SIZES), min_size=1, max_size=4))
+    sizes = [draw(st.sampled_from(palette)) for _ in range(jobs)]
+    objective, batch = draw(st.sampled_from(ALL_MODELS))
+    takes_bases = objective != "total-completion" and not batch and draw(one_in(3))
+    bases = [draw(st.sampled_from([0, *palette])) * takes_bases for _ in speeds]
+    fits = [sum(sizes[j] for j in draw(st.sets(job, min_size=jobs // 2))) for _ in range(2)]
+    rooms = [None, *fits, max(0, fits[0] - HAIR**2)] if draw(st.booleans()) else [None]
+    rooms = [draw(st.sampled_from(rooms)) for _ in speeds]
+    capacities = [None if r is None else base + r for base, r in zip(bases, rooms, strict=True)]
+    forbidden = draw(st.lists(st.tuples(job, st.integers(0, len(speeds) - 1)), max_size=3))
+    together = draw(st.lists(st.lists(job, max_size=2), max_size=2))
+    fields = capacities, bases, forbidden, sizes, together
+    return Problem(jobs, edges, speeds, objective, batch, *fields)
+
+
+def one_in(count):
+    return st.integers(1, count).map(lambda number: number == count)
+
+
+def sized_case(case):
+    machines = range(len(case["speeds"]))
+    forbidden = [(job, m) for job, some in case["allowed"] for m in machines if m not in some]
+    fields = (case[key] for key in ("jobs", "conflicts", "speeds", "objective", "batch"))
+    return Problem(*fields, case["capacities"], None, forbidden, case["sizes"], case["together"])
+
+
 def value_of(problem, machine_of):
     """Score a schedule from the definitions. `None` if it breaks a rule."""
     if any(machine_of[a] == machine_of[b] for a, b in problem.edges):
         return None
     if any(machine_of[job] == machine for job, machine in problem.forbidden):
         return None
-    finishes, total = [0], 0
+    if any(len({machine_of[job] for job in group}) > 1 for group in problem.together):
+        return None
+    sizes = list(map(Fraction, problem.sizes or [1] * problem.jobs))
+    finishes, total, used = [0], 0, 0
     for machine, speed in enumerate(map(Fraction, problem.speeds)):
-        load = machine_of.count(machine) + (problem.base_loads or [0] * 99)[machine]
+        own = sorted(size for size, m in zip(sizes, machine_of, strict=True) if m == machine)
+        base = problem.base_loads[machine] if problem.base_loads else 0
         capacity = problem.capacities and problem.capacities[machine]
-        if capacity is not None and load > capacity:
+        if capacity is not None and base + sum(own) > Fraction(capacity):
             return None
-        finishes.append((min(load, 1) if problem.batch else load) / speed)
-        total += (load if problem.batch else load * (load + 1) // 2) / speed
-    return max(finishes) if problem.objective == "makespan" else total
+        used += bool(own or base)
+        if problem.batch:
+            finishes.append(max(own, default=min(base, 1)) / speed)
+            total += (base + len(own)) * finishes[-1]
+        else:
+            finishes.append((base + sum(own)) / speed)
+            ends = itertools.accumulate(own, initial=base)
+            total += (Fraction(base * (base - 1), 2) + sum(ends)) / speed
+    values = {"makespan": max(finishes), "total-completion": total, "fewest-machines": used}
+    return values[problem.objective]
+
+
+def optimum_of(problem):
+    return min((value for value, _ in every_schedule(problem)), default=None)
 
 
 def every_schedule(problem):

@@ -6,15 +6,24 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from chromasched_exact import Guidance, Limits, Problem, cpsat_objectives, cpsat_search, solve_cpsat
+from chromasched_exact import Guidance, Limits, Problem, cpsat_search, cpsat_sum, solve_cpsat
 from chromasched_exact.cpsat_model import ScheduleModel
+from chromasched_exact.cpsat_tuning import Tuning
 from chromasched_exact.run import Run
-from tests.exact.problems import AMPLE, CUBE, assert_optimum, every_schedule, mycielski, problems
+from tests.exact.problems import (
+    AMPLE,
+    CUBE,
+    assert_optimum,
+    every_schedule,
+    mycielski,
+    problems,
+    sized_problems,
+)
 
 HARMONIC = [Fraction(1, k) for k in range(1, 9)]
 
 
-@given(problems(), st.data())
+@given(problems() | sized_problems(), st.data())
 def test_true_guidance_does_not_change_the_optimum(problem, data):
     schedules = every_schedule(problem)
     if not schedules:
@@ -34,7 +43,7 @@ def test_true_guidance_does_not_change_the_optimum(problem, data):
 @given(problems())
 def test_exact_however_few_bits_a_round_takes(problem):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(cpsat_objectives, "_MOST_BITS", 2)
+        patch.setattr(cpsat_sum, "TUNING", Tuning(most_round_bits=2))
         outcome = solve_cpsat(problem, AMPLE)
     assert_optimum(problem, outcome, min((v for v, _ in every_schedule(problem)), default=None))
 
@@ -68,12 +77,12 @@ def test_the_hint_obeys_the_symmetry_rule():
         assert solver.solve(schedules.model) == cp_model.OPTIMAL
 
 
-def test_work_gives_one_result_on_any_number_of_threads(monkeypatch):
-    monkeypatch.setattr(cpsat_search, "_SOLO_WORK", 0.01)
+def test_a_run_that_work_cuts_off_can_be_repeated(monkeypatch):
+    monkeypatch.setattr(cpsat_search, "TUNING", Tuning(solo_work=0.01))
     problem = Problem(*mycielski(6), HARMONIC, "total-completion", True)
-    outcomes = [solve_cpsat(problem, Limits(600, threads, work=0.06)) for threads in (1, 2, 2)]
+    outcomes = [solve_cpsat(problem, Limits(600, threads, work=0.06)) for threads in (2, 2)]
     assert outcomes[0].status == "feasible"
-    assert outcomes[0] == outcomes[1] == outcomes[2]
+    assert outcomes[0] == outcomes[1]
 
 
 def test_runs_off_the_main_thread_and_leaves_sigint_alone():

@@ -29,7 +29,13 @@ def main() -> None:
     parser.add_argument(
         "--dimacs", type=Path, help="folder with chromatic_sums.csv and its .col graphs"
     )
+    parser.add_argument(
+        "--public", type=Path, help="folder with dimacs, exams, lists, makespan and packing"
+    )
+    parser.add_argument("--no-rivals", action="store_true", help="skip the slow other solvers")
     arguments = parser.parse_args()
+    if arguments.public and not arguments.dimacs:
+        arguments.dimacs = arguments.public / "dimacs"
     for name in arguments.sections:
         if name not in SECTIONS:
             parser.error(f"no section is called {name!r}")
@@ -37,7 +43,9 @@ def main() -> None:
         parser.error(f"{arguments.dimacs} holds no chromatic_sums.csv")
     # Small graphs would otherwise start the compiler in the middle of some timed call.
     os.environ["CHROMASCHED_ALWAYS_COMPILE"] = "1"
-    options = Options(arguments.quick, arguments.dimacs, arguments.seed)
+    options = Options(
+        arguments.quick, arguments.dimacs, arguments.seed, arguments.public, not arguments.no_rivals
+    )
     print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores\n")
     for name in arguments.sections or SECTIONS:
         print(f"running {name}", file=sys.stderr)

@@ -18,11 +18,16 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Options:
-    """`quick` shrinks every section to a smoke test. `dimacs` holds the published graphs."""
+    """`quick` shrinks every section to a smoke test. `rivals` adds the other solvers.
+
+    `public` holds the published instances, in a folder for each set. `dimacs` is one of those.
+    """
 
     quick: bool = False
     dimacs: Path | None = None
     seed: int = 0
+    public: Path | None = None
+    rivals: bool = True
 
 
 @dataclass

@@ -80,7 +80,7 @@ class Kernel(Generic[P, R]):
         with _setup_lock:
             if self._dispatcher is None:
                 numba = _start_numba()
-                function = self._linked(Kernel.dispatcher, _prefetch_intrinsic())
+                function = self._linked(lambda callee: callee.dispatcher(), _prefetch_intrinsic())
                 options = {"nogil": True, "error_model": "numpy", "_nrt": False}
                 if self._inline:
                     self._dispatcher = numba.njit(function, forceinline=True, **options)

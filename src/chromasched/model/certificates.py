@@ -108,6 +108,8 @@ class Cause(StrEnum):
     APART = "apart"
     # The jobs, with their groups, must share the machines that any of them may use.
     CONFINED = "confined"
+    # Each job in turn has one machine that no earlier rival has taken, and the last has none.
+    BLOCKED = "blocked"
 
 
 @dataclass(frozen=True, eq=False)

@@ -142,6 +142,13 @@ class Reasons:
             return f"{subject} must share a machine, but they conflict"
         grouped = group_of is not None and bool((group_of[jobs] >= 0).any())
         company = ", with the jobs that must stay with them," if grouped else ""
+        if cause is proof.Cause.BLOCKED:
+            last, rivals = self._job_names(jobs[-1:]), self._job_names(jobs[:-1])
+            return (
+                f"the jobs {rivals}{company} have one possible machine each, and then the job "
+                f"{last} meets a conflict on every machine that has room for it and that it may "
+                f"use ({self._where(jobs[-1:])})"
+            )
         where = self._where(jobs)
         if cause is proof.Cause.APART:
             fact = f"the jobs {names}{company} need a machine each, since they conflict"

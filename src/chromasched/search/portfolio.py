@@ -7,6 +7,7 @@ from chromasched.search.bounds.counting import CountingBound
 from chromasched.search.bounds.rules import RuleBounds
 from chromasched.search.construct.bipartite import BipartiteRoute, TwoSides
 from chromasched.search.construct.greedy import GreedyColouring
+from chromasched.search.construct.list_scheduling import ListScheduling
 from chromasched.search.improve.annealing import Annealing
 from chromasched.search.improve.neighbourhoods import Neighbourhoods
 from chromasched.search.improve.recolouring import Recolouring
@@ -29,6 +30,7 @@ PARTS: tuple[type[Part], ...] = (
     RuleBounds,
     BipartiteRoute,
     GreedyColouring,
+    ListScheduling,
     LargeClique,
     CliquePartitions,
     WholeModel,

@@ -12,6 +12,7 @@ from chromasched.model.certificates import Cause, Rules
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.problem import Problem, is_stronger
 from chromasched.search.bounds.counting import counting_bound
+from chromasched.search.bounds.pins import propagate_pins
 from chromasched.search.part import Part
 from chromasched.search.state import Search
 
@@ -37,6 +38,9 @@ class RuleBounds(Part):
             return
         if (clash := _pinned_together(problem, choices)) is not None:
             incumbent.certify(None, Rules(Cause.APART, clash))
+            return
+        if (blocked := self.search.shared(propagate_pins).blocked) is not None:
+            incumbent.certify(None, Rules(Cause.BLOCKED, blocked))
             return
         rows = np.unique(usable.row_of)
         rows = rows[np.argsort(choices[rows], kind="stable")]

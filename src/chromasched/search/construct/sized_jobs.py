@@ -1,0 +1,94 @@
+"""Single jobs with sizes and allowed machines, as the arrays that their kernels take."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from chromasched.model.arrays import Flags, Floats, Ints
+from chromasched.model.graph import ConflictGraph
+from chromasched.model.problem import Problem
+from chromasched.search.bounds.pins import propagate_pins
+from chromasched.search.state import Search
+
+# Keeps times finite in floating point, however much the speeds differ.
+_SLOWEST = Fraction(1, 10**100)
+
+
+def is_sized(search: Search) -> bool:
+    """Whether the jobs are single, and differ in more than their conflicts."""
+    return search.problem.single and not search.problem.uniform and len(search.problem) > 0
+
+
+class Limits(NamedTuple):
+    """The most that each machine may hold in all, and the largest peak that it may take."""
+
+    rooms: Ints
+    ceilings: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class SizedJobs:
+    """`problem` has narrow sizes. A job stands for `counts` of the caller's, largest `peaks`.
+
+    It may use machine i if `usable[rows[job] + i]`, and `pins` is its only machine, or -1.
+    `durations` is each machine's time for a size that takes the fastest 1.
+    """
+
+    problem: Problem
+    graph: ConflictGraph
+    sizes: Ints
+    peaks: Ints
+    counts: Ints
+    rows: Ints
+    usable: Flags
+    pins: Ints
+    choices: Ints
+    durations: Floats
+    largest_first: Ints
+
+    @classmethod
+    def of(cls, search: Search) -> SizedJobs:
+        problem, pins = search.problem.rounded, search.shared(propagate_pins)
+        usable, speeds = search.problem.usable, problem.machines.speeds
+        counts, sizes = np.ones(len(problem), np.int64), problem.job_sizes.astype(np.int64)
+        if problem.members is not None:
+            counts = np.bincount(problem.members.owners, problem.members.counts).astype(np.int64)
+        durations = np.ones(len(speeds))
+        if speeds[0] != speeds[-1]:
+            durations = 1 / np.array([float(max(speed / speeds[0], _SLOWEST)) for speed in speeds])
+        return cls(
+            problem=problem,
+            graph=problem.graph,
+            sizes=sizes,
+            peaks=problem.peaks.astype(np.int64),
+            counts=counts,
+            rows=usable.row_of.astype(np.int64) * len(speeds),
+            usable=usable.table.flatten(),
+            pins=pins.machine_of,
+            choices=pins.choices,
+            durations=durations,
+            largest_first=np.argsort(-sizes, kind="stable"),
+        )
+
+    def __len__(self) -> int:
+        return len(self.sizes)
+
+    @property
+    def width(self) -> int:
+        return len(self.durations)
+
+    def loads(self, schedule: Ints) -> Ints:
+        """Add up the jobs that have a machine."""
+        loads = np.zeros(self.width + 1, np.int64)
+        np.add.at(loads, schedule, self.sizes)
+        return loads[:-1]
+
+    def limits(self, rooms: Sequence[int] | Ints | None = None) -> Limits:
+        """Return limits on the loads alone. The default is the capacities."""
+        held = np.array(self.problem.machines.capacities if rooms is None else rooms, np.int64)
+        return Limits(held, np.where(held > 0, self.peaks.max(), 0))

@@ -6,7 +6,7 @@ import contextlib
 import math
 
 from chromasched_exact.call import Guidance, Limits, Outcome
-from chromasched_exact.cpsat_places import Places
+from chromasched_exact.cpsat_plan import Plan
 from chromasched_exact.cpsat_tuning import TUNING
 from chromasched_exact.problem import Problem
 from chromasched_exact.run import Run
@@ -22,15 +22,15 @@ def solve_cpsat(problem: Problem, limits: Limits, guidance: Guidance | None = No
         run.offer([int(machine) for machine in guidance.hint])
     with contextlib.suppress(OutOfTimeError):
         run.start_greedily()
-        places = None if run.settled else _affordable_places(run)
-        if places is not None:
+        plan = None if run.settled else _affordable_plan(run, guidance)
+        if plan is not None:
             from chromasched_exact.cpsat_objectives import minimise
 
-            minimise(run, guidance, places)
+            minimise(plan, guidance.hint)
     return run.outcome()
 
 
-def _affordable_places(run: Run) -> Places | None:
+def _affordable_plan(run: Run, guidance: Guidance) -> Plan | None:
     run.check_time()
     problem = run.problem
     affordable = min(TUNING.largest_model, TUNING.model_size_per_second * (run.limits.seconds + 1))
@@ -39,5 +39,7 @@ def _affordable_places(run: Run) -> Places | None:
         return None
     if len(run.needed_machines()) * one_machine > TUNING.largest_shrinkage * affordable:
         return None
-    places = Places(run)
-    return places if places.size <= affordable else None
+    plan = Plan(run, guidance)
+    if problem.is_count:
+        run.raise_bound(len(plan.symmetry.pinned))
+    return plan if not run.settled and plan.size <= affordable else None

@@ -25,7 +25,7 @@ def minimise_makespan(schedules: ScheduleModel, search: Search) -> None:
 
 
 def slots(problem: Problem, machines: Iterable[int]) -> Iterator[tuple[int, int]]:
-    """Yield (completion time, machine) for every place that a unit job could take, earliest first."""
+    """Yield (completion time, machine) for each place open to a unit job, earliest first."""
 
     def slots_of(index: int) -> Iterator[tuple[int, int]]:
         machine, duration = problem.machines[index], problem.durations[index]

@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model
 
-from chromasched_exact.call import Guidance
-from chromasched_exact.cpsat_places import Places
-from chromasched_exact.cpsat_symmetry import Symmetry
+from chromasched_exact.cpsat_plan import Plan
+from chromasched_exact.cpsat_symmetry import Cut
 from chromasched_exact.cpsat_tuning import TUNING
 from chromasched_exact.digits import Term, digit_rows
-from chromasched_exact.run import Run
 
 
 class ScheduleModel:
@@ -24,8 +22,8 @@ class ScheduleModel:
     machines that the objective counts.
     """
 
-    def __init__(self, run: Run, guidance: Guidance, places: Places | None = None):
-        self.run = run
+    def __init__(self, plan: Plan):
+        self.run = run = plan.run
         self.problem = problem = run.problem
         self.model = cp_model.CpModel()
         self.on: dict[int, dict[int, Any]] = {}
@@ -33,24 +31,16 @@ class ScheduleModel:
         self.used: dict[int, Any] = {}
         self.largest_coefficient = 1
         self._total = sum(problem.weights)
-        self._cuts = {(tuple(map(int, row)), int(most)) for row, most in guidance.load_cuts}
-        self._neighbours: list[set[int]] = [set() for _ in range(problem.jobs)]
-        for first, second in problem.pairs.tolist():
-            self._neighbours[first].add(second)
-            self._neighbours[second].add(first)
-        known = [[int(job) for job in clique] for clique in guidance.cliques]
-        cliques = list(self._cover_edges(known))
-        places = places or Places(run)
-        self._symmetry = Symmetry(run, places, self._cuts)
-        self._symmetry.choose_jobs(max(cliques, key=len, default=[]), self._neighbours)
-        for machine, allowed in zip(places.machines, places.allowed, strict=True):
+        self._symmetry = plan.symmetry
+        cliques = [(clique, plan.is_tight(clique)) for clique in plan.cliques]
+        for machine, allowed in zip(plan.places.machines, plan.places.allowed, strict=True):
             self._add_machine(machine, np.flatnonzero(allowed).tolist(), cliques)
         for job in dict.fromkeys(problem.leaders.tolist()):
             run.check_time()
             self.model.add_exactly_one([row[job] for row in self.on.values() if job in row])
         if self.load:
             self.model.add(cp_model.LinearExpr.sum(list(self.load.values())) == self._total)
-        self._add_cuts()
+        self._add_cuts(plan.cuts)
         self._break_symmetry()
         cells = [(on.index, job, m) for m, row in self.on.items() for job, on in row.items()]
         self._variables, self._jobs, self._machines = np.array(cells, np.int64).reshape(-1, 3).T
@@ -97,26 +87,9 @@ class ScheduleModel:
             self.run.check_time()
             self.model.add(self.weighted(pairs) <= digit * switch)
 
-    def _cover_edges(self, known: list[list[int]]) -> Iterator[list[int]]:
-        """Yield the known cliques, and then greedy ones until every conflict is in some clique."""
-        uncovered = [set(neighbours) for neighbours in self._neighbours]
-
-        def covered(clique: list[int]) -> list[int]:
-            self.run.check_time()
-            for member in clique:
-                uncovered[member].difference_update(clique)
-            return clique
-
-        yield from map(covered, known)
-        for job in sorted(range(len(uncovered)), key=lambda job: -len(self._neighbours[job])):
-            while uncovered[job]:
-                clique, candidates = [job], self._neighbours[job]
-                while candidates:
-                    clique.append(min(candidates & uncovered[job] or candidates))
-                    candidates = candidates & self._neighbours[clique[-1]]
-                yield covered(clique)
-
-    def _add_machine(self, index: int, jobs: list[int], cliques: list[list[int]]) -> None:
+    def _add_machine(
+        self, index: int, jobs: list[int], cliques: list[tuple[list[int], bool]]
+    ) -> None:
         problem, model, machine = self.problem, self.model, self.problem.machines[index]
         self.run.check_time()
         row = self.on[index] = {}
@@ -134,14 +107,16 @@ class ScheduleModel:
             self.limit_load(index, machine.room, used)
         elif not self.load:
             self.limit_load(index, machine.room)
-        for clique in cliques:
+        for clique, is_tight in cliques:
             self.run.check_time()
             rivals = [row[job] for job in clique if job in row]
-            if len(rivals) > 1:
+            if is_tight and rivals:
+                model.add_exactly_one(rivals)
+            elif len(rivals) > 1:
                 model.add_at_most_one(rivals + unused)
 
-    def _add_cuts(self) -> None:
-        for row, most in sorted(self._cuts):
+    def _add_cuts(self, cuts: set[Cut]) -> None:
+        for row, most in sorted(cuts):
             self.run.check_time()
             heaviest = max((abs(row[machine]) for machine in self.on), default=0)
             if heaviest <= TUNING.largest_number and abs(most) <= heaviest * self.problem.jobs:

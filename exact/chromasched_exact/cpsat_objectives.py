@@ -3,30 +3,29 @@
 from __future__ import annotations
 
 import itertools
+from typing import Any
 
 from ortools.sat.python import cp_model
 
-from chromasched_exact.call import Guidance
 from chromasched_exact.cpsat_makespan import minimise_makespan, slots
 from chromasched_exact.cpsat_model import ScheduleModel
-from chromasched_exact.cpsat_places import Places
+from chromasched_exact.cpsat_plan import Plan
 from chromasched_exact.cpsat_search import Search
 from chromasched_exact.cpsat_sum import minimise_sum
-from chromasched_exact.run import Run
 
 
-def minimise(run: Run, guidance: Guidance, places: Places) -> None:
+def minimise(plan: Plan, hint: Any) -> None:
     """Improve the run's schedule and bound until they meet or the limits are reached."""
-    problem = run.problem
+    run, problem = plan.run, plan.run.problem
     run.raise_bound(problem.cost([0] * len(problem.machines)))
     if problem.is_unit and not problem.is_count:
         earliest = itertools.islice(slots(problem, problem.useful), problem.jobs)
         run.raise_bound(problem.cost_of([index for _, index in earliest]))
     if run.settled:
         return
-    schedules = ScheduleModel(run, guidance, places)
-    is_whole = guidance.hint is not None and len(guidance.hint) == problem.jobs
-    search = Search(schedules, guidance.hint if is_whole else None)
+    schedules = ScheduleModel(plan)
+    is_whole = hint is not None and len(hint) == problem.jobs
+    search = Search(schedules, hint if is_whole else None)
     search.find_any()
     if run.settled:
         return

@@ -29,20 +29,6 @@ class Places:
             self._bar_slow_machines()
         self._propagate()
 
-    @property
-    def size(self) -> int:
-        """Count the variables and constraints of the model, with a constraint for each conflict."""
-        problem, (first, second) = self._problem, self._problem.pairs.T
-        size = 0
-        for row in self.allowed:
-            self._run.check_time()
-            jobs = int(row.sum())
-            size += 2 * jobs + int((row[first] & row[second]).sum())
-            if problem.is_sum and not problem.is_unit:
-                levels = len({problem.weights[job] for job in np.flatnonzero(row)})
-                size += levels * (4 if problem.batch else jobs // 2)
-        return size
-
     def spread(self, jobs: Sequence[int]) -> None:
         """Pin these jobs to the first machines, one to each."""
         for row, job in enumerate(jobs):

@@ -11,12 +11,15 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from chromasched_exact.cpsat_model import ScheduleModel
+from chromasched_exact.cpsat_places import jobs_move_up
 from chromasched_exact.cpsat_tuning import TUNING
 from chromasched_exact.supervision import OutOfTimeError
 
 
 class _Stage(Enum):
-    FIRST_SCHEDULE = auto()
+    FIRST_SCHEDULE = auto()  # no presolve and no relaxation
+    RESTARTS = auto()  # for a first schedule that is hard to find
+    PACKING = auto()  # no relaxation, which says little of how sizes fit together
     SOLO = auto()
     PORTFOLIO = auto()
 
@@ -37,7 +40,9 @@ class Search:
 
         `least_cost` turns a bound on the objective into a bound on the true cost.
         """
-        for stage in (_Stage.SOLO, _Stage.PORTFOLIO):
+        problem = self._run.problem
+        first = [] if problem.is_unit or problem.is_sum else [_Stage.PACKING]
+        for stage in (*first, _Stage.SOLO, _Stage.PORTFOLIO):
             if self._run.settled:
                 return None
             self._schedules.model.minimize(objective)
@@ -52,7 +57,9 @@ class Search:
         """Get a schedule in hand, if the model is large. Call this before adding an objective."""
         size = sum(map(len, self._schedules.on.values()))
         if self._run.best is None and size > TUNING.small_model:
-            self._solve(_Stage.FIRST_SCHEDULE, lambda _: 0)
+            problem = self._run.problem
+            is_free = problem.is_plain and not any(machine.barred for machine in problem.machines)
+            self._solve(_Stage.FIRST_SCHEDULE if is_free else _Stage.RESTARTS, lambda _: 0)
 
     def _solve(self, stage: _Stage, least_cost: Callable[[int], int]) -> tuple[Any, Any]:
         run = self._run
@@ -83,6 +90,13 @@ class Search:
             run.nothing_better()
         return status, solver
 
+    def _work_of(self, stage: _Stage) -> float:
+        problem = self._run.problem
+        is_long = stage in (_Stage.RESTARTS, _Stage.PACKING) or (
+            stage is _Stage.SOLO and problem.is_sum and jobs_move_up(problem)
+        )
+        return TUNING.long_work if is_long else TUNING.solo_work
+
     def _solver(self, stage: _Stage) -> Any:
         limits = self._run.limits
         solver = cp_model.CpSolver()
@@ -103,11 +117,12 @@ class Search:
             parameters.max_deterministic_time = self._work_left
         else:
             parameters.num_workers = 1
-            parameters.linearization_level = 2
-            parameters.max_deterministic_time = min(self._work_left, TUNING.solo_work)
+            parameters.linearization_level = 2 if stage is _Stage.SOLO else 0
+            parameters.max_deterministic_time = min(self._work_left, self._work_of(stage))
+        if stage is _Stage.RESTARTS:
+            parameters.search_branching = parameters.PORTFOLIO_WITH_QUICK_RESTART_SEARCH
         if stage is _Stage.FIRST_SCHEDULE:
             parameters.cp_model_presolve = False
-            parameters.linearization_level = 0
             parameters.cp_model_probing_level = 0
             parameters.symmetry_level = 0
         return solver

@@ -20,7 +20,7 @@ class Symmetry:
         self._run = run
         self._places = places
         self._cuts = cuts
-        self._pinned: list[int] = []
+        self.pinned: list[int] = []
         self._leading: list[int] = []
         self.twins = self._equal_machines()
 
@@ -35,16 +35,16 @@ class Symmetry:
         if len(self.twins) == 1:
             largest = sorted(hardest, key=lambda job: -problem.weights[job])
             orders = [[*clique, *hardest], hardest, largest]
-            self._pinned = max((self._apart(order, neighbours) for order in orders), key=len)
-            self._places.spread(self._pinned)
-        pinned = set(self._pinned)
+            self.pinned = max((self._apart(order, neighbours) for order in orders), key=len)
+            self._places.spread(self.pinned)
+        pinned = set(self.pinned)
         others = (job for job in dict.fromkeys([*clique, *hardest]) if job not in pinned)
         self._leading = list(itertools.islice(others, TUNING.ordering_jobs))
 
     def constrain(self, model: Any, on: Mapping[int, Mapping[int, Any]]) -> None:
         """A leading job takes a machine only if an earlier one took the equal machine before it."""
         for group in self.twins:
-            for before, machine in itertools.pairwise(group[len(self._pinned) :]):
+            for before, machine in itertools.pairwise(group[len(self.pinned) :]):
                 self._run.check_time()
                 earlier: list[Any] = []
                 for job in self._leading:
@@ -56,7 +56,7 @@ class Symmetry:
     def renamed(self, machine_of: Sequence[int]) -> list[int]:
         """Return the same schedule with its equal machines in order."""
         machines = self._run.problem.machines
-        jobs = [*self._pinned, *self._leading, *range(len(machine_of))]
+        jobs = [*self.pinned, *self._leading, *range(len(machine_of))]
         group_of = {machine: number for number, group in enumerate(self.twins) for machine in group}
         # A machine that the model leaves out may have a twin in it.
         group_like = {machines[group[0]]: number for number, group in enumerate(self.twins)}

@@ -10,8 +10,8 @@ class Tuning:
     # In variables and constraints. CP-SAT finds nothing in a model that it has barely time to load.
     largest_model: int = 3_000_000
     model_size_per_second: int = 50_000
-    # How many times that size a model may have before the pairs that no job can take are left out.
-    largest_shrinkage: int = 100
+    # How many times that size it may have before cliques and barred places make it smaller.
+    largest_shrinkage: int = 50
     # Passes that close a pinned job's machine to its neighbours. Presolve follows longer chains.
     pinning_passes: int = 8
     # How many jobs put the equal machines in order.
@@ -27,6 +27,8 @@ class Tuning:
     most_round_bits: int = 24
     # Deterministic time for one plain search, which settles most models before a portfolio starts.
     solo_work: float = 1.0
+    # The same for a search that suits its kind of model better than the portfolio does.
+    long_work: float = 10.0
     # With more variables than this, the first relaxation would keep a first schedule waiting.
     small_model: int = 400
 

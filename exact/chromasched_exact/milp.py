@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import contextlib
 import os
+from collections.abc import Sequence
+from fractions import Fraction
 from pathlib import Path
 
 from chromasched_exact.call import Limits, Outcome
@@ -19,37 +21,51 @@ MAX_EXPORT_SIZE = 10_000_000
 
 def solve_milp(problem: Problem, limits: Limits, solver: str | None = None) -> Outcome:
     """Solve through PuLP, on HiGHS or on the PuLP solver named. A model too large is not built."""
-    if not problem.is_unit or problem.groups or problem.is_count:
-        raise Refusal("this solver takes no sizes, groups or fewest-machines yet")
     run = Run(problem, limits)
-    if solver is not None:
-        from chromasched_exact.milp_backend import installed_solver
+    with contextlib.suppress(OutOfTimeError):
+        if solver is None or solver.casefold() == "highs":
+            advance(run, "HiGHS")
+        else:
+            from chromasched_exact.milp_process import advance_in_child
 
-        solver = installed_solver(solver)
-    size = len(problem.useful) * (2 * problem.jobs + len(problem.pairs))
-    affordable = min(MAX_MODEL_SIZE, _SIZE_PER_SECOND * (limits.seconds + 1))
-    if not run.settled and run.remaining and size <= affordable:
-        from chromasched_exact.milp_objectives import minimise
-
-        with contextlib.suppress(OutOfTimeError):
-            minimise(run, solver or "HiGHS")
+            advance_in_child(run, solver)
     return run.outcome()
 
 
-def write_milp(problem: Problem, path: str | os.PathLike[str]) -> None:
-    """Write the MILP as LP or MPS, by the extension. Its objective is the real one, in floats."""
-    if not problem.is_unit or problem.groups or problem.is_count:
-        raise Refusal("this solver takes no sizes, groups or fewest-machines yet")
+def advance(run: Run, solver: str) -> None:
+    """Work on the run in this process, with a solver under PuLP's own name for it."""
+    run.start_greedily()
+    affordable = min(MAX_MODEL_SIZE, _SIZE_PER_SECOND * (run.limits.seconds + 1))
+    if run.settled or not run.remaining or _size(run.problem, run.needed_machines()) > affordable:
+        return
+    from chromasched_exact.milp_objectives import minimise
+
+    minimise(run, solver)
+
+
+def write_milp(problem: Problem, path: str | os.PathLike[str]) -> Fraction:
+    """Write the MILP as LP or MPS, by the extension, and return the value of one objective unit.
+
+    That is 1, unless the times are too short or too long for a solver's tolerances. It is then a
+    power of ten, which the file's first line also gives.
+    """
     suffix = Path(path).suffix.lower()
     if suffix not in (".lp", ".mps"):
         raise Refusal(f"{path}: the name of a MILP file must end in .lp or .mps")
-    size = len(problem.machines) * (2 * problem.jobs + len(problem.pairs))
+    size = _size(problem, range(len(problem.machines)))
     if size > MAX_EXPORT_SIZE:
         raise Refusal(
             f"the MILP would have {size:,} variables and constraints, more than the limit of "
             f"{MAX_EXPORT_SIZE:,}"
         )
-    from chromasched_exact.milp_model import real_model
+    from chromasched_exact.milp_export import write_model
 
-    model = real_model(problem)
-    (model.writeLP if suffix == ".lp" else model.writeMPS)(os.fspath(path))
+    return write_model(problem, Path(path))
+
+
+def _size(problem: Problem, machines: Sequence[int]) -> int:
+    size = len(machines) * (2 * problem.jobs + len(problem.pairs))
+    if problem.is_sum and not problem.is_unit:
+        per_layer = (6 if problem.batch else problem.most_jobs(index) // 2 for index in machines)
+        size += len(set(problem.weights)) * sum(per_layer)
+    return size

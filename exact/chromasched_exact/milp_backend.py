@@ -6,6 +6,7 @@ import inspect
 import math
 import threading
 import time
+from fractions import Fraction
 from typing import Any
 
 import pulp
@@ -17,6 +18,14 @@ from chromasched_exact.supervision import OutOfTimeError
 
 # Some solvers call a model infeasible when they run out of time, so a late verdict is not trusted.
 _TRUSTED_SHARE = 0.9
+# A solver's bound on a sum is trusted to this share of its size.
+_RELATIVE_ERROR = 1e-8
+# Several of PuLP's classes take a gap of 0 for no gap given, and then keep a default such as 10^-4.
+_LEAST_GAP = 1e-12
+# The solvers that are known to get that gap from PuLP, and to heed it.
+_GAP_CLOSERS = frozenset({"HiGHS", "PULP_CBC_CMD", "COIN_CMD", "CPSAT", "GUROBI"})
+# An objective's weights are rounded down to at most this.
+LARGEST_WEIGHT = 10**5
 
 
 def installed_solver(name: str) -> str:
@@ -35,10 +44,28 @@ def _is_available(name: str) -> bool:
         return False
 
 
-def solve(model: AssignmentModel, run: Run, name: str) -> tuple[bool, float]:
+def closes_gap(name: str) -> bool:
+    """Tell whether a solver's "optimal" is a proof. Any other must show that nothing is better."""
+    return name in _GAP_CLOSERS
+
+
+def solve_round(model: AssignmentModel, run: Run, solver: str, offset: int, unit: Fraction) -> int:
+    """Solve, and return a safe bound on the objective, of which one is worth `unit` or more."""
+    finished, bound = _solve(model, run, solver)
+    if bound == math.inf:
+        run.nothing_better()
+        return 0
+    least = max(0, math.ceil(bound - 0.5 - abs(bound) * _RELATIVE_ERROR))
+    run.raise_bound(offset + math.ceil(unit * least))
+    if not finished:
+        raise OutOfTimeError
+    return least
+
+
+def _solve(model: AssignmentModel, run: Run, name: str) -> tuple[bool, float]:
     """Solve, and offer any schedule to the run. Return whether it finished, and its bound.
 
-    The bound of a finished solve is the minimum, or infinity if the model has no solution.
+    The bound is infinite if the model has no solution.
     """
     run.check_time()
     cancelled = threading.Event()
@@ -59,11 +86,11 @@ def solve(model: AssignmentModel, run: Run, name: str) -> tuple[bool, float]:
         verdict, bound = _highs_verdict(model.lp)
     else:
         in_time = time.monotonic() - started < _TRUSTED_SHARE * allowed
-        verdict, bound = _verdict(model.lp, returned) if in_time else "", 0.0
+        verdict, bound = _verdict(model.lp, returned) if in_time and run.remaining else "", 0.0
     if verdict == "Infeasible":
         return True, math.inf
     if verdict == "Optimal" and is_valid:
-        return True, float(pulp.value(model.lp.objective) or 0)
+        return True, float(pulp.value(model.lp.objective) or 0) if closes_gap(name) else 0.0
     return False, bound
 
 
@@ -94,11 +121,10 @@ def _highs_verdict(lp: Any) -> tuple[str, float]:
 
 
 def _other(name: str, seconds: int) -> Any:
-    """A solver with no gap to set, such as GLPK, closes it fully."""
     kind = type(pulp.getSolver(name, msg=False))
-    options = {"gapRel": 0} if "gapRel" in inspect.signature(kind).parameters else {}
+    options = {"gapRel": _LEAST_GAP} if "gapRel" in inspect.signature(kind).parameters else {}
     if name == "CPSAT":
-        options.update(catch_sigint_signal=False, threads=1)
+        options.update(catch_sigint_signal=False, threads=1, presolve_inclusion_work_limit=0)
     return kind(msg=False, timeLimit=seconds, **options)
 
 

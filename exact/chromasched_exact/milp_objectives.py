@@ -1,33 +1,51 @@
-"""Exact answers from a floating-point solver: the objective guides, and job counts decide."""
+"""Exact answers from a floating-point solver: rounded weights guide, and whole numbers decide."""
 
 from __future__ import annotations
 
 import itertools
 import math
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 import pulp
 
-from chromasched_exact.milp_backend import solve
+from chromasched_exact.milp_backend import LARGEST_WEIGHT, solve_round
 from chromasched_exact.milp_model import AssignmentModel
-from chromasched_exact.problem import Problem
+from chromasched_exact.milp_tails import minimise_unit_sum
+from chromasched_exact.problem import Machine
 from chromasched_exact.run import Run
-from chromasched_exact.supervision import OutOfTimeError
-
-_LARGEST_WEIGHT = 10**5
-# A solver's bound on a sum is trusted to this share of its size.
-_RELATIVE_ERROR = 1e-8
 
 
 def minimise(run: Run, solver: str) -> None:
     """Improve the run's schedule and bound until they meet or the limits are reached."""
-    model = AssignmentModel(run.problem, run.problem.useful, run.check_time)
-    if run.problem.objective == "makespan":
-        _minimise_makespan(model, run, solver)
+    problem = run.problem
+    run.raise_bound(problem.cost([0] * len(problem.machines)))
+    if run.settled:
+        return
+    model = AssignmentModel(problem, run.needed_machines(), run.check_time)
+    if problem.is_count:
+        _minimise_count(model, run, solver)
+    elif problem.is_sum:
+        (minimise_unit_sum if problem.is_unit else _minimise_sized_sum)(model, run, solver)
     else:
-        _minimise_sum(model, run, solver)
+        (_minimise_makespan if problem.is_unit else _minimise_sized_makespan)(model, run, solver)
+
+
+def _minimise_count(model: AssignmentModel, run: Run, solver: str) -> None:
+    machines = run.problem.machines
+    in_use = run.problem.cost([0] * len(machines))
+    empty = [index for index in model.used if not machines[index].base]
+    last_like: dict[Machine, Any] = {}
+    for index in empty:
+        if machines[index] in last_like:
+            model.add(model.used[index] <= last_like[machines[index]])
+        last_like[machines[index]] = model.used[index]
+    opened = pulp.lpSum(model.used[index] for index in empty)
+    model.lp.setObjective(opened)
+    while not run.settled:
+        if run.best_cost is not None:
+            model.add(opened <= run.best_cost - 1 - in_use)
+        solve_round(model, run, solver, in_use, Fraction(1))
 
 
 def _minimise_makespan(model: AssignmentModel, run: Run, solver: str) -> None:
@@ -37,7 +55,6 @@ def _minimise_makespan(model: AssignmentModel, run: Run, solver: str) -> None:
     """
     problem = run.problem
     finish = {index: model.finish(index) for index in model.load}
-    run.raise_bound(problem.cost([0] * len(problem.machines)))
     for attempt in itertools.count():
         allowed = list(finish)
         if run.best_cost is not None:
@@ -47,116 +64,55 @@ def _minimise_makespan(model: AssignmentModel, run: Run, solver: str) -> None:
                     model.add(finish[index] <= most)
             allowed = [index for index in finish if problem.durations[index] < run.best_cost]
         longest = max((problem.durations[index] for index in allowed), default=1)
-        unit = max(Fraction(1), Fraction(longest, _LARGEST_WEIGHT))
+        unit = max(Fraction(1), Fraction(longest, LARGEST_WEIGHT))
         most_jobs = problem.jobs + max(machine.base for machine in problem.machines)
         makespan = model.lp.add_variable(f"makespan_{attempt}", 0, longest // unit * most_jobs)
         for index in allowed:
             model.add(problem.durations[index] // unit * finish[index] <= makespan)
         model.lp.setObjective(1 * makespan)
-        _solve_round(model, run, solver, 0, unit)
+        solve_round(model, run, solver, 0, unit)
         if run.settled:
             return
 
 
-@dataclass(frozen=True)
-class _Tail:
-    """The completions, in job durations, of all machines from one speed down."""
-
-    weight: int
-    machines: list[int]
-    expression: Any
-
-    def at(self, problem: Problem, loads: list[int]) -> int:
-        if problem.batch:
-            return sum(loads[index] for index in self.machines)
-        return sum(
-            problem.machines[index].base * loads[index] + math.comb(loads[index] + 1, 2)
-            for index in self.machines
-        )
-
-
-def _minimise_sum(model: AssignmentModel, run: Run, solver: str) -> None:
-    """Minimise with weights rounded down, and rule out each answer until the bound is reached.
-
-    The cost is a sum of tails with positive weights, so a better schedule has a smaller tail.
-    """
+def _minimise_sized_makespan(model: AssignmentModel, run: Run, solver: str) -> None:
+    """The same with sizes, where the limit on each load is written in digits."""
     problem = run.problem
-    rooms = [machine.room for machine in problem.machines]
-    offset = problem.cost([0] * len(rooms))
-    tails = _tails(model)
-    if problem.batch:  # the first tail is all the jobs
-        offset += tails.pop(0).weight * problem.jobs
-    tails.sort(key=lambda tail: tail.weight)
-    offset = _fix_dominant_tails(model, run, solver, tails, offset)
-    if run.settled:
-        return
-    common = math.gcd(*(tail.weight for tail in tails)) or 1
-    unit = max(Fraction(common), Fraction(tails[-1].weight if tails else 0, _LARGEST_WEIGHT))
-    model.lp.setObjective(pulp.lpSum(tail.weight // unit * tail.expression for tail in tails))
+    fullest = max(
+        (problem.machines[index].base + problem.machines[index].room) * problem.durations[index]
+        for index in model.on
+    )
     for attempt in itertools.count():
-        _solve_round(model, run, solver, offset, unit)
+        horizon = fullest if run.best_cost is None else run.best_cost - 1
+        unit = 1 + horizon // LARGEST_WEIGHT
+        makespan = model.integer(f"makespan_{attempt}", horizon // unit)
+        for index in model.on:
+            base, duration = problem.machines[index].base, problem.durations[index]
+            most, sizes = horizon // duration - base, model.sizes(index)
+            times = [size * duration // unit * on for size, on, _ in sizes if size <= most]
+            if problem.batch:
+                model.limit([s for s in sizes if s.weight > most], 0, f"end_{attempt}_{index}")
+                for time in times:
+                    model.add(time <= makespan)
+            else:
+                model.limit(sizes, most, f"end_{attempt}_{index}")
+                model.add(base * duration // unit + pulp.lpSum(times) <= makespan)
+        model.lp.setObjective(1 * makespan)
+        solve_round(model, run, solver, 0, Fraction(unit))
         if run.settled:
             return
-        loads = problem.loads(model.schedule())
-        demands = [(t.expression, t.at(problem, loads), t.at(problem, rooms)) for t in tails]
-        _demand_one_smaller(model, f"tail_{attempt}", demands)
-        # Implied, but in numbers small enough that the solver's tolerance cannot blur them.
-        demands = [(load, loads[index], rooms[index]) for index, load in model.load.items()]
-        _demand_one_smaller(model, f"load_{attempt}", demands)
 
 
-def _demand_one_smaller(
-    model: AssignmentModel, name: str, demands: list[tuple[Any, int, int]]
-) -> None:
-    """Each demand is an expression, the value to get below, and the most that it can be."""
-    chosen = [model.integer(f"smaller_{name}_{k}", 1) for k in range(len(demands))]
-    for (expression, seen, most), switch in zip(demands, chosen, strict=True):
-        model.add(expression + (most - seen + 1) * switch <= most)
-    model.add(pulp.lpSum(chosen) >= 1)
-
-
-def _fix_dominant_tails(
-    model: AssignmentModel, run: Run, solver: str, tails: list[_Tail], offset: int
-) -> int:
-    """Minimise, fix and remove each tail that would round all lighter ones to nothing.
-
-    Return `offset` with the cost of those tails added.
-    """
-    problem = run.problem
-    rooms = [machine.room for machine in problem.machines]
-    while len(tails) > 1 and tails[-1].weight > sum(
-        tail.weight * tail.at(problem, rooms) for tail in tails[:-1]
-    ):
-        heaviest = tails[-1]
-        model.lp.setObjective(heaviest.expression)
-        least = _solve_round(model, run, solver, offset, Fraction(heaviest.weight))
-        if run.settled or least < heaviest.at(problem, problem.loads(model.schedule())):
-            break  # done, or too large a number for the solver to have pinned down
-        model.add(heaviest.expression <= least)
-        offset += tails.pop().weight * least
-    return offset
-
-
-def _tails(model: AssignmentModel) -> list[_Tail]:
-    """Sum by parts: each step down in speed is paid by all the machines below it."""
-    durations = model.problem.durations
-    completions = {index: model.completions(index) for index in model.load}
-    tails = []
-    for shorter, duration in itertools.pairwise([0, *sorted({durations[i] for i in completions})]):
-        machines = [index for index in completions if durations[index] >= duration]
-        expression = pulp.lpSum(completions[index] for index in machines)
-        tails.append(_Tail(duration - shorter, machines, expression))
-    return tails
-
-
-def _solve_round(model: AssignmentModel, run: Run, solver: str, offset: int, unit: Fraction) -> int:
-    """Solve, and return a safe bound on the objective, of which one is worth `unit` or more."""
-    finished, bound = solve(model, run, solver)
-    if bound == math.inf:
-        run.nothing_better()
-        return 0
-    least = max(0, math.ceil(bound - 0.5 - abs(bound) * _RELATIVE_ERROR))
-    run.raise_bound(offset + math.ceil(unit * least))
-    if not finished:
-        raise OutOfTimeError
-    return least
+def _minimise_sized_sum(model: AssignmentModel, run: Run, solver: str) -> None:
+    """Demand, in digits, a smaller total than the best so far, until there is none."""
+    terms = [term for index in model.on for term in model.layers(index)]
+    for attempt in itertools.count():
+        if run.best_cost is not None:
+            model.limit(terms, run.best_cost - 1, f"total_{attempt}")
+            terms = [term for term in terms if term.weight < run.best_cost]
+        weights = [term.weight for term in terms] or [1]
+        unit = max(Fraction(math.gcd(*weights)), Fraction(max(weights), LARGEST_WEIGHT))
+        model.lp.setObjective(pulp.lpSum(term.weight // unit * term.variable for term in terms))
+        solve_round(model, run, solver, 0, unit)
+        if run.settled:
+            return

@@ -1,3 +1,4 @@
+import itertools
 import signal
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 
 from chromasched_exact import Guidance, Limits, Problem, cpsat_search, cpsat_sum, solve_cpsat
 from chromasched_exact.cpsat_model import ScheduleModel
+from chromasched_exact.cpsat_plan import Plan
 from chromasched_exact.cpsat_tuning import Tuning
 from chromasched_exact.run import Run
 from tests.exact.problems import (
@@ -67,7 +69,7 @@ def test_the_hint_obeys_the_symmetry_rule():
     from ortools.sat.python import cp_model
 
     problem = Problem(5, [(0, 1), (1, 2), (3, 4)], [1, 2, 1, 1], "makespan", False)
-    schedules = ScheduleModel(Run(problem, AMPLE), Guidance())
+    schedules = ScheduleModel(Plan(Run(problem, AMPLE), Guidance()))
     solver = cp_model.CpSolver()
     solver.parameters.fix_variables_to_their_hinted_value = True
     solver.parameters.num_workers = 1
@@ -92,3 +94,51 @@ def test_runs_off_the_main_thread_and_leaves_sigint_alone():
         assert pool.submit(solve_cpsat, problem, AMPLE).result().value == Fraction(2, 3)
     with pytest.raises(KeyboardInterrupt):
         signal.raise_signal(signal.SIGINT)
+
+
+def test_pairs_that_no_job_can_take_do_not_count_toward_the_size():
+    order = 24
+    cells = list(itertools.product(range(order), repeat=2))
+    edges = [
+        (a, b)
+        for a, b in itertools.combinations(range(len(cells)), 2)
+        if cells[a][0] == cells[b][0] or cells[a][1] == cells[b][1]
+    ]
+    pins = {job: (row + column) % order for job, (row, column) in enumerate(cells) if job % 5}
+    forbidden = [(job, m) for job, pin in pins.items() for m in range(order) if m != pin]
+    problem = Problem(len(cells), edges, [1] * order, "makespan", False, None, None, forbidden)
+    assert Plan(Run(problem, AMPLE), Guidance()).size < order * len(edges) // 20
+    assert_optimum(problem, solve_cpsat(problem, AMPLE), order)
+
+
+def test_a_hint_on_any_of_many_equal_machines_fits_the_few_in_the_model():
+    from ortools.sat.python import cp_model
+
+    sizes = [4, 4, 3, 3, 3, 3]
+    problem = Problem(6, [(2, 3)], [1] * 6, "fewest-machines", False, [10] * 6, sizes=sizes)
+    run, hint = Run(problem, AMPLE), [5, 5, 3, 4, 3, 3]
+    run.offer(hint)
+    schedules = ScheduleModel(Plan(run, Guidance()))
+    schedules.hint(hint)
+    solver = cp_model.CpSolver()
+    solver.parameters.fix_variables_to_their_hinted_value = True
+    solver.parameters.num_workers = 1
+    solver.parameters.catch_sigint_signal = False
+    assert (list(schedules.on), solver.solve(schedules.model)) == ([0, 1, 2], cp_model.OPTIMAL)
+
+
+def test_large_coefficients_switch_off_the_presolve_step_that_loses_optima(monkeypatch):
+    from ortools.sat.python import cp_model
+
+    seen, solve = [], cp_model.CpSolver.solve
+
+    def watched(solver, *arguments):
+        seen.append(solver.parameters.presolve_inclusion_work_limit)
+        return solve(solver, *arguments)
+
+    monkeypatch.setattr(cp_model.CpSolver, "solve", watched)
+    solve_cpsat(Problem(8, CUBE, [997, 991, 583], "total-completion", True), AMPLE)
+    solve_cpsat(Problem(8, CUBE, [5, 3], "makespan", False, sizes=range(10**9, 10**9 + 8)), AMPLE)
+    assert set(seen) == {0}
+    solve_cpsat(Problem(8, CUBE, [5, 5, 3], "makespan", False), AMPLE)
+    assert seen[-1] > 0

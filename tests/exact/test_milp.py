@@ -1,53 +1,14 @@
 from fractions import Fraction
 
-import highspy
 import pulp
 import pytest
 
-from chromasched_exact import Problem, Refusal, solve_enumeration, solve_milp, write_milp
-from tests.exact.problems import AMPLE, CUBE, HAIR, MODELS, assert_optimum
+from chromasched_exact import Problem, Refusal, milp_backend, solve_enumeration, solve_milp
+from chromasched_exact.milp import advance
+from chromasched_exact.run import Run
+from tests.exact.problems import ALL_MODELS, AMPLE, CUBE, HAIR, assert_optimum, mycielski
 
-MILP_SOLVERS = {"HiGHS", "PULP_CBC_CMD", "COIN_CMD", "CPSAT"}
-
-
-def solve_file(path):
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("mip_rel_gap", 0.0)
-    assert highs.readModel(str(path)) == highspy.HighsStatus.kOk
-    highs.run()
-    return highs.getModelStatus().name, highs.getObjectiveValue()
-
-
-@pytest.mark.parametrize("suffix", ["lp", "mps"])
-@pytest.mark.parametrize(("objective", "batch"), MODELS)
-@pytest.mark.parametrize("extras", [(), ([3, None, 9], [0, 2, 5], [(0, 1)])])
-def test_a_file_has_the_real_optimum(tmp_path, suffix, objective, batch, extras):
-    problem = Problem(8, CUBE, [3, 7, Fraction(9, 2)], objective, batch, *extras)
-    write_milp(problem, tmp_path / f"cube.{suffix}")
-    optimum = float(solve_enumeration(problem, AMPLE).value)
-    assert solve_file(tmp_path / f"cube.{suffix}") == ("kOptimal", pytest.approx(optimum))
-
-
-@pytest.mark.parametrize("suffix", ["lp", "mps"])
-@pytest.mark.parametrize(("objective", "batch"), MODELS)
-def test_exports_the_empty_instance(tmp_path, suffix, objective, batch):
-    write_milp(Problem(0, [], [1, 2], objective, batch), tmp_path / f"empty.{suffix}")
-    assert solve_file(tmp_path / f"empty.{suffix}") == ("kOptimal", 0)
-
-
-@pytest.mark.parametrize(
-    ("problem", "name", "message"),
-    [
-        (Problem(1, [], [1], "makespan", False), "model.txt", r"\.lp or \.mps"),
-        (Problem(1, [], [Fraction(1, 10**400)], "makespan", False), "model.lp", "too slow"),
-        (Problem(10**7, [], [1], "makespan", False), "model.lp", "more than the limit"),
-    ],
-)
-def test_export_refuses_and_writes_nothing(tmp_path, problem, name, message):
-    with pytest.raises(Refusal, match=message):
-        write_milp(problem, tmp_path / name)
-    assert not list(tmp_path.iterdir())
+MILP_SOLVERS = {"HiGHS", "PULP_CBC_CMD", "COIN_CMD", "CPSAT", "GUROBI"}
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
@@ -57,17 +18,46 @@ def test_an_unknown_solver_lists_the_known_ones():
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
-@pytest.mark.parametrize(("objective", "batch"), MODELS)
-def test_every_installed_solver_agrees(objective, batch, capfd):
+@pytest.mark.parametrize(("objective", "batch"), ALL_MODELS)
+@pytest.mark.parametrize("closes_gap", [True, False])
+def test_every_installed_solver_agrees(objective, batch, closes_gap, monkeypatch):
+    if not closes_gap:
+        monkeypatch.setattr(milp_backend, "_GAP_CLOSERS", ())
     triangle = [(0, 1), (1, 2), (0, 2)]
     for problem in (
         Problem(8, CUBE, [997, 991, 583], objective, batch),
         Problem(3, triangle, [2, 1], objective, batch),
+        Problem(5, triangle, [3, 2, 2], objective, batch, [9, 7, 7], sizes=[5, 4, 3, 3, 6]),
     ):
         optimum = solve_enumeration(problem, AMPLE).value
         for name in MILP_SOLVERS & set(pulp.listSolvers(onlyAvailable=True)):
-            assert_optimum(problem, solve_milp(problem, AMPLE, name.lower()), optimum)
-    assert capfd.readouterr().out == ""
+            run = Run(problem, AMPLE)
+            advance(run, name)
+            assert_optimum(problem, run.outcome(), optimum)
+
+
+def test_optimal_is_not_believed_of_a_solver_that_may_leave_a_gap(monkeypatch):
+    class Hasty(pulp.HiGHS):
+        """Calls the first schedule that it finds optimal."""
+
+        def __init__(self, msg, timeLimit=None):  # noqa: N803
+            super().__init__(msg=msg, gapRel=1e9, gapAbs=1e9, threads=1, presolve="off")
+
+    monkeypatch.setattr(pulp, "getSolver", lambda name, msg: Hasty(msg))
+    monkeypatch.setattr(milp_backend, "_verdict", lambda lp, _: milp_backend._highs_verdict(lp)[0])
+    problem = Problem(*mycielski(4), [10000, 10008, 10006, 10001], "total-completion", False)
+    run = Run(problem, AMPLE)
+    advance(run, "HASTY")
+    assert_optimum(problem, run.outcome(), solve_enumeration(problem, AMPLE).value)
+
+
+def test_a_gap_reaches_a_class_that_drops_zero(monkeypatch):
+    class Dropping:
+        def __init__(self, msg, timeLimit=None, gapRel=None):  # noqa: N803
+            self.gap = gapRel or 1e-4
+
+    monkeypatch.setattr(pulp, "getSolver", lambda name, msg: Dropping(msg))
+    assert milp_backend._other("GUROBI", 1).gap < 1e-9
 
 
 def test_base_loads_of_a_million_do_not_blur_a_near_tie():

@@ -16,6 +16,19 @@ from chromasched_exact.cpsat_tuning import TUNING
 from chromasched_exact.supervision import OutOfTimeError
 
 
+def configured_solver(seconds: float, seed: int, large_coefficients: bool) -> Any:
+    """Return a CP-SAT solver that closes its gap, and leaves Ctrl-C to Python."""
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = seconds
+    solver.parameters.random_seed = seed % 2**31
+    solver.parameters.catch_sigint_signal = False
+    solver.parameters.absolute_gap_limit = 0
+    if large_coefficients:
+        # With those, this step of CP-SAT 9.15's presolve is reported to prove wrong optima.
+        solver.parameters.presolve_inclusion_work_limit = 0
+    return solver
+
+
 class _Stage(Enum):
     FIRST_SCHEDULE = auto()  # no presolve and no relaxation
     RESTARTS = auto()  # for a first schedule that is hard to find
@@ -99,15 +112,9 @@ class Search:
 
     def _solver(self, stage: _Stage) -> Any:
         limits = self._run.limits
-        solver = cp_model.CpSolver()
+        is_large = self._schedules.largest_coefficient > TUNING.harmless_coefficient
+        solver = configured_solver(self._run.remaining, limits.seed, is_large)
         parameters = solver.parameters
-        parameters.max_time_in_seconds = self._run.remaining
-        parameters.random_seed = limits.seed % 2**31
-        parameters.catch_sigint_signal = False
-        parameters.absolute_gap_limit = 0
-        if self._schedules.largest_coefficient > TUNING.harmless_coefficient:
-            # With large coefficients, this step of CP-SAT 9.15 is reported to prove wrong optima.
-            parameters.presolve_inclusion_work_limit = 0
         if stage is _Stage.PORTFOLIO:
             # Interleaving makes a run repeatable. Where a work limit cuts it off, the result can
             # still depend on the number of threads.

@@ -143,7 +143,7 @@ class AssignmentModel:
             self.add(row[job] == 0, f"forbid_{job}_{index}")
         for leader, *others in problem.groups:
             for job in others:
-                self.add(row[job] == row[leader], f"together_{job}_{index}")
+                self.add(row[job] - row[leader] == 0, f"together_{job}_{index}")
         for first, second in conflicts:
             if first not in machine.barred and second not in machine.barred:
                 self.add(row[first] + row[second] <= used, f"apart_{first}_{second}_{index}")

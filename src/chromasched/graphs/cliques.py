@@ -1,43 +1,93 @@
-"""Large cliques, and partitions into cliques."""
+"""Large cliques, by branch and bound on bit sets under a colouring bound (Tomita and Seki)."""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from typing import NamedTuple
+
 import numpy as np
 
+from chromasched.graphs.clique_partition import clique_partition
 from chromasched.graphs.degeneracy import smallest_last
+from chromasched.graphs.subgraph import induced
 from chromasched.model.arrays import Ints
 from chromasched.model.graph import ConflictGraph
-from chromasched.runtime.kernels import kernel, stepped_kernel
+from chromasched.runtime.bits import lowest_bit, single_bit
+from chromasched.runtime.kernels import stepped_kernel
 
-_STEPS_PER_EDGE = 40
-# A greedy dive from every vertex takes cubic time on a dense graph. So the dives get only this much
-# work beyond the steps, and from this core number up they start from a greedy clique.
-_DIVING_WORK = 200_000_000
-_DENSE_CORE = 200
+
+@dataclass(frozen=True)
+class CliqueTuning:
+    least_steps: int = 20_000
+    steps_an_edge: int = 20
+    # A dive from every vertex takes cubic time on a dense graph, so the dives get only this much
+    # work beyond the steps.
+    diving_steps: int = 10_000_000
+    # From this core number up the search starts from a greedy clique.
+    dense_core: int = 200
+
+
+TUNING = CliqueTuning()
+
+
+class FoundClique(NamedTuple):
+    members: Ints
+    maximum: bool
 
 
 def large_clique(
     graph: ConflictGraph, steps: int | None = None, cores: tuple[Ints, Ints] | None = None
 ) -> Ints:
-    """Return the largest clique that branch and bound finds in about `steps` steps.
+    """Return the members of `search_clique`."""
+    return search_clique(graph, steps, cores).members
+
+
+def search_clique(
+    graph: ConflictGraph,
+    steps: int | None = None,
+    cores: tuple[Ints, Ints] | None = None,
+    known: Ints | None = None,
+) -> FoundClique:
+    """Look for about `steps` steps for a clique larger than `known`, or the graph's own groups.
 
     On sparse graphs it ends early, with a maximum clique. `cores` is `smallest_last(graph)`.
     """
     order, core = smallest_last(graph) if cores is None else cores
     depth = int(core.max(initial=0)) + 2
-    steps = _STEPS_PER_EDGE * graph.conflict_count if steps is None else steps
-    level = np.zeros(len(graph), np.int32)
-    pool = np.empty(depth * (depth + 1) // 2, np.int32)
-    first, cursor, chosen, best = (np.zeros(depth + 1, np.int32) for _ in range(4))
-    rank = np.argsort(order).astype(np.int32)
-    size = 0
-    if depth > _DENSE_CORE:
-        clique_of = clique_partition(graph, order)
-        greedy = np.flatnonzero(clique_of == np.bincount(clique_of).argmax())
-        size, best[: len(greedy)] = len(greedy), greedy
-    arrays = order, rank, core, level, pool, first, cursor, chosen, best
-    size = _branch(steps, steps + _DIVING_WORK, size, graph.offsets, graph.neighbours, *arrays)
-    return best[:size].copy()
+    if steps is None:
+        steps = TUNING.least_steps + min(
+            TUNING.steps_an_edge * graph.conflict_count, TUNING.diving_steps
+        )
+    if known is None:
+        known = _first_clique(graph, order if depth > TUNING.dense_core else order[:0])
+    best, chosen, top = (np.zeros(depth + 1, np.int32) for _ in range(3))
+    best[: len(known)] = known
+    earlier, starts = np.empty(graph.conflict_count + 1, np.int32), np.zeros(len(graph), np.int32)
+    ends, place = np.full(len(graph), -1, np.int32), np.full(len(graph), -1, np.int32)
+    rows, candidates = (np.empty((depth + 2) * (depth // 64 + 1), np.int64) for _ in range(2))
+    branches = np.empty(depth * (depth + 1) // 2, np.int64)
+    size, maximum = _branch(
+        steps,
+        steps + TUNING.diving_steps + graph.conflict_count,
+        len(known),
+        *(graph.offsets, graph.neighbours, order, core, earlier, starts, ends, place),
+        *(rows, candidates, branches, top, chosen, best),
+    )
+    return FoundClique(best[:size].copy(), bool(maximum))
+
+
+def _first_clique(graph: ConflictGraph, order: Ints) -> Ints:
+    """Return the largest greedy clique in `order`, or in the graph's largest known group."""
+    orders = [order]
+    if graph._cliques is not None and len(graph._cliques[1]) > 1:
+        members, offsets = graph._cliques
+        largest = int(np.diff(offsets).argmax())
+        orders.append(np.unique(members[offsets[largest] : offsets[largest + 1]]))
+    best = order[:0]
+    for vertices in filter(len, orders):
+        clique_of = clique_partition(induced(graph, vertices), np.arange(len(vertices)))
+        best = max(best, vertices[clique_of == np.bincount(clique_of).argmax()], key=len)
+    return best
 
 
 @stepped_kernel
@@ -48,91 +98,97 @@ def _branch(
     offsets: Ints,
     neighbours: Ints,
     order: Ints,
-    rank: Ints,
     core: Ints,
-    level: Ints,
-    pool: Ints,
-    first: Ints,
-    cursor: Ints,
+    earlier: Ints,
+    starts: Ints,
+    ends: Ints,
+    place: Ints,
+    rows: Ints,
+    candidates: Ints,
+    branches: Ints,
+    top: Ints,
     chosen: Ints,
     best: Ints,
-) -> int:
+) -> tuple[int, bool]:
     """Grow cliques from each vertex through its neighbours earlier in the order.
 
-    With d vertices chosen, the candidates are `pool[first[d]:first[d + 1]]`, innermost core first,
-    and those not yet tried have `level` d. `best` begins with a clique of `size` vertices.
+    Those are `earlier[starts[v]:ends[v]]`, and `rows` holds the edges among them. With d vertices
+    chosen, row d + 1 of `candidates` may follow, and rows 0 and 1 are scratch. The branches left to
+    try are `branches[top[d - 1]:top[d]]`, each a colour above a vertex. `best` begins with `size`.
     """
+    maximum, used = True, 0
     for done in range(len(order)):
         root = order[done]
         if core[root] < size or work_left < 0:
-            break
-        # Each root gets a share of what is left, and always its first, greedy dive.
-        allowance = 4 * steps // (len(order) - done + 4)
-        chosen[0], first[1], cursor[1], top = root, 0, 0, 0
+            return size, maximum and core[root] < size
+        first = starts[root] = used
         for slot in range(offsets[root], offsets[root + 1]):
-            other = neighbours[slot]
-            if rank[other] < done:
-                place, level[other] = top, 1
-                while place and rank[pool[place - 1]] > rank[other]:
-                    pool[place], place = pool[place - 1], place - 1
-                work_left -= top - place
-                pool[place], top = other, top + 1
-        first[2], depth, diving = top, 1, True
+            earlier[used] = neighbours[slot]
+            used += ends[neighbours[slot]] >= 0
+        ends[root], count = used, used - first
+        if count < size:
+            continue
+        words, work = (count >> 6) + 1, 0
+        for index in range(count * words):
+            rows[index] = 0
+        for word in range(words):
+            candidates[2 * words + word] = 0
+        for index in range(count):
+            place[earlier[first + index]] = index
+            candidates[2 * words + (index >> 6)] |= single_bit(index)
+        for index in range(count):
+            vertex = earlier[first + index]
+            work += 1 + (ends[vertex] - starts[vertex]) // 4
+            for slot in range(starts[vertex], ends[vertex]):
+                other = place[earlier[slot]]
+                if other >= 0:
+                    rows[index * words + (other >> 6)] |= single_bit(other)
+                    rows[other * words + (index >> 6)] |= single_bit(index)
+        for index in range(count):
+            place[earlier[first + index]] = -1
+
+        # Each root gets a share of what is left, and always its first dive.
+        allowance = work + 4 * steps // (len(order) - done + 4)
+        chosen[0], depth, diving, descended = root, 1, True, True
         while depth:
-            if depth > size:
-                size = depth
-                for index in range(depth):
-                    best[index] = chosen[index]
-            stop = first[depth + 1]
-            if depth + stop - cursor[depth] <= size or (allowance < 0 and not diving):
-                for index in range(cursor[depth], stop):
-                    level[pool[index]] = depth - 1
-                for index in range(first[depth], cursor[depth]):
-                    level[pool[index]] = depth - 1
+            row = (depth + 1) * words
+            if descended:
+                if depth > size:
+                    size = depth
+                    for index in range(depth):
+                        best[index] = chosen[index]
+                colour, height, left = 0, top[depth - 1], 0
+                for word in range(words):
+                    candidates[word] = candidates[row + word]
+                    left |= candidates[word]
+                while left:
+                    colour, left = colour + 1, 0
+                    for word in range(words):
+                        candidates[words + word] = candidates[word]
+                    for word in range(words):
+                        while candidates[words + word]:
+                            index = 64 * word + lowest_bit(candidates[words + word])
+                            candidates[word] ^= single_bit(index)
+                            candidates[words + word] ^= single_bit(index)
+                            for later in range(word, words):
+                                candidates[words + later] &= ~rows[index * words + later]
+                            branches[height] = colour << 32 | index
+                            height, work = height + 1, work + 1 + words // 8
+                        left |= candidates[word]
+                top[depth] = height
+            descended = top[depth] > top[depth - 1]
+            descended = descended and depth + (branches[top[depth] - 1] >> 32) > size
+            if descended and work > allowance and not diving:
+                descended = maximum = False
+            if not descended:
                 depth, diving = depth - 1, False
                 continue
-            vertex = pool[cursor[depth]]
-            cursor[depth] += 1
-            chosen[depth], level[vertex] = vertex, 0
-            for slot in range(offsets[vertex], offsets[vertex + 1]):
-                level[neighbours[slot]] += level[neighbours[slot]] == depth
-            top = stop
-            for index in range(cursor[depth], stop):
-                if level[pool[index]] > depth:
-                    pool[top], top = pool[index], top + 1
-            work = offsets[vertex + 1] - offsets[vertex]
-            allowance, steps, work_left = allowance - work, steps - work, work_left - work
+            top[depth] -= 1
+            index = branches[top[depth]] & 0xFFFFFFFF
+            chosen[depth] = earlier[first + index]
+            candidates[row + (index >> 6)] ^= single_bit(index)
+            for word in range(words):
+                candidates[row + words + word] = candidates[row + word] & rows[index * words + word]
             depth += 1
-            cursor[depth], first[depth + 1] = stop, top
-    return size
-
-
-def clique_partition(graph: ConflictGraph, order: Ints) -> Ints:
-    """Number the cliques that form when each vertex in `order` joins the largest one that it can.
-
-    An order that keeps an earlier partition's cliques together gives no more cliques. O(n + e).
-    """
-    clique_of = np.full(len(graph), -1, np.int32)
-    size, seen = np.zeros(len(graph), np.int32), np.zeros(len(graph), np.int32)
-    _join_cliques(graph.offsets, graph.neighbours, order.astype(np.int32), clique_of, size, seen)
-    return clique_of
-
-
-@kernel
-def _join_cliques(
-    offsets: Ints, neighbours: Ints, order: Ints, clique_of: Ints, size: Ints, seen: Ints
-) -> None:
-    count = 0
-    for vertex in order:
-        chosen = count
-        for slot in range(offsets[vertex], offsets[vertex + 1]):
-            clique = clique_of[neighbours[slot]]
-            if clique >= 0:
-                seen[clique] += 1
-                if seen[clique] == size[clique] and size[clique] > size[chosen]:
-                    chosen = clique
-        for slot in range(offsets[vertex], offsets[vertex + 1]):
-            seen[max(0, clique_of[neighbours[slot]])] = 0
-        clique_of[vertex] = chosen
-        size[chosen] += 1
-        count += chosen == count
+        steps, work_left = steps - min(work, allowance), work_left - work
+    return size, maximum

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from chromasched.search.bounds.cliques import CliquePartitions, LargeClique
+from chromasched.search.bounds.cliques import LargeClique
 from chromasched.search.bounds.counting import CountingBound
+from chromasched.search.bounds.partitions import CliquePartitions
 from chromasched.search.bounds.rules import RuleBounds
 from chromasched.search.construct.bipartite import BipartiteRoute, TwoSides
 from chromasched.search.construct.greedy import GreedyColouring

@@ -12,6 +12,8 @@ package starts no solver.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from chromasched.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from chromasched.formats import read, read_all, read_fleet, read_shipment, write_result
     from chromasched.graphs.generators import random_bounded_bipartite, random_regular_bipartite
@@ -32,8 +34,6 @@ if TYPE_CHECKING:
     from chromasched.report.plots import plot_conflicts, plot_gantt, plot_loads, write_plot
     from chromasched.solver import export_milp, solve
     from chromasched.verification import Finding, Verdict, verify
-
-__version__ = "0.1.0"
 
 _NAMES_BY_MODULE = {
     "formats": "read read_all read_fleet read_shipment write_result",

@@ -18,6 +18,7 @@ from chromasched.model.fleet import Capacities, Speeds
 from chromasched.model.problem import Solution
 from chromasched.model.result import Progress, Result
 from chromasched.model.rules import AllowedMachines, Groups, Sizes
+from chromasched.report.notebook import summary_html
 from chromasched.runtime.budget import Budget, OutOfTime
 from chromasched.theorems.route import by_theorem
 
@@ -76,7 +77,7 @@ def solve(
         solution = _solution(request, budget, method, milp_solver, certify)
     except OutOfTime:
         solution = Solution(None, Fraction(0), Counting(), method)
-    return checked_result(request, solution, budget)
+    return replace(checked_result(request, solution, budget), _html=summary_html)
 
 
 def _solution(

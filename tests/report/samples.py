@@ -4,11 +4,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from chromasched.model.certificates import Clique, Counting
+from chromasched.model.certificates import Cause, Clique, Counting, Rules
 from chromasched.model.fleet import Fleet
 from chromasched.model.graph import ConflictGraph
-from chromasched.model.objective import Objective, schedule_value
+from chromasched.model.numbers import whole_if_possible
+from chromasched.model.objective import Objective, SizedLoads
 from chromasched.model.result import Result, Status
+from chromasched.model.rules import JobRules
 from chromasched.model.shipment import Shipment
 
 HOSTILE = [
@@ -21,13 +23,17 @@ HOSTILE = [
 ]
 
 
-def result_of(conflicts, speeds, placements, *, bound=1, capacities=None, **fields):
-    """`bound` is the lower bound as a share of the value."""
+def result_of(conflicts, speeds, placements, *, bound=1, capacities=None, rules=None, **fields):
+    """`bound` is the lower bound as a share of the value. `rules` are arguments of `solve`."""
     fleet = Fleet.of(speeds, capacities)
     rows = np.asarray(placements, np.int64).reshape(-1, 3)
-    loads = tuple(int(rows[rows[:, 1] == machine, 2].sum()) for machine in range(len(fleet)))
-    model = {"objective": Objective.MAKESPAN, "batch": False} | fields
-    value = schedule_value(loads, fleet.speeds, model["objective"], model["batch"])
+    rules = JobRules.of(conflicts, fleet, **(rules or {}))
+    sizes = np.ones(len(rows), np.int64) if rules.sizes is None else rules.sizes[rows[:, 0]]
+    sized = SizedLoads(sizes, rows[:, 2], rows[:, 1], len(fleet))
+    loads = tuple(whole_if_possible(load * rules.size_unit) for load in sized.loads)
+    model = {"objective": Objective.MAKESPAN, "batch": False, "certificate": Counting()} | fields
+    rates = [speed / rules.size_unit for speed in fleet.speeds]
+    value = sized.value(rates, model["objective"], model["batch"])
     is_shipment = isinstance(conflicts, Shipment)
     return Result(
         status=Status.OPTIMAL if bound == 1 else Status.FEASIBLE,
@@ -36,7 +42,7 @@ def result_of(conflicts, speeds, placements, *, bound=1, capacities=None, **fiel
         machine_of=None if is_shipment else rows[:, 1].astype(np.int32),
         loads=loads,
         method="search",
-        certificate=Counting(),
+        rules=rules,
         conflicts=conflicts,
         fleet=fleet,
         _placements=rows if is_shipment else None,
@@ -87,6 +93,31 @@ def infeasible(labels="abcdef"):
     return unscheduled(graph, [2, 1], Status.INFEASIBLE, Clique(np.arange(3)))
 
 
+def with_rules(speeds=(2, 1), **fields):
+    """M1 runs b, c and a, in that order. M2 runs e and d."""
+    graph = ConflictGraph.from_edges([(0, 3), (1, 4)], 5, labels=list("abcde"))
+    rules = {"sizes": [6, "1.5", 3, 4, 1], "allowed": {"a": 0}, "together": [["d", "e"]]}
+    rows = [(job, machine, 1) for job, machine in enumerate((0, 0, 0, 1, 1))]
+    return result_of(graph, speeds, rows, rules=rules, **fields)
+
+
+def fewest(**fields):
+    proof = {"certificate": Clique(np.array([0, 3])), "open_fleet": True}
+    return with_rules((1, 1), objective=Objective.FEWEST_MACHINES, capacities=12, **proof | fields)
+
+
+def many_sized(**fields):
+    rules = {"sizes": 1 + np.arange(2000) % 7 / 4, "allowed": {1999: 1}}
+    return planted(2000, rules=rules, **fields)
+
+
+def split_group():
+    graph = with_rules().conflicts
+    rules = JobRules.of(graph, Fleet.of([1, 1]), together=[["a", "d"]])
+    certificate = Rules(Cause.TOGETHER, np.array([0, 3]))
+    return unscheduled(graph, [1, 1], Status.INFEASIBLE, certificate, rules=rules)
+
+
 def hostile():
     return planted(6, dict.fromkeys(HOSTILE[:4], 1), labels=HOSTILE)
 
@@ -101,6 +132,12 @@ SAMPLES = {
     "many machines": lambda: planted(3000, range(100, 400)),
     "extreme speeds": lambda: planted(6, ["1e900", "1e-900", "0.3333333333"]),
     "shipment": shipment,
+    "sized shipment": lambda: shipment(rules={"sizes": ["0.5", 2, "1/3", 4]}),
+    "rules": with_rules,
+    "sized total": lambda: with_rules(objective=Objective.TOTAL_COMPLETION),
+    "sized batch": lambda: with_rules(batch=True),
+    "fewest": fewest,
+    "split group": split_group,
     "hostile": hostile,
     "hostile shipment": lambda: shipment(HOSTILE[:4], HOSTILE[2:4]),
     "infeasible": infeasible,

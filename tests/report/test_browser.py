@@ -12,7 +12,7 @@ from chromasched.model.shipment import Shipment
 from chromasched.report.page import write_report
 from chromasched.report.text import printable
 from tests.report.browser import CHROMIUM, Browser
-from tests.report.samples import HOSTILE, SAMPLES, planted, result_of, shipment, unscheduled
+from tests.report.samples import HOSTILE, SAMPLES, many_sized, planted, result_of, shipment, unscheduled
 
 pytestmark = pytest.mark.skipif(
     CHROMIUM is None or os.name != "posix", reason="needs chromium on PATH, on a POSIX system"
@@ -135,3 +135,11 @@ def test_a_printed_page_cuts_no_rows_off(browser, show):
         assert base64.b64decode(browser.call("Page.printToPDF")["data"]).startswith(b"%PDF")
     finally:
         browser.call("Emulation.setEmulatedMedia", media="")
+
+
+@pytest.mark.parametrize("batch", [False, True])
+def test_a_search_among_sized_jobs_gives_the_rows_of_the_page(browser, show, batch):
+    show(many_sized(batch=batch))
+    listed = browser.run(ROWS)[97]
+    assert search(browser, "97")[0] == listed
+    assert [row[:4] for row in search(browser, "pinned")] == [["1999", "M2", "2", "pinned to M2"]]

@@ -8,7 +8,7 @@ from chromasched.formats import write_result
 from chromasched.model.errors import InputError
 from chromasched.model.shipment import Shipment
 from chromasched.report.job_table import job_table_of
-from chromasched.report.lanes import lanes_of
+from chromasched.report.machines import machine_views
 from chromasched.report.notebook import summary_html
 from chromasched.report.page import report_html, write_report
 from tests.report.samples import HOSTILE, SAMPLES, hostile, planted, result_of, shipment
@@ -78,7 +78,7 @@ def test_a_report_does_not_replace_a_table(tmp_path):
 
 
 def test_a_notebook_shows_a_summary():
-    shown = words(shipment()._repr_html_())
+    shown = words(summary_html(shipment()))
     assert "This plan is optimal" in shown
     assert "rail 4 36 36 9 30 x HCl, 5 x sand, 1 x flares" in shown
 
@@ -100,9 +100,9 @@ def test_the_page_and_the_spreadsheet_give_the_same_times(tmp_path):
     result = shipment()
     write_result(result, tmp_path / "plan.csv")
     written = csv.DictReader((tmp_path / "plan.csv").read_text("utf-8-sig").splitlines())
-    shown = job_table_of(result, lanes_of(result)).rows
+    shown = job_table_of(result, machine_views(result)).rows
     assert {(r["job"], r["machine"], float(r["start"]), float(r["finish"])) for r in written} == {
-        (row.job, row.lane.name, float(row.start), float(row.finish)) for row in shown
+        (row.job, row.machine.name, float(row.start), float(row.finish)) for row in shown
     }
 
 

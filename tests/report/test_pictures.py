@@ -13,19 +13,19 @@ from chromasched.model.graph import ConflictGraph
 from chromasched.model.result import Status
 from chromasched.model.shipment import Shipment
 from chromasched.report.class_chart import class_chart_of
-from chromasched.report.lanes import lanes_of
-from chromasched.report.marks import CULPRIT, mark_of
-from chromasched.report.network import crossings, network_of
+from chromasched.report.machines import machine_views
+from chromasched.report.marks import IN_PROOF, mark_of
+from chromasched.report.network import conflicts_between_machines, network_of
 from chromasched.report.timeline import timeline_of
 from tests.report.samples import infeasible, planted, result_of, shipment, unscheduled
 
 
 def timeline(result):
-    return timeline_of(result, lanes_of(result))
+    return timeline_of(result, machine_views(result))
 
 
 def blocks(result, machine):
-    return [(b.name, b.amount, b.start, b.end) for b in timeline(result).rows[machine][1]]
+    return [(b.name, ", ".join(b.notes), b.start, b.end) for b in timeline(result).rows[machine][1]]
 
 
 def test_a_shipment_runs_job_after_job():
@@ -54,7 +54,7 @@ def test_short_jobs_merge_around_a_long_one():
 
 def test_of_many_machines_the_last_to_finish_are_drawn():
     drawn = timeline(planted(100, range(100, 0, -1)))
-    assert [lane.machine for lane, _ in drawn.rows] == list(range(76, 100))
+    assert [machine.index for machine, _ in drawn.rows] == list(range(60, 100))
     assert "Of 100 machines" in drawn.caption
 
 
@@ -98,7 +98,7 @@ def test_a_dense_graph_is_drawn_in_part():
 
 def test_the_reason_for_infeasibility_stands_out():
     network = network_of(infeasible())
-    assert [node.label for node in network.nodes if node.mark == CULPRIT] == ["a", "b", "c"]
+    assert [node.label for node in network.nodes if node.mark == IN_PROOF] == ["a", "b", "c"]
     proof = {frozenset((a.label, b.label)) for a, b, in_proof in network.links if in_proof}
     assert proof == set(map(frozenset, ("ab", "bc", "ac")))
 
@@ -116,14 +116,14 @@ def test_crossings_would_show_a_broken_conflict():
     result = result_of(
         ConflictGraph.from_edges([(0, 1), (1, 2)]), [1, 1], [(0, 0, 1), (1, 1, 1), (2, 0, 1)]
     )
-    assert crossings(result).tolist() == [[0, 2], [2, 0]]
+    assert conflicts_between_machines(result).tolist() == [[0, 2], [2, 0]]
     broken = dataclasses.replace(result, machine_of=np.array([0, 0, 1]))
-    assert crossings(broken)[0, 0] > 0
+    assert conflicts_between_machines(broken)[0, 0] > 0
 
 
 def test_the_class_chart_has_conflicts_and_amounts():
     result = shipment()
-    rows = class_chart_of(result, lanes_of(result)).rows
+    rows = class_chart_of(result, machine_views(result)).rows
     assert [(row.name, row.units, row.conflicts, row.amounts) for row in rows] == [
         ("HCl class", 30, [1], [30, 0]),
         ("KCN class", 12, [0], [0, 12]),

@@ -7,10 +7,10 @@ from typing import Annotated
 
 import typer
 
-from chromasched import __version__
 from chromasched.cli.exits import ExitStatus, run_guarded
 from chromasched.cli.options import with_groups_expanded
 from chromasched.cli.terminal import messages_as_lines, say
+from chromasched.version import __version__
 
 COMMANDS = ("solve", "verify", "info", "generate", "export", "crosscheck")
 

@@ -9,11 +9,12 @@ from collections.abc import Sequence
 
 from chromasched.cli.terminal import table_lines
 from chromasched.model.graph import ConflictGraph
-from chromasched.model.numbers import decimal_text
+from chromasched.model.numbers import amount_text, decimal_text
 from chromasched.model.result import Result, Status
 from chromasched.model.shipment import Shipment
-from chromasched.report.lanes import lanes_of
+from chromasched.report.advice import advice
 from chromasched.report.listing import job_list
+from chromasched.report.machines import machine_views
 from chromasched.report.text import (
     exact_and_decimal,
     percent_text,
@@ -21,7 +22,7 @@ from chromasched.report.text import (
     speed_text,
     width_of,
 )
-from chromasched.report.verdict import OBJECTIVE_NAMES, advice, graph_of, sizes_text
+from chromasched.report.verdict import OBJECTIVE_NAMES, graph_of, is_timed, sizes_text
 
 _LISTED_IN_FULL = 100
 _PIPED_COLUMNS = 100
@@ -86,23 +87,25 @@ def _method_text(result: Result) -> str:
 
 
 def _machine_lines(result: Result) -> list[str]:
-    lanes = lanes_of(result)
+    machines = machine_views(result)
     columns = {
-        "Machine": [lane.name for lane in lanes],
-        "Speed": [speed_text(lane.speed) for lane in lanes],
-        "Capacity": ["-" if lane.capacity is None else f"{lane.capacity:,}" for lane in lanes],
-        "Load": [f"{lane.load:,}" for lane in lanes],
-        "Finish": [decimal_text(lane.finish) for lane in lanes],
+        "Machine": [machine.name for machine in machines],
+        "Speed": [speed_text(machine.speed) for machine in machines],
+        "Capacity": ["-" if m.capacity is None else amount_text(m.capacity) for m in machines],
+        "Load": [amount_text(machine.load) for machine in machines],
+        "Finish": [decimal_text(machine.finish) for machine in machines],
     }
-    if all(lane.capacity is None for lane in lanes):
+    if all(machine.capacity is None for machine in machines):
         del columns["Capacity"]
+    if not is_timed(result):
+        del columns["Speed"], columns["Finish"]
     rows = [list(columns), *zip(*columns.values(), strict=True)]
     header, *starts = table_lines(rows, right=range(1, len(columns)))
     indent = width_of(header) + 2
-    whole = sum(len(lane.jobs) for lane in lanes) <= _LISTED_IN_FULL
+    whole = sum(len(machine.sequence) for machine in machines) <= _LISTED_IN_FULL
     lines = [f"{header}  Jobs"]
-    for lane, start in zip(lanes, starts, strict=True):
-        first, *rest = job_list(result, lane, max(24, _columns() - indent - 1), whole=whole)
+    for machine, start in zip(machines, starts, strict=True):
+        first, *rest = job_list(result, machine, max(24, _columns() - indent - 1), whole=whole)
         lines += [f"{start}  {first}".rstrip(), *(" " * indent + line for line in rest)]
     return lines
 

@@ -32,7 +32,8 @@ def write_result(result: Result, path: PathLike) -> None:
     """Write a result as its extension says: the schedule as .csv, .tsv or .xlsx, or all as .json.
 
     A table has the columns job, machine, start and finish, and for a shipment also units and class.
-    Without a schedule it has only its header. A further `.gz` compresses the file.
+    With sizes, the column work holds that of one unit. Without a schedule a table has only its
+    header. A further `.gz` compresses the file.
     """
     from chromasched.formats.plans import schedules
 

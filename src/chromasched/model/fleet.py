@@ -6,7 +6,7 @@ import numbers
 import reprlib
 import sys
 from collections.abc import Hashable, Iterable, Mapping, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
@@ -39,6 +39,8 @@ class Fleet:
     capacities: tuple[int | Fraction | None, ...]
     names: tuple[str, ...]
     keys: tuple[Hashable, ...]
+    # What was warned of while its file was read.
+    _warnings: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     @classmethod
     def of(cls, speeds: Speeds, capacities: Capacities = None) -> Fleet:
@@ -75,7 +77,8 @@ class Fleet:
         parsed = tuple(
             parse_speed(value, f"machine {name}") for name, value in zip(names, values, strict=True)
         )
-        return cls(parsed, _parse_capacities(capacities, keys, names), names, keys)
+        warned = speeds._warnings if isinstance(speeds, Fleet) else ()
+        return cls(parsed, _parse_capacities(capacities, keys, names), names, keys, warned)
 
     def __len__(self) -> int:
         return len(self.speeds)

@@ -26,11 +26,6 @@ class Objective(StrEnum):
             raise InputError(f"objective {name!r} is not one of: {', '.join(cls)}") from None
 
 
-def finish_time(load: int, speed: Fraction, batch: bool) -> Fraction:
-    """Return when a machine is done with unit jobs. A batch machine runs them all at once."""
-    return (min(load, 1) if batch else load) / speed
-
-
 def schedule_value(
     loads: Sequence[int], speeds: Sequence[Fraction], objective: Objective, batch: bool
 ) -> Fraction:

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import importlib
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from fractions import Fraction
@@ -76,6 +75,8 @@ class Result:
     _placements: Ints | None = None
     # A theorem's certificate may state a limit that these machines never reach.
     _counting_binds: bool = False
+    # What a notebook shows. `solve` hands it down, since the model knows nothing of reports.
+    _html: Callable[[Result], str] | None = None
 
     @property
     def gap(self) -> Fraction | None:
@@ -144,6 +145,5 @@ class Result:
             f"method={self.method!r})"
         )
 
-    def _repr_html_(self) -> str:
-        # Notebooks look for this method here; the drawing belongs to the report layer.
-        return str(importlib.import_module("chromasched.report.notebook").summary_html(self))
+    def _repr_html_(self) -> str | None:
+        return None if self._html is None else self._html(self)

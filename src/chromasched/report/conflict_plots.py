@@ -45,21 +45,21 @@ def draw_network(ax: Axes, network: Network) -> None:
 def draw_class_chart(ax: Axes, chart: ClassChart) -> None:
     count = len(chart.rows)
     column = max(2.2, count / 7)
-    across = max(count + 0.7 + column * len(chart.lanes), 20)
+    across = max(count + 0.7 + column * len(chart.machines), 20)
     digits = max(len(f"{row.units:,}") for row in chart.rows)
     style = plain(min(7.5, 1.5 * points_across(ax) * column / across / digits))
     for y, row in enumerate(chart.rows):
         ax.axhline(y + 1, color="#e6eaee", linewidth=0.7, zorder=0)
         ax.plot([y, y], [0, count], [count, count], [0, count], color="#e6eaee", lw=0.7, zorder=0)
         for x in row.conflicts:
-            colour = ALARM if row.is_culprit and chart.rows[x].is_culprit else "#566170"
+            colour = ALARM if row.in_proof and chart.rows[x].in_proof else "#566170"
             ax.add_patch(Rectangle((x + 0.05, y + 0.05), 0.9, 0.9, color=colour, linewidth=0))
             ax.plot(x + 0.5, y + 0.5, marker="x", markersize=4, color="white")
-        for place, (lane, units) in enumerate(zip(chart.lanes, row.amounts, strict=True)):
+        for place, (machine, units) in enumerate(zip(chart.machines, row.amounts, strict=True)):
             if units:
                 left = count + 0.6 + column * place
                 box = Rectangle((left, y + 0.1), column - 0.12, 0.8, linewidth=0.7)
-                box.set(facecolor=lane.mark.tint, edgecolor=lane.mark.colour)
+                box.set(facecolor=machine.mark.tint, edgecolor=machine.mark.colour)
                 ax.add_patch(box)
                 ax.text(left + column / 2 - 0.06, y + 0.5, f"{units:,}", **_CENTRED, **style)
     _label_chart(ax, chart, column)
@@ -73,11 +73,12 @@ def _label_chart(ax: Axes, chart: ClassChart, column: float) -> None:
     names = [f"{shortened(row.name, 30)}  ({row.letter})" for row in chart.rows]
     ax.set_yticks(middles, names, **plain(8))
     for label, row in zip(ax.get_yticklabels(), chart.rows, strict=True):
-        label.set(color=ALARM if row.is_culprit else INK, weight=700 if row.is_culprit else 400)
+        label.set(color=ALARM if row.in_proof else INK, weight=700 if row.in_proof else 400)
     ax.xaxis.tick_top()
     ax.set_xticks(
-        middles + [count + 0.54 + column * (place + 0.5) for place in range(len(chart.lanes))],
-        [row.letter for row in chart.rows] + [shortened(lane.name, 18) for lane in chart.lanes],
+        middles + [count + 0.54 + column * (place + 0.5) for place in range(len(chart.machines))],
+        [row.letter for row in chart.rows]
+        + [shortened(machine.name, 18) for machine in chart.machines],
         **plain(8),
     )
     for label in ax.get_xticklabels()[count:]:

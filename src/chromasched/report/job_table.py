@@ -6,19 +6,20 @@ import base64
 import gzip
 import json
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from chromasched.model.arrays import Ints
-from chromasched.model.numbers import decimal_text
-from chromasched.model.objective import finish_time
+from chromasched.model.numbers import amount_text, decimal_text
 from chromasched.model.result import Result
 from chromasched.model.shipment import Shipment
-from chromasched.report.lanes import Lane
+from chromasched.report.machines import MachineView
+from chromasched.report.rules import has_placement_rules, rule_texts
 from chromasched.report.text import shortened
+from chromasched.report.verdict import has_units, is_timed
 
 _MAX_WHOLE = 1500
 _ROWS_OF_A_PART = 100
@@ -35,7 +36,9 @@ class JobRow:
     job: str
     job_class: str
     units: int
-    lane: Lane | None = None
+    size: str
+    rules: str
+    machine: MachineView | None = None
     start: str = ""
     finish: str = ""
     conflicts: int = 0
@@ -51,18 +54,25 @@ class JobTable:
     index: str
 
 
-def job_table_of(result: Result, lanes: list[Lane]) -> JobTable:
+def job_table_of(result: Result, machines: list[MachineView]) -> JobTable:
     entries = _entries(result)
+    before = _work_before(result, machines, entries)
     if len(entries) <= _MAX_WHOLE:
-        rows = _rows(result, lanes, entries)
         # A whole plan reads best machine by machine, as a loading list.
-        rows.sort(key=lambda row: row.lane.machine if row.lane else 0)
+        order = np.argsort(before, kind="stable")
+        order = order[np.argsort(entries[order, 1], kind="stable")]
+        rows = _rows(result, machines, entries[order], before[order])
         return JobTable(rows, len(rows), len(rows), "")
-    numbered = _first_number(result) is not None
+
+    def packed(count: int) -> str:
+        return _packed(result, machines, entries[:count], before[:count])
+
+    numbered = _first_number(result) is not None and result.rules.uniform
     count = min(len(entries), _MAX_INDEXED_NUMBERS if numbered else _MAX_INDEXED_NAMES)
-    while len(index := _packed(result, entries[:count])) > _INDEX_BYTES and count > _ROWS_OF_A_PART:
+    while len(index := packed(count)) > _INDEX_BYTES and count > _ROWS_OF_A_PART:
         count = max(_ROWS_OF_A_PART, int(0.95 * count * _INDEX_BYTES / len(index)))
-    return JobTable(_rows(result, lanes, entries[:_ROWS_OF_A_PART]), len(entries), count, index)
+    rows = _rows(result, machines, entries[:_ROWS_OF_A_PART], before[:_ROWS_OF_A_PART])
+    return JobTable(rows, len(entries), count, index)
 
 
 def _entries(result: Result) -> Ints:
@@ -74,45 +84,66 @@ def _entries(result: Result) -> Ints:
     return np.column_stack((jobs, np.full_like(jobs, -1), units))
 
 
-def _rows(result: Result, lanes: list[Lane], entries: Ints) -> list[JobRow]:
-    names = _names(result.conflicts.labels, entries[:, 0])
+def _work_before(result: Result, machines: list[MachineView], entries: Ints) -> Ints:
+    """Return the total size that comes before each entry on its machine."""
+    if result.value is None:
+        return np.zeros(len(entries), np.int64)
+    keys = np.concatenate([each.sequence.jobs * len(machines) + each.index for each in machines])
+    before = np.concatenate([each.sequence.work_done()[:-1] for each in machines])
+    return before[np.argsort(keys, kind="stable")]
+
+
+def _rows(result: Result, machines: list[MachineView], entries: Ints, before: Ints) -> list[JobRow]:
+    jobs, rows = entries[:, 0], []
+    names, rules = _names(result.conflicts.labels, jobs), rule_texts(result, jobs)
     classes, class_of = _classes(result, entries)
-    done, rows = [0] * len(lanes), []
-    for position, (job, machine, units) in enumerate(entries.tolist()):
-        job_class = classes[class_of[position]] if classes else ""
-        if machine < 0:
-            conflicts = int(_degrees(result, job))
-            rows.append(JobRow(names[position], job_class, units, conflicts=conflicts))
+    for at, (job, index, units) in enumerate(entries.tolist()):
+        size, job_class = result.rules.size_of(job), classes[class_of[at]] if classes else ""
+        row = JobRow(names[at], job_class, units, amount_text(size), rules[at])
+        if index < 0:
+            rows.append(replace(row, conflicts=int(_degrees(result, job))))
             continue
-        lane = lanes[machine]
-        start = Fraction(0) if result.batch else done[machine] / lane.speed
-        done[machine] += units
-        finish = finish_time(done[machine], lane.speed, result.batch)
-        times = decimal_text(start), decimal_text(finish)
-        rows.append(JobRow(names[position], job_class, units, lane, *times))
+        machine = machines[index]
+        start = Fraction(0) if result.batch else int(before[at]) / machine.sequence.rate
+        finish = machine.finish if result.batch else start + units * size / machine.speed
+        rows.append(
+            replace(row, machine=machine, start=decimal_text(start), finish=decimal_text(finish))
+        )
     return rows
 
 
-def _packed(result: Result, entries: Ints) -> str:
+def _packed(result: Result, machines: list[MachineView], entries: Ints, before: Ints) -> str:
     """Pack the columns for `search.js`, as base64 of gzip of JSON."""
-    first = _first_number(result)
+    first, jobs, rules = _first_number(result), entries[:, 0], result.rules
     columns: dict[str, Any] = {
         "count": len(entries),
         "first": first,
-        "jobs": _names(result.conflicts.labels, entries[:, 0]) if first is None else None,
+        "jobs": _names(result.conflicts.labels, jobs) if first is None else None,
     }
-    if isinstance(result.conflicts, Shipment):
+    if has_units(result.conflicts):
         columns["units"] = entries[:, 2].tolist()
         columns["classes"], columns["classOf"] = _classes(result, entries)
-    if result.value is not None:
+    if rules.sized:
+        columns["sizeUnit"] = _for_script(rules.size_unit)
+    if rules.sizes is not None:
+        columns["sizes"], columns["before"] = rules.sizes[jobs].tolist(), before.tolist()
+    if has_placement_rules(result):
+        columns["rules"] = rule_texts(result, jobs)
+    if result.value is None:
+        columns["conflicts"] = _degrees(result, jobs).tolist()
+    else:
         columns["machineOf"] = entries[:, 1].tolist()
         columns["machines"] = [shortened(name, _LONGEST_NAME) for name in result.fleet.names]
-        columns["speeds"] = [decimal_text(s, 17).replace(",", "") for s in result.fleet.speeds]
-        columns["batch"] = result.batch
-    else:
-        columns["conflicts"] = _degrees(result, entries[:, 0]).tolist()
+        if is_timed(result):
+            columns["rates"] = [_for_script(each.sequence.rate) for each in machines]
+        if result.batch:
+            columns["largest"] = [each.sequence.largest for each in machines]
     text = json.dumps(columns, separators=(",", ":"), ensure_ascii=False)
     return base64.b64encode(gzip.compress(text.encode(), 5, mtime=0)).decode()
+
+
+def _for_script(number: Fraction) -> str:
+    return decimal_text(number, 17).replace(",", "")
 
 
 def _first_number(result: Result) -> int | None:

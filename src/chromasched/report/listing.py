@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+from chromasched.model.numbers import amount_text
 from chromasched.model.result import Result
-from chromasched.model.shipment import Shipment
-from chromasched.report.lanes import Lane
+from chromasched.report.machines import MachineView
+from chromasched.report.rules import are_pinned, group_numbers
 from chromasched.report.text import printable, width_of
+from chromasched.report.verdict import has_units
 
 
-def job_list(result: Result, lane: Lane, columns: int, *, whole: bool = False) -> list[str]:
+def job_list(
+    result: Result, machine: MachineView, columns: int, *, whole: bool = False
+) -> list[str]:
     """List a machine's jobs in lines of about `columns`: all, or one line and a count of the rest.
 
     A name is never cut, so a very long one makes a long line.
     """
     lines: list[list[str]] = [[]]
     used = 0
-    for position in range(len(lane.jobs)):
-        entry, after = _entry(result, lane, position), len(lane.jobs) - position - 1
+    for position in range(len(machine.sequence)):
+        entry, after = _entry(result, machine, position), len(machine.sequence) - position - 1
         reserved = len(f" and {after:,} more") if after and not whole else 0
         if lines[-1] and used + width_of(entry) + reserved > columns:
             if not whole:
@@ -28,10 +32,18 @@ def job_list(result: Result, lane: Lane, columns: int, *, whole: bool = False) -
     return [", ".join(line) + ("" if line is lines[-1] else ",") for line in lines]
 
 
-def _entry(result: Result, lane: Lane, position: int) -> str:
-    name = printable(result.conflicts.labels[int(lane.jobs[position])])
+def _entry(result: Result, machine: MachineView, position: int) -> str:
+    """Write "acid", "30 x acid" or "30 x acid (1.5 each, pinned, group 2)"."""
+    job, units = machine.sequence.jobs[position : position + 1], machine.sequence.units[position]
+    name = printable(result.conflicts.labels[int(job[0])])
     if "," in name or not name.strip():
         name = f'"{name}"'
-    if isinstance(result.conflicts, Shipment):
-        return f"{int(lane.units[position])} x {name}"
-    return name
+    notes = []
+    if result.rules.sized:
+        notes.append(amount_text(result.rules.size_of(int(job[0]))) + " each" * bool(units > 1))
+    if are_pinned(result, job)[0]:
+        notes.append("pinned")
+    if group := group_numbers(result, job)[0]:
+        notes.append(f"group {group}")
+    count = f"{units} x " if has_units(result.conflicts) else ""
+    return count + name + (f" ({', '.join(notes)})" if notes else "")

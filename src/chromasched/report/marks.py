@@ -50,7 +50,7 @@ _SHAPES = (
     _ring([1.3] * 3, 1 / 4),
 )
 UNPLACED = Mark(FAINT, _CIRCLE)
-CULPRIT = Mark(ALARM, _SHAPES[3])
+IN_PROOF = Mark(ALARM, _SHAPES[3])
 
 
 def mark_of(machine: int, machines: int) -> Mark:

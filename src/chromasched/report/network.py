@@ -8,13 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from chromasched.model.arrays import Ints
-from chromasched.model.certificates import Clique
+from chromasched.model.certificates import OddCycle
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.numbers import counted
 from chromasched.model.result import Result
 from chromasched.model.shipment import Shipment
-from chromasched.report.lanes import units_by_machine
-from chromasched.report.marks import CULPRIT, UNPLACED, Mark, mark_of
+from chromasched.report.machines import units_by_machine
+from chromasched.report.marks import IN_PROOF, UNPLACED, Mark, mark_of
 from chromasched.report.text import shortened, width_of
 from chromasched.report.verdict import graph_of, has_classes, witness
 
@@ -24,7 +24,7 @@ _MAX_LINKS = 1000
 _MAX_NAMED = 40
 _LONGEST_LABEL = 20
 _MAX_LEGEND = 24
-_MAX_CROSSING_MACHINES = 10
+_MAX_COUNTED_MACHINES = 10
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Node:
 
 @dataclass(frozen=True)
 class Network:
-    """Each link joins two nodes, and says whether it is part of the proof of infeasibility."""
+    """Each link joins two nodes, and says whether it is part of the proof."""
 
     width: float
     height: float
@@ -55,21 +55,25 @@ class Network:
 def network_of(result: Result) -> Network:
     from chromasched.report import layout
 
-    graph, culprits = graph_of(result.conflicts), witness(result)
-    vertices, pairs = _visible_part(graph, culprits)
+    graph, witnesses = graph_of(result.conflicts), witness(result)
+    vertices, pairs = _visible_part(graph, witnesses)
     is_named = len(vertices) <= _MAX_NAMED
     radius = 10.0 if is_named else 9.0 if len(result.fleet) > 8 else 6.5
     spacing = _room_for_names(graph, vertices) if is_named else (2.8 * radius, 2.8 * radius)
     points, height = layout.place(len(vertices), pairs, spacing)
-    amounts, blamed = units_by_machine(result, vertices), set(culprits)
+    amounts, witnessing = units_by_machine(result, vertices), set(witnesses)
     nodes = []
     for vertex, (x, y), amount in zip(vertices, points.tolist(), amounts, strict=True):
         name = graph.labels[vertex]
-        has_label = is_named or (vertex in blamed and len(blamed) <= _MAX_NAMED)
+        has_label = is_named or (vertex in witnessing and len(witnessing) <= _MAX_NAMED)
         label = shortened(name, _LONGEST_LABEL) if has_label else ""
-        mark = CULPRIT if vertex in blamed else _main_mark(result, amount)
+        mark = (
+            IN_PROOF
+            if vertex in witnessing and result.value is None
+            else _main_mark(result, amount)
+        )
         nodes.append(Node(x, y, mark, label, _detail(result, name, amount)))
-    in_proof = _proof_links(result, culprits[: len(vertices) + 1])
+    in_proof = _proof_links(result, witnesses[: len(vertices) + 1])
     links = [
         (nodes[a], nodes[b], frozenset((vertices[a], vertices[b])) in in_proof) for a, b in pairs
     ]
@@ -79,10 +83,10 @@ def network_of(result: Result) -> Network:
     return Network(layout.WIDTH, height, radius, nodes, links, legend, caption, is_whole)
 
 
-def crossings(result: Result) -> Ints | None:
+def conflicts_between_machines(result: Result) -> Ints | None:
     """Count the conflicts between each two machines, if the counts make a legible table."""
     graph, machine_of, size = result.conflicts, result.machine_of, len(result.fleet)
-    if isinstance(graph, Shipment) or machine_of is None or not 1 < size <= _MAX_CROSSING_MACHINES:
+    if isinstance(graph, Shipment) or machine_of is None or not 1 < size <= _MAX_COUNTED_MACHINES:
         return None
     narrow = machine_of.astype(np.uint8)
     cells = np.repeat(narrow * size, graph.degrees) + narrow[graph.neighbours]
@@ -127,10 +131,10 @@ def _room_for_names(graph: ConflictGraph, vertices: list[int]) -> tuple[float, f
     return max(56.0, 7.6 * max(map(width_of, names), default=0)), 58.0
 
 
-def _proof_links(result: Result, culprits: list[int]) -> set[frozenset[int]]:
-    if isinstance(result.certificate, Clique):
-        return set(map(frozenset, itertools.combinations(culprits, 2)))
-    return set(map(frozenset, itertools.pairwise(culprits + culprits[:1])))
+def _proof_links(result: Result, witnesses: list[int]) -> set[frozenset[int]]:
+    if not isinstance(result.certificate, OddCycle):
+        return set(map(frozenset, itertools.combinations(witnesses, 2)))
+    return set(map(frozenset, itertools.pairwise(witnesses + witnesses[:1])))
 
 
 def _main_mark(result: Result, amount: dict[int, int]) -> Mark:
@@ -146,8 +150,8 @@ def _detail(result: Result, name: object, amount: dict[int, int]) -> str:
 
 
 def _legend(result: Result, amounts: list[dict[int, int]]) -> list[tuple[Mark, str]]:
-    if witness(result):
-        return [(CULPRIT, "Cannot all be kept apart")]
+    if result.value is None and witness(result):
+        return [(IN_PROOF, "Cannot all be kept apart")]
     used = sorted({max(amount, key=amount.__getitem__) for amount in amounts if amount})
     if len(used) > _MAX_LEGEND:
         return []
@@ -162,6 +166,8 @@ def _caption(result: Result, shown: int, any_split: bool) -> str:
         notes.append(f"This is a part of the graph: {shown} of its {counted(total, noun)}.")
     if result.value is not None and len(result.fleet) > 8:
         notes.append("The number is the machine's place in the fleet.")
+    if result.value is not None and witness(result):
+        notes.append("The heavy lines are the conflicts that rule out fewer machines.")
     if any_split:
         notes.append(f"A {noun} on several machines has the mark of the one that takes most.")
     return " ".join(notes)

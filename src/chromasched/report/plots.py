@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import textwrap
 import warnings
+from collections.abc import Iterable
 from fractions import Fraction
 from pathlib import Path
 from typing import Literal
@@ -15,19 +16,19 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from chromasched.formats.atomic import atomic_path
 from chromasched.model.errors import InputWarning
-from chromasched.model.numbers import counted, decimal_text
+from chromasched.model.numbers import amount_text, counted, decimal_text
 from chromasched.model.objective import Objective
 from chromasched.model.result import Result
 from chromasched.report import verdict
 from chromasched.report.class_chart import class_chart_of
 from chromasched.report.conflict_plots import draw_class_chart, draw_network
-from chromasched.report.lanes import Lane, lanes_of
-from chromasched.report.marks import FAINT, INK
+from chromasched.report.machines import MachineView, machine_views
+from chromasched.report.marks import FAINT, INK, Mark
 from chromasched.report.network import network_of
 from chromasched.report.plot_text import caption, plain, points_across, title
 from chromasched.report.suffixes import check_plot_path
 from chromasched.report.text import shortened
-from chromasched.report.timeline import MAX_LANES, Block, timeline_of
+from chromasched.report.timeline import MAX_ROWS, Block, timeline_of
 
 _INCHES_ACROSS = 10.0
 _POINTS_A_COLUMN = 4.9
@@ -35,22 +36,23 @@ _POINTS_A_COLUMN = 4.9
 
 def plot_gantt(result: Result, *, ax: Axes | None = None) -> Axes:
     """Draw each machine's jobs over time. Jobs too short to see are merged into one bar."""
-    lanes = lanes_of(result)
-    ax = _axes(ax, _inches_down(len(lanes)))
-    title(ax, "Timeline")
+    machines = machine_views(result)
+    ax = _axes(ax, _inches_down(len(machines)))
+    timeline = timeline_of(result, machines)
+    title(ax, timeline.title)
     if not result.value:
         return _say_instead(ax, result)
-    timeline = timeline_of(result, lanes)
-    scale = _time_axis(ax, timeline.horizon)
-    _machine_axis(ax, [lane for lane, _ in timeline.rows])
-    for row, (lane, blocks) in enumerate(timeline.rows):
-        spans = [(scale * block.start, scale * (block.end - block.start)) for block in blocks]
-        ax.broken_barh(spans, (row - 0.4, 0.8), fc=lane.mark.tint, ec=lane.mark.colour, lw=0.7)
+    scale = _time_axis(ax, timeline.horizon, timeline.axis)
+    _machine_axis(ax, [machine for machine, _ in timeline.rows])
+    for row, (machine, blocks) in enumerate(timeline.rows):
+        _draw_blocks(ax, row, machine.mark, blocks, scale)
         for block in blocks:
-            label = _block_label(block, points_across(ax), two_lines=len(lanes) <= 10)
+            label = _block_label(block, points_across(ax), two_lines=len(machines) <= 10)
             if label:
                 middle = scale * (block.start + block.end) / 2
                 ax.text(middle, row, label, ha="center", va="center", **plain(7.5))
+        if (room := timeline.capacities[row]) is not None:
+            ax.vlines(scale * room, row - 0.46, row + 0.46, color=INK, linewidth=1.4)
     if timeline.bound is not None:
         _bound_line(ax, result, scale * timeline.bound)
     caption(ax, timeline.caption)
@@ -59,27 +61,28 @@ def plot_gantt(result: Result, *, ax: Axes | None = None) -> Axes:
 
 def plot_loads(result: Result, *, ax: Axes | None = None) -> Axes:
     """Draw each machine's finish time, labelled with its load, against the bound."""
-    lanes = lanes_of(result)
-    ax = _axes(ax, _inches_down(len(lanes)))
-    title(ax, "Load and finish time")
+    machines = machine_views(result)
+    ax = _axes(ax, _inches_down(len(machines)))
+    timed = verdict.is_timed(result)
+    title(ax, "Load and finish time" if timed else "Load")
     if not result.value:
         return _say_instead(ax, result)
-    horizon = max(lane.finish for lane in lanes)
-    scale = _time_axis(ax, horizon)
-    finishes = [scale * float(lane.finish / horizon) for lane in lanes]
-    if len(lanes) <= MAX_LANES:
-        _load_bars(ax, result, lanes, finishes)
+    horizon = max(machine.finish for machine in machines)
+    scale = _time_axis(ax, horizon, "Time" if timed else "Load")
+    finishes = [scale * float(machine.finish / horizon) for machine in machines]
+    if len(machines) <= MAX_ROWS:
+        _load_bars(ax, result, machines, finishes)
     else:
-        edges = [rank + 0.5 for rank in range(len(lanes) + 1)]
+        edges = [rank + 0.5 for rank in range(len(machines) + 1)]
         latest_first = sorted(finishes, reverse=True)
         ax.stairs(
-            latest_first, edges, orientation="horizontal", fill=True, color=lanes[0].mark.tint
+            latest_first, edges, orientation="horizontal", fill=True, color=machines[0].mark.tint
         )
         ax.set_ylim(edges[-1], edges[0])
-        ax.set_ylabel("Machines, latest first", **plain(9))
+        ax.set_ylabel(f"Machines, {'latest' if timed else 'fullest'} first", **plain(9))
     if result.objective is Objective.MAKESPAN:
         _bound_line(ax, result, scale * float(result.lower_bound / horizon))
-    else:
+    elif result.objective is Objective.TOTAL_COMPLETION:
         value, bound = decimal_text(result.value), decimal_text(result.lower_bound)
         caption(ax, f"The completion times add up to {value}, against a proved bound of {bound}.")
     return ax
@@ -87,7 +90,7 @@ def plot_loads(result: Result, *, ax: Axes | None = None) -> Axes:
 
 def plot_conflicts(result: Result, *, ax: Axes | None = None) -> Axes:
     """Draw a shipment's class chart, or the conflict graph (a part, if large), by machine."""
-    chart = class_chart_of(result, lanes_of(result))
+    chart = class_chart_of(result, machine_views(result))
     ax = _axes(ax, _conflict_inches(result))
     title(ax, "What must stay apart" if chart else "Conflicts")
     if chart:
@@ -114,10 +117,12 @@ def write_plot(result: Result, path: str | os.PathLike[str]) -> None:
 
 
 def _overview(result: Result) -> Figure:
-    panels = [(plot_conflicts, _conflict_inches(result))]
+    panels = []
+    if verdict.has_conflicts(result) or not result.value:
+        panels.append((plot_conflicts, _conflict_inches(result)))
     if result.value:
         machines = len(result.fleet)
-        loads_inches = 1.4 + 0.24 * machines if machines <= MAX_LANES else 3.0
+        loads_inches = 1.4 + 0.24 * machines if machines <= MAX_ROWS else 3.0
         panels = [(plot_gantt, _inches_down(machines)), (plot_loads, loads_inches), *panels]
     sentences = [verdict.verdict(result), verdict.justification(result)]
     if verdict.has_classes(result):
@@ -143,7 +148,7 @@ def _figure(inches_down: float) -> Figure:
 
 
 def _inches_down(machines: int) -> float:
-    return 1.3 + (0.42 * machines if machines <= 10 else 0.22 * min(machines, MAX_LANES))
+    return 1.3 + (0.42 * machines if machines <= 10 else 0.22 * min(machines, MAX_ROWS))
 
 
 def _conflict_inches(result: Result) -> float:
@@ -160,12 +165,12 @@ def _say_instead(ax: Axes, result: Result) -> Axes:
     return ax
 
 
-def _time_axis(ax: Axes, horizon: Fraction) -> float:
+def _time_axis(ax: Axes, horizon: Fraction, name: str) -> float:
     """Set up the axis, and return where the horizon is on it."""
     fits_a_float = Fraction(1, 10**100) < horizon < 10**100
     scale = float(horizon) if fits_a_float else 1.0
     ax.set_xlim(0, 1.02 * scale)
-    ax.set_xlabel("Time" if fits_a_float else f"Time / {decimal_text(horizon)}", **plain(9))
+    ax.set_xlabel(name if fits_a_float else f"{name} / {decimal_text(horizon)}", **plain(9))
     ax.tick_params(labelsize=9, color=FAINT)
     ax.spines[["top", "right", "left"]].set_visible(False)
     ax.spines["bottom"].set_color(FAINT)
@@ -174,26 +179,50 @@ def _time_axis(ax: Axes, horizon: Fraction) -> float:
     return scale
 
 
-def _machine_axis(ax: Axes, lanes: list[Lane]) -> None:
-    ax.set_yticks(range(len(lanes)), [shortened(lane.name, 22) for lane in lanes], **plain(9))
+def _machine_axis(ax: Axes, machines: list[MachineView]) -> None:
+    ax.set_yticks(
+        range(len(machines)), [shortened(machine.name, 22) for machine in machines], **plain(9)
+    )
     ax.tick_params(axis="y", length=0)
-    ax.set_ylim(len(lanes) - 0.5, -0.5)
+    ax.set_ylim(len(machines) - 0.5, -0.5)
+
+
+def _draw_blocks(ax: Axes, row: int, mark: Mark, blocks: list[Block], scale: float) -> None:
+    def spans(chosen: Iterable[Block]) -> list[tuple[float, float]]:
+        return [(scale * block.start, scale * (block.end - block.start)) for block in chosen]
+
+    bar = (row - 0.4, 0.8)
+    ax.broken_barh(spans(blocks), bar, fc=mark.tint, ec=mark.colour, lw=0.7)
+    if grouped := spans(block for block in blocks if block.grouped):
+        ax.broken_barh(grouped, bar, fc="none", ec="white", lw=0, hatch="////")
+        ax.broken_barh(grouped, bar, fc="none", ec=mark.colour, lw=0.7)
+    if pinned := spans(block for block in blocks if block.pinned):
+        ax.broken_barh(pinned, (row + 0.33, 0.09), fc=INK, lw=0)
 
 
 def _block_label(block: Block, points: float, *, two_lines: bool) -> str:
     columns = int((block.end - block.start) * points / _POINTS_A_COLUMN)
-    lines = [line for line in (block.label(columns), block.amount_label(columns)) if line]
+    lines = [line for line in (block.label(columns), block.note_label(columns)) if line]
     return "\n".join(lines if two_lines else lines[:1])
 
 
-def _load_bars(ax: Axes, result: Result, lanes: list[Lane], finishes: list[float]) -> None:
-    _machine_axis(ax, lanes)
-    tints, colours = [lane.mark.tint for lane in lanes], [lane.mark.colour for lane in lanes]
-    ax.barh(range(len(lanes)), finishes, height=0.74, color=tints, edgecolor=colours, linewidth=0.7)
-    for row, (lane, finish) in enumerate(zip(lanes, finishes, strict=True)):
-        room = "" if lane.capacity is None else f" (capacity {lane.capacity:,})"
-        load = counted(lane.load, verdict.load_noun(result))
-        label = f"{load}{room}, done at {decimal_text(lane.finish)}" if lane.load else "idle"
+def _load_bars(
+    ax: Axes, result: Result, machines: list[MachineView], finishes: list[float]
+) -> None:
+    _machine_axis(ax, machines)
+    tints, colours = (
+        [machine.mark.tint for machine in machines],
+        [machine.mark.colour for machine in machines],
+    )
+    ax.barh(
+        range(len(machines)), finishes, height=0.74, color=tints, edgecolor=colours, linewidth=0.7
+    )
+    for row, (machine, finish) in enumerate(zip(machines, finishes, strict=True)):
+        room = "" if machine.capacity is None else f" (capacity {amount_text(machine.capacity)})"
+        load = counted(int(machine.sequence.units.sum()), verdict.load_noun(result))
+        size = f" of size {amount_text(machine.load)} in all" if result.rules.sized else ""
+        done = f", done at {decimal_text(machine.finish)}" if verdict.is_timed(result) else ""
+        label = f"{load}{size}{room}{done}" if machine.load else "idle"
         is_inside = finish > max(finishes) / 2
         side: Literal["right", "left"] = "right" if is_inside else "left"
         shift = (-6 if is_inside else 6, 0)

@@ -8,11 +8,12 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from chromasched import __version__
-from chromasched.model.numbers import counted, decimal_text
+from chromasched.model.numbers import amount_text, counted, decimal_text
 from chromasched.model.result import Result
 from chromasched.report import text, verdict
+from chromasched.report.advice import advice
 from chromasched.report.marks import COLOURS, Mark
+from chromasched.version import __version__
 
 
 def render(template: str, result: Result, **values: Any) -> str:
@@ -27,6 +28,9 @@ def render(template: str, result: Result, **values: Any) -> str:
             objective=verdict.OBJECTIVE_NAMES[result.objective],
             verdict=verdict.verdict(result),
             justification=verdict.justification(result),
+            advice=advice(result),
+            timed=verdict.is_timed(result),
+            sized=result.rules.sized,
             load_noun=verdict.load_noun(result),
             has_capacities=any(room is not None for room in result.fleet.capacities),
             **values,
@@ -46,6 +50,7 @@ def _environment() -> jinja2.Environment:
     )
     environment.globals.update(version=__version__, colours=COLOURS)
     environment.filters.update(
+        amount=amount_text,
         counted=counted,
         decimal=decimal_text,
         exact=text.exact_and_decimal,

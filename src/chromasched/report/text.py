@@ -68,6 +68,13 @@ def speed_text(speed: Fraction) -> str:
     return exact if len(exact) <= 15 else decimal_text(speed)
 
 
+def typed_amount(amount: int | Fraction) -> str:
+    """Write a number exactly, as an option takes it: "1200", "2.5" or "1/3"."""
+    decimal = decimal_text(Fraction(amount), 15)
+    is_exact = _is_written_by(decimal, Fraction(amount))
+    return decimal.replace(",", "") if is_exact else fraction_text(Fraction(amount))
+
+
 def percent_text(share: Fraction) -> str:
     """Write a share to three digits, so that a small gap never reads as none."""
     return f"{decimal_text(100 * share, 3)}%"

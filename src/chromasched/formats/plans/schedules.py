@@ -19,10 +19,12 @@ from chromasched.formats.tables.document import PathLike
 from chromasched.formats.tables.records import Records, Schema, find_records, one_table
 from chromasched.model.arrays import Ints
 from chromasched.model.errors import InputError
+from chromasched.model.numbers import fraction_text
 from chromasched.model.shipment import Shipment
 
 if TYPE_CHECKING:
     from chromasched.model.result import Result
+    from chromasched.model.rules import JobRules
 
 _SHEET = "Schedule"
 _SCHEDULE = Schema(
@@ -79,33 +81,53 @@ def schedule_workbook(result: Result) -> bytes:
     from chromasched.formats.tables.workbook_writer import workbook_bytes
 
     columns = _columns(result, list)
-    numeric = ("start", "finish", "units")
+    numeric = ["start", "finish", "units", *["work"] * _sizes_are_decimals(result.rules)]
     return workbook_bytes(_SHEET, list(columns), list(columns.values()), numeric)
 
 
 def _columns(result: Result, as_cells: Callable[[list[str]], list[str]]) -> dict[str, list[str]]:
     """Return the table by column, with the rows ordered by machine and then by start."""
-    placements = result.placements
-    jobs, machines, units = placements[np.argsort(placements[:, 1], kind="stable")].T
-    conflicts = result.conflicts
+    from chromasched.model.timetable import job_sequences
+
+    conflicts, sequences = result.conflicts, job_sequences(result)
+    jobs = np.concatenate([sequence.jobs for sequence in sequences])
+    machines = np.repeat(np.arange(len(sequences)), list(map(len, sequences)))
     columns = {
         "job": _picked(as_cells(written_names(conflicts.labels)), jobs),
         "machine": _picked(as_cells(list(result.fleet.names)), machines),
         "start": [],
         "finish": [],
     }
-    borders = np.searchsorted(machines, np.arange(1, len(result.fleet)))
-    for speed, amounts in zip(result.fleet.speeds, np.split(units, borders), strict=True):
-        times = _times(np.arange(2) if result.batch else np.append(0, amounts.cumsum()), speed)
-        repeats = len(amounts) if result.batch else 1
+    for sequence in sequences:
+        batch = np.array([0, sequence.largest], sequence.sizes.dtype)
+        times = _times(batch if result.batch else sequence.work_done(), sequence.rate)
+        repeats = len(sequence) if result.batch else 1
         columns["start"] += times[:-1] * repeats
         columns["finish"] += times[1:] * repeats
     if isinstance(conflicts, Shipment):
-        columns["units"] = list(map(str, units.tolist()))
+        columns["units"] = [str(units) for each in sequences for units in each.units.tolist()]
         if conflicts.classified:
             classes = as_cells(written_names(conflicts.classes.labels))
             columns["class"] = _picked(classes, conflicts.class_of[jobs])
+    if result.rules.sized:
+        columns["work"] = _size_cells(result.rules, np.concatenate([s.sizes for s in sequences]))
     return columns
+
+
+def _size_cells(rules: JobRules, sizes: Ints) -> list[str]:
+    """Write sizes exactly, since a plan may be read back as a job list."""
+    distinct, which = np.unique(sizes, return_inverse=True)
+    if len(sizes) and _sizes_are_decimals(rules):
+        return _picked(_times(distinct, 1 / rules.size_unit), which)
+    return _picked([fraction_text(size * rules.size_unit) for size in distinct.tolist()], which)
+
+
+def _sizes_are_decimals(rules: JobRules) -> bool:
+    """Whether every size is a decimal of so few digits that a float holds it."""
+    largest = rules.size_unit * (1 if rules.sizes is None else int(rules.sizes.max()))
+    scales = (10**digits for digits in range(16) if 10**digits % rules.size_unit.denominator == 0)
+    scale = next(scales, None)
+    return scale is not None and largest * scale < 10**15
 
 
 def _picked(names: list[str], indices: Ints) -> list[str]:

@@ -37,7 +37,8 @@ function searchIndex(index, wanted) {
     const job = index.jobs ? index.jobs[at] : String(index.first + at);
     const machine = index.machineOf?.[at];
     const name = fold(job);
-    if (name.includes(wanted) || machineMatches[machine] || classMatches[index.classOf?.[at]]) {
+    const ruleMatches = index.rules && fold(index.rules[at]).includes(wanted);
+    if (name.includes(wanted) || ruleMatches || machineMatches[machine] || classMatches[index.classOf?.[at]]) {
       matches++;
       if (name === wanted) rows.unshift(buildRow(index, at, job, done[machine]));
       else if (rows.length < MOST_SHOWN) rows.push(buildRow(index, at, job, done[machine]));
@@ -47,20 +48,24 @@ function searchIndex(index, wanted) {
   return { rows: rows.slice(0, MOST_SHOWN), matches, searched: index.count };
 }
 
-function buildRow(index, at, job, before) {
+function buildRow(index, at, job, unitsBefore) {
   const row = document.createElement("tr");
   const add = (textContent, className = "") => Object.assign(row.insertCell(), { textContent, className });
   const machine = index.machineOf?.[at];
   const units = index.units?.[at] ?? 1;
+  const size = index.sizes?.[at] ?? 1;
   add(job);
   if (index.classes?.length) add(index.classes[index.classOf[at]]);
   if (index.machines) add(index.machines[machine], `on m${machine % COLOURS}`);
   if (index.units) add(number(units), "number");
+  if (index.sizeUnit) add(time(size * Number(index.sizeUnit)), "number");
+  if (index.rules) add(index.rules[at], "rules");
   if (index.conflicts) add(number(index.conflicts[at]), "number");
-  if (index.machines) {
-    const speed = Number(index.speeds[machine]);
-    add(time(index.batch ? 0 : before / speed), "number");
-    add(time((index.batch ? 1 : before + units) / speed), "number");
+  if (index.rates) {
+    const rate = Number(index.rates[machine]);
+    const before = index.before?.[at] ?? unitsBefore;
+    add(time(index.largest ? 0 : before / rate), "number");
+    add(time((index.largest?.[machine] ?? before + units * size) / rate), "number");
   }
   return row;
 }

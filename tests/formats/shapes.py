@@ -12,3 +12,12 @@ def expected(text):
     """Read "a~b/c" as a conflict between a and b, and a job c."""
     rows = [row.split("~") for row in text.split("/") if row]
     return {name for row in rows for name in row}, {frozenset(r) for r in rows if len(r) == 2}
+
+
+def job_conflicts(shipment):
+    """Return a shipment's conflicts in the form of `expected`, by job whatever their classes."""
+    rivals = {frozenset(edge) for edge in shipment.classes.edges.tolist()}
+    rivals |= {frozenset([vertex]) for vertex in shipment.exclusive.nonzero()[0].tolist()}
+    jobs = list(zip(map(str, shipment.labels), shipment.class_of.tolist(), strict=True))
+    pairs = {(a, b) for a, u in jobs for b, v in jobs if a < b and frozenset((u, v)) in rivals}
+    return {name for name, _ in jobs}, set(map(frozenset, pairs))

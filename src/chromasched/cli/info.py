@@ -22,23 +22,25 @@ def info(
     reading: Reading,
     speeds: options.SpeedsOption = None,
     machines: options.MachinesOption = None,
+    stock: options.JobsOption = None,
     objective: options.ObjectiveOption = Objective.MAKESPAN,
     batch: options.BatchOption = False,
     as_json: options.JsonOption = False,
 ) -> None:
-    """Describe a conflict graph, and say which theorems apply to it.
+    """Show how the files are understood, and say which theorems apply.
 
     Without machines, only the conditions on the graph are checked.
     """
     from chromasched import overview
+    from chromasched.cli import job_summary
     from chromasched.cli.readable import reading_line
     from chromasched.cli.sources import load_all, report_failure
     from chromasched.report.verdict import graph_of
 
-    options.check_inputs(files, machines, None)
+    options.check_inputs(files, machines, stock)
     fleet = options.optional_fleet(speeds, machines, reading.encoding)
     status = ExitStatus.SUCCESS
-    for position, (source, graph) in enumerate(load_all(files, reading, None)):
+    for position, (source, graph) in enumerate(load_all(files, reading, stock)):
         if isinstance(graph, BaseException):
             report_failure(source, graph, as_json=as_json)
             status = ExitStatus.BAD_INPUT
@@ -46,10 +48,20 @@ def info(
         found = overview.info(graph, fleet, objective, batch)
         if as_json:
             note(reading_line(source.name, graph))
-            say_json(_document(found, graph_of(graph).source) | source.json_keys())
+            document = _document(found, graph_of(graph).source) | job_summary.document(graph)
+            say_json(document | source.json_keys())
         else:
-            say(*[""] * bool(position), reading_line(source.name, graph))
-            say("", *_graph_lines(found), "", *_theorem_lines(found, fleet is not None))
+            say(
+                *[""] * bool(position),
+                reading_line(source.name, graph),
+                *job_summary.list_lines(graph),
+            )
+            say(
+                "",
+                *_graph_lines(found, job_summary.rule_facts(graph)),
+                *job_summary.class_lines(graph),
+            )
+            say("", *_theorem_lines(found, fleet is not None))
     raise typer.Exit(status)
 
 
@@ -58,7 +70,7 @@ def _document(found: Overview, read_as: str) -> dict[str, Any]:
     return dataclasses.asdict(found) | {"theorems": theorems, "read_as": read_as}
 
 
-def _graph_lines(found: Overview) -> list[str]:
+def _graph_lines(found: Overview, rules: list[tuple[str, str]]) -> list[str]:
     from chromasched.cli.readable import fact_lines
 
     degrees = dict.fromkeys(f"{degree:,}" for degree in (found.min_degree, found.max_degree))
@@ -68,6 +80,7 @@ def _graph_lines(found: Overview) -> list[str]:
             ("Conflicts per job", " to ".join(degrees)),
             ("Components", f"{found.components:,}"),
             ("Jobs without conflicts", f"{found.isolated:,}"),
+            *rules,
         ]
     )
 

@@ -46,8 +46,13 @@ MachinesOption = Annotated[
     Option("--machines", metavar="FLEET", help="A table with name, speed and optional capacity."),
 ]
 JobsOption = Annotated[
-    str | None,
-    Option("--jobs", metavar="STOCK", help="A table with job and optional class and quantity."),
+    list[str] | None,
+    Option(
+        "--jobs",
+        metavar="LIST",
+        help="A table with job and optional class, quantity, duration, machine and together. "
+        "Repeat it to add a written plan, whose rows stay where they are.",
+    ),
 ]
 ObjectiveOption = Annotated[
     Objective, Option("--objective", metavar="NAME", help="makespan or total-completion.")
@@ -70,14 +75,15 @@ class OptionGroup:
 
 @dataclass(frozen=True)
 class Reading(OptionGroup):
-    """How to read the conflict file. Whatever is not given is detected."""
+    """How to read the conflict file and the job list. Whatever is not given is detected."""
 
     format: Annotated[
         str | None,
         _reading(
             "--format",
             "NAME",
-            "edges, chart, adjacency-list, dimacs, graph6, sparse6, mtx, graphml, gml or json.",
+            "edges, chart, groups, memberships, adjacency-list, dimacs, metis, bin-packing, "
+            "graph6, sparse6, mtx, graphml, gml or json.",
         ),
     ] = None
     marks: Annotated[
@@ -99,32 +105,47 @@ class Reading(OptionGroup):
     columns: Annotated[
         str | None, _reading("--columns", "A,B", "The two columns of jobs: names or numbers.")
     ] = None
+    size_column: Annotated[
+        str | None, _reading("--size-column", "NAME", "The column of --jobs that holds the sizes.")
+    ] = None
+    only_listed: Annotated[
+        bool, _reading("--only-listed", None, "Leave out the jobs that --jobs does not list.")
+    ] = False
 
     def graphs(self, path: str) -> Iterator[ConflictGraph]:
         """Read each graph of a file."""
         from chromasched.formats import read_all
 
-        return iter(read_all(path, **dataclasses.asdict(self)))
+        return iter(read_all(path, **self._without_job_list()))
 
-    def one(self, path: str, stock: str | None = None) -> ConflictGraph | Shipment:
-        """Read a file of one graph, joined with the stock list if there is one."""
+    def one(self, path: str | None, stock: list[str] | None = None) -> ConflictGraph | Shipment:
+        """Read a file of one graph, joined with the job lists if there are any."""
         from chromasched.formats import read, read_shipment
 
-        if stock is None:
-            return read(path, **dataclasses.asdict(self))
-        return read_shipment(path, stock, **dataclasses.asdict(self))
+        if path is not None and not stock:
+            return read(path, **self._without_job_list())
+        return read_shipment(path, stock or [], **dataclasses.asdict(self))
 
-    def instances(self, path: str, stock: str | None = None) -> Iterator[ConflictGraph | Shipment]:
-        """Read each graph of a file, or its one graph joined with a stock list."""
-        return self.graphs(path) if stock is None else iter([self.one(path, stock)])
+    def instances(
+        self, path: str, stock: list[str] | None = None
+    ) -> Iterator[ConflictGraph | Shipment]:
+        """Read each graph of a file, or its one graph joined with the job lists."""
+        return iter([self.one(path, stock)]) if stock else self.graphs(path)
+
+    def _without_job_list(self) -> dict[str, Any]:
+        options = dataclasses.asdict(self)
+        for name in ("size_column", "only_listed"):
+            if options.pop(name):
+                raise InputError(f"--{name.replace('_', '-')} needs a job list, after --jobs")
+        return options
 
 
-def check_inputs(files: list[str], machines: str | None, stock: str | None) -> None:
+def check_inputs(files: list[str], machines: str | None, stock: list[str] | None) -> None:
     """Refuse a call that would need standard input twice, or has speeds among its files."""
     for file in files[1:]:
         if _looks_like_speeds(file):
             raise InputError(f"{file}: no such file; join speeds with commas, as in --speeds 5,5,3")
-    if [*files, machines, *[stock] * len(files)].count("-") > 1:
+    if [*files, machines, *(stock or []) * len(files)].count("-") > 1:
         raise InputError("standard input (-) can be read only once")
 
 

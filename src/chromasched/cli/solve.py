@@ -62,7 +62,7 @@ def solve(
 
     options.check_inputs(files, machines, stock)
     fleet = options.required_fleet(speeds, machines, reading.encoding)
-    outputs = Outputs(output, report, plot, inputs=[*files, machines, stock])
+    outputs = Outputs(output, report, plot, inputs=[*files, machines, *(stock or [])])
     solve_one = functools.partial(
         solver.solve,
         speeds=fleet,

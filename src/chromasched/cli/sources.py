@@ -41,7 +41,7 @@ class Source:
 Loaded = tuple[Source, ConflictGraph | Shipment | BaseException]
 
 
-def load_all(paths: Sequence[str], reading: Reading, stock: str | None) -> Iterator[Loaded]:
+def load_all(paths: Sequence[str], reading: Reading, stock: list[str] | None) -> Iterator[Loaded]:
     """Yield each instance, or the error that ended its file."""
     many_files = len(paths) > 1
     for position, path in enumerate(paths, 1):
@@ -65,7 +65,7 @@ def report_failure(source: Source, error: BaseException, *, as_json: bool) -> No
 
 
 def _outcomes(
-    path: str, reading: Reading, stock: str | None
+    path: str, reading: Reading, stock: list[str] | None
 ) -> Iterator[ConflictGraph | Shipment | BaseException]:
     try:
         yield from reading.instances(path, stock)

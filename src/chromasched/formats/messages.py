@@ -3,12 +3,19 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
-from chromasched.model.errors import InputWarning, TooLargeError
+from chromasched.model.errors import InputError, InputWarning, TooLargeError
 from chromasched.model.limits import check_limit
 
 _LONGEST_QUOTE = 60
+_record: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
+
+
+class EmptyFileError(InputError):
+    """A file holds nothing, which is no fault in the conflicts beside a job list."""
 
 
 def quoted(text: object) -> str:
@@ -25,7 +32,20 @@ def listed(items: Iterable[str], most: int = 5, separator: str = ", ") -> str:
 
 
 def warn(place: str, message: str) -> None:
+    if (record := _record.get()) is not None:
+        record.append(f"{place}: {message}")
     warnings.warn(f"{place}: {message}", InputWarning, stacklevel=2)
+
+
+@contextmanager
+def recorded_warnings() -> Iterator[list[str]]:
+    """Keep the text of this thread's warnings as well, whatever the caller's filters hide."""
+    record: list[str] = []
+    token = _record.set(record)
+    try:
+        yield record
+    finally:
+        _record.reset(token)
 
 
 def check_size(place: str, count: int, limit: int, what: str) -> None:

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from itertools import chain
+from typing import Any
 
 from chromasched.formats.conflicts import graph6, registry
+from chromasched.formats.messages import EmptyFileError, recorded_warnings, warn
 from chromasched.formats.options import Listing, ReadOptions
 from chromasched.formats.tables.document import (
     Document,
@@ -17,7 +21,7 @@ from chromasched.formats.tables.document import (
     suffix_of,
 )
 from chromasched.model.errors import InputError
-from chromasched.model.graph import ConflictGraph, warn_of_self_conflicts
+from chromasched.model.graph import ConflictGraph, build_graph, self_conflict_note
 from chromasched.model.shipment import Shipment
 
 _PEEK_BYTES = 4096
@@ -49,10 +53,11 @@ def read(
 
     A file that is malformed or ambiguous, or holds several graphs, raises `InputError`.
     """
-    graph = _only_graph(
-        path, ReadOptions.of(format, marks, header, matrix, encoding, sheet, columns)
-    )
-    warn_of_self_conflicts(graph, display_name(path))
+    options = ReadOptions.of(format, marks, header, matrix, encoding, sheet, columns)
+    with recorded_warnings() as warned:
+        graph = _only_graph(path, options)
+        _warn_of_self_conflicts(graph, display_name(path))
+    graph._warnings = tuple(warned)
     return graph
 
 
@@ -69,15 +74,19 @@ def read_all(
 ) -> Iterator[ConflictGraph]:
     """Yield each graph of a file, with the options of `read`. graph6 is read as it arrives."""
     options = ReadOptions.of(format, marks, header, matrix, encoding, sheet, columns)
-    name = display_name(path)
-    for graph in _graphs(path, options):
-        warn_of_self_conflicts(graph, name)
+    name, graphs = display_name(path), _graphs(path, options)
+    while True:
+        with recorded_warnings() as warned:
+            if (graph := next(graphs, None)) is None:
+                return
+            _warn_of_self_conflicts(graph, name)
+        graph._warnings = tuple(warned)
         yield graph
 
 
 def read_shipment(
-    conflicts_path: PathLike,
-    stock_path: PathLike,
+    conflicts_path: PathLike | None,
+    stock_path: PathLike | Sequence[PathLike],
     *,
     format: str | None = None,
     marks: Listing | None = None,
@@ -86,22 +95,51 @@ def read_shipment(
     encoding: str | None = None,
     sheet: str | int | None = None,
     columns: Listing | None = None,
+    size_column: str | int | None = None,
+    only_listed: bool = False,
 ) -> Shipment:
-    """Join a stock list (`job`, and optionally `class` and `quantity`) with its conflicts.
+    """Join a job list with its conflicts, which may be an empty file or `None`.
 
-    The options are those of `read`, and describe the conflict file. `encoding` also applies to a
-    stock list that is not Unicode.
+    The list has a column `job`, and optionally `class`, `quantity`, `duration`, `machine` and
+    `together`. `solve` and `verify` apply them all. Several lists are joined by job, and a written
+    plan among them pins what it has placed.
+
+    - `size_column`: the column of sizes, by header or by number from 1.
+    - `only_listed`: leave out the jobs that only the conflicts name.
+
+    The other options are those of `read`, and describe the conflict file. `encoding` also applies
+    to a job list that is not Unicode.
     """
-    from chromasched.formats.plans.job_lists import read_stock
+    from chromasched.formats.plans.job_lists import read_jobs
 
-    if str(conflicts_path) == str(stock_path) == "-":
-        raise InputError("standard input can give the conflicts or the stock list, but not both")
+    lists: list[Any] = list(stock_path) if isinstance(stock_path, list | tuple) else [stock_path]
+    if not lists:
+        raise InputError("no job list is given")
+    if [str(path) for path in (conflicts_path, *lists)].count("-") > 1:
+        raise InputError("standard input can give the conflicts or the job list, but not both")
     options = ReadOptions.of(format, marks, header, matrix, encoding, sheet, columns)
-    graph = _only_graph(conflicts_path, options)
-    shipment = read_stock(stock_path, graph, encoding)
-    if not shipment.classified:
-        warn_of_self_conflicts(graph, display_name(conflicts_path))
-    return shipment
+    sizes = None if size_column is None else str(size_column).strip()
+    with recorded_warnings() as warned:
+        graph = _graph_if_any(conflicts_path, options)
+        shipment = read_jobs(
+            lists, graph, encoding=encoding, size_column=sizes, only_listed=only_listed
+        )
+        if conflicts_path is not None and not shipment.classified:
+            _warn_of_self_conflicts(graph, display_name(conflicts_path))
+    shipment.classes._warnings = tuple(warned)
+    return replace(shipment, _warnings=tuple(warned))
+
+
+def _warn_of_self_conflicts(graph: ConflictGraph, name: str) -> None:
+    if note := self_conflict_note(graph):
+        warn(name, note)
+
+
+def _graph_if_any(path: PathLike | None, options: ReadOptions) -> ConflictGraph:
+    if path is not None:
+        with suppress(EmptyFileError):
+            return _only_graph(path, options)
+    return build_graph([], labels=[], source="no conflicts")
 
 
 def _only_graph(path: PathLike, options: ReadOptions) -> ConflictGraph:
@@ -135,7 +173,7 @@ def _parsed(path: PathLike, options: ReadOptions) -> Iterator[ConflictGraph]:
             return
         document = load_rest(path, start, stream, options.encoding)
     if not document.data or document.data.isspace():
-        raise InputError(f"{document.name}: the file is empty")
+        raise EmptyFileError(f"{document.name}: the file is empty")
     yield from (format or registry.detect(document)).read(document, options)
 
 

@@ -13,6 +13,8 @@ import numpy as np
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph, build_graph, warn_of_self_conflicts
 
+_FOR_GROUPS = "; for groups whose jobs all conflict, use ConflictGraph.from_groups"
+
 
 def as_graph(conflicts: Any, *, keep_self_conflicts: bool = False) -> ConflictGraph:
     """Accept a `ConflictGraph`, a networkx graph, pairs of labels or a scipy sparse matrix."""
@@ -39,6 +41,8 @@ def as_graph(conflicts: Any, *, keep_self_conflicts: bool = False) -> ConflictGr
         raise InputError(
             "conflicts must be a ConflictGraph, a networkx graph, pairs of labels or a scipy "
             f"sparse matrix, not {type(conflicts).__name__}"
+            + _FOR_GROUPS
+            * isinstance(conflicts, Mapping)
         )
     if not keep_self_conflicts:
         warn_of_self_conflicts(graph)
@@ -56,8 +60,10 @@ def _from_pairs(pairs: Iterable[Any], jobs: Iterable[Hashable]) -> ConflictGraph
             ends.append(index_of.setdefault(first, len(index_of)))
             ends.append(index_of.setdefault(second, len(index_of)))
         except (TypeError, ValueError):
+            is_group = isinstance(pair, list | tuple | Set) and len(pair) != 2
             raise InputError(
                 f"conflict {position}: {reprlib.repr(pair)} is not a pair of hashable labels"
+                + _FOR_GROUPS * is_group
             ) from None
     return build_graph(np.array(ends, np.int32).reshape(-1, 2), labels=list(index_of))
 
@@ -66,7 +72,7 @@ def _from_array(pairs: Any) -> ConflictGraph:
     if pairs.size and (pairs.ndim != 2 or pairs.shape[1] != 2):
         raise InputError(
             f"an array of conflicts must have shape (e, 2), not {pairs.shape}; "
-            "pass an adjacency matrix as scipy.sparse.csr_array(matrix)"
+            "pass an adjacency matrix as scipy.sparse.csr_array(matrix)" + _FOR_GROUPS
         )
     if pairs.dtype.kind not in "iu" or not pairs.size:
         return _from_pairs(pairs.tolist(), ())

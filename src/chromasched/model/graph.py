@@ -5,8 +5,9 @@ from __future__ import annotations
 import numbers
 import reprlib
 import warnings
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -16,14 +17,15 @@ from chromasched.model.arrays import Ints
 from chromasched.model.errors import InputError, InputWarning
 from chromasched.model.limits import MAX_CONFLICTS, MAX_JOBS, check_limit
 from chromasched.model.numbers import counted, parse_count
+from chromasched.model.pairs import pairs_within
 from chromasched.model.stated import StatedRules
 
 
 class ConflictGraph:
     """Jobs, and the pairs of them that may not share a machine. Treat it as immutable.
 
-    Build one with `from_edges` or `chromasched.read`. Job `v` is called `labels[v]`, and conflicts
-    with the jobs `neighbours[offsets[v]:offsets[v + 1]]`. `source` says how a file was read.
+    Build one with `from_edges`, `from_groups` or `chromasched.read`. Job `v` is called `labels[v]`,
+    and conflicts with `neighbours[offsets[v]:offsets[v + 1]]`. `source` says how a file was read.
     """
 
     def __init__(self, offsets: Ints, neighbours: Ints, labels: Sequence[Hashable] | None = None):
@@ -57,6 +59,36 @@ class ConflictGraph:
                 raise InputError("the labels must differ from each other")
         graph = build_graph(edges, jobs, labels)
         warn_of_self_conflicts(graph)
+        return graph
+
+    @classmethod
+    def from_groups(cls, groups: Iterable[Iterable[Hashable]] | Mapping[Any, Any]) -> ConflictGraph:
+        """Build from groups of labels, or a mapping of owner to group. A group's jobs all conflict.
+
+        Time and memory grow with the number of pairs, which is held to the limit first.
+
+        >>> ConflictGraph.from_groups([["ALG", "BIO", "CHE"], ["ALG", "DRA"], ["ECO"]])
+        ConflictGraph(5 jobs, 4 conflicts)
+        """
+        if not isinstance(groups, Iterable) or isinstance(groups, str | bytes):
+            raise InputError(f"groups must be lists of jobs, not {reprlib.repr(groups)}")
+        index_of: dict[Hashable, int] = {}
+        distinct: dict[tuple[int, ...], None] = {}
+        for owner, group in groups.items() if isinstance(groups, Mapping) else enumerate(groups):
+            try:
+                if isinstance(group, str | bytes):
+                    raise TypeError
+                jobs = {index_of.setdefault(label, len(index_of)) for label in group}
+            except TypeError:
+                raise InputError(
+                    f"group {owner!r}: {reprlib.repr(group)} is not a list of hashable labels"
+                ) from None
+            if len(jobs) > 1:
+                distinct[tuple(sorted(jobs))] = None
+        members = np.fromiter(chain.from_iterable(distinct), np.int32)
+        offsets = np.cumsum([0, *map(len, distinct)])
+        graph = build_graph(pairs_within(members, offsets), labels=list(index_of))
+        graph._cliques = members, offsets
         return graph
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -122,17 +154,21 @@ def build_graph(
     return graph
 
 
-def warn_of_self_conflicts(graph: ConflictGraph, place: str = "") -> None:
-    """Say which jobs were listed against themselves, if any."""
+def self_conflict_note(graph: ConflictGraph) -> str:
+    """Say which jobs were listed against themselves. The text is empty if none were."""
     looped = graph._self_conflicts
-    if len(looped):
-        shown = ", ".join(repr(graph.labels[job]) for job in looped[:5])
-        warnings.warn(
-            f"{place + ': ' if place else ''}dropped {counted(len(looped), 'self-loop')} "
-            f"(a job cannot conflict with itself): {shown}{', ...' if len(looped) > 5 else ''}",
-            InputWarning,
-            stacklevel=3,
-        )
+    if not len(looped):
+        return ""
+    shown = ", ".join(repr(graph.labels[job]) for job in looped[:5])
+    return (
+        f"dropped {counted(len(looped), 'self-loop')} "
+        f"(a job cannot conflict with itself): {shown}{', ...' if len(looped) > 5 else ''}"
+    )
+
+
+def warn_of_self_conflicts(graph: ConflictGraph) -> None:
+    if note := self_conflict_note(graph):
+        warnings.warn(note, InputWarning, stacklevel=3)
 
 
 def _integer_pairs(edges: Any) -> Ints:

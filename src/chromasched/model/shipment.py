@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import difflib
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from chromasched.model.arrays import Flags, Ints
+from chromasched.model.classes import VertexNames, stock_classes
 from chromasched.model.coerce import as_graph
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph, build_graph, warn_of_self_conflicts
@@ -23,8 +23,12 @@ class StockItem(NamedTuple):
     """One line of a stock list."""
 
     job: Hashable
-    job_class: Hashable | None = None
+    job_class: Hashable | list[Hashable] | None = None
     quantity: int = 1
+
+
+class _Several(tuple[Hashable, ...]):
+    """The classes of one job. A plain tuple is the label of one class."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,6 +48,8 @@ class Shipment:
     classified: bool
     _stated: StatedRules = field(default_factory=StatedRules)
     _warnings: tuple[str, ...] = ()
+    # The name of each job list, and how it was read.
+    _lists: tuple[tuple[str, str], ...] = ()
 
     @classmethod
     def of(
@@ -52,7 +58,8 @@ class Shipment:
         """Join conflicts with `(job, class, quantity)` rows. `places` names the rows in errors.
 
         With classes, `conflicts` relates the classes. With `None` for every class it relates the
-        jobs, and a job that only `conflicts` names has one unit.
+        jobs, and a job that only `conflicts` names has one unit. A job with a list of classes
+        conflicts as each of them does.
 
         >>> Shipment.of([("acid", "cyanide")], [("HCl", "acid", 30), ("KCN", "cyanide", 12)])
         Shipment(2 jobs, 42 units, 2 classes)
@@ -93,61 +100,55 @@ def _checked_items(rows: list[Sequence[Any]], places: Sequence[str]) -> list[Sto
     for row, place in zip(rows, places, strict=True):
         try:
             item = StockItem(row) if isinstance(row, str) else StockItem(*row)
+            if isinstance(item.job_class, list):
+                item = item._replace(job_class=_Several(item.job_class) or None)
             hash(item)
         except TypeError:
             raise InputError(f"{place}: {row!r} is not (job, class, quantity)") from None
         if item.job in place_of:
             raise InputError(f"{place}: job {item.job!r} is already listed at {place_of[item.job]}")
         place_of[item.job] = place
-        items.append(item._replace(quantity=parse_count(item.quantity, place, "quantity")))
+        if type(item.quantity) is not int or item.quantity < 0:
+            item = item._replace(quantity=parse_count(item.quantity, place, "quantity"))
+        items.append(item)
     check_limit(sum(item.quantity for item in items), MAX_UNITS, "units")
     return items
 
 
-def _vertex_finder(graph: ConflictGraph) -> dict[Hashable, int]:
-    """Index the vertices by label, by the label's text, and by a chart's other spellings."""
-    finder: dict[Hashable, int] = {}
-    finder.update(graph._aliases.items())
-    finder.update((str(label), vertex) for vertex, label in enumerate(graph.labels))
-    finder.update((label, vertex) for vertex, label in enumerate(graph.labels))
-    return finder
-
-
 def _with_classes(graph: ConflictGraph, items: list[StockItem], places: Sequence[str]) -> Shipment:
-    finder = _vertex_finder(graph)
-    vertices = []
     for item, place in zip(items, places, strict=True):
         if item.job_class is None:
             raise InputError(f"{place}: job {item.job!r} has no class, and other jobs have one")
-        vertex = finder.get(item.job_class, finder.get(str(item.job_class)))
-        if vertex is None:
-            hint = _nearest_names(str(item.job_class), [str(name) for name in finder])
-            raise InputError(f"{place}: class {item.job_class!r} is not in the chart; {hint}")
-        vertices.append(vertex)
-    in_stock, first_item, class_of = np.unique(vertices, return_index=True, return_inverse=True)
-    renumbered = np.full(len(graph), -1)
-    renumbered[in_stock] = np.arange(len(in_stock))
-    edges = renumbered[graph.edges]
-    names = [items[index].job_class for index in first_item]  # as the planner spells them
+    if graph._stated.sizes is not None or graph._stated.allowed:
+        raise InputError(
+            f"{places[0]}: the jobs have classes, but the conflict file gives sizes or machines, "
+            "and so relates jobs"
+        )
+    jobs = [item.job for item in items]
+    listed: list[Any] = [
+        c if isinstance(c, _Several) else (c,) for c in (item.job_class for item in items)
+    ]
+    class_of, classes, exclusive = stock_classes(graph, jobs, listed, places)
     return Shipment(
-        labels=[item.job for item in items],
+        labels=jobs,
         quantities=np.array([item.quantity for item in items], np.int64),
         class_of=class_of,
-        classes=build_graph(edges[(edges >= 0).all(axis=1)], labels=names, source=graph.source),
-        exclusive=np.isin(in_stock, graph._self_conflicts),
+        classes=classes,
+        exclusive=exclusive,
         classified=True,
+        _warnings=graph._warnings,
     )
 
 
 def _without_classes(
     graph: ConflictGraph, items: list[StockItem], places: Sequence[str]
 ) -> Shipment:
-    finder = _vertex_finder(graph)
+    names = VertexNames(graph)
     labels = list(graph.labels)
     quantities = [1] * len(labels)
     place_of: dict[int, str] = {}
     for item, place in zip(items, places, strict=True):
-        vertex = finder.get(item.job, finder.get(str(item.job)))
+        vertex = names.job(item.job)
         if vertex is None:
             labels.append(item.job)
             quantities.append(item.quantity)
@@ -156,21 +157,17 @@ def _without_classes(
         else:
             place_of[vertex] = place
             quantities[vertex] = item.quantity
+    jobs = build_graph(graph.edges, labels=labels, source=graph.source)
+    jobs._cliques, stated = graph._cliques, graph._stated
+    if stated.sizes is not None:  # a file lists them in the order of its jobs
+        stated = replace(stated, sizes=[*stated.sizes, *[1] * (len(labels) - len(graph))])
     return Shipment(
         labels=labels,
         quantities=np.array(quantities, np.int64),
         class_of=np.arange(len(labels)),
-        classes=build_graph(graph.edges, labels=labels, source=graph.source),
+        classes=jobs,
         exclusive=np.zeros(len(labels), np.bool_),
         classified=False,
+        _stated=stated,
+        _warnings=graph._warnings,
     )
-
-
-def _nearest_names(wanted: str, names: list[str]) -> str:
-    spelling = {name.casefold(): name for name in reversed(names)}
-    wanted = wanted.casefold()
-    nearest = [name for name in reversed(spelling) if name.startswith(wanted)][:3]
-    nearest += difflib.get_close_matches(wanted, spelling, n=3, cutoff=0.4)
-    if not nearest:
-        return "its classes include " + ", ".join(map(repr, list(dict.fromkeys(names))[:8]))
-    return "the nearest are " + ", ".join(repr(spelling[name]) for name in dict.fromkeys(nearest))

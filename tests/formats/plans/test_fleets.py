@@ -49,7 +49,7 @@ def test_bad_inline_speeds(text, message):
     "text",
     [
         "name,speed,capacity\nrail,4.5,1200\nroad,2,\n",
-        "CAPACITY , Speed (t/h),Machine,Owner\n1200.0,9/2,rail,us\n-,2e0,road\n",
+        "CAPACITY , Speed (t/h),Machine\n1200.0,9/2,rail\n-,2e0,road\n",
         "Our fleet\n\nname;speed;capacity;\nrail;4,5;1.200;\n;;;\nroad;2;;\n",
         'name,speed,capacity\nrail,"4,5",1 200\nroad,\uff12,unlimited\n',
         'name,speed,capacity\nrail,4.5,"1,200"\nroad,2\n',
@@ -85,12 +85,11 @@ def test_decimal_commas_between_semicolons(saved, cell, speed):
         ('name,speed\nrail,"1,200"\n', "may mark decimals or thousands"),
         ("name;speed\nrail;1.200\n", "may mark decimals or thousands"),
         ("name,speed,capacity\nrail,4,1.000\n", "may mark decimals or thousands"),
-        ("name,speed,capacity\nrail,4,2.5\n", "line 2: capacity '2.5' must be a whole number"),
-        ("name,speed,capacity\nrail,4,-1\n", "whole number"),
+        ("name,speed,capacity\nrail,4,-1\n", "line 2: capacity -1 must be above zero"),
         ("name,speed,speed\nrail,4,2\n", "two columns are headed 'speed'"),
         (
-            "name,velocity\nrail,4\n",
-            "needs a header with 'speed', but line 1 has 'name', 'velocity'",
+            "lorry,velocity\nrail,4\n",
+            "with 'speed' or 'capacity' or 'name', but line 1 has 'lorry', 'velocity'",
         ),
         ("name,speed\n", "no machines"),
         ("", "empty"),
@@ -111,6 +110,8 @@ def test_huge_numbers_are_refused_unexpanded(saved, row):
     ("text", "warning"),
     [
         ("name,speed\nrail,4\nTotal,4\n", "totals"),
+        ("name,speed,owner,colour\nrail,4,us,red\n", "columns 'owner', 'colour' were ignored"),
+        ("name,,speed\nrail,9,4\n", "column 2 was ignored"),
         ("name,speed\n,t/h\nrail,4\n", "units"),
         ("name,speed,capcity\nrail,4,10\n", "'capcity' was ignored; to use it, head it 'capacity'"),
     ],
@@ -123,3 +124,22 @@ def test_what_is_left_out_is_named(saved, text, warning):
 def test_a_count_of_machines_is_not_dropped_silently(saved):
     with pytest.warns(InputWarning, match="line 1: column 'Count' was ignored; give each machine"):
         assert read_fleet(saved("name,speed,Count\ntruck,1,3\n")).names == ("truck",)
+
+
+@pytest.mark.parametrize(
+    ("text", "fleet"),
+    [
+        ("name,capacity\nT1,7\nT2,\n", Fleet.of({"T1": 1, "T2": 1}, [7, None])),
+        ("Table;Capacity\nT1;7,5\n", Fleet.of({"T1": 1}, [Fraction(15, 2)])),
+        ("name\nBig truck\nSmall truck\n", Fleet.of({"Big truck": 1, "Small truck": 1})),
+        ("capacity\n0\n0.25\n", Fleet.of([1, 1], [0, Fraction(1, 4)])),
+    ],
+)
+def test_a_fleet_without_speeds_has_equal_ones(saved, text, fleet):
+    assert read_fleet(saved(text)) == fleet
+
+
+def test_speeds_under_an_unknown_header_are_named_and_the_warning_is_kept(saved):
+    with pytest.warns(InputWarning, match="'velocity' was ignored; .* equally fast") as caught:
+        fleet = read_fleet(saved("name,velocity\nrail,4\n"))
+    assert Fleet.of(fleet, 5)._warnings == (str(caught[0].message),)

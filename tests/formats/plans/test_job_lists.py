@@ -49,7 +49,7 @@ def test_a_job_called_total_is_no_row_of_totals(shipment):
 
 
 def test_without_classes_the_list_adds_jobs(shipment):
-    loaded = shipment("job\nb\nAcids and bases\n", "a,b\n")
+    loaded = shipment("job\nb\na\nAcids and bases\n", "a,b\n")
     assert (loaded.labels, loaded.classified) == (["a", "b", "Acids and bases"], False)
 
 
@@ -78,8 +78,8 @@ def test_a_fault_is_named(shipment, stock, message):
         ("job,quantity\nc,2\n", "a,b\n", "no job of this list is in the conflict file"),
         ("job\nc\n", ",a,b\na,,X\nb,X,\n", "no job of this list"),
         ("job\nc\n", "class1,class2\na,b\n", "no job of this list"),
-        ("job\na\nB\n", "a,b\n", "only in case"),
-        ("job\na\n", "a,b\na,a\n", "self-loop"),
+        ("job\na\nb\nB\n", "a,b\n", "only in case"),
+        ("job\na\nb\n", "a,b\na,a\n", "self-loop"),
     ],
 )
 def test_a_likely_mistake_is_named(shipment, stock, conflicts, warning):

@@ -12,7 +12,7 @@ from chromasched.formats.conflicts.edge_list.reader import (
     read_adjacency_list,
     read_edge_list,
 )
-from chromasched.formats.messages import listed, quoted, warn
+from chromasched.formats.messages import EmptyFileError, listed, quoted, warn
 from chromasched.formats.names import written_names
 from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables import headings
@@ -32,7 +32,7 @@ def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
     table = _conflict_table(tables_of(document, options.sheet))
     if not table.head:
         where = f"sheet {quoted(table.sheet)}" if table.sheet else "the file"
-        raise InputError(f"{document.name}: {where} holds no rows")
+        raise EmptyFileError(f"{document.name}: {where} holds no rows")
     kind = registry.named(options.format).name if options.format else ""
     if kind == "adjacency-list" or (not kind and document.suffix == ".adjlist"):
         yield read_adjacency_list(table, options)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from fractions import Fraction
 
-from chromasched.formats.messages import check_size, quoted, warn
+from chromasched.formats.messages import check_size, quoted, recorded_warnings
 from chromasched.formats.names import cleaned, warn_of_lookalikes
 from chromasched.formats.tables import headings
-from chromasched.formats.tables.amounts import decimal_mark_of, read_count, read_speed
+from chromasched.formats.tables.amounts import decimal_mark_of, read_capacity, read_positive
 from chromasched.formats.tables.document import PathLike
 from chromasched.formats.tables.records import Records, Schema, find_records, one_table
 from chromasched.formats.tables.table import Row
@@ -20,8 +21,10 @@ _FLEET = Schema(
     "a fleet",
     {"name": ("name", *headings.MACHINE), "speed": headings.SPEED, "capacity": headings.CAPACITY},
     required=("speed",),
+    sufficient=("capacity", "name"),
     sheets=("fleet", "machines", "vehicles"),
 )
+_COUNTS = ("count", "quantity", "qty", "howmany")
 _NO_CAPACITY = ("", "-", "\u2013", "none", "unlimited", "no limit", "inf", "infinity", "∞")
 
 
@@ -58,51 +61,61 @@ def parse_speeds(text: str) -> Fleet:
 def read_fleet(
     path: PathLike, *, encoding: str | None = None, sheet: str | int | None = None
 ) -> Fleet:
-    """Read a CSV or xlsx table with `name`, `speed` and optionally `capacity` (empty for none).
+    """Read a table with `name`, `speed` and `capacity` (empty for none), or with some of them.
 
-    `encoding` is that of a file which is not Unicode.
+    Without speeds the machines are equal. `encoding` is that of a file which is not Unicode.
     """
-    records = one_table(find_records(path, _FLEET, encoding, sheet), _FLEET)
+    with recorded_warnings() as warned:
+        fleet = _fleet(one_table(find_records(path, _FLEET, encoding, sheet), _FLEET))
+    return replace(fleet, _warnings=tuple(warned))
+
+
+def _fleet(records: Records) -> Fleet:
     table, rows = records.table, records.entries("name", ("speed", "capacity"))
     if not rows:
         raise InputError(f"{table.name}: no machines are listed below the header")
     check_size(table.name, len(rows), MAX_MACHINES, "machines")
-    _warn_of_counts(records)
     numbers = [records.get(row, field) for row in rows for field in ("speed", "capacity")]
     decimal_mark = decimal_mark_of(numbers, table.separator)
     speeds: list[Fraction] = []
-    capacities: list[int | None] = []
+    capacities: list[int | Fraction | None] = []
     for row in rows:
-        place, speed = table.place(row.line), records.get(row, "speed")
+        place = table.place(row.line)
+        speed = records.get(row, "speed") if "speed" in records.columns else "1"
         if not speed:
             raise InputError(f"{place}: the speed is empty")
-        speeds.append(read_speed(speed, place, decimal_mark))
+        speeds.append(read_positive(speed, place, "speed", decimal_mark))
         capacity = records.get(row, "capacity")
         unlimited = capacity.casefold() in _NO_CAPACITY
-        capacities.append(
-            None if unlimited else read_count(capacity, place, "capacity", decimal_mark)
-        )
-    names = _machine_names(records, rows)
-    return Fleet.of(dict(zip(names, speeds, strict=True)) if names else speeds, capacities)
-
-
-def _warn_of_counts(records: Records) -> None:
-    """A column of how many there are of each kind would leave most of the fleet unused."""
-    for cell in records.header.cells:
-        if headings.key(cell) in ("count", "quantity", "qty", "howmany"):
-            place = records.table.place(records.header.line)
-            warn(place, f"column {quoted(cell)} was ignored; give each machine its own row")
-
-
-def _machine_names(records: Records, rows: list[Row]) -> list[str]:
-    """Return the names. Under a header such as "Truck", they are in the one column left over."""
-    spare = set(range(len(records.header.cells))) - set(records.columns.values())
-    column = records.columns.get("name", 0 if spare == {0} else None)
+        capacities.append(None if unlimited else read_capacity(capacity, place, decimal_mark))
+    column = _name_column(records)
+    records.warn_of_unread(_FLEET, [] if column is None else [column], _advice(records))
     if column is None:
-        return []
+        return Fleet.of(speeds, capacities)
+    names = _machine_names(records, rows, column)
+    return Fleet.of(dict(zip(names, speeds, strict=True)), capacities)
+
+
+def _advice(records: Records) -> str:
+    """A column of how many there are of each kind would leave most of the fleet unused."""
+    if any(headings.key(cell) in _COUNTS for cell in records.header.cells):
+        return "give each machine its own row"
+    if "speed" in records.columns:
+        return ""
+    return "without a column 'speed', the machines are equally fast"
+
+
+def _name_column(records: Records) -> int | None:
+    """Under a header such as "Truck", the names are in the one column left over."""
+    spare = set(range(len(records.header.cells))) - set(records.columns.values())
+    is_name = spare == {0} and headings.key(records.header.cells[0]) not in _COUNTS
+    return records.columns.get("name", 0 if is_name else None)
+
+
+def _machine_names(records: Records, rows: list[Row], column: int) -> list[str]:
     line_of: dict[str, int] = {}
     for row in rows:
-        place, name = records.table.place(row.line), row.cell(column)
+        place, name = records.table.place(row.line), records.cell(row, column)
         if not name:
             raise InputError(f"{place}: the machine has no name")
         if line_of.setdefault(name, row.line) != row.line:

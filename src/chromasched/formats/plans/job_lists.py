@@ -1,85 +1,212 @@
-"""Stock lists: jobs, each with an optional class and quantity."""
+"""Join job lists and plans with the conflicts into one shipment."""
 
 from __future__ import annotations
 
-import re
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from itertools import repeat
+from typing import Any
 
-from chromasched.formats.messages import listed, quoted, warn
+import numpy as np
+
+from chromasched.formats.messages import quoted, warn
 from chromasched.formats.names import warn_of_lookalikes
-from chromasched.formats.tables import headings
-from chromasched.formats.tables.amounts import decimal_mark_of, read_count
+from chromasched.formats.plans.job_table import JobList, read_job_list
+from chromasched.formats.plans.pins import Pins, narrowed, pinned, read_plans
+from chromasched.formats.plans.unlisted import restricted, warn_of_unlisted
 from chromasched.formats.tables.document import PathLike
-from chromasched.formats.tables.records import Records, Schema, find_records, one_table
-from chromasched.formats.tables.table import Row
+from chromasched.model.classes import VertexNames
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph
-from chromasched.model.shipment import Shipment, StockItem
+from chromasched.model.shipment import Shipment
+from chromasched.model.spelling import nearest_names
+from chromasched.model.stated import StatedRules
 
-_STOCK = Schema(
-    "a stock list",
-    {"job": headings.JOB, "class": headings.CLASS, "quantity": headings.QUANTITY},
-    required=("job",),
-    sheets=("stock", "stocklist", "jobs", "items", "cargo", "inventory"),
-)
-
-
-def read_stock(path: PathLike, conflicts: ConflictGraph, encoding: str | None) -> Shipment:
-    """Read a stock list, and join it with the graph of its classes or of its jobs."""
-    records = one_table(find_records(path, _STOCK, encoding, None), _STOCK)
-    table, rows = records.table, records.entries("job", ("quantity",))
-    known = {*map(str, conflicts.labels), *conflicts._aliases}
-    decimal_mark = decimal_mark_of([records.get(row, "quantity") for row in rows], table.separator)
-    items = [_item(records, row, known, decimal_mark) for row in rows]
-    jobs = [str(item.job) for item in items]
-    classified = "class" in records.columns
-    if classified and not items:
-        raise InputError(f"{table.name}: no jobs are listed below the header")
-    # Bare names beside a list of conflicts are just the jobs that have none.
-    only_adds = records.header.filled == 1 and not re.search("^chart|class", conflicts.source, re.I)
-    if not classified and not only_adds:
-        _check_relates_jobs(records, rows, known)
-    warn_of_lookalikes(table.name, jobs if classified else sorted(known.union(jobs)))
-    if "quantity" in records.columns:
-        empty = [row.line for row in rows if not records.get(row, "quantity")]
-        if empty:
-            lines = listed(map(str, empty))
-            warn(table.name, f"an empty quantity was read as 1, on line {lines}")
-    return Shipment.of(conflicts, items, places=[table.place(row.line) for row in rows])
+_COLUMNS = {
+    "classes": "class",
+    "quantities": "quantity",
+    "sizes": "size",
+    "machines": "machines",
+    "groups": "group",
+}
 
 
-def _item(records: Records, row: Row, known: set[str], decimal_mark: str | None) -> StockItem:
-    place = records.table.place(row.line)
-    job, job_class, quantity = (records.get(row, field) for field in _STOCK.fields)
-    if not job:
-        raise InputError(f"{place}: the job has no name")
-    if "class" in records.columns and not job_class:
-        raise InputError(f"{place}: job {quoted(job)} has no class")
-    units = read_count(quantity, place, "quantity", decimal_mark) if quantity else 1
-    return StockItem(job, _as_in_chart(job_class, known) if job_class else None, units)
+def read_jobs(
+    paths: Sequence[PathLike],
+    graph: ConflictGraph,
+    *,
+    encoding: str | None,
+    size_column: str | None,
+    only_listed: bool,
+) -> Shipment:
+    """Read job lists and plans, and join them with the graph of their classes or of their jobs."""
+    names = VertexNames(graph)
+    tables = [t for path in paths for t in read_job_list(path, names, encoding, size_column)]
+    if size_column is not None and not any(table.has_size_column for table in tables):
+        raise InputError(
+            f"{tables[0].name}: there is no column {quoted(size_column)} for --size-column; "
+            f"the columns are {tables[0].headings}"
+        )
+    lists = [table for table in tables if not table.is_plan]
+    plans = [table for table in tables if table.is_plan]
+    jobs = _joined(lists) if lists else None
+    pins: dict[str, Pins] = {}
+    if plans:
+        planned, pins = read_plans(
+            plans, {*map(str, names.vertex_of), *(jobs.jobs if jobs else ())}
+        )
+        jobs = planned if jobs is None else _with_planned_jobs(jobs, planned, names)
+    assert jobs is not None
+    if jobs.classes is None:
+        shipment, indices = _of_jobs(graph, names, jobs, only_listed)
+    else:
+        shipment, indices = _of_classes(graph, jobs), list(range(len(jobs.jobs)))
+    sources = tuple(dict.fromkeys((table.name, table.source) for table in tables))
+    shipment = replace(shipment, _stated=_rules(shipment, jobs, indices), _lists=sources)
+    if not pins:
+        return shipment
+    index_of = dict(zip(jobs.jobs, indices, strict=True))
+    return pinned(shipment, {index_of[job]: pin for job, pin in pins.items()})
 
 
-def _as_in_chart(job_class: str, known: set[str]) -> str:
-    """A spreadsheet takes classes 2.1 and 3 for numbers, and may save them as "2,1" and "3.0"."""
-    if job_class in known or not re.fullmatch(r"\d+[.,]\d", job_class):
-        return job_class
-    spellings = (job_class.replace(",", "."), job_class.replace(".", ","))
-    whole = [job_class[:-2]] if job_class.endswith("0") else []
-    return next((name for name in (*spellings, *whole) if name in known), job_class)
+def _joined(lists: list[JobList]) -> JobList:
+    """Give each job one row, with what any list says about it. Lists must not contradict."""
+    first = lists[0]
+    if len(lists) == 1 and not _only_allows(first):
+        return first
+    given = [name for name in _COLUMNS if any(getattr(each, name) is not None for each in lists)]
+    columns: dict[str, list[Any]] = {name: [] for name in given}
+    joined = replace(first, jobs=[], places=[], is_bare=all(each.is_bare for each in lists))
+    position_of: dict[str, int] = {}
+    for each in lists:
+        for job, (place, values) in _rows_by_job(each, given).items():
+            position = position_of.setdefault(job, len(position_of))
+            if position == len(joined.jobs):
+                joined.jobs.append(job)
+                joined.places.append(place)
+                for column in columns.values():
+                    column.append(None)
+            for name, value in values.items():
+                earlier = columns[name][position]
+                if name == "machines":
+                    value = narrowed(earlier, value, place, job)
+                elif earlier is not None and (earlier != value or name == "quantities"):
+                    raise InputError(
+                        f"{place}: job {quoted(job)} already has a {_COLUMNS[name]}, "
+                        f"from {joined.places[position]}"
+                    )
+                columns[name][position] = value
+    for name, column in columns.items():
+        setattr(joined, name, column)
+    return joined
 
 
-def _check_relates_jobs(records: Records, rows: list[Row], known: set[str]) -> None:
-    """Classes under an unknown header must not leave every job free of conflicts."""
-    if not known or not rows or any(records.get(row, "job") in known for row in rows):
-        return
-    for column, heading in enumerate(records.header.cells):
-        named = sum(row.cell(column) in known for row in rows)
-        if column not in records.columns.values() and 2 * named > len(rows):
-            raise InputError(
-                f"{records.table.place(records.header.line)}: column {quoted(heading)} holds "
-                "names from the conflict file; head it 'class' if they are classes, or else 'job'"
+def _only_allows(jobs: JobList) -> bool:
+    """Whether the list gives nothing but machines, and so may have a row for each of a job's."""
+    return [name for name in _COLUMNS if getattr(jobs, name) is not None] == ["machines"]
+
+
+def _rows_by_job(jobs: JobList, names: list[str]) -> dict[str, tuple[str, dict[str, Any]]]:
+    columns = {name: cells for name in names if (cells := getattr(jobs, name)) is not None}
+    rows: dict[str, tuple[str, dict[str, Any]]] = {}
+    for row, (job, place) in enumerate(zip(jobs.jobs, jobs.places, strict=True)):
+        values = {name: cells[row] for name, cells in columns.items() if cells[row] is not None}
+        if job not in rows:
+            rows[job] = place, values
+        elif _only_allows(jobs) and values and rows[job][1]:
+            rows[job][1]["machines"] += values["machines"]
+            if len(set(rows[job][1]["machines"])) == 2:
+                warn(place, f"job {quoted(job)} is listed again, and may use either machine")
+        else:
+            raise InputError(f"{place}: job {quoted(job)} is already listed at {rows[job][0]}")
+    return rows
+
+
+def _with_planned_jobs(jobs: JobList, planned: JobList, names: VertexNames) -> JobList:
+    """Add the jobs that only the plans and the conflicts name. The lists say all else."""
+    known = set(jobs.jobs)
+    for row, (job, place) in enumerate(zip(planned.jobs, planned.places, strict=True)):
+        if job in known:
+            continue
+        if jobs.classes is not None or job not in names.vertex_of:
+            hint = nearest_names(job, jobs.jobs, "jobs")
+            raise InputError(f"{place}: job {quoted(job)} is not in {jobs.name}; {hint}")
+        jobs.jobs.append(job)
+        jobs.places.append(place)
+        for name in _COLUMNS:
+            if (column := getattr(jobs, name)) is not None:
+                column.append((cells := getattr(planned, name)) and cells[row])
+    return jobs
+
+
+def _stock(jobs: JobList) -> list[tuple[str, Any, int]]:
+    classes = [each and list(each) for each in jobs.classes] if jobs.classes else repeat(None)
+    units = [1 if n is None else n for n in jobs.quantities] if jobs.quantities else repeat(1)
+    return list(zip(jobs.jobs, classes, units, strict=False))
+
+
+def _of_classes(graph: ConflictGraph, jobs: JobList) -> Shipment:
+    warn_of_lookalikes(jobs.name, jobs.jobs)
+    if jobs.is_plan:
+        warn(
+            jobs.name,
+            "only the units in this plan are scheduled; to plan the rest around them, give the "
+            "stock list too, after another --jobs",
+        )
+    return Shipment.of(graph, _stock(jobs), places=jobs.places)
+
+
+def _of_jobs(
+    graph: ConflictGraph, names: VertexNames, jobs: JobList, only_listed: bool
+) -> tuple[Shipment, list[int]]:
+    """Return the shipment, and the index in it of each listed job."""
+    vertices = np.array([names.vertex_of.get(job, -1) for job in jobs.jobs], np.int64)
+    is_new = vertices < 0
+    is_listed = np.zeros(len(graph), np.bool_)
+    is_listed[vertices[~is_new]] = True
+    added = [jobs.jobs[row] for row in np.flatnonzero(is_new).tolist()]
+    unlisted = [str(graph.labels[vertex]) for vertex in np.flatnonzero(~is_listed).tolist()]
+    if added:
+        warn_of_lookalikes(jobs.name, sorted({*map(str, graph.labels), *added}))
+    warn_of_unlisted(jobs, graph, unlisted, added, left_out=only_listed)
+    if only_listed and unlisted:
+        graph, vertices = restricted(graph, is_listed), (is_listed.cumsum() - 1)[vertices]
+    vertices[is_new] = len(graph) + np.arange(len(added))
+    return Shipment.of(graph, _stock(jobs), places=jobs.places), vertices.tolist()
+
+
+def _rules(shipment: Shipment, jobs: JobList, indices: list[int]) -> StatedRules:
+    """Add the list's sizes, machines and groups to those that the conflict file stated."""
+    stated, labels = shipment._stated, shipment.labels
+    sizes, allowed, places = stated.sizes, dict(stated.allowed or {}), dict(stated.places)
+    if jobs.sizes is not None:
+        sizes = list(sizes or [1] * len(shipment))
+        for index, size in zip(indices, jobs.sizes, strict=True):
+            if size is not None:
+                sizes[index] = size
+    for index, machines, place in zip(indices, jobs.machines or (), jobs.places, strict=False):
+        if machines is not None:
+            label = labels[index]
+            allowed[label] = narrowed(allowed.get(label), machines, place, label)
+            places[label] = place
+    groups: dict[str, list[Hashable]] = {}
+    for index, group in zip(indices, jobs.groups or (), strict=False):
+        if group is not None:
+            groups.setdefault(group, []).append(labels[index])
+    _check_groups(jobs, groups)
+    together = [*stated.together, *groups.values()]
+    return replace(stated, sizes=sizes, allowed=allowed or None, together=together, places=places)
+
+
+def _check_groups(jobs: JobList, groups: dict[str, list[Hashable]]) -> None:
+    """A cell that names a partner, where a label belongs, would keep nobody together."""
+    warn_of_lookalikes(jobs.name, list(groups), "groups")
+    names = set(jobs.jobs) if groups else set()
+    for label, members in groups.items():
+        if label in names and not label.isdecimal() and label not in map(str, members):
+            warn(
+                jobs.name,
+                f"{quoted(label)} was read as the label of a group, and the job of that name is "
+                "not in it; give all jobs of a group the same label",
             )
-    warn(
-        records.table.name,
-        "no job of this list is in the conflict file, so none of them has a conflict; "
-        "if that file relates classes, the list needs a 'class' column",
-    )
+            return

@@ -59,6 +59,9 @@ def read_schedule(
 
 def _placements(records: Records) -> list[Placement]:
     placements = []
+    keys = map(headings.key, records.header.cells)
+    derived = ("start", "finish", "class", "size", *headings.SIZE)
+    records.warn_of_unread(_SCHEDULE, [at for at, key in enumerate(keys) if key in derived])
     job_column, machine_column = records.columns["job"], records.columns["machine"]
     decimal_mark = "," if records.table.separator == ";" else None
     for row in records.entries("job", ("units",)):

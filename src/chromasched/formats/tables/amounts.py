@@ -10,23 +10,46 @@ from fractions import Fraction
 from chromasched.formats.messages import check_size, quoted
 from chromasched.model.errors import InputError
 from chromasched.model.limits import MAX_UNITS
-from chromasched.model.numbers import parse_speed
+from chromasched.model.numbers import parse_speed, whole_if_possible
 
+_NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([., '\u2019])\d{3}(?:\1\d{3})*(?:(?!\1)[.,](\d+))?")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+([eE][-+]?\d+)?")
 _DECIMAL = re.compile(r"\+?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,9})?")
 
 
-def read_speed(cell: str, place: str, decimal_mark: str | None) -> Fraction:
-    """Read a speed. `decimal_mark` is that of the table, or `None` if nothing shows it."""
+def is_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell) is not None
+
+
+def read_positive(cell: str, place: str, what: str, decimal_mark: str | None) -> Fraction:
+    """Read a number above 0. `decimal_mark` is the table's, or `None` if nothing shows it."""
     text = unicodedata.normalize("NFKC", cell).replace("\u2044", "/") if _is_wide(cell) else cell
     if _EITHER_WAY.fullmatch(text):
         mark = text[-4]
         if mark != (decimal_mark or "."):
-            raise _ambiguous(place, "speed", text)
-        return parse_speed(text.replace(",", "."), place)
-    return parse_speed(_plain(text), place)
+            raise _ambiguous(place, what, text)
+        return parse_speed(text.replace(",", "."), place, what)
+    return parse_speed(_plain(text), place, what)
+
+
+def read_size(cell: str, place: str, decimal_mark: str | None) -> int | Fraction:
+    if cell.isascii() and cell.isdigit() and len(cell) < 19 and (size := int(cell)):
+        return size
+    if decimal_mark and _EITHER_WAY.fullmatch(cell) and cell[-4] != decimal_mark:
+        return read_count(cell, place, "size", decimal_mark)
+    return whole_if_possible(read_positive(cell, place, "size", decimal_mark))
+
+
+def read_capacity(cell: str, place: str, decimal_mark: str | None) -> int | Fraction:
+    """Read a number from 0 up. "1.200" is never taken for a fraction, as it seldom is one."""
+    text = _plain(cell)
+    number = Decimal(text) if _DECIMAL.fullmatch(text) else None
+    whole = number is not None and (number > MAX_UNITS or number == number.to_integral_value())
+    if whole or _EITHER_WAY.fullmatch(cell) or (_is_wide(cell) and cell.isdecimal()):
+        return read_count(cell, place, "capacity", decimal_mark)
+    return whole_if_possible(read_positive(cell, place, "capacity", decimal_mark))
 
 
 def read_count(cell: str, place: str, what: str, decimal_mark: str | None) -> int:
@@ -47,7 +70,7 @@ def read_count(cell: str, place: str, what: str, decimal_mark: str | None) -> in
 
 def decimal_mark_of(cells: list[str], separator: str) -> str | None:
     """Tell a table's decimal mark from its numbers that read one way only, or from semicolons."""
-    clear = [cell for cell in cells if not _EITHER_WAY.fullmatch(cell)]
+    clear = [cell for cell in set(cells) if not _EITHER_WAY.fullmatch(cell)]
     if any(_DECIMAL_COMMA.fullmatch(cell) for cell in clear):
         return ","
     if any(re.fullmatch(r"\d*\.\d+", cell) for cell in clear):
@@ -71,7 +94,7 @@ def _ambiguous(place: str, what: str, text: str) -> InputError:
     whole, fraction = text[:-4], text[-3:]
     small = f"{whole}.{fraction}0" if int(fraction) else whole
     choice = f"write {whole}{fraction} or {small}"
-    if what != "speed" and int(fraction):
+    if what not in ("speed", "size", "capacity") and int(fraction):
         choice = f"it must be a whole number, such as {whole}{fraction}"
     return InputError(
         f"{place}: in {what} {quoted(text)}, {text[-4]!r} may mark decimals or thousands; {choice}"

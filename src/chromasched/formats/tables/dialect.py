@@ -103,7 +103,7 @@ def _separator(lines: list[str], possible_rows: list[str], suffix: str) -> str:
         for separator in _SEPARATOR_NAMES:
             if _splits(line, separator) and _is_header(Dialect(separator).split(line)):
                 return separator
-    if lines and len(lines[0].split()) == 1 and headings.key(lines[0]) in headings.JOB[:3]:
+    if _heads_one_column(lines, suffix):
         return ","
     votes = {s: sum(_splits(line, s) for line in lines) for s in _SEPARATOR_NAMES}
     best = max(votes, key=votes.__getitem__)
@@ -126,6 +126,17 @@ def _separator(lines: list[str], possible_rows: list[str], suffix: str) -> str:
     # In a CSV file of one column, a few names may hold spaces.
     one_column = suffix == ".csv" and 2 * spaced <= len(lines) and not _NUMBERS.fullmatch(lines[-1])
     return "," if one_column or not spaced else _kind_of_spaces(lines)
+
+
+def _heads_one_column(lines: list[str], suffix: str) -> bool:
+    """Whether a header such as "name" stands alone, so that spaces below it are within names."""
+    if any(re.search(r"[\t;|]", line.strip()) for line in lines):
+        return False
+    for position, line in enumerate(lines[:3]):
+        alone = "," not in line and (suffix == ".csv" or " " not in line)
+        if alone and headings.key(line) in (*headings.JOB, *headings.OTHER_JOBS, *headings.MACHINE):
+            return position == 0 or suffix == ".csv"
+    return False
 
 
 def _splits(line: str, separator: str) -> bool:

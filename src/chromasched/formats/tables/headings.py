@@ -23,7 +23,23 @@ QUANTITY = _words("quantity qty units amount count quantities numberofunits piec
 MACHINE = _words("machine machinename name vehicle container machineid resource id")
 SPEED = _words("speed machinespeed rate")
 CAPACITY = _words("capacity cap maxunits maxjobs maxload maxcapacity limit max")
+# These count in a job list only: elsewhere they may well be names.
+OTHER_JOBS = _words(
+    "jobs names productname taskname guest guestname person exam examcode course coursecode test "
+    "testname"
+)
+PRIMARY_CLASS = _words(
+    "primaryclass primaryhazard primaryhazardclass primaryrisk mainclass mainhazard classes "
+    "hazards hazardclasses class1 hazard1 hazardclass1"
+)
+SIZE = _words("duration processingtime work durations processingtimes")
+ALLOWED = _words("allowed allowedmachines allowedmachine machine machines")
+TOGETHER = _words("together keeptogether")
 
+_SUBSIDIARY = re.compile(
+    r"(subsidiary|subsid|secondary|tertiary|sub|(second|third|2nd|3rd|additional|other)(?=[hrc]))"
+    r"(hazard|haz|risk|danger|class|division|label|e?s)*\d?|(hazard|class|hazardclass)[2-9]"
+)
 _NOUNS = (
     "(job|node|vertex|task|item|class|id|name|exam|course|chemical|substance|product|material|"
     "person|student|user|event|cargo|hazard|group|protein|gene|character|endpoint|end|col|column)"
@@ -96,3 +112,9 @@ def is_note(cell: str) -> bool:
 def is_descriptive(cell: str) -> bool:
     """Whether this heads a column that says more about the rows of a chart."""
     return is_note(cell) or key(cell) in ("name", "description", "code", "label", *CLASS)
+
+
+def is_subsidiary_class(cell: str) -> bool:
+    """Whether this heads a job's further classes, as "Subsidiary risk" or "Class (secondary)"."""
+    in_brackets = re.search(r"(?i)[(\[] *(subsidiary|secondary)", cell) and key(cell) in CLASS
+    return bool(in_brackets or _SUBSIDIARY.fullmatch(key(cell)))

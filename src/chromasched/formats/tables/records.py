@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from chromasched.formats.messages import listed, quoted, warn
 from chromasched.formats.tables import headings
-from chromasched.formats.tables.document import PathLike, load
-from chromasched.formats.tables.table import Row, Table, is_total, tables_of
+from chromasched.formats.tables.document import Document, PathLike, load
+from chromasched.formats.tables.table import Row, Table, is_total, tables_of, usable
 from chromasched.model.errors import InputError
 
 _MOST_TITLE_ROWS = 30
@@ -16,12 +17,18 @@ _MOST_TITLE_ROWS = 30
 
 @dataclass(frozen=True)
 class Schema:
-    """`fields` maps each field to the headers that mean it. `sheets` are likely sheet names."""
+    """`fields` maps each field to the headers that mean it. `sheets` are likely sheet names.
+
+    Where no table has the `required` fields, any one of `sufficient` will do. `advised` holds the
+    header to recommend for a field, if that is not the field's own name.
+    """
 
     what: str
     fields: Mapping[str, Sequence[str]]
     required: tuple[str, ...]
     sheets: tuple[str, ...]
+    sufficient: tuple[str, ...] = ()
+    advised: Mapping[str, str] = dataclasses.field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -31,6 +38,21 @@ class Records:
     table: Table
     header: Row
     columns: dict[str, int]
+
+    @property
+    def place(self) -> str:
+        return self.table.place(self.header.line)
+
+    def heading(self, field: str) -> str:
+        return quoted(self.header.cells[self.columns[field]])
+
+    def column_headed(self, name: str) -> int | None:
+        """Find a column by its header, by the header's words, or by its number from 1."""
+        cells = self.header.cells
+        for form in (str.casefold, headings.key):
+            if form(name) and form(name) in map(form, cells):
+                return list(map(form, cells)).index(form(name))
+        return next((at for at in range(len(cells)) if name == str(at + 1)), None)
 
     def rows(self) -> Iterator[Row]:
         """Yield the rows below the header, but for repeats of it."""
@@ -43,7 +65,37 @@ class Records:
 
     def get(self, row: Row, field: str) -> str:
         """Return a field's cell, which is empty if the table lacks the field."""
-        return row.cell(self.columns[field]) if field in self.columns else ""
+        return self.cell(row, self.columns[field]) if field in self.columns else ""
+
+    def cell(self, row: Row, column: int) -> str:
+        return usable(row.cell(column))
+
+    def column(self, rows: list[Row], field: str) -> list[str]:
+        """Return a field's cells, or none if the table lacks the field."""
+        if field not in self.columns:
+            return []
+        column = self.columns[field]
+        return [usable(row.cell(column)) for row in rows]
+
+    def warn_of_unread(self, schema: Schema, also_read: Sequence[int], advice: str = "") -> None:
+        """A column that is missed would lift a capacity or make a class harmless: each is named."""
+        cells, read = self.header.cells, {*self.columns.values(), *also_read}
+        body = [row for row in self.table.head if row.line > self.header.line]
+        unread = [
+            quoted(cell) if cell else str(at + 1)
+            for at, cell in enumerate(cells)
+            if at not in read and (cell or any(row.cell(at) for row in body))
+        ]
+        if not unread:
+            return
+        hints = _header_hints(self, schema, [c for at, c in enumerate(cells) if at not in read])
+        names = listed(unread, headings.MOST_COLUMNS)
+        ignored = f"column {names} was" if len(unread) == 1 else f"columns {names} were"
+        if len(unread) == 1:
+            advice = "".join(f"to use it, head it {word!r}" for _, word in hints[:1]) or advice
+        elif hints:
+            advice = "; ".join(f"to use {quoted(cell)}, head it {word!r}" for cell, word in hints)
+        warn(self.place, f"{ignored} ignored" + f"; {advice}" * bool(advice))
 
     def entries(self, name: str, amounts: Sequence[str]) -> list[Row]:
         """Return the rows without a row of units above them or a row of totals below."""
@@ -55,12 +107,12 @@ class Records:
         return rows
 
     def _gives_totals(self, row: Row, amounts: Sequence[str]) -> bool:
-        words = [self.get(row, field) for field in self.columns if field not in amounts]
+        words = [row.cell(at) for field, at in self.columns.items() if field not in amounts]
         return is_total(next(filter(None, row.cells))) and all(map(is_total, filter(None, words)))
 
     def _gives_units(self, row: Row, name: str, amounts: Sequence[str]) -> bool:
         unnamed = self.get(row, name)[:1] in ("", "-", "(", "[")
-        cells = "".join(self.get(row, field) for field in amounts)
+        cells = "".join(row.cell(at) for field, at in self.columns.items() if field in amounts)
         return unnamed and bool(cells) and not any(map(str.isdigit, cells))
 
     def _report_overfull(self, row: Row) -> None:
@@ -81,17 +133,23 @@ def find_records(
 
     `encoding` serves only for a file that is not Unicode, as one option covers several files.
     """
-    document = load(path, encoding, prefer_unicode=True)
+    return records_in(load(path, encoding, prefer_unicode=True), schema, sheet)
+
+
+def records_in(document: Document, schema: Schema, sheet: str | int | None) -> list[Records]:
     tables = tables_of(document, sheet)
-    found = [records for table in tables if (records := _with_header(table, schema))]
+    found = _with_header(tables, schema, schema.required)
+    for field in schema.sufficient:
+        found = found or _with_header(tables, schema, (field,))
     if not found:
         rows = [row for table in tables for row in table.head[:_MOST_TITLE_ROWS]]
         if not rows:
             raise InputError(f"{document.name}: the file is empty")
         best = max(rows, key=lambda row: (len(_columns(row, schema)), row.filled))
         missing = [field for field in schema.required if field not in _columns(best, schema)]
+        needed = " or ".join([" and ".join(map(repr, missing)), *map(repr, schema.sufficient)])
         raise InputError(
-            f"{document.name}: {schema.what} needs a header with {' and '.join(map(repr, missing))}"
+            f"{document.name}: {schema.what} needs a header with {needed}"
             f", but line {best.line} has {listed(map(quoted, best.cells), 8)}"
         )
 
@@ -111,18 +169,23 @@ def one_table(found: list[Records], schema: Schema) -> Records:
             f"sheet {quoted(best.table.sheet)} was read as {schema.what}, "
             f"and {listed(map(quoted, rivals))} left out",
         )
-    _warn_of_unread_columns(best, schema)
+    _refuse_repeated_headers(best)
     return best
 
 
-def _with_header(table: Table, schema: Schema) -> Records | None:
-    headers = [Records(table, row, _columns(row, schema)) for row in table.head[:_MOST_TITLE_ROWS]]
-    complete = [records for records in headers if set(schema.required) <= set(records.columns)]
-    return max(complete, key=lambda records: len(records.columns), default=None)
+def _with_header(tables: list[Table], schema: Schema, fields: tuple[str, ...]) -> list[Records]:
+    found = []
+    for table in tables:
+        rows = table.head[:_MOST_TITLE_ROWS]
+        headers = [Records(table, row, _columns(row, schema)) for row in rows]
+        if complete := [records for records in headers if set(fields) <= set(records.columns)]:
+            found.append(max(complete, key=lambda records: len(records.columns)))
+    return found
 
 
 def _columns(row: Row, schema: Schema) -> dict[str, int]:
-    keys = [headings.key(cell) for cell in row.cells[: headings.MOST_COLUMNS]]
+    cells = row.cells[: headings.MOST_COLUMNS]
+    keys = ["" if headings.is_subsidiary_class(cell) else headings.key(cell) for cell in cells]
     columns = {}
     for field, words in schema.fields.items():
         column = next((keys.index(word) for word in words if word in keys), None)
@@ -131,19 +194,24 @@ def _columns(row: Row, schema: Schema) -> dict[str, int]:
     return columns
 
 
-def _warn_of_unread_columns(records: Records, schema: Schema) -> None:
-    """A column that is missed would lift a capacity or make a class harmless, so it is named."""
-    place, cells = records.table.place(records.header.line), records.header.cells
-    unread = [c for at, c in enumerate(cells) if c and at not in records.columns.values()]
+def _refuse_repeated_headers(records: Records) -> None:
+    folded = [cell.casefold() for cell in records.header.cells]
     for field, column in records.columns.items():
-        if any(cell.casefold() == cells[column].casefold() for cell in unread):
-            raise InputError(f"{place}: two columns are headed {quoted(cells[column])} ({field})")
-    if not unread:
-        return
+        if folded.count(folded[column]) > 1:
+            raise InputError(
+                f"{records.place}: two columns are headed {records.heading(field)} ({field})"
+            )
+
+
+def _header_hints(records: Records, schema: Schema, unread: list[str]) -> list[tuple[str, str]]:
+    """Pair each unread header that resembles that of a missing field with the right one."""
     import difflib
 
-    for field in schema.fields:
-        for cell in unread if field not in records.columns else ():
-            word = headings.key(cell)
-            if field in word or difflib.get_close_matches(word, [field], cutoff=0.7):
-                warn(place, f"column {quoted(cell)} was ignored; to use it, head it {field!r}")
+    missing = [schema.advised.get(f, f) for f in schema.fields if f not in records.columns]
+    return [
+        (cell, word)
+        for word in missing
+        for cell in unread[: headings.MOST_COLUMNS]
+        if word in headings.key(cell)
+        or difflib.get_close_matches(headings.key(cell), [word], 1, 0.7)
+    ]

@@ -21,6 +21,24 @@ from chromasched.model.numbers import counted
 HEAD_ROWS = 1000
 
 
+class UnusableCell(str):
+    """A cell that holds an error or an uncalculated formula. It matters only if it is read."""
+
+    fault: str
+
+    @classmethod
+    def of(cls, text: str, fault: str) -> UnusableCell:
+        cell = cls(text)
+        cell.fault = fault
+        return cell
+
+
+def usable(cell: str) -> str:
+    if isinstance(cell, UnusableCell):
+        raise InputError(cell.fault)
+    return cell
+
+
 class Row(NamedTuple):
     line: int
     cells: list[str]

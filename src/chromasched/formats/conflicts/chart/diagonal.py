@@ -5,7 +5,7 @@ from __future__ import annotations
 from chromasched.formats.conflicts.chart.grid import Grid
 from chromasched.formats.conflicts.chart.marks import FILLERS
 from chromasched.formats.conflicts.chart.plain import are_labels, described, grid_of, holds_marks
-from chromasched.formats.conflicts.edge_list.layout import is_number
+from chromasched.formats.tables.amounts import is_number
 from chromasched.formats.tables.table import Row
 
 _MOST_TITLE_ROWS = 6

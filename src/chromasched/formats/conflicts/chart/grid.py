@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chromasched.formats.conflicts.edge_list.layout import is_number
+from chromasched.formats.tables.amounts import is_number
 from chromasched.model.arrays import Ints
 
 ZERO = "0"

@@ -5,9 +5,9 @@ from __future__ import annotations
 from itertools import pairwise
 
 from chromasched.formats.conflicts.chart.grid import ZERO, Grid, kind_of, label_key
-from chromasched.formats.conflicts.edge_list.layout import is_number
 from chromasched.formats.messages import listed, quoted
 from chromasched.formats.tables import headings
+from chromasched.formats.tables.amounts import is_number
 from chromasched.formats.tables.table import Row, Table, is_total
 from chromasched.model.errors import InputError
 from chromasched.model.numbers import counted

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from chromasched.formats.conflicts.chart.grid import Marks, kind_of
-from chromasched.formats.conflicts.edge_list.layout import is_number
 from chromasched.formats.messages import listed, quoted, warn
+from chromasched.formats.tables.amounts import is_number
 from chromasched.model.arrays import Flags
 from chromasched.model.errors import InputError
 

@@ -12,11 +12,12 @@ from chromasched.formats.conflicts.chart import diagonal, labelled, plain
 from chromasched.formats.conflicts.chart.grid import ZERO, Grid, GridJobs, kind_of, label_key
 from chromasched.formats.conflicts.chart.marks import conflict_cells
 from chromasched.formats.conflicts.chart.mirror import check_mirror
-from chromasched.formats.conflicts.edge_list.layout import has_edge_header, is_number
+from chromasched.formats.conflicts.edge_list.layout import has_edge_header
 from chromasched.formats.messages import listed, quoted, warn
 from chromasched.formats.names import RowsThenColumns, warn_of_lookalikes
 from chromasched.formats.options import ROWS_COLUMNS, ReadOptions
 from chromasched.formats.tables import headings
+from chromasched.formats.tables.amounts import is_number
 from chromasched.formats.tables.table import HEAD_ROWS, Row, Table
 from chromasched.model.arrays import Ints
 from chromasched.model.errors import InputError

@@ -10,12 +10,12 @@ import numpy as np
 from chromasched.formats.conflicts.edge_list.layout import (
     EdgeLayout,
     has_edge_header,
-    is_number,
     resembles_names,
 )
 from chromasched.formats.messages import quoted, warn
 from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables import headings
+from chromasched.formats.tables.amounts import is_number
 from chromasched.formats.tables.table import Table
 
 if TYPE_CHECKING:

@@ -9,13 +9,13 @@ from functools import cached_property
 from chromasched.formats.messages import listed, quoted, warn
 from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables import headings
+from chromasched.formats.tables.amounts import is_number
 from chromasched.formats.tables.table import Row, Table, is_total
 from chromasched.model.errors import InputError
 from chromasched.model.numbers import counted
 
 _MOST_TITLE_ROWS = 20
 _LINKS = ("", "-", "--", "->", "<->")
-_NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
 
 
 @dataclass(frozen=True)
@@ -57,10 +57,6 @@ class EdgeLayout:
             f"names in columns {names}" if not self.header and self.columns != (0, 1) else "",
             f"{counted(len(self.titles), 'title row')} skipped" if self.titles else "",
         ]
-
-
-def is_number(cell: str) -> bool:
-    return _NUMBER.fullmatch(cell) is not None
 
 
 def has_edge_header(table: Table) -> bool:

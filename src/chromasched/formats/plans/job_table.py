@@ -1,0 +1,209 @@
+"""One job list, read from its table: jobs, and what its columns say about them."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from chromasched.formats.messages import listed, quoted, warn
+from chromasched.formats.plans import class_cells
+from chromasched.formats.tables import headings
+from chromasched.formats.tables.amounts import decimal_mark_of, read_count, read_size
+from chromasched.formats.tables.document import Document, PathLike, load
+from chromasched.formats.tables.records import Records, Schema, one_table, records_in
+from chromasched.formats.tables.table import Row
+from chromasched.model.classes import VertexNames
+from chromasched.model.errors import InputError
+
+_JOB_LIST = Schema(
+    "a job list",
+    {
+        "job": (*headings.JOB, *headings.OTHER_JOBS),
+        "class": (*headings.CLASS, *headings.PRIMARY_CLASS),
+        "quantity": headings.QUANTITY,
+        "size": headings.SIZE,
+        "allowed": headings.ALLOWED,
+        "together": headings.TOGETHER,
+    },
+    required=("job",),
+    sheets=("stock", "stocklist", "jobs", "items", "cargo", "inventory"),
+    advised={"size": "duration"},
+)
+_MEANINGS = {
+    "class": "classes",
+    "quantity": "quantities",
+    "size": "sizes",
+    "allowed": "allowed machines",
+    "together": "groups",
+}
+_PLAN_TIMES = ("start", "finish")
+_PLAN_SHEET = re.compile(r"Schedule( \(\d+\))?")
+_NO_RULE = ("", "-", "\u2013")
+
+
+@dataclass
+class JobList:
+    """Columns of equal length. One that the table lacks is `None`, and so is an empty cell.
+
+    In a plan, a row places `quantities` units of a job on one machine, and a job may come again.
+    A bare list has names alone. `has_size_column` says that the column asked for was there.
+    """
+
+    name: str
+    source: str
+    jobs: list[str]
+    places: list[str]
+    classes: list[tuple[str, ...] | None] | None = None
+    quantities: list[int | None] | None = None
+    sizes: list[int | Fraction | None] | None = None
+    machines: list[tuple[str, ...] | None] | None = None
+    groups: list[str | None] | None = None
+    is_plan: bool = False
+    is_bare: bool = False
+    has_size_column: bool = False
+    headings: str = ""
+
+
+def read_job_list(
+    path: PathLike, names: VertexNames, encoding: str | None, size_column: str | None
+) -> list[JobList]:
+    """Read a file's job list, or each sheet of a long plan. `names` are those of the conflicts."""
+    document = load(path, encoding, prefer_unicode=True)
+    if document.suffix == ".crs" and not document.is_workbook:
+        return [_toronto_courses(document)]
+    found = records_in(document, _JOB_LIST, None)
+    parts = [part for part in found if _PLAN_SHEET.fullmatch(part.table.sheet)]
+    tables = parts if len(parts) == len(found) else [one_table(found, _JOB_LIST)]
+    return [_job_list(records, names, size_column) for records in tables]
+
+
+def _toronto_courses(document: Document) -> JobList:
+    """Read lines of an exam and its number of students."""
+    jobs, places = [], []
+    sizes: list[int | Fraction | None] = []
+    for line, content in document.lines():
+        place, words = document.place(line), content.decode().split()
+        if len(words) != 2:
+            raise InputError(f"{place}: expected 'EXAM SIZE', not {quoted(content)}")
+        jobs.append(words[0])
+        places.append(place)
+        sizes.append(read_size(words[1], place, "."))
+    if not jobs:
+        raise InputError(f"{document.name}: the file is empty")
+    return JobList(
+        document.name, "exams and their sizes", jobs, places, sizes=sizes, headings="unnamed"
+    )
+
+
+def _with_size_column(records: Records, column: int) -> Records:
+    if column == records.columns["job"]:
+        raise InputError(f"{records.place}: --size-column names the column of the jobs")
+    others = {field: at for field, at in records.columns.items() if at != column}
+    return replace(records, columns=others | {"size": column})
+
+
+def _job_list(records: Records, names: VertexNames, size_column: str | None) -> JobList:
+    sizes_at = None if size_column is None else records.column_headed(size_column)
+    records = records if sizes_at is None else _with_size_column(records, sizes_at)
+    table, rows = records.table, records.entries("job", ("quantity", "size"))
+    keys = list(map(headings.key, records.header.cells))
+    timed = "allowed" in records.columns and set(_PLAN_TIMES) <= set(keys)
+    counted = "quantity" in records.columns and keys[records.columns["quantity"]] == "units"
+    places, jobs = [table.place(row.line) for row in rows], records.column(rows, "job")
+    if "" in jobs:
+        raise InputError(f"{places[jobs.index('')]}: the job has no name")
+    found = JobList(table.name, "", jobs, places, is_bare=records.header.filled == 1)
+    found.has_size_column = sizes_at is not None
+    found.headings = listed(map(quoted, records.header.cells), 10)
+    found.is_plan = timed or (counted and "allowed" in records.columns and _repeats(jobs))
+    numbers = [*records.column(rows, "quantity"), *records.column(rows, "size")]
+    decimal_mark = decimal_mark_of(numbers, table.separator)
+    further_classes = class_cells.subsidiary_columns(records)
+    if "class" in records.columns:
+        found.classes = class_cells.read_classes(records, rows, further_classes, names)
+    else:
+        _refuse_classes_under_other_header(records, rows, names)
+    if "quantity" in records.columns:
+        found.quantities = [
+            read_count(cell, place, "quantity", decimal_mark) if cell else None
+            for cell, place in zip(_amounts(records, rows, "quantity"), places, strict=True)
+        ]
+    if "size" in records.columns:
+        found.sizes = [
+            read_size(cell, place, decimal_mark) if cell else None
+            for cell, place in zip(_amounts(records, rows, "size"), places, strict=True)
+        ]
+    if "allowed" in records.columns:
+        cells = records.column(rows, "allowed")
+        choices = {c: (c,) if found.is_plan else _machines(c) for c in set(cells) if c}
+        found.machines = [choices.get(cell) or None for cell in cells]
+    if "together" in records.columns:
+        found.groups = [None if c in _NO_RULE else c for c in records.column(rows, "together")]
+        _refuse_flags_as_groups(records, found.groups)
+    derived = [keys.index(word) for word in _PLAN_TIMES] if timed else []
+    records.warn_of_unread(_JOB_LIST, [*further_classes, *derived], _size_advice(records, rows))
+    found.source = _source(records, further_classes, found.is_plan)
+    return found
+
+
+def _repeats(jobs: list[str]) -> bool:
+    return len(set(jobs)) < len(jobs)
+
+
+def _amounts(records: Records, rows: list[Row], field: str) -> list[str]:
+    cells = records.column(rows, field)
+    if empty := [str(row.line) for row, cell in zip(rows, cells, strict=True) if not cell]:
+        warn(records.table.name, f"an empty {field} was read as 1, on line {listed(empty)}")
+    return cells
+
+
+def _machines(cell: str) -> tuple[str, ...]:
+    """Split "rail; road" or "M1 M2". An empty result allows every machine."""
+    if cell.casefold() in (*_NO_RULE, "*", "any", "all"):
+        return ()
+    if re.fullmatch(r"M?\d+( +M?\d+)+", cell):
+        return tuple(cell.split())
+    parts = re.split(r"[;|\n]" if re.search(r"[;|\n]", cell) else ",", cell)
+    return tuple(filter(None, map(str.strip, parts)))
+
+
+def _refuse_flags_as_groups(records: Records, groups: list[str | None]) -> None:
+    """With "yes" and "no" as labels, all jobs marked "no" would have to share a machine."""
+    refusals = {"no", "false"} & {label.casefold() for label in set(groups) if label}
+    if refusals:
+        raise InputError(
+            f"{records.place}: column {records.heading('together')} holds {quoted(min(refusals))}; "
+            "give the jobs of a group one label, and leave the other cells empty"
+        )
+
+
+def _size_advice(records: Records, rows: list[Row]) -> str:
+    first = rows[0].cells[: len(records.header.cells)] if rows else []
+    unread = (cell for at, cell in enumerate(first) if at not in records.columns.values())
+    if "size" in records.columns or not any(cell[:1].isdigit() for cell in unread):
+        return ""
+    return "--size-column names a column of sizes"
+
+
+def _refuse_classes_under_other_header(
+    records: Records, rows: list[Row], names: VertexNames
+) -> None:
+    """Classes under an unknown header must not leave every job free of conflicts."""
+    if any(records.get(row, "job") in names.vertex_of for row in rows):
+        return
+    for column, heading in enumerate(records.header.cells):
+        if column in records.columns.values():
+            continue
+        if 2 * sum(names.job_class(row.cell(column)) is not None for row in rows) > len(rows):
+            raise InputError(
+                f"{records.place}: column {quoted(heading)} holds names from the conflict file; "
+                "head it 'class' if they are classes, or else 'job'"
+            )
+
+
+def _source(records: Records, further_classes: list[int], is_plan: bool) -> str:
+    meanings = _MEANINGS | ({"allowed": "pins"} if is_plan else {}) | {"job": "jobs"}
+    uses = [f"{records.heading(field)} as {meanings[field]}" for field in records.columns]
+    uses += [f"{quoted(records.header.cells[at])} as further classes" for at in further_classes]
+    return records.table.source("a plan" if is_plan else "a job list", *uses)

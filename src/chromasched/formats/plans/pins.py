@@ -1,0 +1,145 @@
+"""A written plan, given back so that what it has placed stays where it is."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Hashable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from chromasched.formats.messages import quoted
+from chromasched.formats.plans.job_table import JobList
+from chromasched.model.errors import InputError
+from chromasched.model.graph import build_graph
+from chromasched.model.numbers import counted
+from chromasched.model.pairs import inherited_pairs
+from chromasched.model.shipment import Shipment
+
+
+@dataclass
+class Pins:
+    """The units of one job on each machine. `None` stands for all of its units."""
+
+    place: str
+    units: dict[str, int | None] = field(default_factory=dict)
+
+
+def lot_name(job: Hashable, machine: str) -> str:
+    return f"{job} ({machine})"
+
+
+def read_plans(plans: list[JobList], known: Container[str]) -> tuple[JobList, dict[str, Pins]]:
+    """Return the jobs of the plans, each once with all its units, and the pins of each."""
+    first = plans[0]
+    listing = JobList(first.name, first.source, [], [], is_plan=True)
+    columns: dict[str, list[Any]] = {"classes": [], "quantities": [], "sizes": [], "groups": []}
+    position_of: dict[str, int] = {}
+    pins: dict[str, Pins] = {}
+    for plan in plans:
+        for row, (job, place) in enumerate(zip(plan.jobs, plan.places, strict=True)):
+            machine = ((plan.machines or [])[row] or ("",))[0]
+            units = None if plan.quantities is None else plan.quantities[row]
+            if job not in known and units is not None:
+                job = job.removesuffix(lot_name("", machine)) or job
+            if job not in position_of:
+                position_of[job] = len(position_of)
+                listing.jobs.append(job)
+                listing.places.append(place)
+                for name, column in columns.items():
+                    cells = None if name == "quantities" else getattr(plan, name)
+                    column.append(cells and cells[row])
+            if units is not None:
+                so_far = columns["quantities"][position_of[job]]
+                columns["quantities"][position_of[job]] = units + (so_far or 0)
+            if machine and units != 0:
+                _add_pin(pins.setdefault(job, Pins(place)), job, machine, units, place)
+    for name, column in columns.items():
+        if any(getattr(plan, name) is not None for plan in plans):
+            setattr(listing, name, column)
+    return listing, pins
+
+
+def _add_pin(pins: Pins, job: str, machine: str, units: int | None, place: str) -> None:
+    if pins.units and None in (units, *pins.units.values()):
+        raise InputError(f"{place}: job {quoted(job)} is already placed at {pins.place}")
+    pins.units[machine] = units and units + (pins.units.get(machine) or 0)
+
+
+def pinned(shipment: Shipment, pins: dict[int, Pins]) -> Shipment:
+    """Pin jobs, by index. A job that is pinned only in part gives up a lot for each machine."""
+    stated = shipment._stated
+    labels, quantities = list(shipment.labels), shipment.quantities.tolist()
+    parents = list(range(len(labels)))
+    allowed, places = dict(stated.allowed or {}), dict(stated.places)
+    lots_of: dict[Hashable, list[Hashable]] = {}
+    for job, pin in pins.items():
+        label, choice = labels[job], allowed.get(labels[job])
+        placed = {m: quantities[job] if n is None else n for m, n in pin.units.items()}
+        left = quantities[job] - sum(placed.values())
+        if left < 0:
+            raise InputError(
+                f"{pin.place}: the plan places {counted(quantities[job] - left, 'unit')} of job "
+                f"{quoted(label)}, which has only {quantities[job]:,}"
+            )
+        quantities[job] = left
+        for machine, units in placed.items():
+            lot = label
+            if quantities[job] == 0 and not left:  # the first lot takes the place of the job
+                quantities[job] = units
+            else:
+                lot = lot_name(label, machine)
+                labels.append(lot)
+                quantities.append(units)
+                parents.append(job)
+                lots_of.setdefault(label, []).append(lot)
+            allowed[lot] = narrowed(choice, (machine,), pin.place, label)
+            places[lot] = pin.place
+    stated = replace(stated, allowed=allowed, places=places)
+    if not lots_of:
+        return replace(shipment, _stated=stated)
+    _refuse_taken_names(labels, places)
+    stated = replace(
+        stated,
+        sizes=stated.sizes and [stated.sizes[job] for job in parents],
+        together=[
+            [lot for job in group for lot in (job, *lots_of.get(job, ()))]
+            for group in stated.together
+        ],
+    )
+    split = replace(shipment, labels=labels, quantities=np.array(quantities), _stated=stated)
+    return _with_inherited_conflicts(split, np.array(parents))
+
+
+def narrowed(
+    choice: tuple[Any, ...] | None, machines: tuple[str, ...], place: str, job: Hashable
+) -> tuple[str, ...]:
+    """Return those of `machines` that an earlier `choice` allows, by name or by index."""
+    if choice is None:
+        return machines
+    names = [f"M{each + 1}" if isinstance(each, int) else each for each in choice]
+    common = tuple(machine for machine in machines if machine in names)
+    if not common:
+        raise InputError(
+            f"{place}: job {quoted(job)} is put on {', '.join(map(quoted, machines))}, but "
+            f"elsewhere it is allowed only on {', '.join(map(quoted, names))}"
+        )
+    return common
+
+
+def _refuse_taken_names(labels: list[Hashable], places: dict[Hashable, str]) -> None:
+    seen = set()
+    for label in labels:
+        if label in seen:
+            raise InputError(f"{places[label]}: the pinned lot {quoted(label)} has a job's name")
+        seen.add(label)
+
+
+def _with_inherited_conflicts(shipment: Shipment, parents: np.ndarray) -> Shipment:
+    if shipment.classified:
+        return replace(shipment, class_of=shipment.class_of[parents])
+    jobs, before = np.arange(len(parents)), shipment.classes
+    edges = inherited_pairs(before.edges, parents, jobs, len(before))
+    graph = build_graph(edges, labels=shipment.labels, source=before.source)
+    graph._cliques = before._cliques
+    return replace(shipment, class_of=jobs, classes=graph, exclusive=np.zeros(len(jobs), np.bool_))

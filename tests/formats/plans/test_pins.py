@@ -1,0 +1,71 @@
+import pytest
+
+from chromasched import InputError, InputWarning, read, read_shipment, solve, write_result
+from tests.formats.shapes import expected, job_conflicts
+
+CHART = "class,acid,base\nacid,,X\nbase,X,\n"
+STOCK = "job,class,quantity,duration,together\nP,acid,30,2,\nQ,base,12,3,g\nR,base,1,4,g\n"
+HEADER = "job,machine,start,finish,units,class\n"
+
+
+def lots(shipment):
+    allowed = shipment._stated.allowed or {}
+    amounts = zip(shipment.labels, shipment.quantities.tolist(), strict=True)
+    return {job: (units, *allowed.get(job, ())) for job, units in amounts}
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_a_written_plan_pins_its_jobs(saved, tmp_path, suffix):
+    conflicts, plan = saved("from,to\n=a,b\nb,c\n"), tmp_path / f"plan.{suffix}"
+    result = solve(read(conflicts), {"Truck, red": 2, "van": 1})
+    write_result(result, plan)
+    pins = {job: (machine,) for job, machine in result.assignment.items()}
+    assert read_shipment(conflicts, plan)._stated.allowed == pins
+
+
+def test_a_plan_cut_down_leaves_the_other_jobs_free(joined):
+    plan = "job,machine,start,finish\nb,M2,0,1\nc,,,\n"
+    assert lots(joined("a,b\nb,c\n", plan)) == {"a": (1,), "b": (1, "M2"), "c": (1,)}
+
+
+def test_a_job_placed_in_part_gives_up_a_lot(joined):
+    plan = HEADER + "P,rail,0,1,5,acid\nQ,road,0,1,7,base\nQ,ship,0,1,5,base\n"
+    shipment = joined(CHART, STOCK, plan)
+    assert lots(shipment) == {
+        "P": (25,),
+        "Q": (7, "road"),
+        "R": (1,),
+        "P (rail)": (5, "rail"),
+        "Q (ship)": (5, "ship"),
+    }
+    assert shipment.class_of.tolist() == [0, 1, 1, 0, 1]
+    assert shipment._stated.sizes == [2, 3, 4, 2, 3]
+    assert shipment._stated.together == [["Q", "Q (ship)", "R"]]
+
+
+def test_lots_keep_the_conflicts_of_their_job_and_can_be_given_back_again(joined):
+    plan = "job,machine,start,finish,units\na (rail),rail,0,1,2\na,rail,1,2,1\n"
+    shipment = joined("a,b\n", "job,quantity\na,5\nb,1\n", plan)
+    assert lots(shipment) == {"a": (2,), "b": (1,), "a (rail)": (3, "rail")}
+    assert job_conflicts(shipment) == expected("a~b/a (rail)~b")
+
+
+def test_a_plan_of_classes_alone_says_that_it_is_all_there_is(joined):
+    plan = HEADER + "P,rail,0,1,5,acid + base [P]\nP,road,0,1,2,acid + base [P]\nQ,,,,4,base\n"
+    with pytest.warns(InputWarning, match="only the units in this plan"):
+        shipment = joined(CHART, plan)
+    assert lots(shipment) == {"P": (5, "rail"), "Q": (4,), "P (road)": (2, "road")}
+    assert job_conflicts(shipment) == expected("P~Q/P (road)~Q")
+
+
+@pytest.mark.parametrize(
+    ("plan", "message"),
+    [
+        (HEADER + "P,rail,0,1,31,acid\n", "line 2: the plan places 31 units of job 'P', which"),
+        (HEADER + "PP,rail,0,1,1,acid\n", "list2.csv, line 2: job 'PP' is not in .*list1.csv"),
+        ("job,machine,start,finish\nP,a,0,1\nP,b,0,1\n", "line 3: job 'P' is already placed"),
+    ],
+)
+def test_a_fault_is_named(joined, plan, message):
+    with pytest.raises(InputError, match=message):
+        joined(CHART, STOCK, plan)

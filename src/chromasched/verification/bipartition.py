@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
+
 import numpy as np
 
 from chromasched.model.arrays import Ints
@@ -23,6 +25,16 @@ def two_machine_optimum(graph: ConflictGraph, plant: Plant) -> Bound:
     nearest += [ideal + (above & -above).bit_length() - 1] if above else []
     fitting = [load for load in nearest if jobs - rooms[1] <= load <= rooms[0]]
     return min((plant.value([load, jobs - load]) for load in fitting), default=IMPOSSIBLE)
+
+
+def machines_needed(graph: ConflictGraph, plant: Plant) -> Bound:
+    """Return the fewest machines if that is at most two, and otherwise three."""
+    roomiest = sorted(range(len(plant)), key=lambda machine: -plant.capacities[machine])
+    if not graph.conflict_count and plant.capacities[roomiest[0]] >= len(graph):
+        return Fraction(min(len(graph), 1))
+    if len(plant) > 1 and two_machine_optimum(graph, plant.only(roomiest[:2])) != IMPOSSIBLE:
+        return Fraction(2)
+    return Fraction(3) if len(plant) > 2 else plant.bound_if_too_few()
 
 
 def _reachable_loads(graph: ConflictGraph) -> int:

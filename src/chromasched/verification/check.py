@@ -2,22 +2,33 @@
 
 from __future__ import annotations
 
+import numbers
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from typing import Any
+
+import numpy as np
 
 from chromasched.model.coerce import as_graph
 from chromasched.model.errors import InputError
 from chromasched.model.fleet import Capacities, Fleet, Speeds
 from chromasched.model.objective import Objective
 from chromasched.model.result import Result
+from chromasched.model.rules import AllowedMachines, Groups, Sizes
 from chromasched.model.shipment import Shipment
-from chromasched.verification.claim import Claim, claim_of_result, placements_of_schedule
+from chromasched.verification.claim import (
+    Claim,
+    claim_of_result,
+    machines_of_schedule,
+    placements_of_schedule,
+)
+from chromasched.verification.deadline import Deadline
 from chromasched.verification.document import claim_of_document, is_document
 from chromasched.verification.files import read_answers
 from chromasched.verification.judge import failure, judge
 from chromasched.verification.problem import Instance
+from chromasched.verification.setting import Given, open_fleet_of, settle
 from chromasched.verification.verdict import FaultError, Verdict
 
 
@@ -29,31 +40,49 @@ def verify(
     batch: bool | None = None,
     *,
     capacities: Capacities = None,
+    sizes: Sizes = None,
+    allowed: AllowedMachines = None,
+    together: Groups = None,
+    time_limit: float = 60.0,
 ) -> Verdict:
-    """Check a result against `conflicts` in about linear time, believing nothing that it states.
+    """Check a result against `conflicts`, believing nothing that it states.
 
     `result` is a `Result`, a result document, a schedule made elsewhere, or the path of a file with
     either. A schedule maps each job to its machine, or lists machine indices in job order, and
-    needs `speeds`. A result names its own machines and objective, which must agree with any that
-    are given here. A fault in `result` makes the verdict false; it raises no error.
+    needs `speeds` unless it is scored by the fewest machines. A result names its own machines and
+    objective, which must agree with any that are given here. `sizes`, `allowed` and `together` are
+    as for `solve`: a `Result` brings its own, and a document that was solved with them needs them.
+
+    A fault in `result` makes the verdict false; it raises no error. So does a tree certificate
+    whose searches outlast `time_limit` seconds. All else takes about linear time.
 
     >>> verdict = verify([("acid", "cyanide")], {"acid": "M1", "cyanide": "M1"}, speeds=[2, 1])
     >>> bool(verdict), verdict.faults
     (False, ("jobs 'acid' and 'cyanide' conflict, and both are on machine 'M1'",))
     """
+    if not isinstance(time_limit, numbers.Real) or not float(time_limit) >= 0:
+        raise InputError(f"time_limit must be a number of seconds, 0 or more, not {time_limit!r}")
     instance = Instance(conflicts if isinstance(conflicts, Shipment) else as_graph(conflicts))
-    if speeds is None and capacities is not None:
-        raise InputError("capacities need speeds beside them")
-    fleet = None if speeds is None else Fleet.of(speeds, capacities)
+    fleet = capacity = None
+    if speeds is not None:
+        fleet = Fleet.of(speeds, capacities)
+        fleet = fleet.with_default_capacity(instance.conflicts._stated.capacity)
+    elif isinstance(capacities, Iterable):
+        raise InputError("capacities need speeds beside them, unless they are one number for all")
+    else:
+        capacity = capacities
+    given = Given(fleet, capacity, sizes, allowed, together)
     goal = None if objective is None else Objective.parse(objective)
     if isinstance(result, str | os.PathLike):
         result = _only_answer(result)
     try:
-        claim = _claim(result, instance, fleet, goal or Objective.MAKESPAN, bool(batch))
+        claim = _claim(result, instance, given, goal or Objective.MAKESPAN, bool(batch))
+        if mismatches := list(_mismatches(claim, fleet, goal, batch)):
+            return failure(mismatches)
+        claim, workload, plant = settle(claim, instance, given)
     except FaultError as error:
         return failure(error.args)
-    mismatches = list(_mismatches(claim, fleet, goal, batch))
-    return failure(mismatches) if mismatches else judge(claim, instance)
+    return judge(claim, workload, plant, Deadline(float(time_limit)))
 
 
 def _only_answer(path: str | os.PathLike[str]) -> Any:
@@ -64,7 +93,7 @@ def _only_answer(path: str | os.PathLike[str]) -> Any:
 
 
 def _claim(
-    answer: Any, instance: Instance, fleet: Fleet | None, objective: Objective, batch: bool
+    answer: Any, instance: Instance, given: Given, objective: Objective, batch: bool
 ) -> Claim:
     if isinstance(answer, Result):
         return claim_of_result(answer, instance)
@@ -72,12 +101,20 @@ def _claim(
         return claim_of_document(answer, instance)
     if not isinstance(answer, Iterable) or isinstance(answer, bytes | Set):
         raise InputError(f"expected a result or a schedule, not {type(answer).__name__}")
-    if fleet is None:
+    if given.fleet is None and objective is not Objective.FEWEST_MACHINES:
         raise InputError(
             "this is not a chromasched result; to score it as a schedule, give the machines' speeds"
         )
-    placements = placements_of_schedule(answer, instance, fleet)
-    return Claim(fleet=fleet, objective=objective, batch=batch, placements=placements)
+    schedule = answer if isinstance(answer, Mapping | np.ndarray) else list(answer)
+    fleet = given.fleet or open_fleet_of(machines_of_schedule(schedule), instance, given)
+    placements = placements_of_schedule(schedule, instance, fleet)
+    return Claim(
+        fleet=fleet,
+        objective=objective,
+        batch=batch,
+        placements=placements,
+        open_fleet=given.fleet is None,
+    )
 
 
 def _mismatches(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -13,9 +12,10 @@ import numpy as np
 from chromasched.model.arrays import Ints
 from chromasched.model.certificates import Certificate, Counting
 from chromasched.model.fleet import Fleet
-from chromasched.model.limits import MAX_UNITS
+from chromasched.model.limits import MAX_MACHINES, MAX_UNITS
 from chromasched.model.objective import Objective
 from chromasched.model.result import Result, Status
+from chromasched.model.rules import Allowed, JobRules
 from chromasched.model.shipment import Shipment
 from chromasched.verification.problem import (
     IMPOSSIBLE,
@@ -25,6 +25,7 @@ from chromasched.verification.problem import (
     check_range,
     integers,
     quoted,
+    rational,
 )
 from chromasched.verification.verdict import FaultError
 
@@ -39,7 +40,11 @@ class Placements(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Claim:
-    """`None` stands for what is not stated. `renumber` maps the certificate's vertices to ours."""
+    """`None` stands for what is not stated.
+
+    `renumber` maps the certificate's vertices to ours, and `renumber_jobs` its jobs. A `Result`
+    brings its `rules`, and a document only names those that it `needs`.
+    """
 
     fleet: Fleet
     objective: Objective
@@ -48,10 +53,14 @@ class Claim:
     status: Status = Status.FEASIBLE
     value: Fraction | None = None
     lower_bound: Fraction | None = None
-    loads: Sequence[int | None] | None = None
+    loads: Sequence[int | Fraction | None] | None = None
     certificate: Certificate | None = None
     solver_bound: Bound = Fraction(0)
     renumber: Ints | None = None
+    renumber_jobs: Ints | None = None
+    open_fleet: bool = False
+    rules: JobRules | None = None
+    needs: Sequence[str] = ()
 
 
 def claim_of_result(result: Result, instance: Instance) -> Claim:
@@ -63,19 +72,45 @@ def claim_of_result(result: Result, instance: Instance) -> Claim:
     status = one_of(Status, result.status, "status")
     if result.value is None and status in (Status.OPTIMAL, Status.FEASIBLE):
         raise FaultError(f"the status is {status}, yet there is no value")
-    lower_bound = _rational(result.lower_bound, "lower_bound")
+    lower_bound = rational(result.lower_bound, "lower_bound")
     return Claim(
         fleet=result.fleet,
         objective=one_of(Objective, result.objective, "objective"),
         batch=bool(result.batch),
         placements=_result_placements(result, jobs),
         status=status,
-        value=None if result.value is None else _rational(result.value, "value"),
+        value=None if result.value is None else rational(result.value, "value"),
         lower_bound=lower_bound,
-        loads=None if result.value is None else integers(result.loads, "loads").tolist(),
+        loads=None if result.value is None else _loads(result.loads),
         certificate=result.certificate or Counting(),
         solver_bound=IMPOSSIBLE if status is Status.INFEASIBLE else lower_bound,
         renumber=jobs if same_vertices else _renumbering(own_vertices, instance.vertices),
+        renumber_jobs=jobs,
+        open_fleet=bool(result.open_fleet),
+        rules=_in_our_order(result.rules, jobs, len(instance.jobs)),
+    )
+
+
+def _loads(stated: Any) -> list[Fraction]:
+    if not isinstance(stated, Iterable):
+        raise FaultError(f"loads {quoted(stated)} is not a list of numbers")
+    return [rational(load, "the load") for load in stated]
+
+
+def _in_our_order(rules: JobRules, renumber: Ints | None, job_count: int) -> JobRules:
+    if renumber is None:
+        return rules
+
+    def moved(column: Ints, default: int) -> Ints:
+        ours = np.full(job_count, default, column.dtype)
+        ours[renumber] = column
+        return ours
+
+    return JobRules(
+        None if rules.sizes is None else moved(rules.sizes, 1),
+        rules.size_unit,
+        rules.allowed and Allowed(moved(rules.allowed.row_of, 0), rules.allowed.table),
+        None if rules.group_of is None else moved(rules.group_of, -1),
     )
 
 
@@ -83,12 +118,6 @@ def one_of(choices: Any, stated: object, what: str) -> Any:
     if not isinstance(stated, str) or stated not in list(choices):
         raise FaultError(f"{what} {quoted(stated)} is not one of: {', '.join(choices)}")
     return choices(stated)
-
-
-def _rational(stated: object, what: str) -> Fraction:
-    if not isinstance(stated, numbers.Rational):
-        raise FaultError(f"{what} {quoted(stated)} is not an exact number")
-    return Fraction(int(stated.numerator), int(stated.denominator))
 
 
 def _renumbering(labels: Sequence[Hashable], directory: Directory) -> Ints | None:
@@ -126,10 +155,23 @@ def placements_of_schedule(schedule: Any, instance: Instance, fleet: Fleet) -> P
     """Read a mapping of job to machine or to units by machine, rows, or a machine for each job."""
     if isinstance(schedule, Mapping):
         return _placements_of_rows(_rows_of_mapping(schedule), instance, fleet)
-    entries = schedule if isinstance(schedule, np.ndarray) else list(schedule)
-    if len(entries) and not isinstance(entries[0], tuple | list | np.ndarray):
-        return Placements(_machine_vector(entries, len(instance.jobs), fleet))
-    return _placements_of_rows(entries, instance, fleet)
+    if _is_vector(schedule):
+        return Placements(_machine_vector(schedule, len(instance.jobs), fleet))
+    return _placements_of_rows(schedule, instance, fleet)
+
+
+def machines_of_schedule(schedule: Any) -> Iterable[Any]:
+    """Return the machines that a schedule names, passing over rows that are malformed."""
+    if isinstance(schedule, Mapping):
+        return (row[1] for row in _rows_of_mapping(schedule))
+    if _is_vector(schedule):
+        highest = int(integers(schedule, "the schedule").max())
+        return [min(max(highest, 0), MAX_MACHINES - 1)]
+    return (row[1] for row in schedule if isinstance(row, Sequence | np.ndarray) and len(row) > 1)
+
+
+def _is_vector(entries: Any) -> bool:
+    return len(entries) > 0 and not isinstance(entries[0], tuple | list | np.ndarray)
 
 
 def _rows_of_mapping(schedule: Mapping[Any, Any]) -> Iterable[tuple[Any, ...]]:

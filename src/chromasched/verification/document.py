@@ -5,36 +5,27 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
-from decimal import Decimal
 from fractions import Fraction
-from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from chromasched.formats.plans.result_json import FORMAT
-from chromasched.model import certificates as proof
-from chromasched.model.arrays import Ints
+from chromasched.formats.plans.result_json import FORMAT, RULES
 from chromasched.model.errors import InputError
 from chromasched.model.fleet import Fleet
 from chromasched.model.limits import MAX_UNITS
 from chromasched.model.objective import Objective
 from chromasched.model.result import Status
 from chromasched.verification.claim import Claim, Placements, one_of
+from chromasched.verification.document_certificates import stated_certificate
+from chromasched.verification.fields import amounts, field, fraction, list_of, named_jobs
 from chromasched.verification.problem import (
-    IMPOSSIBLE,
-    Bound,
-    Directory,
     Instance,
     check_range,
     quoted,
 )
 from chromasched.verification.verdict import FaultError
-
-_NUMBER = re.compile(r"([0-9]+(?:\.[0-9]+)?)(?:/([0-9]+))?")
-_TYPE_NAMES = {list: "a list", dict: "an object", str: "text", int: "a whole number"}
 
 
 def is_document(data: object) -> bool:
@@ -50,75 +41,52 @@ def claim_of_document(document: Mapping[str, Any], instance: Instance) -> Claim:
         raise InputError(
             f"the result has the format {quoted(document['format'])}; this version reads {FORMAT}"
         )
-    batch = document.get("batch", False)
-    if not isinstance(batch, bool):
-        raise FaultError(f"batch is {quoted(batch)}, not true or false")
-    machines = _list_of(document, "machines", "the result", dict)
+    batch, open_fleet = _flag(document, "batch"), _flag(document, "open_fleet")
+    machines = list_of(document, "machines", "the result", dict)
     fleet = _fleet(machines)
+    if open_fleet and fleet.names != tuple(f"M{k + 1}" for k in range(len(fleet))):
+        raise FaultError("the fleet is open, but its machines are not M1, M2, ... in order")
+    needs = list_of(document, "needs", "the result", str) if "needs" in document else []
+    if unknown := set(needs) - set(RULES):
+        raise InputError(
+            f"the result needs {quoted(min(unknown))}, which this version does not know"
+        )
     placements = _placements(machines, fleet, instance)
-    certificate, solver_bound = _stated_certificate(document, instance.vertices)
+    certificate, solver_bound = stated_certificate(document, instance)
     return Claim(
         fleet=fleet,
         objective=one_of(Objective, document.get("objective", "makespan"), "objective"),
         batch=batch,
         placements=placements,
         status=one_of(Status, document.get("status", "feasible"), "status"),
-        value=_fraction(document, "value"),
-        lower_bound=_fraction(document, "lower_bound"),
-        loads=[_field(m, "load", "a machine", int) if "load" in m else None for m in machines],
+        value=fraction(document, "value"),
+        lower_bound=fraction(document, "lower_bound"),
+        loads=list(map(_load, machines)),
         certificate=certificate,
         solver_bound=solver_bound,
+        open_fleet=open_fleet,
+        needs=needs,
     )
 
 
-def _field(holder: Mapping[str, Any], key: str, place: str, kind: type) -> Any:
-    if key not in holder:
-        raise FaultError(f"{place} has no {key!r}")
-    if not isinstance(holder[key], kind) or isinstance(holder[key], bool):
-        raise FaultError(f"{key!r} of {place} is {quoted(holder[key])}, not {_TYPE_NAMES[kind]}")
-    return holder[key]
+def _flag(document: Mapping[str, Any], key: str) -> bool:
+    stated = document.get(key, False)
+    if not isinstance(stated, bool):
+        raise FaultError(f"{key} is {quoted(stated)}, not true or false")
+    return stated
 
 
-def _list_of(holder: Mapping[str, Any], key: str, place: str, *kinds: type) -> list[Any]:
-    return _all_of(_field(holder, key, place, list), f"{key!r} of {place}", *kinds)
-
-
-def _all_of(items: list[Any], place: str, *kinds: type) -> list[Any]:
-    if not set(map(type, items)) <= set(kinds):
-        wrong = next(item for item in items if type(item) not in kinds)
-        wanted = " or ".join(_TYPE_NAMES[kind] for kind in kinds)
-        raise FaultError(f"{place} holds {quoted(wrong)}, which is not {wanted}")
-    return items
-
-
-def _jobs(holder: Mapping[str, Any], key: str, place: str, directory: Directory) -> Ints:
-    return directory.find(_list_of(holder, key, place, str, int), place)
-
-
-def _amounts(holder: Mapping[str, Any], key: str, place: str) -> Ints:
-    try:
-        return np.array(_list_of(holder, key, place, int), np.int64)
-    except OverflowError:
-        raise FaultError(f"{key!r} of {place} holds a number that needs over 64 bits") from None
-
-
-def _fraction(holder: Mapping[str, Any], key: str) -> Fraction | None:
-    stated = holder.get(key)
-    if stated is None:
-        return None
-    text = stated if isinstance(stated, str) else quoted(stated)
-    parts = _NUMBER.fullmatch(text)
-    if parts is None or not Decimal(parts[2] or 1):
-        raise FaultError(f'{key} {quoted(stated)} is not a number such as "2/3"')
-    # Decimal is not stopped by Python's limit on the digits of an integer.
-    return Fraction(Decimal(parts[1])) / Fraction(Decimal(parts[2] or 1))
+def _load(machine: Mapping[str, Any]) -> int | Fraction | None:
+    if isinstance(machine.get("load"), str):
+        return fraction(machine, "load")
+    return field(machine, "load", "a machine", int) if "load" in machine else None
 
 
 def _fleet(machines: list[dict[str, Any]]) -> Fleet:
     speeds = {}
     for number, machine in enumerate(machines, 1):
         place = f"machine {number}"
-        name = _field(machine, "name", place, str) if "name" in machine else f"M{number}"
+        name = field(machine, "name", place, str) if "name" in machine else f"M{number}"
         if name in speeds:
             raise FaultError(f"two machines are named {quoted(name)}")
         if "speed" not in machine:
@@ -138,9 +106,9 @@ def _placements(machines: list[dict[str, Any]], fleet: Fleet, instance: Instance
     jobs, units = [], []
     for name, machine in zip(fleet.names, machines, strict=True):
         place = f"machine {quoted(name)}"
-        held = _jobs(machine, "jobs", place, instance.jobs)
+        held = named_jobs(machine, "jobs", place, instance.jobs)
         counts = (
-            _amounts(machine, "units", place) if "units" in machine else instance.quantities(held)
+            amounts(machine, "units", place) if "units" in machine else instance.quantities(held)
         )
         if len(counts) != len(held):
             raise FaultError(
@@ -151,71 +119,3 @@ def _placements(machines: list[dict[str, Any]], fleet: Fleet, instance: Instance
         units.append(counts)
     owners = np.repeat(np.arange(len(fleet)), [len(held) for held in jobs])
     return Placements(owners, np.concatenate(jobs), np.concatenate(units))
-
-
-def _stated_certificate(
-    document: Mapping[str, Any], vertices: Directory
-) -> tuple[proof.Certificate | None, Bound]:
-    """Return the certificate, and the bound that a solver gave its word for."""
-    if document.get("certificate") in (None, {}):
-        return None, Fraction(0)
-    place = "the certificate"
-    stated = _field(document, "certificate", "the result", dict)
-    if stated.get("kind") != proof.SolverProof.kind:
-        return _witness(stated, vertices), Fraction(0)
-    if "bound" not in stated:
-        raise FaultError(f"{place} has no 'bound'")
-    bound = _fraction(stated, "bound")
-    checkable = _witness(_field(stated, "checkable", place, dict), vertices)
-    word = proof.SolverProof(_field(stated, "solver", place, str), checkable)
-    return word, IMPOSSIBLE if bound is None else bound
-
-
-def _witness(stated: Mapping[str, Any], vertices: Directory) -> proof.Certificate:
-    place = "the certificate"
-    match _field(stated, "kind", place, str):
-        case proof.Counting.kind:
-            return proof.Counting()
-        case proof.Bipartition.kind:
-            return proof.Bipartition()
-        case proof.Regularity.kind:
-            return proof.Regularity(_field(stated, "degree", place, int))
-        case proof.Clique.kind:
-            return proof.Clique(_jobs(stated, "jobs", place, vertices))
-        case proof.OddCycle.kind:
-            return proof.OddCycle(_jobs(stated, "jobs", place, vertices))
-        case proof.Matching.kind:
-            members, sizes = _groups(stated, "pairs", vertices)
-            if (sizes != 2).any():
-                raise FaultError("a pair of the matching does not have two jobs")
-            return proof.Matching(members.reshape(-1, 2))
-        case proof.CliquePartition.kind:
-            members, sizes = _groups(stated, "cliques", vertices)
-            return proof.CliquePartition(members, np.append(0, np.cumsum(sizes)))
-        case proof.Flows.kind:
-            flows = _list_of(stated, "flows", place, dict)
-            return proof.Flows(tuple(_flow(flow, vertices) for flow in flows))
-        case kind:
-            raise FaultError(f"{quoted(kind)} is not a kind of certificate that can be checked")
-
-
-def _groups(stated: Mapping[str, Any], key: str, vertices: Directory) -> tuple[Ints, Ints]:
-    place = "the certificate"
-    groups = _list_of(stated, key, place, list)
-    names = _all_of(list(chain.from_iterable(groups)), f"{key!r} of {place}", str, int)
-    return vertices.find(names, place), np.fromiter(map(len, groups), np.int64, len(groups))
-
-
-def _flow(stated: Mapping[str, Any], vertices: Directory) -> proof.Flow:
-    def table(key: str, *job_columns: str) -> Ints:
-        place = f"{key!r} of a flow"
-        holder = _field(stated, key, "a flow", dict)
-        columns = [_jobs(holder, column, place, vertices) for column in job_columns]
-        columns.append(_amounts(holder, "amount", place))
-        if len(set(map(len, columns))) > 1:
-            raise FaultError(f"{place} has columns of different lengths")
-        return np.column_stack(columns)
-
-    weights: Any = tuple(_list_of(stated, "weights", "a flow", int))
-    first, second = table("first", "from", "to"), table("second", "from", "to")
-    return proof.Flow(weights, first, second, table("rungs", "job"))

@@ -7,12 +7,18 @@ every machine by itself.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from chromasched.verification.load_bounds import earliest_slots, free_slots, taken_slots
+from chromasched.verification.load_bounds import (
+    earliest_slots,
+    first_true,
+    free_slots,
+    least_makespan,
+    taken_slots,
+)
 from chromasched.verification.problem import IMPOSSIBLE, Bound, Plant
 
 
@@ -28,22 +34,18 @@ def flow_bound(cuts: Sequence[Cut], units: int, plant: Plant) -> Bound:
     """The machines come fastest first, and there is at least one unit."""
     most = min((cut.limit // cut.heavy for cut in cuts), default=units)
     speeds, rooms = list(plant.speeds), [min(room, most) for room in plant.capacities]
+    if plant.fewest:
+        rooms.sort(reverse=True)
+        count = first_true(1, len(rooms) + 1, lambda k: _fits(cuts, units, [*rooms[:k], 0]))
+        return Fraction(count) if count <= len(rooms) else plant.bound_if_too_few()
     if len(plant) == 1:
         speeds, rooms = speeds * 2, [*rooms, 0]
     plant = replace(plant, speeds=speeds, capacities=rooms)
     if not _fits(cuts, units, rooms):
         return IMPOSSIBLE
     if plant.makespan:
-        return _least_makespan(cuts, units, plant)
+        return least_makespan(lambda rooms: _fits(cuts, units, rooms), units, plant)
     return (_least_batch_total if plant.batch else _least_total)(cuts, units, plant)
-
-
-def _first(low: int, high: int, holds: Callable[[int], bool]) -> int:
-    """Return the least number below `high` from which `holds` is true, or else `high`."""
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (low, middle) if holds(middle) else (middle + 1, high)
-    return low
 
 
 def _shares(cuts: Sequence[Cut], pair: int, rooms: Sequence[int]) -> tuple[Fraction, Fraction]:
@@ -64,24 +66,6 @@ def _pair_fits(cuts: Sequence[Cut], pair: int, rooms: Sequence[int]) -> bool:
 
 def _fits(cuts: Sequence[Cut], units: int, rooms: Sequence[int]) -> bool:
     return _pair_fits(cuts, max(0, units - sum(rooms[2:])), rooms)
-
-
-def _least_makespan(cuts: Sequence[Cut], units: int, plant: Plant) -> Fraction:
-    machines = list(zip(plant.speeds, plant.capacities, strict=True))
-
-    def done_by(time: Fraction) -> bool:
-        if plant.batch:
-            return _fits(cuts, units, [room * (time * speed >= 1) for speed, room in machines])
-        return _fits(cuts, units, [min(room, int(time * speed)) for speed, room in machines])
-
-    if plant.batch:
-        times = [1 / speed for speed in plant.speeds]
-    else:
-        # Between two completions on the fastest machine, any other has at most one.
-        tick = 1 / plant.speeds[0]
-        ticks = _first(0, math.ceil(units / plant.speeds[-1] / tick), lambda k: done_by(k * tick))
-        times = sorted(int(ticks * tick * speed) / speed for speed in plant.speeds)
-    return times[_first(0, len(times) - 1, lambda index: done_by(times[index]))]
 
 
 def _least_batch_total(cuts: Sequence[Cut], units: int, plant: Plant) -> Fraction:
@@ -105,7 +89,7 @@ def _least_batch_total(cuts: Sequence[Cut], units: int, plant: Plant) -> Fractio
     def rising(first: int) -> bool:
         return left_over_and_cost(first + 1) >= left_over_and_cost(first)
 
-    return left_over_and_cost(_first(0, plant.capacities[0], rising))[1]
+    return left_over_and_cost(first_true(0, plant.capacities[0], rising))[1]
 
 
 def _least_total(cuts: Sequence[Cut], units: int, plant: Plant) -> Fraction:
@@ -131,8 +115,8 @@ def _least_total(cuts: Sequence[Cut], units: int, plant: Plant) -> Fraction:
         return pair_cost(pair, whole=False) + rest.value(rest_loads(pair))
 
     low = max(0, units - sum(rest.capacities))
-    high = _first(low, units, lambda pair: not _pair_fits(cuts, pair + 1, rooms))
-    start = _first(low, high, lambda pair: relaxed(pair + 1) >= relaxed(pair))
+    high = first_true(low, units, lambda pair: not _pair_fits(cuts, pair + 1, rooms))
+    start = first_true(low, high, lambda pair: relaxed(pair + 1) >= relaxed(pair))
     loads = rest_loads(start)
     best = pair_cost(start, whole=True) + rest.value(loads)
     for sign, pairs, slots in (

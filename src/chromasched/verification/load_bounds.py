@@ -7,7 +7,8 @@ capacities they form a polymatroid, on which one greedy load vector is best for 
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from itertools import accumulate, islice
 
@@ -19,6 +20,11 @@ def limited_bound(steps: Sequence[int], units: int, plant: Plant) -> Bound:
     # The k roomiest machines are held by their limit, and the others by their capacities.
     capacities = sorted(plant.capacities, reverse=True)
     savings = accumulate(room - step for room, step in zip(capacities, steps, strict=True))
+    if plant.fewest:
+        saved = accumulate(savings, max, initial=0)
+        held = zip(accumulate(capacities, initial=0), saved, strict=True)
+        enough = (count for count, (room, loss) in enumerate(held) if room - loss >= units)
+        return next(map(Fraction, enough), plant.bound_if_too_few())
     if sum(capacities) - max(0, *savings) < units:
         return IMPOSSIBLE
     return plant.value(_best_loads(steps, plant))
@@ -87,3 +93,32 @@ def taken_slots(loads: Sequence[int], speeds: Sequence[Fraction]) -> Iterator[tu
 
 def _slots(places: range, speed: Fraction, machine: int) -> Iterator[tuple[Fraction, int]]:
     return ((place / speed, machine) for place in places)
+
+
+def first_true(low: int, high: int, holds: Callable[[int], bool]) -> int:
+    """Return the least number below `high` from which `holds` is true, or else `high`."""
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (low, middle) if holds(middle) else (middle + 1, high)
+    return low
+
+
+def least_makespan(fits: Callable[[list[int]], bool], units: int, plant: Plant) -> Fraction:
+    """Return the first time whose rooms `fits` accepts. The machines come fastest first."""
+    machines = list(zip(plant.speeds, plant.capacities, strict=True))
+
+    def done_by(time: Fraction) -> bool:
+        if plant.batch:
+            return fits([room * (time * speed >= 1) for speed, room in machines])
+        return fits([min(room, int(time * speed)) for speed, room in machines])
+
+    if plant.batch:
+        times = [1 / speed for speed in plant.speeds]
+    else:
+        # Between two completions on the fastest machine, any other has at most one.
+        tick = 1 / plant.speeds[0]
+        ticks = first_true(
+            0, math.ceil(units / plant.speeds[-1] / tick), lambda k: done_by(k * tick)
+        )
+        times = sorted(int(ticks * tick * speed) / speed for speed in plant.speeds)
+    return times[first_true(0, len(times) - 1, lambda index: done_by(times[index]))]

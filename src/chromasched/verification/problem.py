@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+import numbers
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -20,6 +21,8 @@ from chromasched.verification.verdict import FaultError
 # A float only ever as IMPOSSIBLE, the bound that says that no schedule exists.
 Bound: TypeAlias = Fraction | float
 IMPOSSIBLE = math.inf
+# How many faults of one kind are spelt out.
+EXAMPLES = 3
 
 
 def quoted(name: object) -> str:
@@ -75,6 +78,7 @@ class Instance:
     """The conflicts that the caller trusts. `graph` relates the jobs, or a shipment's classes."""
 
     def __init__(self, conflicts: ConflictGraph | Shipment):
+        self.conflicts = conflicts
         self.jobs = self.vertices = Directory(conflicts.labels, "job")
         self.shipment = conflicts if isinstance(conflicts, Shipment) else None
         if isinstance(conflicts, Shipment):
@@ -92,12 +96,18 @@ class Instance:
 
 @dataclass(frozen=True)
 class Plant:
-    """Machines and an objective. No capacity is missing or above the number of units."""
+    """Machines and an objective. No capacity is missing or above the total size.
+
+    Speeds and capacities are in the unit of which all sizes are multiples. In an open fleet the
+    last `spare` machines are named by no rule, and stand for any number of their kind.
+    """
 
     speeds: Sequence[Fraction]
     capacities: Sequence[int]
     makespan: bool
     batch: bool
+    fewest: bool = False
+    spare: int = 0
 
     def __len__(self) -> int:
         return len(self.speeds)
@@ -105,9 +115,24 @@ class Plant:
     def fastest_first(self) -> Plant:
         machines = sorted(zip(self.speeds, self.capacities, strict=True), reverse=True)
         speeds, capacities = zip(*machines, strict=True)
-        return Plant(speeds, capacities, self.makespan, self.batch)
+        return replace(self, speeds=speeds, capacities=capacities)
+
+    def only(self, machines: Sequence[int]) -> Plant:
+        return replace(
+            self,
+            speeds=[self.speeds[machine] for machine in machines],
+            capacities=[self.capacities[machine] for machine in machines],
+            spare=sum(machine >= len(self) - self.spare for machine in machines),
+        )
+
+    def bound_if_too_few(self) -> Bound:
+        """Return what follows if the jobs do not fit, even where all may go anywhere."""
+        return Fraction(len(self) + 1) if self.spare and self.capacities[0] else IMPOSSIBLE
 
     def value(self, loads: Sequence[int]) -> Fraction:
+        """Score the loads of unit jobs."""
+        if self.fewest:
+            return Fraction(sum(map(bool, loads)))
         times = [Fraction(0)]
         for load, speed in zip(loads, self.speeds, strict=True):
             if load and self.makespan:
@@ -115,6 +140,32 @@ class Plant:
             elif load:
                 times.append((load if self.batch else math.comb(load + 1, 2)) / speed)
         return max(times) if self.makespan else sum(times, Fraction(0))
+
+
+def time_steps(speeds: Sequence[Fraction]) -> tuple[Fraction, list[int]]:
+    """Return the longest time that divides every 1 / speed, and each of those as its multiple."""
+    above = math.gcd(*(speed.denominator for speed in speeds))
+    below = math.lcm(*(speed.numerator for speed in speeds))
+    multiples = [speed.denominator // above * (below // speed.numerator) for speed in speeds]
+    return Fraction(above, below), multiples
+
+
+def rational(stated: object, what: str) -> Fraction:
+    if not isinstance(stated, numbers.Rational):
+        raise FaultError(f"{what} {quoted(stated)} is not an exact number")
+    return Fraction(int(stated.numerator), int(stated.denominator))
+
+
+def whole_numbers(data: Any, what: str) -> list[int]:
+    """Return `data` as a list of integers of any length."""
+    entries = data.tolist() if isinstance(data, np.ndarray) else data
+    if isinstance(entries, list | tuple):
+        kinds = set(map(type, entries))
+        if kinds <= {int}:
+            return list(entries)
+        if all(kind is int or issubclass(kind, np.integer) for kind in kinds):
+            return list(map(int, entries))
+    raise FaultError(f"{what} must be whole numbers, not {quoted(data)}")
 
 
 def integers(data: Any, what: str, columns: int | None = None) -> Ints:

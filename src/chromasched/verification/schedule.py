@@ -1,26 +1,29 @@
-"""Check a schedule: every unit placed once, no conflict broken, no capacity passed."""
+"""Check a schedule: every unit placed once, no conflict or rule broken, no capacity passed."""
 
 from __future__ import annotations
+
+from fractions import Fraction
 
 import numpy as np
 
 from chromasched.model.arrays import Ints
 from chromasched.model.fleet import Fleet
-from chromasched.model.numbers import counted
+from chromasched.model.numbers import amount_text, counted, whole_if_possible
 from chromasched.model.shipment import Shipment
 from chromasched.runtime.kernels import kernel
 from chromasched.verification.claim import Placements
-from chromasched.verification.problem import Instance, quoted
+from chromasched.verification.problem import EXAMPLES, Instance, Plant, quoted
+from chromasched.verification.sized_schedule import rule_faults, sized_value, totals_by_machine
 from chromasched.verification.verdict import FaultError
+from chromasched.verification.workload import Workload
 
-_EXAMPLES = 3
 
-
-def checked_loads(placements: Placements, instance: Instance, fleet: Fleet) -> list[int]:
-    """Return the loads of a valid schedule, or raise its faults."""
-    machines, jobs, units = placements
-    in_job_order = jobs is None and instance.shipment is None
-    if in_job_order:
+def checked_schedule(
+    placements: Placements, workload: Workload, fleet: Fleet, plant: Plant
+) -> tuple[tuple[int | Fraction, ...], Fraction]:
+    """Return the loads and the value of a valid schedule, or raise its faults."""
+    instance, (machines, jobs, units) = workload.instance, placements
+    if jobs is None and instance.shipment is None and workload.rules.uniform:
         faults, loads = _job_conflicts(machines, instance, fleet)
     else:
         jobs = np.arange(len(machines)) if jobs is None else jobs
@@ -30,21 +33,30 @@ def checked_loads(placements: Placements, instance: Instance, fleet: Fleet) -> l
             column[used].astype(np.int64) for column in (machines, jobs, units)
         )
         faults = _placement_faults(jobs, units, instance)
+        # With too many units placed, a sum of sizes could overflow.
+        sizes = workload.sizes[jobs].astype(object if faults else workload.sizes.dtype)
+        loads = totals_by_machine(sizes * units, machines, len(fleet))
         if instance.shipment is None:
             machine_of = np.full(len(instance.jobs), -1, np.int16)
             machine_of[jobs] = machines
             faults += _job_conflicts(machine_of, instance, fleet)[0]
         else:
             faults += _class_conflicts(machines, jobs, units, instance, instance.shipment, fleet)
-        loads = [int(load) for load in _totals(machines, units, len(fleet))]
+        faults += rule_faults(jobs, machines, workload, fleet)
+    unit = workload.rules.size_unit
+    amounts = tuple(loads if unit == 1 else (whole_if_possible(load * unit) for load in loads))
     faults += [
-        f"machine {quoted(name)} holds {load:,}, above its capacity of {capacity:,}"
-        for name, load, capacity in zip(fleet.names, loads, fleet.capacities, strict=True)
+        f"machine {quoted(name)} holds {amount_text(load)}, above its capacity of "
+        f"{amount_text(capacity)}"
+        for name, load, capacity in zip(fleet.names, amounts, fleet.capacities, strict=True)
         if capacity is not None and load > capacity
-    ][:_EXAMPLES]
+    ][:EXAMPLES]
     if faults:
         raise FaultError(*faults)
-    return loads
+    if workload.equal_sizes or plant.fewest:
+        return amounts, plant.value(loads)
+    assert units is not None
+    return amounts, sized_value(sizes, units, machines, plant)
 
 
 def _totals(keys: Ints, units: Ints, size: int) -> np.ndarray:
@@ -57,14 +69,14 @@ def _placement_faults(jobs: Ints, units: Ints, instance: Instance) -> list[str]:
     shipment = instance.shipment
     wrong = np.flatnonzero(placed != (1 if shipment is None else shipment.quantities))
     faults = []
-    for job in wrong[:_EXAMPLES]:
+    for job in wrong[:EXAMPLES]:
         count = int(placed[job])
         if shipment is not None:
             state = f"has {counted(int(shipment.quantities[job]), 'unit')}, with {count:,} placed"
         else:
             state = f"is placed {count:,} times" if count else "is on no machine"
         faults.append(f"job {instance.jobs.name(job)} {state}")
-    if len(wrong) > _EXAMPLES:
+    if len(wrong) > EXAMPLES:
         faults.append(f"{len(wrong):,} jobs in all are missing or placed too often")
     return faults
 
@@ -73,7 +85,7 @@ def _job_conflicts(
     machine_of: Ints, instance: Instance, fleet: Fleet
 ) -> tuple[list[str], list[int]]:
     graph, name = instance.graph, instance.jobs.name
-    examples, loads = np.zeros(2 * _EXAMPLES, np.int32), np.zeros(len(fleet), np.int64)
+    examples, loads = np.zeros(2 * EXAMPLES, np.int32), np.zeros(len(fleet), np.int64)
     narrow = machine_of.astype(np.int16)  # read at random, so it should fit the cache
     broken = _count_clashes(graph.offsets, graph.neighbours, narrow, examples, loads)
     faults = [
@@ -81,7 +93,7 @@ def _job_conflicts(
         f"{quoted(fleet.names[machine_of[job]])}"
         for job, other in examples.reshape(-1, 2)[:broken]
     ]
-    if broken > _EXAMPLES:
+    if broken > EXAMPLES:
         faults.append(f"{broken:,} conflicts in all are broken")
     return faults, loads.tolist()
 
@@ -127,13 +139,13 @@ def _class_conflicts(
     faults = [
         f"jobs {described(clash_with[row])} and {described(row)} conflict, and both are on machine "
         f"{quoted(fleet.names[machines[row]])}"
-        for row in clashing[:_EXAMPLES]
+        for row in clashing[:EXAMPLES]
     ]
     crowded = np.flatnonzero(shipment.exclusive[classes] & (held > 1))
     faults += [
         f"machine {quoted(fleet.names[machines[row]])} holds {int(held[row]):,} units of class "
         f"{instance.vertices.name(classes[row])}, which allows one a machine"
-        for row in crowded[:_EXAMPLES]
+        for row in crowded[:EXAMPLES]
     ]
     if len(faults) < len(clashing) + len(crowded):
         faults.append(f"at least {len(clashing) + len(crowded):,} conflicts in all are broken")

@@ -16,6 +16,7 @@ class Finding(StrEnum):
     SOLVER_INFEASIBLE = "solver-infeasible"
     FEASIBLE = "feasible"
     NO_SCHEDULE = "no-schedule"
+    NOT_CHECKED = "not-checked"
     FAILED = "failed"
 
 
@@ -32,10 +33,10 @@ class Verdict:
     faults: tuple[str, ...] = ()
     value: Fraction | None = None
     lower_bound: Fraction | None = None
-    loads: tuple[int, ...] | None = None
+    loads: tuple[int | Fraction, ...] | None = None
 
     def __bool__(self) -> bool:
-        return self.finding is not Finding.FAILED
+        return self.finding not in (Finding.FAILED, Finding.NOT_CHECKED)
 
     def __str__(self) -> str:
         return "\n".join([self.summary, *(f"  - {fault}" for fault in self.faults)])
@@ -53,3 +54,7 @@ class Verdict:
 
 class FaultError(Exception):
     """Each argument is a fault that ends one part of a check. It never leaves this package."""
+
+
+class UncheckedError(Exception):
+    """Says why a certificate is too costly to check. It never leaves this package."""

@@ -11,7 +11,7 @@ import numpy as np
 from chromasched.model import certificates as proof
 from chromasched.model.arrays import Flags, Ints
 from chromasched.runtime.kernels import kernel, prefetch
-from chromasched.verification.bipartition import two_machine_optimum
+from chromasched.verification.bipartition import machines_needed, two_machine_optimum
 from chromasched.verification.flow_bounds import Cut, flow_bound
 from chromasched.verification.load_bounds import limited_bound
 from chromasched.verification.problem import Bound, Instance, Plant, check_range, integers, quoted
@@ -24,7 +24,7 @@ _MAX_WEIGHT = 2**62
 
 
 class Witness:
-    """Checks certificates against one instance. `renumber` maps their vertices to its own."""
+    """Checks the certificates about unit jobs. `renumber` maps their vertices to the instance's."""
 
     def __init__(self, instance: Instance, plant: Plant, renumber: Ints | None = None):
         self.instance = instance
@@ -41,21 +41,23 @@ class Witness:
             case proof.Regularity(degree):
                 return self._regularity(degree)
             case proof.Matching(pairs):
-                return self._matching(self._vertices(integers(pairs, "the matching", 2)))
+                return self._matching(self.vertices(integers(pairs, "the matching", 2)))
             case proof.Clique(jobs):
-                members = self._vertices(integers(jobs, "the clique"))
+                members = self.vertices(integers(jobs, "the clique"))
                 return self._cliques(members, np.array([0, len(members)]))
             case proof.CliquePartition(jobs, offsets):
-                members = self._vertices(integers(jobs, "the cliques"))
+                members = self.vertices(integers(jobs, "the cliques"))
                 return self._cliques(members, integers(offsets, "the cliques' offsets"))
             case proof.OddCycle(jobs):
-                return self._odd_cycle(self._vertices(integers(jobs, "the cycle")))
+                return self._odd_cycle(self.vertices(integers(jobs, "the cycle")))
             case proof.Flows(flows):
                 self._need_single_units(certificate.kind)
                 cuts = [cut for cut in map(self._cut, flows) if cut.heavy]
                 return flow_bound(cuts, self.units, self.plant) if self.units else Fraction(0)
             case proof.Bipartition():
                 self._need_single_units(certificate.kind)
+                if self.plant.fewest:
+                    return machines_needed(self.graph, self.plant)
                 if len(self.plant) != 2:
                     raise FaultError(f"a bipartition is about 2 machines, not {len(self.plant)}")
                 return two_machine_optimum(self.graph, self.plant)
@@ -81,7 +83,7 @@ class Witness:
         return self._limited([self.units - regular + regular // 2, regular // 2, regular % 2])
 
     def _matching(self, pairs: Ints) -> Bound:
-        self._need_distinct(pairs.reshape(-1), "the matching")
+        self.need_distinct(pairs.reshape(-1), "the matching")
         self._need_conflicts(pairs[:, 0], pairs[:, 1], "the matching")
         size = len(pairs)
         if self.instance.shipment is not None:
@@ -91,33 +93,35 @@ class Witness:
     def _odd_cycle(self, cycle: Ints) -> Bound:
         if len(cycle) < 3 or len(cycle) % 2 == 0:
             raise FaultError(f"an odd cycle cannot have length {len(cycle):,}")
-        self._need_distinct(cycle, "the cycle")
+        self.need_distinct(cycle, "the cycle")
         self._need_conflicts(cycle, np.roll(cycle, -1), "the cycle")
-        empty = cycle[self._machines_needed(cycle) == 0]
-        if len(empty):
-            raise FaultError(f"the cycle passes through {self.name(empty[0])}, which has no units")
+        self.need_units(cycle, "the cycle")
         half = len(cycle) // 2
         return self._limited([self.units - half - 1, half, 1])
 
     def _cliques(self, members: Ints, offsets: Ints) -> Bound:
+        needed = self.clique_needs(members, offsets)
+        # The k-th machine adds one unit of each clique that needs k machines or more.
+        by_need = np.bincount(np.minimum(needed, len(self.plant)), minlength=len(self.plant) + 1)
+        steps = np.cumsum(by_need[::-1])[::-1][1:].tolist()
+        steps[0] += self.units - int(needed.sum())
+        return self._limited(steps)
+
+    def clique_needs(self, members: Ints, offsets: Ints) -> Ints:
+        """Check disjoint cliques, and return how many machines each needs."""
         check_range(offsets, len(members) + 1, "an offset of the cliques")
         offsets = offsets.astype(np.int64)
         sizes = np.diff(offsets)
         if not len(offsets) or offsets[0] or offsets[-1] != len(members) or (sizes < 0).any():
             raise FaultError("the cliques' offsets do not divide their members")
-        self._need_distinct(members, "the cliques" if len(sizes) > 1 else "the clique")
+        self.need_distinct(members, "the cliques" if len(sizes) > 1 else "the clique")
         clique_of = np.full(len(self.graph), -1, np.int32)
         clique_of[members] = np.repeat(np.arange(len(sizes)), sizes)
         job = _first_outsider(self.graph.offsets, self.graph.neighbours, clique_of, sizes)
         if job >= 0:
             others = np.setdiff1d(np.flatnonzero(clique_of == clique_of[job]), [job])
             self._need_conflicts(np.full_like(others, job), others, "a clique")
-        needed = np.diff(np.append(0, np.cumsum(self._machines_needed(members)))[offsets])
-        # The k-th machine adds one unit of each clique that needs k machines or more.
-        by_need = np.bincount(np.minimum(needed, len(self.plant)), minlength=len(self.plant) + 1)
-        steps = np.cumsum(by_need[::-1])[::-1][1:].tolist()
-        steps[0] += self.units - int(needed.sum())
-        return self._limited(steps)
+        return np.diff(np.append(0, np.cumsum(self._machines_needed(members)))[offsets])
 
     def _cut(self, flow: proof.Flow) -> Cut:
         """Two machines' jobs are independent in the two copies, so they miss an end of every edge.
@@ -131,11 +135,11 @@ class Witness:
             raise FaultError(f"a flow has 2 weights, not {len(weights)}")
         check_range(weights, _MAX_WEIGHT, "a weight of a flow")
         rungs = integers(flow.rungs, "the rungs of a flow", 2)
-        rung_jobs, rung_amounts = self._vertices(rungs[:, 0]), _amounts(rungs[:, 1])
+        rung_jobs, rung_amounts = self.vertices(rungs[:, 0]), _amounts(rungs[:, 1])
         total = _exact_sum(rung_amounts)
         for weight, edges in zip(weights.tolist(), (flow.first, flow.second), strict=True):
             rows = integers(edges, "the edges of a flow", 3)
-            starts, ends = self._vertices(rows[:, 0]), self._vertices(rows[:, 1])
+            starts, ends = self.vertices(rows[:, 0]), self.vertices(rows[:, 1])
             amounts = _amounts(rows[:, 2])
             self._need_conflicts(starts, ends, "a flow")
             spare = np.full(len(self.graph), weight, np.int64)
@@ -147,7 +151,7 @@ class Witness:
         light, heavy = sorted(weights.tolist())
         return Cut(heavy, light, (heavy + light) * self.units - total)
 
-    def _vertices(self, stated: Ints) -> Ints:
+    def vertices(self, stated: Ints) -> Ints:
         known = len(self.graph if self.renumber is None else self.renumber)
         check_range(stated, known, "a job index in the certificate")
         return np.array(stated if self.renumber is None else self.renumber[stated], np.int32)
@@ -164,7 +168,12 @@ class Witness:
         if shipment is not None and (shipment.class_units != 1).any():
             raise FaultError(f"a {kind} certificate says nothing about quantities other than 1")
 
-    def _need_distinct(self, vertices: Ints, what: str) -> None:
+    def need_units(self, vertices: Ints, what: str) -> None:
+        empty = vertices[self._machines_needed(vertices) == 0]
+        if len(empty):
+            raise FaultError(f"{what} passes through {self.name(empty[0])}, which has no units")
+
+    def need_distinct(self, vertices: Ints, what: str) -> None:
         seen = np.zeros(len(self.graph), np.bool_)
         seen[vertices] = True
         if np.count_nonzero(seen) < len(vertices):

@@ -7,9 +7,9 @@ position, which keeps a document valid when its conflicts are read in another or
 from __future__ import annotations
 
 import numbers
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Sequence, Sized
 from fractions import Fraction
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any, TypeAlias, assert_never
 
 import numpy as np
@@ -19,8 +19,11 @@ from chromasched.model import certificates as proof
 from chromasched.model.numbers import fraction_text
 from chromasched.model.result import Result, Status
 from chromasched.model.shipment import Shipment
+from chromasched.model.tree import Leaf, LoadBranch, MachineBranch, Node, PairBranch, Parts, Tree
 
 FORMAT = "chromasched-result/1"
+# What `needs` may list.
+RULES = ("sizes", "allowed", "together")
 
 Names: TypeAlias = NDArray[Any]
 
@@ -31,18 +34,22 @@ def result_document(result: Result) -> dict[str, Any]:
     jobs = _name_array(conflicts.labels)
     vertices = _name_array(conflicts.classes.labels) if isinstance(conflicts, Shipment) else jobs
     bound = None if result.status is Status.INFEASIBLE else result.lower_bound
+    rules = result.rules
+    used = (rules.sized, rules.allowed is not None, rules.group_of is not None)
+    added = {"needs": list(compress(RULES, used)), "open_fleet": bool(result.open_fleet)}
     return {
         "format": FORMAT,
         "status": str(result.status),
         "objective": str(result.objective),
         "batch": bool(result.batch),
+        **{key: value for key, value in added.items() if value},
         "value": _optional_text(result.value),
         "lower_bound": fraction_text(result.lower_bound),
         "gap": _optional_text(result.gap),
         "method": result.method,
         "reason": result.reason,
         "machines": _machines(result, jobs),
-        "certificate": _certificate(result.certificate, vertices, bound),
+        "certificate": _certificate(result.certificate, vertices, jobs, bound),
     }
 
 
@@ -74,6 +81,12 @@ def _optional_text(value: Fraction | None) -> str | None:
     return None if value is None else fraction_text(value)
 
 
+def _amount(amount: int | Fraction | None) -> int | str | None:
+    if amount is None:
+        return None
+    return int(amount) if amount.denominator == 1 else fraction_text(Fraction(amount))
+
+
 def _machines(result: Result, names: Names) -> list[dict[str, Any]]:
     fleet = result.fleet
     jobs, machines, units = result.placements.T
@@ -85,8 +98,8 @@ def _machines(result: Result, names: Names) -> list[dict[str, Any]]:
         entry = {
             "name": fleet.names[machine],
             "speed": fraction_text(fleet.speeds[machine]),
-            "capacity": fleet.capacities[machine],
-            "load": int(result.loads[machine]),
+            "capacity": _amount(fleet.capacities[machine]),
+            "load": _amount(result.loads[machine]),
             "finish": fraction_text(finish_times[machine]),
             "jobs": names[jobs[rows]].tolist(),
         }
@@ -97,7 +110,7 @@ def _machines(result: Result, names: Names) -> list[dict[str, Any]]:
 
 
 def _certificate(
-    certificate: proof.Certificate, names: Names, bound: Fraction | None
+    certificate: proof.Certificate, names: Names, job_names: Names, bound: Fraction | None
 ) -> dict[str, Any]:
     fields: dict[str, Any]
     match certificate:
@@ -110,14 +123,26 @@ def _certificate(
         case proof.Clique(jobs) | proof.OddCycle(jobs):
             fields = {"jobs": names[jobs].tolist()}
         case proof.CliquePartition(members, offsets):
-            named = names[members].tolist()
-            fields = {"cliques": [named[start:stop] for start, stop in pairwise(offsets.tolist())]}
+            fields = {"cliques": _cliques(names[members], offsets)}
         case proof.Flows(flows):
             fields = {"flows": [_flow(flow, names) for flow in flows]}
+        case proof.Rules(cause, jobs):
+            fields = {"cause": str(cause), "jobs": job_names[jobs].tolist()}
+        case Tree():
+            fields = _tree(certificate, job_names)
+        case Parts():
+            fields = {
+                "prices": list(map(int, certificate.prices)),
+                **_present(
+                    scale=certificate.scale, shift=certificate.shift, machines=certificate.machines
+                ),
+                "cliques": _cliques(names[certificate.members], certificate.offsets),
+                "trees": [_tree(tree, names) for tree in certificate.trees],
+            }
         case proof.SolverProof(solver, checkable):
             # The solver's own bound is repeated, so that its word cannot back a different one.
             fields = {"solver": solver, "bound": _optional_text(bound)}
-            fields["checkable"] = _certificate(checkable, names, bound)
+            fields["checkable"] = _certificate(checkable, names, job_names, bound)
         case _:
             assert_never(certificate)
     return {"kind": certificate.kind, **fields}
@@ -135,3 +160,44 @@ def _flow(flow: proof.Flow, names: Names) -> dict[str, Any]:
         "second": table(flow.second, "from", "to"),
         "rungs": table(flow.rungs, "job"),
     }
+
+
+def _cliques(members: Names, offsets: Any) -> list[Any]:
+    named = members.tolist()
+    return [named[start:stop] for start, stop in pairwise(offsets.tolist())]
+
+
+def _tree(tree: Tree, names: Names) -> dict[str, Any]:
+    return {
+        "jobs": names[tree.jobs].tolist(),
+        "bound": _optional_text(tree.bound),
+        **_present(machines=tree.machines, ordered=tree.ordered),
+        "nodes": list(map(_node, tree.nodes)),
+    }
+
+
+def _node(node: Node) -> dict[str, Any]:
+    match node:
+        case LoadBranch(machine, at_most):
+            return {"branch": "load", "machine": int(machine), "at_most": int(at_most)}
+        case PairBranch(first, second):
+            return {"branch": "pair", "first": int(first), "second": int(second)}
+        case MachineBranch(job, machines):
+            return {"branch": "machine", "job": int(job), "machines": _lists(machines)}
+        case Leaf():
+            return _present(**vars(node))
+
+
+def _present(**values: Any) -> dict[str, Any]:
+    """Write numbers as fractions and sequences as lists, and leave out what is 0 or empty."""
+    return {
+        key: _lists(value) if isinstance(value, Sized) else fraction_text(Fraction(value))
+        for key, value in values.items()
+        if (len(value) if isinstance(value, Sized) else value)
+    }
+
+
+def _lists(values: Any) -> Any:
+    if isinstance(values, np.ndarray):
+        return values.tolist()
+    return [int(each) if isinstance(each, int | np.integer) else _lists(each) for each in values]

@@ -1,0 +1,19 @@
+"""The limit on the time that a certificate's searches may take."""
+
+from __future__ import annotations
+
+import time
+
+from chromasched.verification.verdict import UncheckedError
+
+
+class Deadline:
+    def __init__(self, seconds: float):
+        self._seconds, self._end = seconds, time.monotonic() + seconds
+
+    def check(self) -> None:
+        if time.monotonic() >= self._end:
+            raise UncheckedError(
+                f"it needs more than the time limit of {self._seconds:g} s "
+                "(--time-limit; from Python, time_limit=)"
+            )

@@ -1,0 +1,1 @@
+"""The check of the certificates of branch and price: `tree` and `parts`."""

@@ -1,0 +1,74 @@
+"""What the three searches share: sets as rows of words, greedy cliques, and a clock."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from chromasched.model.arrays import Flags, Ints
+from chromasched.runtime.bits import lowest_bit, single_bit
+from chromasched.runtime.kernels import subroutine
+from chromasched.verification.deadline import Deadline
+from chromasched.verification.tree.tuning import TUNING
+
+
+def packed(sets: Flags) -> Ints:
+    """Return each row of flags as a row of 64-bit words."""
+    rows, width = sets.shape
+    octets = np.zeros((rows, (width + 63) // 64 * 8), np.uint8)
+    octets[:, : (width + 7) // 8] = np.packbits(sets, axis=1, bitorder="little")
+    return octets.view("<i8").astype(np.int64, copy=False)
+
+
+def among(conflicts: Flags, items: Ints) -> Flags:
+    return conflicts.take(items, 0).take(items, 1)
+
+
+def candidate_stack(count: int, depth: int) -> Ints:
+    """Return a set for each depth of a search. The first holds all `count` items."""
+    stack = np.empty((depth + 1, (count + 63) // 64), np.int64)
+    stack[0] = -1
+    if count % 64:
+        stack[0, -1] = (1 << count % 64) - 1
+    return stack
+
+
+def stages(deadline: Deadline) -> Iterator[int]:
+    """Yield the steps that a search may take before it next returns to Python."""
+    steps = TUNING.first_steps
+    while True:
+        deadline.check()
+        yield steps
+        steps = min(4 * steps, TUNING.most_steps)
+
+
+@subroutine
+def first_member(sets: Ints, row: int) -> int:
+    """Return the lowest member of a set, or -1."""
+    for word in range(sets.shape[1]):
+        if sets[row, word]:
+            return 64 * word + lowest_bit(sets[row, word])
+    return -1
+
+
+@subroutine
+def greedy_clique(conflicts: Ints, pool: Ints, members: Ints) -> int:
+    """List a maximal clique of the set `pool[0]`, lowest first, and return its size."""
+    words, count = pool.shape[1], 0
+    for word in range(words):
+        common = pool[0, word]
+        if common:
+            for earlier in range(count):
+                common &= conflicts[members[earlier], word]
+        while common:
+            item = 64 * word + lowest_bit(common)
+            members[count] = item
+            count += 1
+            common &= conflicts[item, word]
+    return count
+
+
+@subroutine
+def discard(sets: Ints, row: int, item: int) -> None:
+    sets[row, item >> 6] &= ~single_bit(item)

@@ -1,0 +1,157 @@
+"""Search for a set without conflicts that weighs more than the limit for its load.
+
+The items are taken by falling weight. A set holds at most one item of a clique, so a greedy cover
+of the candidates by cliques bounds what any number of further items can add.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from chromasched.model.arrays import Flags, Ints
+from chromasched.runtime.kernels import stepped_kernel, subroutine
+from chromasched.verification.deadline import Deadline
+from chromasched.verification.tree.bitsets import (
+    among,
+    candidate_stack,
+    discard,
+    first_member,
+    greedy_clique,
+    packed,
+    stages,
+)
+
+NO_LIMIT = 2**62
+
+
+def overweight_load(
+    conflicts: Flags, items: Ints, weights: Ints, sizes: Ints, limits: Ints, deadline: Deadline
+) -> int | None:
+    """Return the load k of some set of `items` that weighs more than `limits[k]`, if any does."""
+    if limits[0] < 0 or not len(items):
+        return 0 if limits[0] < 0 else None
+    items = items[np.argsort(-weights[items], kind="stable")]
+    sizes, depth = sizes[items].astype(np.int64), min(len(items), len(limits))
+    arrays = (
+        packed(among(conflicts, items)),
+        weights[items],
+        sizes,
+        limits,
+        candidate_stack(len(items), depth),
+        np.zeros((depth + 1, 2), np.int64),
+        np.vstack((candidate_stack(len(items), 0), packed((sizes > 1)[None]))),
+        np.empty(len(items), np.int64),
+        np.empty(len(limits), np.int64),
+    )
+    depth = 0
+    for steps in stages(deadline):
+        depth = _search(steps, depth, *arrays)
+        if depth < 0:
+            break
+    return None if depth == -1 else -1 - depth
+
+
+@stepped_kernel
+def _search(
+    steps: int,
+    depth: int,
+    conflicts: Ints,
+    weights: Ints,
+    sizes: Ints,
+    limits: Ints,
+    candidates: Ints,
+    held: Ints,
+    pool: Ints,
+    members: Ints,
+    gains: Ints,
+) -> int:
+    """Return the depth at which to go on; or -1 at the end; or -1 - load on finding a set.
+
+    `held` has the weight and load at each depth. `pool[1]` is the items of a size above 1.
+    """
+    while depth >= 0 and steps > 0:
+        weight, load, large = held[depth, 0], held[depth, 1], 0
+        for word in range(pool.shape[1]):
+            pool[0, word] = candidates[depth, word]
+            large |= pool[0, word] & pool[1, word]
+        if large:
+            work = _cover(conflicts, weights, sizes, limits, weight, load, pool, members, gains)
+        else:
+            work = _cover_unit_items(conflicts, weights, limits, weight, load, pool, members)
+        steps -= abs(work)
+        if work < 0:
+            depth -= 1
+            continue
+        item = first_member(candidates, depth)
+        discard(candidates, depth, item)
+        weight, load = weight + weights[item], load + sizes[item]
+        if load < len(limits):
+            if weight > limits[load]:
+                return int(-1 - load)
+            for word in range(pool.shape[1]):
+                candidates[depth + 1, word] = candidates[depth, word] & ~conflicts[item, word]
+            depth += 1
+            held[depth, 0], held[depth, 1] = weight, load
+    return depth
+
+
+@subroutine
+def _cover_unit_items(
+    conflicts: Ints, weights: Ints, limits: Ints, weight: int, load: int, pool: Ints, members: Ints
+) -> int:
+    """Return the work done, negated if no items of the pool can break a limit."""
+    work = 1
+    for reached in range(load + 1, len(limits)):
+        top = first_member(pool, 0)
+        if top < 0:
+            break
+        weight += weights[top]
+        if weight > limits[reached]:
+            return work
+        count = greedy_clique(conflicts, pool, members)
+        for at in range(count):
+            discard(pool, 0, members[at])
+        work += count
+    return -work
+
+
+@subroutine
+def _cover(
+    conflicts: Ints,
+    weights: Ints,
+    sizes: Ints,
+    limits: Ints,
+    weight: int,
+    load: int,
+    pool: Ints,
+    members: Ints,
+    gains: Ints,
+) -> int:
+    """Do the same for any sizes. `gains[k]` is the most weight at load k so far, or -1."""
+    work, reached = 1, load
+    gains[load] = weight
+    while True:
+        count = greedy_clique(conflicts, pool, members)
+        if not count:
+            return -work
+        before, has_unit = reached, False
+        useful = 0
+        for at in range(count):
+            item = members[at]
+            discard(pool, 0, item)
+            if sizes[item] > 1 or not has_unit:
+                has_unit = has_unit or sizes[item] == 1
+                members[useful] = item
+                useful += 1
+                while reached < min(before + sizes[item], len(limits) - 1):
+                    reached += 1
+                    gains[reached] = -1
+        work += count + (reached - load) * useful // 4
+        for start in range(before, load - 1, -1):
+            if gains[start] >= 0:
+                for at in range(useful):
+                    end, gain = start + sizes[members[at]], gains[start] + weights[members[at]]
+                    if end <= reached and gain > gains[end]:
+                        if gain > limits[end]:
+                            return work
+                        gains[end] = gain

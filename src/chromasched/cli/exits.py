@@ -17,6 +17,7 @@ class ExitStatus(IntEnum):
     REFUTED = 1  # proved infeasible, or a check failed
     BAD_INPUT = 2
     NO_SCHEDULE = 3
+    NOT_CHECKED = 4  # verify gave up on a certificate
     FAULT = 70  # Python's own status for a crash is 1, which would read as a proof
     INTERRUPTED = 130
     CLOSED_PIPE = 141

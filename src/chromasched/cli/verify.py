@@ -46,6 +46,10 @@ def verify(
     batch: Annotated[
         bool, typer.Option("--batch", help="Score a table on batch machines.")
     ] = False,
+    time_limit: Annotated[
+        float,
+        typer.Option("--time-limit", metavar="S", min=0, help="Seconds allowed for each proof."),
+    ] = 60.0,
     as_json: JsonOption = False,
 ) -> None:
     """Check a result and its proof, or score a schedule made elsewhere.
@@ -60,7 +64,13 @@ def verify(
         raise InputError("only one of FILE and RESULT can come from standard input")
     fleet = optional_fleet(speeds, machines, reading.encoding)
     answers = _answers_by_graph(read_answers(result), file, result)
-    check = partial(verification.verify, speeds=fleet, objective=objective, batch=batch or None)
+    check = partial(
+        verification.verify,
+        speeds=fleet,
+        objective=objective,
+        batch=batch or None,
+        time_limit=time_limit,
+    )
     many = set(answers) != {1}
 
     def instances() -> Iterator[Any]:
@@ -82,6 +92,8 @@ def verify(
         say(f"{findings.total():,} checks: {tally}.")
     if findings[verification.Finding.FAILED]:
         raise typer.Exit(ExitStatus.REFUTED)
+    if findings[verification.Finding.NOT_CHECKED]:
+        raise typer.Exit(ExitStatus.NOT_CHECKED)
 
 
 def _answers_by_graph(answers: list[Any], file: str, place: str) -> dict[int, Any]:
@@ -123,6 +135,7 @@ def _verdicts(
 
 
 def _verdict_document(verdict: Verdict) -> dict[str, Any]:
+    from chromasched.formats.plans.result_json import document_amount
     from chromasched.model.numbers import fraction_text
 
     numbers = {"value": verdict.value, "lower_bound": verdict.lower_bound, "gap": verdict.gap}
@@ -130,7 +143,7 @@ def _verdict_document(verdict: Verdict) -> dict[str, Any]:
         "passed": bool(verdict),
         "finding": str(verdict.finding),
         **{key: None if each is None else fraction_text(each) for key, each in numbers.items()},
-        "loads": verdict.loads,
+        "loads": verdict.loads and list(map(document_amount, verdict.loads)),
         "summary": verdict.summary,
         "faults": verdict.faults,
     }

@@ -114,7 +114,9 @@ def _measure(claim: Claim) -> str:
 
 def _amount(load: int | Fraction) -> str:
     return (
-        f"{int(load):,}" if load.denominator == 1 and abs(load.numerator) < 10**30 else _text(Fraction(load))
+        f"{int(load):,}"
+        if load.denominator == 1 and abs(load.numerator) < 10**30
+        else _text(Fraction(load))
     )
 
 

@@ -24,7 +24,7 @@ def rule_bound(cause: Cause, jobs: Ints, workload: Workload, plant: Plant) -> Bo
     if cause is Cause.TOGETHER:
         _need_conflict_in_group(np.unique(jobs), workload)
         return IMPOSSIBLE
-    if cause == "blocked":
+    if cause is Cause.BLOCKED:
         _need_last_item_blocked(leaders, workload, plant)
         return IMPOSSIBLE
     distinct = np.unique(leaders)

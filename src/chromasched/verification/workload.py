@@ -122,7 +122,9 @@ def conflict_matrix(instance: Instance, vertices: Ints, owners: Ints, count: int
     return matrix
 
 
-def _conflicting_owners(instance: Instance, vertices: Ints, owners: Ints, count: int) -> tuple[Ints, Ints]:
+def _conflicting_owners(
+    instance: Instance, vertices: Ints, owners: Ints, count: int
+) -> tuple[Ints, Ints]:
     graph, shipment = instance.graph, instance.shipment
     vertices, owners = np.divmod(np.unique(vertices.astype(np.int64) * count + owners), count or 1)
     sources, slots = _spans(graph.offsets[vertices], graph.offsets[vertices + 1])

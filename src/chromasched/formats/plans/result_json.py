@@ -81,7 +81,8 @@ def _optional_text(value: Fraction | None) -> str | None:
     return None if value is None else fraction_text(value)
 
 
-def _amount(amount: int | Fraction | None) -> int | str | None:
+def document_amount(amount: int | Fraction | None) -> int | str | None:
+    """Write a load or a capacity: an integer if it is whole, and otherwise a fraction as text."""
     if amount is None:
         return None
     return int(amount) if amount.denominator == 1 else fraction_text(Fraction(amount))
@@ -98,8 +99,8 @@ def _machines(result: Result, names: Names) -> list[dict[str, Any]]:
         entry = {
             "name": fleet.names[machine],
             "speed": fraction_text(fleet.speeds[machine]),
-            "capacity": _amount(fleet.capacities[machine]),
-            "load": _amount(result.loads[machine]),
+            "capacity": document_amount(fleet.capacities[machine]),
+            "load": document_amount(result.loads[machine]),
             "finish": fraction_text(finish_times[machine]),
             "jobs": names[jobs[rows]].tolist(),
         }

@@ -25,7 +25,13 @@ from chromasched.verification.verdict import UncheckedError
 
 
 def packing_outweighs(
-    conflicts: Flags, items: Ints, weights: Ints, sizes: Ints, room: int, limit: int, deadline: Deadline
+    conflicts: Flags,
+    items: Ints,
+    weights: Ints,
+    sizes: Ints,
+    room: int,
+    limit: int,
+    deadline: Deadline,
 ) -> bool:
     """Whether some set of `items`, whose weights are positive, fits and weighs above `limit`."""
     items = items[sizes[items] <= room]
@@ -127,7 +133,9 @@ def _search(
 
 
 @subroutine
-def _pack_cliques(conflicts: Ints, facts: Ints, spare: int, room: int, pool: Ints, members: Ints) -> int:
+def _pack_cliques(
+    conflicts: Ints, facts: Ints, spare: int, room: int, pool: Ints, members: Ints
+) -> int:
     """Return the work done, negated if no set of the pool weighs more than `spare`.
 
     A clique gives at most its largest weight, and at no better ratio than that of its first item.

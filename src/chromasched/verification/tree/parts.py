@@ -58,7 +58,9 @@ def parts_bound(
     return math.ceil(bound / step) * step
 
 
-def _price_floor(parts: Parts, prices: list[int], witness: Witness, deadline: Deadline) -> int | None:
+def _price_floor(
+    parts: Parts, prices: list[int], witness: Witness, deadline: Deadline
+) -> int | None:
     """Return what every schedule pays at least, or `None` if there is none."""
     trees = parts.trees
     if not isinstance(trees, Sequence) or not all(isinstance(tree, Tree) for tree in trees):

@@ -16,7 +16,9 @@ class Reduction:
     def __init__(self, conflicts: Flags, weights: Ints):
         self.taken = 0
         self._weights: list[int] = weights.tolist()
-        self._around = {item: set(np.flatnonzero(row).tolist()) for item, row in enumerate(conflicts)}
+        self._around = {
+            item: set(np.flatnonzero(row).tolist()) for item, row in enumerate(conflicts)
+        }
         self._pending = set(self._around)
 
     def apply(self, deadline: Deadline) -> None:

@@ -56,7 +56,10 @@ def region_of(path: Sequence[Decision], claim: TreeClaim) -> Region | None:
             usable[:, second] = False
             leader[leader == second] = first
     smallest = np.where(usable, sizes, total + 1).min(axis=1, initial=total + 1).tolist()
-    high = [room * (room >= smallest[kind]) if room > 0 else room for room, kind in zip(high, kind_of, strict=True)]
+    high = [
+        room * (room >= smallest[kind]) if room > 0 else room
+        for room, kind in zip(high, kind_of, strict=True)
+    ]
     slack, spare = total - sum(low), sum(high) - total
     if min(slack, spare) < 0 or any(map(int.__gt__, low, high)):
         return None
@@ -67,7 +70,7 @@ def region_of(path: Sequence[Decision], claim: TreeClaim) -> Region | None:
     for kind, room in zip(kind_of, high, strict=True):
         roomiest[kind] = max(roomiest[kind], room)
     placeable = (usable & (sizes <= np.array(roomiest, sizes.dtype)[:, None])).any(axis=0)
-    if not placeable[leader].all():
+    if not np.take(placeable, leader).all():
         return None
     return Region(conflicts, sizes, leader, usable, kind_of, low, high, total)
 

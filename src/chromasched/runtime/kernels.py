@@ -101,10 +101,13 @@ class Kernel(Generic[P, R]):
         return FunctionType(self.function.__code__, scope, self.function.__name__)
 
 
-class Intrinsic(Kernel[[int], int]):
-    """A function of one 64-bit integer, whose compiled tier is the instructions from `emit`."""
+class Intrinsic(Kernel[P, int]):
+    """A helper whose compiled tier is the instructions from `emit`.
 
-    def __init__(self, function: Callable[[int], int], emit: Callable[[Any, Any], Any]):
+    `emit` gets integers in 64 bits, and arrays as pointers to their data.
+    """
+
+    def __init__(self, function: Callable[P, int], emit: Callable[..., Any]):
         super().__init__(function, inline=True)
         self._emit = emit
         self._interpreted = function
@@ -115,17 +118,26 @@ class Intrinsic(Kernel[[int], int]):
                 numba = _start_numba()
 
                 def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-                    return self._emit(builder, args[0])
+                    values = (
+                        context.make_array(kind)(context, builder, value).data
+                        if isinstance(kind, numba.types.Array)
+                        else context.cast(builder, value, kind, numba.int64)
+                        for kind, value in zip(
+                            signature.args[0], numba.core.cgutils.unpack_tuple(builder, args[0]),
+                            strict=True,
+                        )
+                    )  # fmt: skip
+                    return self._emit(builder, *values)
 
-                def typed(typing_context: Any, value: Any) -> Any:
-                    return numba.int64(numba.int64), generate
+                def typed(typing_context: Any, *kinds: Any) -> Any:
+                    return numba.int64(numba.types.StarArgTuple.from_types(kinds)), generate
 
                 self._dispatcher = numba.extending.intrinsic(typed)
         return self._dispatcher
 
 
-def intrinsic(emit: Callable[[Any, Any], Any]) -> Callable[[Callable[[int], int]], Intrinsic]:
-    """Mark a helper that `emit(builder, argument)` replaces by processor instructions."""
+def intrinsic(emit: Callable[..., Any]) -> Callable[[Callable[P, int]], Intrinsic[P]]:
+    """Mark a helper that `emit(builder, *arguments)` replaces by processor instructions."""
     return lambda function: Intrinsic(function, emit)
 
 

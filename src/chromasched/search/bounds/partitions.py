@@ -34,7 +34,9 @@ class PartitionTuning:
     # With fewer steps than this for each job and conflict, a hot run would not recover.
     steps_to_melt: int = 20
     share: float = 0.4
-    longest_run: int = 40_000_000
+    # A run ends after so many steps for each job and conflict, or in all.
+    longest_run_an_entry: int = 3000
+    longest_run: int = 60_000_000
     # So many long rounds in a row without a better bound end the search.
     patience: int = 7
     # Where one limit binds, a slight liking for larger cliques leads towards those that count.
@@ -86,7 +88,9 @@ class CliquePartitions(Part):
             return []
         gains = self._gains(this_round.number)
         self._failures += this_round.long
-        share = min(TUNING.share, TUNING.longest_run / this_round.effort)
+        entries = len(self.search.problem) + self.search.problem.graph.conflict_count
+        longest = min(TUNING.longest_run, TUNING.longest_run_an_entry * entries)
+        share = min(TUNING.share, longest / this_round.effort)
         return [] if gains is None else [Task(partial(self._anneal, gains), share)]
 
     def _greedy(self, rank: Ints) -> _Partition:

@@ -11,14 +11,14 @@ import typer
 from typer import Argument, Option
 
 from chromasched.cli.exits import ExitStatus
-from chromasched.cli.options import JsonOption, OptionGroup, Reading, SeedOption, TimeLimitOption
+from chromasched.cli.options import JobsOption, JsonOption, OptionGroup, Reading, SeedOption, TimeLimitOption
 from chromasched.cli.terminal import note, say, say_json, table_lines
 from chromasched.model.errors import InputError
 from chromasched.model.objective import Objective
 
 if TYPE_CHECKING:
     from chromasched.harness import CrosscheckReport
-    from chromasched.model.graph import ConflictGraph
+    from chromasched.harness.sources import Jobs
 
 
 def _option(flag: str, metavar: str | None, text: str, panel: str | None = None) -> Any:
@@ -33,7 +33,7 @@ _RANDOM = "Random graphs, without FILE"
 class RandomGraphs(OptionGroup):
     family: Annotated[str | None, _option("--family", "NAME", _FAMILIES, _RANDOM)] = None
     count: Annotated[int | None, _option("--count", "N", "How many; 200.", _RANDOM)] = None
-    max_jobs: Annotated[int | None, _option("--max-jobs", "N", "How large; 14.", _RANDOM)] = None
+    max_jobs: Annotated[int | None, _option("--max-jobs", "N", "How large; 14, or 10 sized.", _RANDOM)] = None
 
 
 def crosscheck(
@@ -48,7 +48,17 @@ def crosscheck(
     grid: Annotated[
         str | None, _option("--grid", "MxS", "All lists of M whole speeds up to S, such as 3x5.")
     ] = None,
-    objective: Annotated[Objective | None, _option("--objective", None, "By default both.")] = None,
+    jobs: JobsOption = None,
+    capacity: Annotated[
+        str | None, _option("--capacity", "LIST", "For every machine, or each: 20,none,35.")
+    ] = None,
+    sized: Annotated[
+        bool, _option("--sized", None, "Draw sizes, allowed machines, groups and capacities too.")
+    ] = False,
+    objective: Annotated[
+        Objective | None,
+        _option("--objective", None, "By default the first two, and with --sized all three."),
+    ] = None,
     batch: Annotated[
         bool | None, _option("--batch/--standard", None, "The kind of machine; by default both.")
     ] = None,
@@ -71,20 +81,25 @@ def crosscheck(
 ) -> None:
     """Compare the solvers with an exact oracle, on a file of graphs or on random ones.
 
-    Without --speeds or --grid, each graph gets random speeds.
+    Without --speeds or --grid, each graph gets random speeds; with --objective fewest-machines,
+    it gets as many equal machines as it needs.
     """
     from chromasched import harness
     from chromasched.cli.readable import file_name
     from chromasched.formats import parse_speeds
     from chromasched.harness.progress import shown_progress
+    from chromasched.model.shipment import Shipment
 
+    if jobs and file is None:
+        raise InputError("--jobs needs the FILE of the jobs' conflicts")
     how_read: list[str] = []
 
-    def graphs(path: str) -> Iterator[ConflictGraph]:
-        for graph in reading.graphs(path):
+    def graphs(path: str) -> Iterator[Jobs]:
+        for instance in reading.instances(path, jobs):
             if not how_read:
+                graph = instance.classes if isinstance(instance, Shipment) else instance
                 how_read.append(f"Read {file_name(path)} as {graph.source}")
-            yield graph
+            yield instance
 
     with shown_progress() as update:
         report = harness.crosscheck(
@@ -95,6 +110,8 @@ def crosscheck(
             algorithm=method,
             oracle=oracle,
             grid=None if grid is None else _parse_grid(grid),
+            capacities=None if capacity is None else _parse_capacities(capacity),
+            sized=sized,
             seed=seed,
             time_limit=time_limit,
             workers=workers,
@@ -125,6 +142,11 @@ def _parse_grid(text: str) -> tuple[int, int]:
     if sizes is None:
         raise InputError(f"--grid {text!r} is not machines x top speed, such as 3x5")
     return int(sizes[1]), int(sizes[2])
+
+
+def _parse_capacities(text: str) -> str | list[str | None]:
+    each = [word.strip() for word in text.split(",")]
+    return text if len(each) == 1 else [None if word.lower() == "none" else word for word in each]
 
 
 def _lines(report: CrosscheckReport) -> list[str]:

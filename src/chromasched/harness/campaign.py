@@ -27,6 +27,7 @@ from chromasched.harness.findings import (
 )
 from chromasched.harness.instances import FAMILIES, random_graph, random_speeds, speed_grid
 from chromasched.harness.pool import chunked, run_in_order
+from chromasched.harness.sources import CaseMaker, given_fleets, given_graphs, random_graphs
 from chromasched.model.coerce import as_graph
 from chromasched.model.errors import InputError
 from chromasched.model.fleet import Fleet
@@ -37,7 +38,6 @@ from chromasched.model.objective import Objective
 from chromasched.search.oracles import ORACLES
 
 _JOBS_PER_CHUNK = 3000
-_MAX_RANDOM_JOBS = 100_000
 
 
 def crosscheck(
@@ -49,6 +49,8 @@ def crosscheck(
     algorithm: str | Callable[..., Any] = "auto",
     oracle: str = "auto",
     grid: tuple[int, int] | None = None,
+    capacities: Any = None,
+    sized: bool = False,
     family: str | None = None,
     count: int | None = None,
     max_jobs: int | None = None,
@@ -64,33 +66,43 @@ def crosscheck(
     `graphs` is a path, one graph or an iterable of graphs; without it, `count` graphs of up to
     `max_jobs` jobs are drawn from `family`. `speeds` is one list or several, and `grid` adds all
     lists for (machines, top speed); without either, each graph gets random speeds. `objective` and
-    `batch` default to both choices.
+    `batch` default to the makespan and the total completion time, on both kinds of machine. The
+    objective "fewest-machines" without speeds has as many equal machines as it needs.
+
+    `capacities`, and the sizes, machines and groups that a file states, apply as in `solve`.
+    `sized` draws those that are not given at random, and adds the fewest machines to the default
+    objectives.
 
     `algorithm` is a method of `solve`, or a function `(graph, speeds)` over jobs 0..n-1 that
     returns what `verify` takes, or `None` for "no schedule exists". It is told `objective` and
     `batch` if it has such parameters, and is otherwise held to makespan on standard machines unless
-    they are given here. It skips an instance by raising `NotPolynomialError`.
+    they are given here. An instance's `sizes`, `allowed`, `together` and `capacities` come as
+    keyword arguments. It skips an instance by raising `NotPolynomialError`.
 
     >>> print(crosscheck(speeds=[1, 1], family="bipartite", count=5, max_jobs=6, workers=1))
     20 instances on 5 graphs: 20 agreed, 0 disagreed
     """
     referee = _referee(algorithm, oracle, time_limit, seed)
-    models = _models(objective, batch, referee.settings_taken)
-    speed_lists = _speed_lists(speeds, grid)
+    models = _models(objective, batch, sized, referee.settings_taken)
+    fleets = given_fleets(speeds, grid, capacities)
+    maker = CaseMaker(fleets, capacities, models, sized, isinstance(algorithm, str), referee.seed)
     folder = None if output is None else _writable_folder(Path(output))
     if graphs is None:
-        source = _random_graphs(family, count, max_jobs, referee.seed)
+        if family is not None:
+            _check_choice("family", family, FAMILIES)
+        max_jobs = (10 if sized else 14) if max_jobs is None else max_jobs
+        source = random_graphs(family, 200 if count is None else count, max_jobs, referee.seed)
     elif (family, count, max_jobs) == (None, None, None):
-        source = _given_graphs(graphs)
+        source = given_graphs(graphs)
     else:
         raise InputError("family, count and max-jobs describe random graphs, but graphs are given")
     report, smallest = CrosscheckReport(), list[Comparison]()
-    cases = _cases(source, speed_lists, models, referee.seed)
+    cases = map(referee.accepted, maker.cases(source))
     chunks = chunked(cases, lambda case: case.jobs + 1, _JOBS_PER_CHUNK)
     try:
         with contextlib.closing(run_in_order(referee, chunks, workers, scheduler)) as outcomes:
             for comparisons in outcomes:
-                _count(comparisons, report, len(models) * max(1, len(speed_lists)))
+                _count(comparisons, report, maker.per_graph)
                 smallest += [comparison for comparison in comparisons if comparison.case]
                 smallest = sorted(smallest, key=size_of)[:KEPT_DISAGREEMENTS]
                 if on_progress is not None:
@@ -125,34 +137,20 @@ def _check_choice(what: str, given: object, choices: Iterable[str]) -> None:
         raise InputError(f"{what} {given!r} is not one of: {', '.join(choices)}")
 
 
-def _models(objective: str | None, batch: bool | None, taken: set[str]) -> list[tuple[str, bool]]:
-    objectives = list(Objective) if "objective" in taken else [Objective.MAKESPAN]
-    kinds = [False, True] if "batch" in taken else [False]
-    return list(
-        itertools.product(
-            map(str, objectives if objective is None else [Objective.parse(objective)]),
-            kinds if batch is None else [bool(batch)],
-        )
-    )
-
-
-def _speed_lists(speeds: Any, grid: tuple[int, int] | None) -> list[tuple[Fraction, ...]]:
-    def is_list(value: Any) -> bool:
-        return isinstance(value, Fleet | Iterable) and not isinstance(value, str)
-
-    lists = [] if speeds is None else [speeds]
-    if is_list(speeds) and not isinstance(speeds, Fleet | Mapping):
-        entries = list(speeds)
-        lists = entries if entries and all(map(is_list, entries)) else [entries]
-    fleets = [Fleet.of(each) for each in lists]
-    if any(capacity is not None for fleet in fleets for capacity in fleet.capacities):
-        raise InputError("crosscheck takes machines without capacities")
-    if grid is None:
-        return [fleet.speeds for fleet in fleets]
-    if not isinstance(grid, tuple | list) or len(grid) != 2:
-        raise InputError(f"grid must be (machines, top speed), not {grid!r}")
-    machines, fastest = (parse_count(number, "the grid", "size") for number in grid)
-    return [fleet.speeds for fleet in fleets] + speed_grid(machines, fastest)
+def _models(
+    objective: str | None, batch: bool | None, sized: bool, taken: set[str]
+) -> list[tuple[str, bool]]:
+    objectives = [Objective.MAKESPAN]
+    if objective is not None:
+        objectives = [Objective.parse(objective)]
+    elif "objective" in taken:
+        objectives += [Objective.TOTAL_COMPLETION, *[Objective.FEWEST_MACHINES] * bool(sized)]
+    models = []
+    for goal in objectives:
+        # The kind of machine does not bear on how many are needed.
+        has_kinds = batch is None and "batch" in taken and goal is not Objective.FEWEST_MACHINES
+        models += [(str(goal), kind) for kind in ([False, True] if has_kinds else [bool(batch)])]
+    return models
 
 
 def _writable_folder(folder: Path) -> Path:
@@ -162,43 +160,3 @@ def _writable_folder(folder: Path) -> Path:
             f"cannot write disagreements to {folder}: {existing} is no writable folder"
         )
     return folder
-
-
-def _random_graphs(
-    family: str | None, count: int | None, max_jobs: int | None, seed: int
-) -> Iterator[ConflictGraph]:
-    if family is not None:
-        _check_choice("family", family, FAMILIES)
-    count = parse_count(200 if count is None else count, "crosscheck", "count")
-    max_jobs = parse_count(14 if max_jobs is None else max_jobs, "crosscheck", "number of jobs")
-    check_limit(max_jobs, _MAX_RANDOM_JOBS, "jobs in a random graph")
-    return (random_graph(Random(f"graph {seed} {n}"), max_jobs, family) for n in range(count))
-
-
-def _given_graphs(graphs: Any) -> Iterator[ConflictGraph]:
-    if isinstance(graphs, str | os.PathLike):
-        return iter(read_all(graphs))
-    if not isinstance(graphs, Iterable) or hasattr(graphs, "edges") or hasattr(graphs, "nnz"):
-        return iter([as_graph(graphs)])
-    return (_numbered_graph(graph, number) for number, graph in enumerate(graphs, 1))
-
-
-def _numbered_graph(graph: Any, number: int) -> ConflictGraph:
-    try:
-        return as_graph(graph)
-    except InputError as error:
-        raise InputError(f"graph {number} of the list: {error}") from None
-
-
-def _cases(
-    graphs: Iterable[ConflictGraph],
-    speed_lists: list[tuple[Fraction, ...]],
-    models: list[tuple[str, bool]],
-    seed: int,
-) -> Iterator[Case]:
-    for number, graph in enumerate(graphs, 1):
-        # In one fixed order, so that a replay from a file takes the very same steps.
-        edges = graph.edges[np.lexsort(graph.edges.T[::-1])]
-        for speeds in speed_lists or [random_speeds(Random(f"speeds {seed} {number}"))]:
-            for objective, batch in models:
-                yield Case(number, len(graph), edges, speeds, objective, batch)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import inspect
 import math
 from collections.abc import Callable
@@ -12,7 +13,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import chromasched_exact as exact
-from chromasched.model.arrays import Ints
+from chromasched.harness.cases import Case, Rules
 from chromasched.model.errors import InputError, NotPolynomialError, TooLargeError
 from chromasched.model.graph import ConflictGraph, build_graph
 from chromasched.model.numbers import fraction_text
@@ -23,19 +24,8 @@ from chromasched.theorems import THEOREMS
 from chromasched.verification import verify
 
 # Up to this many jobs, enumeration answers before CP-SAT has started.
-_ENUMERATED_JOBS = 24
+_ENUMERATED_JOBS, _ENUMERATED_SIZED_JOBS = 24, 12
 _THEOREM_NAMES = {theorem.name for theorem in THEOREMS}
-
-
-class Case(NamedTuple):
-    """One instance. `number` counts the graphs from 1."""
-
-    number: int
-    jobs: int
-    edges: Ints
-    speeds: tuple[Fraction, ...]
-    objective: str
-    batch: bool
 
 
 class Agreement(Enum):
@@ -86,8 +76,8 @@ class Referee:
 
     @cached_property
     def settings_taken(self) -> set[str]:
-        """Which of `objective` and `batch` the algorithm can be told."""
-        settings = {"objective", "batch"}
+        """Which of `objective`, `batch` and the rules the algorithm can be told."""
+        settings = {"objective", "batch", *Rules._fields}
         if isinstance(self.algorithm, str):
             return settings
         try:
@@ -104,6 +94,16 @@ class Referee:
                 f"it takes {signature}"
             ) from None
         return settings
+
+    def accepted(self, case: Case) -> Case:
+        """Refuse a case with a rule that the algorithm would never hear of."""
+        missing = [name for name in case.rules.given() if name not in self.settings_taken]
+        if missing:
+            raise InputError(
+                f"graph {case.number} comes with {' and '.join(missing)}, so the algorithm must "
+                "take that as a keyword argument"
+            )
+        return case
 
     def __call__(self, case: Case) -> Comparison:
         try:
@@ -122,12 +122,14 @@ class Referee:
         return Comparison(agreement, method, problem, case if problem else None)
 
     def _answer(self, case: Case) -> Any:
-        graph, speeds = _graph(case), list(case.speeds)
-        settings: dict[str, Any] = {"objective": case.objective, "batch": case.batch}
+        graph, arguments = _graph(case), copy.deepcopy(case.arguments())
+        speeds = arguments.pop("speeds")
+        arguments |= {"objective": case.objective, "batch": case.batch}
         if isinstance(self.algorithm, str):
-            settings |= {"time_limit": self.time_limit, "seed": self.seed, "threads": 1}
-            return solve(graph, speeds, method=self.algorithm, **settings)
-        return self.algorithm(graph, speeds, **{key: settings[key] for key in self.settings_taken})
+            arguments |= {"time_limit": self.time_limit, "seed": self.seed, "threads": 1}
+            return solve(graph, speeds, method=self.algorithm, **arguments)
+        taken = {name: value for name, value in arguments.items() if name in self.settings_taken}
+        return self.algorithm(graph, speeds, **taken)
 
     def _compare(self, case: Case, answer: Any) -> tuple[Agreement, str]:
         ours, proved = _Range(math.inf, math.inf), False
@@ -135,7 +137,8 @@ class Referee:
             return Agreement.DISAGREED, "returned text, not a schedule"
         if answer is not None:
             try:  # on a graph of its own, since the algorithm may have changed the one it had
-                verdict = verify(_graph(case), answer, case.speeds, case.objective, case.batch)
+                model: dict[str, Any] = {"objective": case.objective, "batch": case.batch}
+                verdict = verify(_graph(case), answer, **model, **case.arguments())
             except InputError as error:
                 return Agreement.DISAGREED, str(error)
             if not verdict:
@@ -153,10 +156,10 @@ class Referee:
         return Agreement.PROVED if proved else Agreement.AGREED, ""
 
     def _ask_oracle(self, case: Case) -> tuple[str, _Range]:
-        problem = exact.Problem(case.jobs, case.edges, case.speeds, case.objective, case.batch)
-        names = [self.oracle]
+        problem, names = case.problem(), [self.oracle]
         if self.oracle == "auto":
-            names = ["enumerate", "cpsat"] if case.jobs <= _ENUMERATED_JOBS else ["cpsat"]
+            most = _ENUMERATED_JOBS if problem.is_plain else _ENUMERATED_SIZED_JOBS
+            names = ["enumerate", "cpsat"] if case.jobs <= most else ["cpsat"]
         for name in names:
             try:
                 outcome = ORACLES[name](problem, exact.Limits(self.time_limit))

@@ -1,4 +1,4 @@
-"""Seeded small graphs and speeds that fall under the theorems, on their borders, and outside."""
+"""Seeded small graphs, speeds and rules: under the theorems, on their borders, and outside."""
 
 from __future__ import annotations
 
@@ -11,9 +11,11 @@ from random import Random
 import numpy as np
 
 from chromasched.graphs.generators import random_regular_bipartite
+from chromasched.harness.cases import Rules
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph, build_graph
 from chromasched.model.limits import check_limit
+from chromasched.model.numbers import whole_if_possible
 
 _MAX_GRID = 1_000_000
 _AWKWARD = [Fraction(speed) for speed in (997, 991, 983, "0.3333333333", "1/7", 10**12)]
@@ -80,6 +82,51 @@ def random_speeds(random: Random) -> tuple[Fraction, ...]:
     ]
     speeds = random.choice(patterns)
     return tuple(random.sample(speeds, len(speeds)))
+
+
+# Equal, often tied, spread out, in tenths, and too long for a float.
+_SIZES: list[Callable[[Random], int | Fraction]] = [
+    lambda random: 1,
+    lambda random: random.randint(1, 5),
+    lambda random: random.randint(1, 10),
+    lambda random: random.randint(1, 1000),
+    lambda random: Fraction(random.randint(1, 40), 10),
+    lambda random: Fraction(random.randrange(1, 10**13), 10**13),
+    lambda random: 10**30 + random.randint(0, 5),
+]
+
+
+def random_rules(
+    random: Random, jobs: int, machines: int | None, sizes: list[int | Fraction] | None = None
+) -> Rules:
+    """Draw sizes, unless given, and each other rule at times. `None` machines are as needed."""
+    if not jobs:
+        return Rules()
+    size = random.choice(_SIZES)
+    sizes = sizes or [whole_if_possible(Fraction(size(random))) for _ in range(jobs)]
+
+    def capacity() -> int | Fraction:
+        """The size of some jobs exactly, so that a comparison that is off by a hair shows."""
+        share = random.randint(min(jobs, math.ceil(jobs / (machines or 4))), jobs)
+        return whole_if_possible(Fraction(sum(random.sample(sizes, share))))
+
+    rules = Rules(sizes if set(sizes) != {1} else None)
+    if machines is None:
+        rules = rules._replace(capacities=[capacity()] if random.random() < 0.7 else None)
+    elif random.random() < 0.4:
+        rooms = [capacity(), *random.choice([[], [capacity(), None]])]
+        capacities = [rooms[0], *random.choices(rooms, k=machines - 1)]
+        rules = rules._replace(capacities=random.sample(capacities, machines))
+    if machines is not None and machines > 1 and random.random() < 0.4:
+        bound = sorted(random.sample(range(jobs), random.randint(1, 1 + jobs // 3)))
+        counts = {job: random.randint(1, machines - 1) for job in bound}
+        allowed = {job: sorted(random.sample(range(machines), n)) for job, n in counts.items()}
+        rules = rules._replace(allowed=allowed)
+    if jobs > 1 and random.random() < 0.3:
+        tied = random.sample(range(jobs), random.randint(2, min(jobs, 5)))
+        groups = [tied] if len(tied) < 4 else [tied[:2], tied[2:]]
+        rules = rules._replace(together=sorted(map(sorted, groups)))
+    return rules
 
 
 def speed_grid(machines: int, fastest: int) -> list[tuple[Fraction, ...]]:

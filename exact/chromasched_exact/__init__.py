@@ -1,4 +1,4 @@
-"""Three exact solvers for unit jobs with conflicts: CP-SAT, a MILP and plain enumeration.
+"""Three exact solvers for jobs with conflicts: CP-SAT, a MILP and plain enumeration.
 
 They take plain numbers and edges and import nothing from `chromasched`, so they can check it.
 ortools and PuLP load only when their solver is called.

@@ -42,6 +42,7 @@ class Plan:
 
     def is_tight(self, clique: list[int]) -> bool:
         """Tell whether a clique needs every machine that any of its jobs may take."""
+        self.run.check_time()
         return len(clique) >= int(self.places.allowed[:, clique].any(axis=1).sum())
 
     def _cover_edges(self, known: list[list[int]]) -> Iterator[list[int]]:

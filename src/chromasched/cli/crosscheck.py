@@ -11,7 +11,14 @@ import typer
 from typer import Argument, Option
 
 from chromasched.cli.exits import ExitStatus
-from chromasched.cli.options import JobsOption, JsonOption, OptionGroup, Reading, SeedOption, TimeLimitOption
+from chromasched.cli.options import (
+    JobsOption,
+    JsonOption,
+    OptionGroup,
+    Reading,
+    SeedOption,
+    TimeLimitOption,
+)
 from chromasched.cli.terminal import note, say, say_json, table_lines
 from chromasched.model.errors import InputError
 from chromasched.model.objective import Objective
@@ -33,7 +40,9 @@ _RANDOM = "Random graphs, without FILE"
 class RandomGraphs(OptionGroup):
     family: Annotated[str | None, _option("--family", "NAME", _FAMILIES, _RANDOM)] = None
     count: Annotated[int | None, _option("--count", "N", "How many; 200.", _RANDOM)] = None
-    max_jobs: Annotated[int | None, _option("--max-jobs", "N", "How large; 14, or 10 sized.", _RANDOM)] = None
+    max_jobs: Annotated[
+        int | None, _option("--max-jobs", "N", "How large; 14, or 10 sized.", _RANDOM)
+    ] = None
 
 
 def crosscheck(

@@ -3,21 +3,15 @@
 from __future__ import annotations
 
 import contextlib
-import itertools
 import math
 import numbers
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from fractions import Fraction
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from random import Random
 from typing import Any
 
-import numpy as np
-
 from chromasched.assembly.options import METHODS
-from chromasched.formats import read_all
-from chromasched.harness.comparison import Agreement, Case, Comparison, Referee
+from chromasched.harness.comparison import Agreement, Comparison, Referee
 from chromasched.harness.findings import (
     KEPT_DISAGREEMENTS,
     CrosscheckReport,
@@ -25,14 +19,10 @@ from chromasched.harness.findings import (
     disagreement,
     size_of,
 )
-from chromasched.harness.instances import FAMILIES, random_graph, random_speeds, speed_grid
+from chromasched.harness.instances import FAMILIES
 from chromasched.harness.pool import chunked, run_in_order
 from chromasched.harness.sources import CaseMaker, given_fleets, given_graphs, random_graphs
-from chromasched.model.coerce import as_graph
 from chromasched.model.errors import InputError
-from chromasched.model.fleet import Fleet
-from chromasched.model.graph import ConflictGraph
-from chromasched.model.limits import check_limit
 from chromasched.model.numbers import parse_count
 from chromasched.model.objective import Objective
 from chromasched.search.oracles import ORACLES

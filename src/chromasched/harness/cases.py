@@ -77,6 +77,14 @@ class Case(NamedTuple):
         sizes, allowed, together, capacities = self.rules
         machines = set(range(len(self.speeds)))
         forbidden = [(job, m) for job, own in (allowed or {}).items() for m in machines - set(own)]
-        model = self.speeds, self.objective, self.batch
-        rules = capacities, None, forbidden, sizes, together or ()
-        return exact.Problem(self.jobs, self.edges, *model, *rules)
+        return exact.Problem(
+            self.jobs,
+            self.edges,
+            self.speeds,
+            self.objective,
+            self.batch,
+            capacities,
+            forbidden=forbidden,
+            sizes=sizes,
+            together=together or (),
+        )

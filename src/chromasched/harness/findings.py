@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from chromasched.formats.atomic import atomic_path
-from chromasched.harness.comparison import Agreement, Comparison, Referee
 from chromasched.harness.cases import Case, Rules
+from chromasched.harness.comparison import Agreement, Comparison, Referee
 from chromasched.model.numbers import counted, fraction_text
 
 KEPT_DISAGREEMENTS = 10
@@ -137,7 +137,9 @@ def _job_list(jobs: int, rules: Rules) -> list[str]:
     if rules.together is not None:
         groups = enumerate(rules.together, 1)
         columns["together"] = {job: f"G{number}" for number, group in groups for job in group}
-    rows = [[str(job + 1), *(each.get(job, "") for each in columns.values())] for job in range(jobs)]
+    rows = [
+        [str(job + 1), *(each.get(job, "") for each in columns.values())] for job in range(jobs)
+    ]
     return [",".join(row) for row in [["job", *columns], *rows]] if columns else []
 
 

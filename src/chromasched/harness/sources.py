@@ -55,7 +55,9 @@ def _single_jobs(given: Any) -> Jobs:
     if not isinstance(given, Shipment):
         return as_graph(given)
     if given.classified or (given.quantities != 1).any():
-        raise InputError("crosscheck takes single jobs, not a stock list with classes or quantities")
+        raise InputError(
+            "crosscheck takes single jobs, not a stock list with classes or quantities"
+        )
     return given
 
 

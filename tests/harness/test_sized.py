@@ -5,6 +5,7 @@ import networkx as nx
 import pytest
 
 import chromasched as cs
+from chromasched.cli import main
 from chromasched.harness import comparison
 from tests.harness.test_crosscheck import here
 
@@ -48,10 +49,6 @@ def test_an_algorithm_that_forgets_a_rule_is_caught_and_replays(tmp_path, forgot
 
 @pytest.mark.parametrize("objective", ["makespan", "fewest-machines"])
 def test_a_replay_command_gives_solve_the_same_instance(tmp_path, monkeypatch, objective):
-    from typer.testing import CliRunner
-
-    from chromasched.cli.app import app
-
     calls = []
 
     def broken(graph, speeds, **arguments):
@@ -64,7 +61,7 @@ def test_a_replay_command_gives_solve_the_same_instance(tmp_path, monkeypatch, o
     first, calls[:] = list(calls), []
     for each in report.disagreements:
         words = [*shlex.split(each.replay)[1:], "--workers", "1", "--output", str(tmp_path)]
-        assert CliRunner().invoke(app, words).exit_code == 1
+        assert main(words) == 1
     assert sorted(map(repr, calls)) == sorted(map(repr, first))
 
 

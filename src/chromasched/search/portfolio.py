@@ -15,6 +15,7 @@ from chromasched.search.improve.recolouring import Recolouring
 from chromasched.search.part import Part, Presolver
 from chromasched.search.presolve.groups import merge_groups
 from chromasched.search.presolve.sizes import drop_idle_sizes
+from chromasched.search.prove.branch_and_price.part import BranchAndPricePart
 from chromasched.search.prove.components import Components
 from chromasched.search.prove.cpsat import WholeModel
 from chromasched.search.prove.refutation import Refutation
@@ -34,6 +35,7 @@ PARTS: tuple[type[Part], ...] = (
     ListScheduling,
     LargeClique,
     CliquePartitions,
+    BranchAndPricePart,
     WholeModel,
     Components,
     Refutation,

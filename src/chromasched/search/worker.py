@@ -27,13 +27,16 @@ class Worker:
         self.seed = random_state(search.budget.seed, (self.round, index))
         self._steps = 0
 
-    def proceed(self, steps: int = 1) -> bool:
+    def proceed(self, steps: int = 1, *, certifying: bool = False) -> bool:
         """Begin a stage of so many steps, unless time is up or nothing that it finds could win.
 
-        A stage should take some tens of milliseconds at most.
+        A stage should take some tens of milliseconds at most. A solver's word does not stop a
+        worker that is `certifying`.
         """
         stamp = self.round, self._steps + 1, self.index
         self._steps += max(1, steps)
+        if certifying and not self.incumbent.certified:
+            return not self.budget.spent
         return not self.budget.spent and not self.incumbent.closed_before(stamp)
 
     def yield_ties(self) -> None:

@@ -1,0 +1,21 @@
+"""From a partition of the jobs to a schedule."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from chromasched.model.arrays import Flags, Floats, Ints
+
+
+def assign_sets(sets: Flags, costs: Floats) -> Ints | None:
+    """Give each set its own machine at the least total of `costs[set, machine]`, if any is finite."""
+    from scipy.optimize import linear_sum_assignment
+
+    if len(sets) > costs.shape[1]:
+        return None
+    try:
+        machines = linear_sum_assignment(costs)[1]
+    except ValueError:
+        return None
+    schedule: Ints = machines[sets.argmax(axis=0)].astype(np.int32)
+    return schedule

@@ -1,0 +1,124 @@
+"""Solve a node's relaxation: price heuristically while that works, and then exactly."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from chromasched.model.arrays import Flags, Ints
+from chromasched.model.problem import is_stronger
+from chromasched.runtime.randomness import advance
+from chromasched.search.prove.branch_and_price.master import TOLERANCE, Duals, Master, Proof
+from chromasched.search.prove.branch_and_price.pricing.by_load import price_by_load
+from chromasched.search.prove.branch_and_price.pricing.knapsack import price_knapsack
+from chromasched.search.prove.branch_and_price.pricing.local_search import improve_sets
+from chromasched.search.prove.branch_and_price.pricing.problem import (
+    NO_LIMIT,
+    PricingProblem,
+    Steps,
+)
+
+
+@dataclass(frozen=True)
+class GenerationTuning:
+    # Local search makes so many moves from each of so many sets.
+    moves: int = 12
+    starts: int = 60
+    # It makes this many times the moves before an exact search that is dearer than that.
+    second_try: int = 10
+    # The most sets that one pass of local search adds.
+    sets_a_pass: int = 30
+    # An exact search that has found a set stops after so many steps.
+    patience: int = 100_000
+    # Up to this many jobs the exact search alone is quicker.
+    tiny: int = 24
+    # The share of a node's gap that its bound may give away, to end the tailing off.
+    closeness: float = 0.03
+    # The most steps for a pricing search in a dive, which needs no proof.
+    dive_steps: int = 300_000
+
+
+TUNING = GenerationTuning()
+
+
+class ColumnGeneration:
+    """`hardness` is the number of steps that the latest exact search has taken so far."""
+
+    def __init__(self, seed: int):
+        self._state, self._random = seed, np.random.default_rng(seed)
+        self.hardness = 0
+
+    def run(self, master: Master, *, converge: bool, prove: bool = True) -> Steps[Proof | None]:
+        """Return the best proof found. Unless told to `converge`, stop once none can close."""
+        best: Proof | None = None
+        while True:
+            master.forget_unused()
+            yield master.solve()
+            if master.beats_cutoff and not converge:
+                return best
+            duals = master.duals(TUNING.closeness)
+            weights = master.node.merged(duals.weights)
+            added, decisive = yield from self._by_local_search(master, duals, weights)
+            if decisive:
+                continue
+            limit = math.inf if prove else TUNING.dive_steps
+            ended, more = yield from self._exactly(master, duals, weights, limit)
+            if ended or not more:
+                proof = master.proof(duals) if ended and prove else None
+                if proof and (best is None or is_stronger(proof.bound, best.bound)):
+                    best = proof
+                if best and not is_stronger(master.cutoff, best.bound):
+                    return best
+            if not more and (not prove or master.beats_cutoff or not added):
+                if not master.raise_penalty():
+                    return best
+
+    def _by_local_search(self, master: Master, duals: Duals, weights: Ints) -> Steps[tuple[int, bool]]:
+        """Return how many sets were added, and whether one of them exceeds the margin."""
+        added, decisive, spent = 0, False, 0
+        for moves in (TUNING.moves, TUNING.second_try * TUNING.moves):
+            if len(weights) <= TUNING.tiny or decisive or self.hardness < TUNING.second_try * spent:
+                break
+            for problem in duals.problems:
+                starts = self._starts(master, problem, weights, len(duals.problems))
+                self._state = advance(self._state)
+                sets, excess, steps = improve_sets(master.node, weights, problem, starts, moves, self._state)
+                best = np.argsort(-excess, kind="stable")[: TUNING.sets_a_pass]
+                best = best[excess[best] > 0]
+                new = master.add(sets[best][:, master.node.leader], problem.machine_class)
+                added, spent = added + new, spent + steps
+                decisive |= bool(new and excess[best[0]] > duals.margin)
+                yield steps + 15_000
+        return added, decisive
+
+    def _starts(self, master: Master, problem: PricingProblem, weights: Ints, rivals: int) -> Flags:
+        """Return sets in use, which have no reduced cost, and single jobs if those are too few."""
+        count = max(8, TUNING.starts // rivals)
+        used = np.flatnonzero((master.amounts > TOLERANCE) & (master.classes == problem.machine_class))
+        sets = master.sets[self._random.permutation(used)[:count]]
+        singles = np.zeros((max(2, count // 2 - len(sets)), len(weights)), np.bool_)
+        jobs = np.argsort(-weights * problem.jobs * self._random.random(len(weights)))[: len(singles)]
+        singles[np.arange(len(jobs)), jobs] = True
+        return np.vstack((sets, singles))
+
+    def _exactly(self, master: Master, duals: Duals, weights: Ints, limit: float) -> Steps[tuple[bool, int]]:
+        """Return whether every search ended, and how many sets they added."""
+        node, all_ended, added, self.hardness = master.node, True, 0, 0
+        for problem in duals.problems:
+            problem.limits += duals.margin * ((problem.limits >= 0) & (problem.limits < NO_LIMIT))
+            price = price_by_load if problem.by_load else price_knapsack
+            search = price(node, weights, problem, TUNING.patience, limit)
+            try:
+                while True:
+                    steps = next(search)
+                    self.hardness += steps
+                    yield steps
+            except StopIteration as stop:
+                ended, sets = stop.value
+            if len(sets) and problem.monotone and len(weights) > TUNING.tiny:
+                sets = improve_sets(node, weights, problem, sets, 0, self._state)[0]
+            added += master.add(sets[:, node.leader], problem.machine_class)
+            all_ended &= ended
+        return all_ended, added

@@ -1,0 +1,236 @@
+"""The restricted master problem on HiGHS: a row for each job, and a column for each known set."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+
+from chromasched.model.arrays import Flags, Floats, Ints
+from chromasched.model.tree import Leaf
+from chromasched.search.prove.branch_and_price.pricing.problem import PricingProblem
+from chromasched.search.prove.branch_and_price.subproblem import Root, Subproblem
+
+_PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1
+# Amounts and reduced costs below this are rounding noise.
+TOLERANCE = 1e-7
+
+
+@dataclass(frozen=True)
+class MasterTuning:
+    # Once there are more sets than this for each row, the longest unused half is deleted.
+    sets_a_row: int = 6
+    fewest_sets: int = 300
+    # The cost of a solve in steps: a fixed part, and parts for each entry of the matrix.
+    steps_a_solve: int = 30_000
+    steps_an_entry: float = 2.0
+    steps_an_entry_an_iteration: float = 0.25
+
+
+TUNING = MasterTuning()
+
+
+@dataclass(eq=False)
+class Duals:
+    """The duals in integers. Each set may exceed its limit by `margin`, at no loss that matters."""
+
+    weights: Ints
+    problems: list[PricingProblem]
+    margin: int
+
+
+class Proof(NamedTuple):
+    """A leaf, and the bound that it proves for its node. `None` says that no schedule exists."""
+
+    bound: Fraction | None
+    leaf: Leaf
+
+
+class LpFailure(Exception):  # noqa: N818
+    """HiGHS could not solve the master. The node stays open, so no claim depends on it."""
+
+
+class Master:
+    """Looks for a schedule of less than `cutoff`. A subclass adds the rows for the machines.
+
+    After `solve`, `amounts[c]` is how much of `sets[c]` is used, on machines of `classes[c]`.
+    Sets come and go, but each keeps its entry of `serials`.
+    """
+
+    def __init__(self, root: Root, cutoff: Fraction | None, penalty: float):
+        self.root, self.cutoff, self.node = root, cutoff, Subproblem(root, ())
+        self.sets: Flags = np.zeros((0, len(root)), np.bool_)
+        self.classes: Ints = np.zeros(0, np.int64)
+        self.amounts: Floats = np.zeros(0)
+        self.serials: Ints = np.zeros(0, np.int64)
+        self._added = 0
+        self.value = self.uncovered = 0.0
+        self._values: Floats = np.zeros(0)
+        self._duals: Floats = np.zeros(0)
+        self._columns: Ints = np.zeros(0, np.int32)
+        self._last_used: Ints = np.zeros(0, np.int64)
+        self._enabled: Flags = np.zeros(0, np.bool_)
+        self._fixed: Flags = np.zeros(0, np.bool_)
+        self._known: set[bytes] = set()
+        self._solves, self._strategy, self._penalty = 0, _DUAL_SIMPLEX, penalty
+        self._lp = highspy.Highs()
+        for option, value in (
+            ("output_flag", False),
+            ("presolve", "off"),
+            ("simplex_scale_strategy", 0),
+            ("dual_feasibility_tolerance", 1e-9),
+            ("simplex_iteration_limit", 100 * (len(root) + 100)),
+        ):
+            self._lp.setOptionValue(option, value)
+        # Costly slack in each job's row keeps the master feasible.
+        jobs = self._add_rows(len(root), 1.0)
+        self._add_columns(np.full(len(root), penalty), jobs, jobs, np.ones(len(root)))
+
+    # What a subclass supplies.
+
+    @property
+    def beats_cutoff(self) -> bool:
+        """Whether the sets in hand already show that the relaxation cannot close the node."""
+        raise NotImplementedError
+
+    def duals(self, closeness: float) -> Duals:
+        """Where the node cannot be closed, the margin may cost `closeness` of its gap."""
+        raise NotImplementedError
+
+    def proof(self, duals: Duals) -> Proof | None:
+        """Return what duals prove, once an exact pricer has made all their limits true."""
+        raise NotImplementedError
+
+    def schedule(self, sets: Flags) -> Ints | None:
+        """Give machines to disjoint sets that hold all jobs."""
+        raise NotImplementedError
+
+    def _machine_rows(self, machine_class: int, load: int) -> list[int] | None:
+        """Return the rows from which a set takes 1, or `None` if no machine can hold it."""
+        raise NotImplementedError
+
+    # The columns.
+
+    def restrict(self, node: Subproblem, fixed: Sequence[int] = ()) -> None:
+        """Use only the sets that a node admits. Those with the serials `fixed` must be used."""
+        self.node, self._strategy = node, _DUAL_SIMPLEX
+        enabled, forced = self._usable(node), np.isin(self.serials, fixed)
+        enabled |= forced
+        changed = np.flatnonzero((enabled != self._enabled) | (forced != self._fixed))
+        self._bound_columns(self._columns[changed], enabled[changed], forced[changed])
+        self._enabled, self._fixed = enabled, forced
+
+    def _usable(self, node: Subproblem) -> Flags:
+        return node.admits(self.sets)
+
+    def add(self, sets: Flags, machine_class: int) -> int:
+        """Add the sets that are new, and return their number. The node must admit them."""
+        kept, machine_rows = [], []
+        loads, packed = (sets @ self.root.sizes).tolist(), np.packbits(sets, axis=1)
+        for index, load in enumerate(loads):
+            key = packed[index].tobytes() + machine_class.to_bytes(2)
+            if load and key not in self._known:
+                rows = self._machine_rows(machine_class, load)
+                if rows is not None:
+                    self._known.add(key)
+                    kept.append(index)
+                    machine_rows.append(rows)
+        if kept:
+            self._add_sets(sets[kept], machine_class, np.array(machine_rows))
+        return len(kept)
+
+    def _add_sets(self, sets: Flags, machine_class: int, machine_rows: Ints) -> None:
+        count = len(sets)
+        owners, jobs = np.nonzero(sets)
+        columns = self._add_columns(
+            np.zeros(count),
+            np.concatenate((owners, np.arange(count).repeat(machine_rows.shape[1]))),
+            np.concatenate((jobs, machine_rows.reshape(-1))),
+            np.concatenate((np.ones(len(jobs)), -np.ones(machine_rows.size))),
+        )
+        self.sets = np.vstack((self.sets, sets))
+        self.classes = np.append(self.classes, np.full(count, machine_class))
+        self.amounts = np.append(self.amounts, np.zeros(count))
+        self.serials = np.append(self.serials, self._added + np.arange(count))
+        self._added += count
+        self._columns = np.append(self._columns, columns)
+        self._last_used = np.append(self._last_used, np.full(count, self._solves))
+        self._enabled = np.append(self._enabled, np.ones(count, np.bool_))
+        self._fixed = np.append(self._fixed, np.zeros(count, np.bool_))
+
+    def forget_unused(self) -> None:
+        """Keep the master small, since HiGHS passes over all of it in each iteration."""
+        most = max(TUNING.fewest_sets, TUNING.sets_a_row * len(self.root))
+        if len(self.sets) <= most:
+            return
+        basis = self._lp.getBasicVariables()[1]
+        self._last_used[np.isin(self._columns, basis) | self._fixed] = self._solves + 1
+        stale = np.argsort(self._last_used, kind="stable")[: len(self.sets) - most // 2]
+        stale = np.sort(stale[self._last_used[stale] < self._solves])
+        for row, machine_class in zip(np.packbits(self.sets[stale], axis=1), self.classes[stale].tolist(), strict=True):
+            self._known.remove(row.tobytes() + machine_class.to_bytes(2))
+        deleted, kept = self._columns[stale], np.delete(np.arange(len(self.sets)), stale)
+        self._lp.deleteCols(len(deleted), deleted)
+        self._renumber(deleted)
+        self.sets, self.classes, self.amounts = self.sets[kept], self.classes[kept], self.amounts[kept]
+        self._columns, self._last_used = self._columns[kept], self._last_used[kept]
+        self._enabled, self._fixed = self._enabled[kept], self._fixed[kept]
+        self.serials = self.serials[kept]
+
+    def _renumber(self, deleted: Ints) -> None:
+        self._columns = (self._columns - np.searchsorted(deleted, self._columns)).astype(np.int32)
+
+    # The solver.
+
+    def solve(self) -> int:
+        """Solve from the last basis, and return about how many steps that took."""
+        lp = self._lp
+        lp.setOptionValue("simplex_strategy", self._strategy)
+        lp.run()
+        if lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            lp.clearSolver()
+            lp.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
+            lp.run()
+            if lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+                raise LpFailure
+        solution = lp.getSolution()
+        self._values, self._duals = np.array(solution.col_value), np.array(solution.row_dual)
+        self.value, self.amounts = lp.getObjectiveValue(), self._values[self._columns]
+        self.uncovered = float(self._values[: len(self.root)].sum())
+        self._solves, self._strategy = self._solves + 1, _PRIMAL_SIMPLEX
+        self._last_used[self.amounts > TOLERANCE] = self._solves
+        iterations, entries = lp.getInfoValue("simplex_iteration_count")[1], lp.getNumNz()
+        effort = TUNING.steps_an_entry + TUNING.steps_an_entry_an_iteration * iterations
+        return TUNING.steps_a_solve + int(effort * (entries + 10 * len(self._duals)))
+
+    def raise_penalty(self) -> bool:
+        """Make slack dearer, if that is all that covers some job. Tell whether it did."""
+        if self.uncovered < TOLERANCE or self._penalty > 1e5:
+            return False
+        self._penalty *= 30
+        jobs = np.arange(len(self.root), dtype=np.int32)
+        self._lp.changeColsCost(len(jobs), jobs, np.full(len(jobs), self._penalty))
+        return True
+
+    def _add_rows(self, count: int, lower: float, upper: float = np.inf) -> Ints:
+        first, none = self._lp.getNumRow(), np.zeros(0, np.int32)
+        bounds = np.full(count, lower), np.full(count, upper)
+        self._lp.addRows(count, *bounds, 0, np.zeros(count, np.int32), none, np.zeros(0))
+        return np.arange(first, first + count)
+
+    def _add_columns(self, costs: Floats, owners: Ints, rows: Ints, values: Floats) -> Ints:
+        """Entry e lies in new column `owners[e]`. Return the new columns' numbers."""
+        first, count, order = self._lp.getNumCol(), len(costs), np.argsort(owners, kind="stable")
+        starts = np.searchsorted(owners[order], np.arange(count)).astype(np.int32)
+        entries = len(order), starts, rows[order].astype(np.int32), values[order]
+        self._lp.addCols(count, costs, np.zeros(count), np.full(count, np.inf), *entries)
+        return np.arange(first, first + count, dtype=np.int32)
+
+    def _bound_columns(self, columns: Ints, enabled: Flags, forced: Flags | None = None) -> None:
+        lower = np.zeros(len(columns)) if forced is None else forced.astype(np.float64)
+        upper = np.where(enabled, np.inf, 0.0)
+        self._lp.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)

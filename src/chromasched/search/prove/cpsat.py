@@ -13,6 +13,7 @@ import chromasched_exact as exact
 from chromasched.model.problem import Problem
 from chromasched.search.oracles import ExactModel
 from chromasched.search.part import Part, Round, Task
+from chromasched.search.prove.branch_and_price.part import proves_optima
 from chromasched.search.state import CutPool, Search
 from chromasched.search.worker import Worker
 
@@ -26,8 +27,8 @@ class CpSatTuning:
     # The same for building and presolving one variable or constraint.
     steps_an_entry: int = 200
     largest_model: int = 400_000
-    # Up to this many jobs CP-SAT usually finishes sooner than numba starts.
-    tiny: int = 48
+    # Up to this many jobs, CP-SAT on a sum of sized jobs usually ends sooner than numba starts.
+    tiny: int = 14
     tiny_work: float = 0.3
     most_machines_for_pairs: int = 12
     largest_coefficient: int = 1000
@@ -43,13 +44,13 @@ class WholeModel(Part):
 
     def tasks(self, this_round: Round) -> list[Task]:
         problem = self.search.problem
-        if len(problem) <= TUNING.tiny and this_round.number == 1:
-            return [Task(partial(self._solve, TUNING.tiny_work))]
+        if len(problem) <= TUNING.tiny and this_round.number == 1 and not proves_optima(problem):
+            return [Task(self._solve, TUNING.tiny_work * TUNING.steps_a_work / this_round.effort)]
         waiting = this_round.stalled or self.search.incumbent.best is None
         due = this_round.long and waiting and repays_building(problem, this_round.effort)
-        return [Task(partial(self._solve, 0.0))] if due else []
+        return [Task(self._solve)] if due else []
 
-    def _solve(self, least_work: float, worker: Worker) -> None:
+    def _solve(self, worker: Worker) -> None:
         hint, pool = worker.start.schedule if worker.start else None, self.search.pool
         needed = _on_needed_machines(worker.problem, 0 if hint is None else int(hint.max()) + 1)
         model = ExactModel(needed)
@@ -59,7 +60,7 @@ class WholeModel(Part):
             cliques=[model.firsts[clique] for clique in pool.cliques],
             load_cuts=_load_cuts(pool, len(needed.machines)),
         )
-        limits = limits_for(worker, max(least_work, work_of(worker)))
+        limits = limits_for(worker, work_of(worker))
         trust = partial(worker.incumbent.trust, solver="cpsat")
         limits = replace(limits, on_progress=lambda _, bound: trust(bound))
         try:

@@ -8,7 +8,7 @@ from chromasched.model.arrays import Flags, Floats, Ints
 
 
 def assign_sets(sets: Flags, costs: Floats) -> Ints | None:
-    """Give each set its own machine at the least total of `costs[set, machine]`, if any is finite."""
+    """Give each set its own machine, at the least finite total of `costs[set, machine]`."""
     from scipy.optimize import linear_sum_assignment
 
     if len(sets) > costs.shape[1]:

@@ -21,7 +21,11 @@ def on_load(master: Master) -> LoadBranch | None:
     balance = np.minimum(below, 1 - below)
     score = balance.max(axis=1)
     if score.max() > WHOLE:
-        machine = int(np.argmax(score * 0.6 ** np.arange(len(score)) * (score > WHOLE) + 1e-200 * (score > WHOLE)))
+        machine = int(
+            np.argmax(
+                score * 0.6 ** np.arange(len(score)) * (score > WHOLE) + 1e-200 * (score > WHOLE)
+            )
+        )
         return LoadBranch(machine, int(balance[machine].argmax()))
     if master.beats_cutoff:
         return None

@@ -71,11 +71,13 @@ class ColumnGeneration:
                     best = proof
                 if best and not is_stronger(master.cutoff, best.bound):
                     return best
-            if not more and (not prove or master.beats_cutoff or not added):
-                if not master.raise_penalty():
-                    return best
+            converged = not more and (not prove or master.beats_cutoff or not added)
+            if converged and not master.raise_penalty():
+                return best
 
-    def _by_local_search(self, master: Master, duals: Duals, weights: Ints) -> Steps[tuple[int, bool]]:
+    def _by_local_search(
+        self, master: Master, duals: Duals, weights: Ints
+    ) -> Steps[tuple[int, bool]]:
         """Return how many sets were added, and whether one of them exceeds the margin."""
         added, decisive, spent = 0, False, 0
         for moves in (TUNING.moves, TUNING.second_try * TUNING.moves):
@@ -84,7 +86,9 @@ class ColumnGeneration:
             for problem in duals.problems:
                 starts = self._starts(master, problem, weights, len(duals.problems))
                 self._state = advance(self._state)
-                sets, excess, steps = improve_sets(master.node, weights, problem, starts, moves, self._state)
+                sets, excess, steps = improve_sets(
+                    master.node, weights, problem, starts, moves, self._state
+                )
                 best = np.argsort(-excess, kind="stable")[: TUNING.sets_a_pass]
                 best = best[excess[best] > 0]
                 new = master.add(sets[best][:, master.node.leader], problem.machine_class)
@@ -96,14 +100,20 @@ class ColumnGeneration:
     def _starts(self, master: Master, problem: PricingProblem, weights: Ints, rivals: int) -> Flags:
         """Return sets in use, which have no reduced cost, and single jobs if those are too few."""
         count = max(8, TUNING.starts // rivals)
-        used = np.flatnonzero((master.amounts > TOLERANCE) & (master.classes == problem.machine_class))
+        used = np.flatnonzero(
+            (master.amounts > TOLERANCE) & (master.classes == problem.machine_class)
+        )
         sets = master.sets[self._random.permutation(used)[:count]]
         singles = np.zeros((max(2, count // 2 - len(sets)), len(weights)), np.bool_)
-        jobs = np.argsort(-weights * problem.jobs * self._random.random(len(weights)))[: len(singles)]
+        jobs = np.argsort(-weights * problem.jobs * self._random.random(len(weights)))[
+            : len(singles)
+        ]
         singles[np.arange(len(jobs)), jobs] = True
         return np.vstack((sets, singles))
 
-    def _exactly(self, master: Master, duals: Duals, weights: Ints, limit: float) -> Steps[tuple[bool, int]]:
+    def _exactly(
+        self, master: Master, duals: Duals, weights: Ints, limit: float
+    ) -> Steps[tuple[bool, int]]:
         """Return whether every search ended, and how many sets they added."""
         node, all_ended, added, self.hardness = master.node, True, 0, 0
         for problem in duals.problems:

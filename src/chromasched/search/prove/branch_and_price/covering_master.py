@@ -35,7 +35,9 @@ class CoveringMaster(Master):
             if root.problem.allowed is not None:
                 self._rooms = list(machines.capacities)
         elif cutoff is not None and machines.batch:
-            longest = [min(work, root.problem.volume) for work in machines.work_by(cutoff, strictly=True)]
+            longest = [
+                min(work, root.problem.volume) for work in machines.work_by(cutoff, strictly=True)
+            ]
             jobs = self.class_jobs[class_of] & (root.problem.peaks <= np.array(longest)[:, None])
             self.class_jobs, class_of = np.unique(jobs, axis=0, return_inverse=True)
         self._machine_kinds = list(zip(class_of.tolist(), self._rooms, strict=True))
@@ -45,7 +47,9 @@ class CoveringMaster(Master):
         supply = np.array([*map(numbers.get, self._kinds), self._most_used], np.float64)
         self._add_columns(np.ones(1), np.zeros(len(supply), int), np.array(self._rows), supply)
         # A set counts against the least room that holds it, and may borrow from the next.
-        lenders = [k for k in range(1, len(self._kinds)) if self._kinds[k - 1][0] == self._kinds[k][0]]
+        lenders = [
+            k for k in range(1, len(self._kinds)) if self._kinds[k - 1][0] == self._kinds[k][0]
+        ]
         rows = self._rows[0] + np.array(lenders, int).repeat(2) - np.tile([1, 0], len(lenders))
         owners = np.arange(len(lenders)).repeat(2)
         self._add_columns(np.zeros(len(lenders)), owners, rows, np.tile([1.0, -1.0], len(lenders)))
@@ -78,7 +82,9 @@ class CoveringMaster(Master):
             allowed = node.leaders_within(self.class_jobs[machine_class])
             if self.root.problem.unit_members:
                 table = np.maximum.accumulate(limits[kinds]).repeat(np.diff(rooms, prepend=-1))
-                problems.append(PricingProblem(machine_class, allowed, rooms[-1], table, True, True))
+                problems.append(
+                    PricingProblem(machine_class, allowed, rooms[-1], table, True, True)
+                )
             else:
                 problems += [
                     PricingProblem(machine_class, allowed, room, limits[[kind]], False, True)
@@ -100,7 +106,9 @@ class CoveringMaster(Master):
         """Return each machine's limit, up to the last machine with room."""
         if self.root.problem.unit_members:
             tables = {problem.machine_class: problem.limits for problem in problems}
-            limits = [int(tables[machine_class][: room + 1].max()) for machine_class, room in self._kinds]
+            limits = [
+                int(tables[machine_class][: room + 1].max()) for machine_class, room in self._kinds
+            ]
         else:
             limits = [int(problem.limits[0]) for problem in problems]
         for kind in reversed(range(len(limits) - 1)):
@@ -115,7 +123,7 @@ class CoveringMaster(Master):
 
     def schedule(self, sets: Flags) -> Ints | None:
         classes = [machine_class for machine_class, _ in self._machine_kinds]
-        barred = (sets[:, None, :] & ~self.class_jobs).any(axis=2)[:, classes]
+        barred = (sets @ ~self.class_jobs.T)[:, classes]
         barred |= (sets @ self.root.sizes)[:, None] > np.array(self._rooms)
         ranks = np.arange(len(classes), dtype=np.float64)
         return assign_sets(sets, np.where(barred, np.inf, ranks))

@@ -1,4 +1,4 @@
-"""Diving: fix the set that the master uses most, price again, and repeat until all jobs are placed."""
+"""Diving: fix the set that the master uses most, and price again, until all jobs are placed."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ def dive(
     while True:
         fixed = [serial for step in path for serial in step]
         node = Subproblem(master.root, ())
-        node.alive = ~master.sets[np.isin(master.serials, fixed)].any(axis=0)
+        node.alive &= ~master.sets[np.isin(master.serials, fixed)].any(axis=0)
         master.restrict(node, fixed)
         try:
             yield from generation.run(master, converge=False, prove=False)

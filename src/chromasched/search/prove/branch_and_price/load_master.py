@@ -42,9 +42,9 @@ class LoadMaster(Master):
         self._unit = cutoff / self._volume
         loads = np.arange(max(machines.capacities) + 1)
         self._work = loads if machines.batch else loads * (loads + 1) // 2
-        ceiling = 4 * self._volume  # any cost above the cutoff is as good as infinite
+        ceiling = Fraction(4 * self._volume)  # any cost above the cutoff is as good as infinite
         times = [float(min(1 / (speed * self._unit), ceiling)) for speed in machines.speeds]
-        self._costs = np.minimum(np.outer(times, self._work), ceiling)
+        self._costs = np.minimum(np.outer(times, self._work), float(ceiling))
         self._choice_rows = self._add_rows(len(machines), 1.0, 1.0)
         self._volume_row = int(self._add_rows(1, -self._volume)[0])
         self._level_rows = np.full((len(root.class_jobs), len(loads)), -1)
@@ -76,7 +76,10 @@ class LoadMaster(Master):
         if self._level_rows[machine_class, load] < 0:
             # Loads mostly fall with speed, so only so many machines are likely to hold this one.
             wanted = np.zeros(self._costs.shape, np.bool_)
-            wanted[np.flatnonzero(self.root.class_of == machine_class)[: 1 + self._volume // load], load] = True
+            wanted[
+                np.flatnonzero(self.root.class_of == machine_class)[: 1 + self._volume // load],
+                load,
+            ] = True
             self._add_choices(wanted)
         return [int(self._level_rows[machine_class, load])]
 
@@ -89,7 +92,11 @@ class LoadMaster(Master):
             if self._level_rows[level] < 0:
                 self._level_rows[level] = self._add_rows(1, 0.0)[0]
         count, ones = len(machines), np.ones(len(machines))
-        rows = self._choice_rows[machines], self._level_rows[classes, loads], np.full(count, self._volume_row)
+        rows = (
+            self._choice_rows[machines],
+            self._level_rows[classes, loads],
+            np.full(count, self._volume_row),
+        )
         columns = self._choices[machines, loads] = self._add_columns(
             self._costs[machines, loads],
             np.tile(np.arange(count), 3),
@@ -104,9 +111,9 @@ class LoadMaster(Master):
         self._choices -= np.searchsorted(deleted, self._choices).astype(np.int32)
 
     def solve(self) -> int:
-        steps = 0
+        steps: int = 0
         while True:
-            steps += super().solve() + self._costs.size
+            steps += super().solve() + int(self._costs.size)
             rows, duals = self._level_rows[self.root.class_of], self._duals
             reduced = self._costs + duals[self._volume_row] * np.arange(len(self._work))
             reduced -= duals[self._choice_rows, None] + duals[rows]
@@ -131,12 +138,16 @@ class LoadMaster(Master):
         root, jobs = self.root, len(self.root)
         prices, shift = np.maximum(self._duals[:jobs], 0), max(self._duals[self._volume_row], 0)
         # Rounding should cost far less than the step between two values of the objective.
-        fine = max(_LEAST_SCALE, 2**8 * self._volume**2 * self._unit / root.machines.time_unit)
+        fine = max(
+            Fraction(_LEAST_SCALE), 2**8 * self._volume**2 * self._unit / root.machines.time_unit
+        )
         per_unit = min(fine, Fraction(_LARGEST_WEIGHT / max(prices.max(), shift, 1)))
         ratio = per_unit / self._unit
         scale = Fraction(2) ** (ratio.numerator.bit_length() - ratio.denominator.bit_length())
         factor = float(scale * self._unit)
-        times = np.array([min(scale // speed, _LARGEST_COST) for speed in root.machines.speeds])[:, None]
+        times = np.array([min(scale // speed, _LARGEST_COST) for speed in root.machines.speeds])[
+            :, None
+        ]
         costs = times * np.minimum(self._work, _LARGEST_COST // np.maximum(times, 1))
         charges = costs + round(shift * factor) * np.arange(len(self._work))
         rents = np.rint(self._duals[self._choice_rows] * factor).astype(np.int64)
@@ -147,9 +158,11 @@ class LoadMaster(Master):
             table[0] = 0
             room = int(np.flatnonzero(table < NO_LIMIT)[-1])
             within = self.node.leaders_within(allowed)
-            problems.append(PricingProblem(machine_class, within, room, table[: room + 1], True, False))
+            problems.append(
+                PricingProblem(machine_class, within, room, table[: room + 1], True, False)
+            )
         spare = 0.99 * self._excess if self._excess > 0 else -closeness * self._excess
-        margin = int(spare * factor) // min(len(rents), jobs)
+        margin = int(spare * factor) // len(rents)
         weights = np.rint(prices * factor).astype(np.int64)
         return _LoadDuals(weights, problems, margin, scale, round(shift * factor), charges)
 
@@ -164,13 +177,15 @@ class LoadMaster(Master):
         total = int(duals.weights.sum()) - duals.shift * self._volume + sum(least.tolist())
         step = self.root.machines.time_unit
         bound = None if least.max() == NO_LIMIT else math.ceil(total / duals.scale / step) * step
-        listed = tuple(tuple(tables[p.machine_class, : p.room + 1].tolist()) for p in duals.problems)
+        listed = tuple(
+            tuple(tables[p.machine_class, : p.room + 1].tolist()) for p in duals.problems
+        )
         table_of = tuple(self.root.class_of.tolist()) if len(listed) > 1 else ()
         return Proof(bound, Leaf(duals.weights, duals.scale, tables=listed, table_of=table_of))
 
     def schedule(self, sets: Flags) -> Ints | None:
         root, loads = self.root, sets @ self.root.sizes
-        barred = (sets[:, None, :] & ~root.class_jobs).any(axis=2)[:, root.class_of]
+        barred = (sets @ ~root.class_jobs.T)[:, root.class_of]
         barred |= ~self._in_range[:, loads].T
         # A machine that must hold something comes before any cost.
         urgency = 8.0 * self._volume * len(sets) * ~self._in_range[:, 0]

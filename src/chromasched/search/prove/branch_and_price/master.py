@@ -171,12 +171,18 @@ class Master:
         self._last_used[np.isin(self._columns, basis) | self._fixed] = self._solves + 1
         stale = np.argsort(self._last_used, kind="stable")[: len(self.sets) - most // 2]
         stale = np.sort(stale[self._last_used[stale] < self._solves])
-        for row, machine_class in zip(np.packbits(self.sets[stale], axis=1), self.classes[stale].tolist(), strict=True):
+        for row, machine_class in zip(
+            np.packbits(self.sets[stale], axis=1), self.classes[stale].tolist(), strict=True
+        ):
             self._known.remove(row.tobytes() + machine_class.to_bytes(2))
         deleted, kept = self._columns[stale], np.delete(np.arange(len(self.sets)), stale)
         self._lp.deleteCols(len(deleted), deleted)
         self._renumber(deleted)
-        self.sets, self.classes, self.amounts = self.sets[kept], self.classes[kept], self.amounts[kept]
+        self.sets, self.classes, self.amounts = (
+            self.sets[kept],
+            self.classes[kept],
+            self.amounts[kept],
+        )
         self._columns, self._last_used = self._columns[kept], self._last_used[kept]
         self._enabled, self._fixed = self._enabled[kept], self._fixed[kept]
         self.serials = self.serials[kept]
@@ -220,6 +226,7 @@ class Master:
         first, none = self._lp.getNumRow(), np.zeros(0, np.int32)
         bounds = np.full(count, lower), np.full(count, upper)
         self._lp.addRows(count, *bounds, 0, np.zeros(count, np.int32), none, np.zeros(0))
+        self._duals = np.append(self._duals, np.zeros(count))
         return np.arange(first, first + count)
 
     def _add_columns(self, costs: Floats, owners: Ints, rows: Ints, values: Floats) -> Ints:
@@ -228,6 +235,7 @@ class Master:
         starts = np.searchsorted(owners[order], np.arange(count)).astype(np.int32)
         entries = len(order), starts, rows[order].astype(np.int32), values[order]
         self._lp.addCols(count, costs, np.zeros(count), np.full(count, np.inf), *entries)
+        self._values = np.append(self._values, np.zeros(count))
         return np.arange(first, first + count, dtype=np.int32)
 
     def _bound_columns(self, columns: Ints, enabled: Flags, forced: Flags | None = None) -> None:

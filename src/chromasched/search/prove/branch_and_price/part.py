@@ -44,6 +44,10 @@ def within_reach(problem: Problem) -> bool:
     return problem.single and problem.narrow and 0 < units <= TUNING.most_jobs
 
 
+def proves_optima(problem: Problem) -> bool:
+    return within_reach(problem) and (problem.unit_members or not problem.machines.summed)
+
+
 class BranchAndPricePart(Part):
     certifies = True
 
@@ -59,16 +63,24 @@ class BranchAndPricePart(Part):
         solver = self._solver
         if solver is None or len(self.search.problem) <= TUNING.tiny:
             return not (solver and solver.finished) and len(self.search.problem) <= TUNING.tiny
-        return not solver.finished and solver.steps < TUNING.unasked_effort and solver.hardness < TUNING.easy
+        return (
+            not solver.finished
+            and solver.steps < TUNING.unasked_effort
+            and solver.hardness < TUNING.easy
+        )
 
     def tasks(self, this_round: Round) -> list[Task]:
         problem, solver = self.search.problem, self._solver
         if len(problem) <= TUNING.tiny:
-            share = max(TUNING.share, TUNING.tiny_effort / this_round.effort) * (this_round.number > 0)
+            share = max(TUNING.share, TUNING.tiny_effort / this_round.effort) * (
+                this_round.number > 0
+            )
         elif this_round.effort < TUNING.effort_a_pair * len(problem) ** 2:
             share = 0
         else:
-            hopeless = solver and solver.hardness > TUNING.hopeless and not self.search.incumbent.closed
+            hopeless = (
+                solver and solver.hardness > TUNING.hopeless and not self.search.incumbent.closed
+            )
             share = TUNING.small_share if hopeless else TUNING.share
         certified = self.search.incumbent.certified_bound
         if not share or certified is None or (solver and solver.finished):
@@ -87,7 +99,11 @@ class BranchAndPricePart(Part):
         if worker.start is not None:
             solver.offer(worker.start.schedule)
         end, offered, reported = solver.steps + worker.effort, solver.value, solver.steps
-        while solver.steps < end and not solver.finished and worker.proceed(TUNING.stage, certifying=True):
+        while (
+            solver.steps < end
+            and not solver.finished
+            and worker.proceed(TUNING.stage, certifying=True)
+        ):
             solver.advance(TUNING.stage)
             if solver.schedule is not None and solver.value != offered:
                 offered = solver.value

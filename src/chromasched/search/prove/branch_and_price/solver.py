@@ -78,7 +78,9 @@ class BranchAndPrice:
     def bound(self) -> Fraction | None:
         """The best bound that `certificate` can prove."""
         settled = Fraction(0) if self._proved is None else self._proved.bound
-        return self._tree.bound if self._tree and is_stronger(self._tree.bound, settled) else settled
+        return (
+            self._tree.bound if self._tree and is_stronger(self._tree.bound, settled) else settled
+        )
 
     def certificate(self) -> Tree:
         if self._proved is not None and self._proved.bound == self.bound:
@@ -102,7 +104,11 @@ class BranchAndPrice:
     def _rule_out_values(self) -> Steps[None]:
         """Bisect for the bound of the relaxation, and then branch to raise it."""
         ceiling, share = self.value, Fraction(1)
-        while ceiling is not None and self.value is not None and self._floor < min(ceiling, self.value):
+        while (
+            ceiling is not None
+            and self.value is not None
+            and self._floor < min(ceiling, self.value)
+        ):
             cutoff = self._cutoff_between(min(ceiling, self.value), share)
             yield from self._grow(self._covering_tree(cutoff), nodes=1)
             if self._floor < cutoff:
@@ -136,7 +142,9 @@ class BranchAndPrice:
         if machines.counted:
             return cutoff - 1
         peaks, earlier = np.unique(self._root.problem.peaks), [Fraction(0)]
-        for work, speed in zip(machines.work_by(cutoff, strictly=True), machines.speeds, strict=True):
+        for work, speed in zip(
+            machines.work_by(cutoff, strictly=True), machines.speeds, strict=True
+        ):
             if not machines.batch:
                 earlier.append(work / speed)
             elif work >= peaks[0]:
@@ -162,11 +170,17 @@ class BranchAndPrice:
         while not tree.exhausted and tree.nodes < nodes:
             due = tree.nodes and self._diving_steps <= TUNING.diving_share * self.steps
             diving = due and len(self._root) > TUNING.fewest_jobs_to_dive
-            work = dive(master, self._generation, self.offer, self._seed + self.steps) if diving else tree.expand()
+            work = (
+                dive(master, self._generation, self.offer, self._seed + self.steps)
+                if diving
+                else tree.expand()
+            )
             for steps in work:
                 self._diving_steps += steps if diving else 0
                 yield steps
-                if is_stronger(master.cutoff, self.value) or not is_stronger(master.cutoff, self._floor):
+                if is_stronger(master.cutoff, self.value) or not is_stronger(
+                    master.cutoff, self._floor
+                ):
                     return
             if is_stronger(master.cutoff, self.value):
                 return

@@ -41,7 +41,7 @@ class Root:
 
     @cached_property
     def ordered(self) -> tuple[tuple[int, int], ...]:
-        """Pairs of machines of which the first could take over the second's jobs, and is no slower."""
+        """Pairs of machines whose first could take over the second's jobs, and is no slower."""
         rooms, kinds, pairs = self.machines.capacities, self.class_of.tolist(), set()
 
         def outdoes(first: int, second: int) -> bool:

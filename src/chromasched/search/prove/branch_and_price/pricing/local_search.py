@@ -23,11 +23,12 @@ def improve_sets(
     excess = np.full(len(starts), -NO_LIMIT, np.int64)
     conflicts = np.ascontiguousarray(node.conflicts[jobs][:, jobs]).view(np.int8)
     steps = 3000 + len(starts) * (moves + 4) * (len(jobs) + 20) // 3
+    held, loss, freed, banned, members = np.zeros((5, len(jobs)), np.int64)
     if len(jobs):
         _improve(
             *(steps, moves, seed, problem.room, int(problem.by_load), problem.monotone),
             *(conflicts.reshape(-1), weights[jobs], node.sizes[jobs], problem.limits),
-            *(sets.reshape(-1), excess, *np.zeros((5, len(jobs)), np.int64)),
+            *(sets.reshape(-1), excess, held, loss, freed, banned, members),
         )
     result = np.zeros_like(starts)
     result[:, jobs] = sets
@@ -38,7 +39,7 @@ def improve_sets(
 def _toggle(
     vertex: int, conflicts: Ints, weights: Ints, sizes: Ints, held: Ints, loss: Ints, freed: Ints
 ) -> int:
-    """Put a vertex in or out, and return +1 or -1. Taking v costs `loss[v]` and frees `freed[v]`."""
+    """Put a vertex in (+1) or out (-1). Taking v costs `loss[v]` and frees `freed[v]`."""
     sign, count = 1 - 2 * held[vertex], len(held)
     held[vertex] += sign
     weight, size, row = sign * weights[vertex], sign * sizes[vertex], conflicts[vertex * count :]
@@ -116,10 +117,15 @@ def _improve(
                     vertex = vertex + 1 if vertex + 1 < count else 0
                     if held[vertex] or banned_until[vertex] >= move:
                         continue
-                    gained, grown = weight + weights[vertex] - loss[vertex], load + sizes[vertex] - freed[vertex]
+                    gained, grown = (
+                        weight + weights[vertex] - loss[vertex],
+                        load + sizes[vertex] - freed[vertex],
+                    )
                     if grown <= room and gained - limits[stride * grown] > best:
                         taken, dropped, best = vertex, -1, gained - limits[stride * grown]
-                    for index in range(listed if (not freed[vertex] if stride else grown > room) else 0):
+                    for index in range(
+                        listed if (not freed[vertex] if stride else grown > room) else 0
+                    ):
                         other = members[index]
                         shrunk = grown - sizes[other]
                         if shrunk <= room and not conflicts[vertex * count + other]:

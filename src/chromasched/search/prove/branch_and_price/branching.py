@@ -11,22 +11,19 @@ from chromasched.search.prove.branch_and_price.master import Master
 
 # Amounts this near to a whole number are one.
 WHOLE = 1e-5
+# How strongly a pair in large sets is preferred.
+_LOAD_POWER = 8
 
 
 def on_load(master: Master) -> LoadBranch | None:
-    """Take the fastest machine whose load is clearly split, as its sets are the hardest to find."""
+    """Take the load that is most evenly split."""
     if not isinstance(master, LoadMaster):
         return None
-    below = np.cumsum(master.load_shares(), axis=1)
+    below = master.loads_at_most()
     balance = np.minimum(below, 1 - below)
-    score = balance.max(axis=1)
-    if score.max() > WHOLE:
-        machine = int(
-            np.argmax(
-                score * 0.6 ** np.arange(len(score)) * (score > WHOLE) + 1e-200 * (score > WHOLE)
-            )
-        )
-        return LoadBranch(machine, int(balance[machine].argmax()))
+    if balance.max() > WHOLE:
+        machine, load = np.unravel_index(np.round(balance, 6).argmax(), balance.shape)
+        return LoadBranch(int(machine), int(load))
     if master.beats_cutoff:
         return None
     # Rounding lost a tie with the cutoff. Exact costs decide once these loads stand alone.
@@ -37,7 +34,10 @@ def on_load(master: Master) -> LoadBranch | None:
 
 
 def on_pair(master: Master) -> PairBranch | None:
-    """Take two jobs that the sets in use hold both together and apart, and that weigh much."""
+    """Take two jobs that the sets in use hold both together and apart.
+
+    Large sets are scarce, so a branch within one does most. Small ones are easily replaced.
+    """
     used = np.flatnonzero(master.amounts > WHOLE)
     jobs = np.flatnonzero(master.node.alive)
     sets = master.sets[used][:, jobs].astype(np.float64)
@@ -46,9 +46,12 @@ def on_pair(master: Master) -> PairBranch | None:
     balance = np.minimum(together, (covered[:, None] + covered) / 2 - together)
     if balance.max(initial=0) < WHOLE / 4:
         return None
-    weights = master.node.merged(master.duals(0).weights)[jobs].astype(np.float64)
+    loads = (master.sets[used] @ master.root.sizes).astype(np.float64)
+    scarcity = (sets.T * (master.amounts[used] * (loads / loads.max()) ** _LOAD_POWER)) @ sets
+    weights = master.node.merged(master.duals().weights)[jobs].astype(np.float64)
     weights += 0.1 * weights.mean() + 1
-    score = np.round(balance, 6) * (weights[:, None] + weights)
+    score = np.round(balance, 6) * (scarcity / np.maximum(together, WHOLE) + 1e-9)
+    score *= np.sqrt(weights[:, None] + weights)
     first, second = np.unravel_index(score.argmax(), score.shape)
     return PairBranch(int(jobs[first]), int(jobs[second]))
 

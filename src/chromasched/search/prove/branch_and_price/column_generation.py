@@ -9,7 +9,6 @@ import numpy as np
 
 from chromasched.model.arrays import Flags, Ints
 from chromasched.model.problem import is_stronger
-from chromasched.runtime.randomness import advance
 from chromasched.search.prove.branch_and_price.master import TOLERANCE, Duals, Master, Proof
 from chromasched.search.prove.branch_and_price.pricing.by_load import price_by_load
 from chromasched.search.prove.branch_and_price.pricing.knapsack import price_knapsack
@@ -24,7 +23,7 @@ from chromasched.search.prove.branch_and_price.pricing.problem import (
 @dataclass(frozen=True)
 class GenerationTuning:
     # Local search makes so many moves from each of so many sets.
-    moves: int = 12
+    moves: int = 6
     starts: int = 60
     # It makes this many times the moves before an exact search that is dearer than that.
     second_try: int = 10
@@ -35,7 +34,7 @@ class GenerationTuning:
     # Up to this many jobs the exact search alone is quicker.
     tiny: int = 24
     # The share of a node's gap that its bound may give away, to end the tailing off.
-    closeness: float = 0.03
+    closeness: float = 0.1
     # The most steps for a pricing search in a dive, which needs no proof.
     dive_steps: int = 300_000
 
@@ -47,7 +46,7 @@ class ColumnGeneration:
     """`hardness` is the number of steps that the latest exact search has taken so far."""
 
     def __init__(self, seed: int):
-        self._state, self._random = seed, np.random.default_rng(seed)
+        self._random = np.random.default_rng(seed)
         self.hardness = 0
 
     def run(self, master: Master, *, converge: bool, prove: bool = True) -> Steps[Proof | None]:
@@ -59,36 +58,30 @@ class ColumnGeneration:
             if master.beats_cutoff and not converge:
                 return best
             duals = master.duals(TUNING.closeness)
-            weights = master.node.merged(duals.weights)
-            added, decisive = yield from self._by_local_search(master, duals, weights)
+            added, decisive = yield from self._heuristically(master, duals)
             if decisive:
                 continue
-            limit = math.inf if prove else TUNING.dive_steps
-            ended, more = yield from self._exactly(master, duals, weights, limit)
-            if ended or not more:
-                proof = master.proof(duals) if ended and prove else None
-                if proof and (best is None or is_stronger(proof.bound, best.bound)):
-                    best = proof
-                if best and not is_stronger(master.cutoff, best.bound):
-                    return best
+            ended, more = yield from self._exactly(master, duals, math.inf if prove else TUNING.dive_steps)
+            proof = master.proof(duals) if ended and prove else None
+            if proof and (best is None or is_stronger(proof.bound, best.bound)):
+                best = proof
+            if best and not is_stronger(master.cutoff, best.bound):
+                return best
             converged = not more and (not prove or master.beats_cutoff or not added)
             if converged and not master.raise_penalty():
                 return best
 
-    def _by_local_search(
-        self, master: Master, duals: Duals, weights: Ints
-    ) -> Steps[tuple[int, bool]]:
+    def _heuristically(self, master: Master, duals: Duals) -> Steps[tuple[int, bool]]:
         """Return how many sets were added, and whether one of them exceeds the margin."""
         added, decisive, spent = 0, False, 0
+        weights = master.node.merged(duals.weights)
         for moves in (TUNING.moves, TUNING.second_try * TUNING.moves):
             if len(weights) <= TUNING.tiny or decisive or self.hardness < TUNING.second_try * spent:
                 break
             for problem in duals.problems:
                 starts = self._starts(master, problem, weights, len(duals.problems))
-                self._state = advance(self._state)
-                sets, excess, steps = improve_sets(
-                    master.node, weights, problem, starts, moves, self._state
-                )
+                seed = int(self._random.integers(1, 2**60))
+                sets, excess, steps = improve_sets(master.node, weights, problem, starts, moves, seed)
                 best = np.argsort(-excess, kind="stable")[: TUNING.sets_a_pass]
                 best = best[excess[best] > 0]
                 new = master.add(sets[best][:, master.node.leader], problem.machine_class)
@@ -112,10 +105,11 @@ class ColumnGeneration:
         return np.vstack((sets, singles))
 
     def _exactly(
-        self, master: Master, duals: Duals, weights: Ints, limit: float
+        self, master: Master, duals: Duals, limit: float
     ) -> Steps[tuple[bool, int]]:
         """Return whether every search ended, and how many sets they added."""
         node, all_ended, added, self.hardness = master.node, True, 0, 0
+        weights = node.merged(duals.weights)
         for problem in duals.problems:
             problem.limits += duals.margin * ((problem.limits >= 0) & (problem.limits < NO_LIMIT))
             price = price_by_load if problem.by_load else price_knapsack
@@ -128,7 +122,7 @@ class ColumnGeneration:
             except StopIteration as stop:
                 ended, sets = stop.value
             if len(sets) and problem.monotone and len(weights) > TUNING.tiny:
-                sets = improve_sets(node, weights, problem, sets, 0, self._state)[0]
+                sets = improve_sets(node, weights, problem, sets, 0, 1)[0]
             added += master.add(sets[:, node.leader], problem.machine_class)
             all_ended &= ended
         return all_ended, added

@@ -69,8 +69,8 @@ class CoveringMaster(Master):
     def beats_cutoff(self) -> bool:
         return self.value <= 1 + TOLERANCE and self.uncovered < TOLERANCE
 
-    def duals(self, closeness: float) -> Duals:
-        prices = np.maximum(self._duals, 0)
+    def duals(self, closeness: float = 0.0) -> Duals:
+        prices = np.maximum(self._prices, 0)
         jobs, node = len(self.root), self.node
         scale = _LARGEST_WEIGHT / max(prices[:jobs].max(), 1e-9)
         weights = np.rint(prices[:jobs] * scale).astype(np.int64)

@@ -6,6 +6,7 @@ that machine i has load k, and supplies one set of that size.
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -45,6 +46,7 @@ class LoadMaster(Master):
         ceiling = Fraction(4 * self._volume)  # any cost above the cutoff is as good as infinite
         times = [float(min(1 / (speed * self._unit), ceiling)) for speed in machines.speeds]
         self._costs = np.minimum(np.outer(times, self._work), float(ceiling))
+        self._costs_at: dict[Fraction, Ints] = {}
         self._choice_rows = self._add_rows(len(machines), 1.0, 1.0)
         self._volume_row = int(self._add_rows(1, -self._volume)[0])
         self._level_rows = np.full((len(root.class_jobs), len(loads)), -1)
@@ -114,15 +116,21 @@ class LoadMaster(Master):
         steps: int = 0
         while True:
             steps += super().solve() + int(self._costs.size)
-            rows, duals = self._level_rows[self.root.class_of], self._duals
+            rows, duals = self._level_rows[self.root.class_of], self._prices
             reduced = self._costs + duals[self._volume_row] * np.arange(len(self._work))
             reduced -= duals[self._choice_rows, None] + duals[rows]
             if not self._add_choices((rows >= 0) & self._in_range & (reduced < -1e-9)):
                 return steps
 
-    def load_shares(self) -> Floats:
-        """Return how much of each load each machine has."""
-        return np.where(self._choices >= 0, self._values[self._choices], 0.0)
+    def loads_at_most(self) -> Floats:
+        """Return to what extent machine i has a load of k or less, in row i and column k."""
+        shares = np.where(self._choices >= 0, self._values[self._choices], 0.0)
+        at_most: Floats = np.cumsum(shares, axis=1)
+        if self.root.ordered == tuple(itertools.pairwise(range(len(shares)))):
+            # Machines of equal speed swap loads for nothing, so only their number says anything.
+            above = len(shares) - at_most.sum(axis=0)
+            at_most = 1 - np.clip(above - np.arange(len(shares))[:, None], 0, 1)
+        return at_most
 
     @property
     def _excess(self) -> float:
@@ -134,23 +142,19 @@ class LoadMaster(Master):
     def beats_cutoff(self) -> bool:
         return self._excess < -TOLERANCE and self.uncovered < TOLERANCE
 
-    def duals(self, closeness: float) -> Duals:
-        root, jobs = self.root, len(self.root)
-        prices, shift = np.maximum(self._duals[:jobs], 0), max(self._duals[self._volume_row], 0)
+    def duals(self, closeness: float = 0.0) -> Duals:
+        root, jobs, prices = self.root, len(self.root), self._prices
+        values, shift = np.maximum(prices[:jobs], 0), max(prices[self._volume_row], 0)
         # Rounding should cost far less than the step between two values of the objective.
         fine = max(
             Fraction(_LEAST_SCALE), 2**8 * self._volume**2 * self._unit / root.machines.time_unit
         )
-        per_unit = min(fine, Fraction(_LARGEST_WEIGHT / max(prices.max(), shift, 1)))
+        per_unit = min(fine, Fraction(_LARGEST_WEIGHT / max(values.max(), shift, 1)))
         ratio = per_unit / self._unit
         scale = Fraction(2) ** (ratio.numerator.bit_length() - ratio.denominator.bit_length())
         factor = float(scale * self._unit)
-        times = np.array([min(scale // speed, _LARGEST_COST) for speed in root.machines.speeds])[
-            :, None
-        ]
-        costs = times * np.minimum(self._work, _LARGEST_COST // np.maximum(times, 1))
-        charges = costs + round(shift * factor) * np.arange(len(self._work))
-        rents = np.rint(self._duals[self._choice_rows] * factor).astype(np.int64)
+        charges = self._scaled_costs(scale) + round(shift * factor) * np.arange(len(self._work))
+        rents = np.rint(prices[self._choice_rows] * factor).astype(np.int64)
         limits = np.where(self._in_range, charges - rents[:, None] + self._work + jobs, NO_LIMIT)
         problems = []
         for machine_class, allowed in enumerate(root.class_jobs):
@@ -163,8 +167,17 @@ class LoadMaster(Master):
             )
         spare = 0.99 * self._excess if self._excess > 0 else -closeness * self._excess
         margin = int(spare * factor) // len(rents)
-        weights = np.rint(prices * factor).astype(np.int64)
+        weights = np.rint(values * factor).astype(np.int64)
         return _LoadDuals(weights, problems, margin, scale, round(shift * factor), charges)
+
+    def _scaled_costs(self, scale: Fraction) -> Ints:
+        """Return the costs in weights, rounded down."""
+        if scale not in self._costs_at:
+            speeds = self.root.machines.speeds
+            times = np.array([[min(scale // speed, _LARGEST_COST)] for speed in speeds])
+            work = np.minimum(self._work, _LARGEST_COST // np.maximum(times, 1))
+            self._costs_at[scale] = times * work
+        return self._costs_at[scale]
 
     def proof(self, duals: Duals) -> Proof:
         assert isinstance(duals, _LoadDuals)

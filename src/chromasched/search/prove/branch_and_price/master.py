@@ -23,8 +23,8 @@ TOLERANCE = 1e-7
 @dataclass(frozen=True)
 class MasterTuning:
     # Once there are more sets than this for each row, the longest unused half is deleted.
-    sets_a_row: int = 6
-    fewest_sets: int = 300
+    sets_a_row: int = 8
+    fewest_sets: int = 800
     # The cost of a solve in steps: a fixed part, and parts for each entry of the matrix.
     steps_a_solve: int = 30_000
     steps_an_entry: float = 2.0
@@ -70,17 +70,18 @@ class Master:
         self._added = 0
         self.value = self.uncovered = 0.0
         self._values: Floats = np.zeros(0)
-        self._duals: Floats = np.zeros(0)
+        self._prices: Floats = np.zeros(0)
         self._columns: Ints = np.zeros(0, np.int32)
         self._last_used: Ints = np.zeros(0, np.int64)
         self._enabled: Flags = np.zeros(0, np.bool_)
         self._fixed: Flags = np.zeros(0, np.bool_)
         self._known: set[bytes] = set()
-        self._solves, self._strategy, self._penalty = 0, _DUAL_SIMPLEX, penalty
+        self._solves, self._penalty = 0, penalty
         self._lp = highspy.Highs()
         for option, value in (
             ("output_flag", False),
             ("presolve", "off"),
+            ("simplex_strategy", _PRIMAL_SIMPLEX),
             ("simplex_scale_strategy", 0),
             ("dual_feasibility_tolerance", 1e-9),
             ("simplex_iteration_limit", 100 * (len(root) + 100)),
@@ -97,7 +98,7 @@ class Master:
         """Whether the sets in hand already show that the relaxation cannot close the node."""
         raise NotImplementedError
 
-    def duals(self, closeness: float) -> Duals:
+    def duals(self, closeness: float = 0.0) -> Duals:
         """Where the node cannot be closed, the margin may cost `closeness` of its gap."""
         raise NotImplementedError
 
@@ -117,7 +118,7 @@ class Master:
 
     def restrict(self, node: Subproblem, fixed: Sequence[int] = ()) -> None:
         """Use only the sets that a node admits. Those with the serials `fixed` must be used."""
-        self.node, self._strategy = node, _DUAL_SIMPLEX
+        self.node = node
         enabled, forced = self._usable(node), np.isin(self.serials, fixed)
         enabled |= forced
         changed = np.flatnonzero((enabled != self._enabled) | (forced != self._fixed))
@@ -195,23 +196,23 @@ class Master:
     def solve(self) -> int:
         """Solve from the last basis, and return about how many steps that took."""
         lp = self._lp
-        lp.setOptionValue("simplex_strategy", self._strategy)
         lp.run()
         if lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             lp.clearSolver()
             lp.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
             lp.run()
+            lp.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
             if lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
                 raise LpFailure
         solution = lp.getSolution()
-        self._values, self._duals = np.array(solution.col_value), np.array(solution.row_dual)
+        self._values, self._prices = np.array(solution.col_value), np.array(solution.row_dual)
         self.value, self.amounts = lp.getObjectiveValue(), self._values[self._columns]
         self.uncovered = float(self._values[: len(self.root)].sum())
-        self._solves, self._strategy = self._solves + 1, _PRIMAL_SIMPLEX
+        self._solves += 1
         self._last_used[self.amounts > TOLERANCE] = self._solves
         iterations, entries = lp.getInfoValue("simplex_iteration_count")[1], lp.getNumNz()
         effort = TUNING.steps_an_entry + TUNING.steps_an_entry_an_iteration * iterations
-        return TUNING.steps_a_solve + int(effort * (entries + 10 * len(self._duals)))
+        return TUNING.steps_a_solve + int(effort * (entries + 10 * len(self._prices)))
 
     def raise_penalty(self) -> bool:
         """Make slack dearer, if that is all that covers some job. Tell whether it did."""
@@ -226,7 +227,7 @@ class Master:
         first, none = self._lp.getNumRow(), np.zeros(0, np.int32)
         bounds = np.full(count, lower), np.full(count, upper)
         self._lp.addRows(count, *bounds, 0, np.zeros(count, np.int32), none, np.zeros(0))
-        self._duals = np.append(self._duals, np.zeros(count))
+        self._prices = np.append(self._prices, np.zeros(count))
         return np.arange(first, first + count)
 
     def _add_columns(self, costs: Floats, owners: Ints, rows: Ints, values: Floats) -> Ints:

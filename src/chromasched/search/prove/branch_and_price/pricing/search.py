@@ -21,7 +21,7 @@ class SearchTuning:
     first_slice: int = 200
     longest_slice: int = 2_000_000
     # Only the latest sets are kept, which are the heaviest.
-    sets_kept: int = 16
+    sets_kept: int = 40
 
 
 TUNING = SearchTuning()

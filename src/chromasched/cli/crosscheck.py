@@ -153,9 +153,13 @@ def _parse_grid(text: str) -> tuple[int, int]:
     return int(sizes[1]), int(sizes[2])
 
 
-def _parse_capacities(text: str) -> str | list[str | None]:
-    each = [word.strip() for word in text.split(",")]
-    return text if len(each) == 1 else [None if word.lower() == "none" else word for word in each]
+def _parse_capacities(text: str) -> Any:
+    from chromasched.model.fleet import Fleet
+
+    words = [word.strip() for word in text.split(",")]
+    given = [None if word.lower() == "none" else 0 if word == "0" else word for word in words]
+    capacities = Fleet.of([1] * len(given), given).capacities
+    return capacities[0] if len(given) == 1 else capacities
 
 
 def _lines(report: CrosscheckReport) -> list[str]:

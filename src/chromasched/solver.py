@@ -96,10 +96,6 @@ def _solution(
         raise NotPolynomialError(
             "no theorem covers a stock list with classes or quantities; use method auto"
         )
-    if not problem.single and problem.uniform:
-        from chromasched.shipping import solve_shipment
-
-        return solve_shipment(problem, budget)
     from chromasched.search import search
 
     solution = search(problem, budget, facts, certify=certify)

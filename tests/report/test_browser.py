@@ -12,7 +12,15 @@ from chromasched.model.shipment import Shipment
 from chromasched.report.page import write_report
 from chromasched.report.text import printable
 from tests.report.browser import CHROMIUM, Browser
-from tests.report.samples import HOSTILE, SAMPLES, many_sized, planted, result_of, shipment, unscheduled
+from tests.report.samples import (
+    HOSTILE,
+    SAMPLES,
+    many_sized,
+    planted,
+    result_of,
+    shipment,
+    unscheduled,
+)
 
 pytestmark = pytest.mark.skipif(
     CHROMIUM is None or os.name != "posix", reason="needs chromium on PATH, on a POSIX system"

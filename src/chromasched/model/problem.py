@@ -44,6 +44,9 @@ class Problem:
     units, of which a machine takes one at most if the job is `exclusive`, and a schedule has rows
     (job, machine, units).
 
+    Jobs with quantities that differ only in size may share a vertex: `leader_of` names the first of
+    their run, which alone has their edges. So the graph is still a relaxation.
+
     `sizes` are whole, for one unit, and Python integers if their sum could overflow. The presolve
     merges each group of `group_of` into one job with `members`, so the search never sees a group.
     A problem is `direct` while its jobs are the caller's own, which any certificate can name.
@@ -58,6 +61,7 @@ class Problem:
     quantities: Ints | None = None
     exclusive: Flags | None = None
     direct: bool = True
+    leader_of: Ints | None = None
 
     def __len__(self) -> int:
         return len(self.graph)
@@ -84,6 +88,18 @@ class Problem:
     @cached_property
     def job_units(self) -> Ints:
         return np.ones(len(self), np.int64) if self.quantities is None else self.quantities
+
+    @cached_property
+    def leaders(self) -> Ints:
+        """The vertex that has each job's conflicts."""
+        return np.arange(len(self)) if self.leader_of is None else self.leader_of
+
+    @cached_property
+    def machines_needed(self) -> Ints:
+        """An exclusive job needs a machine for each unit, and any other job one."""
+        if self.exclusive is None:
+            return np.ones(len(self), np.int64)
+        return np.where(self.exclusive, self.job_units, 1)
 
     @cached_property
     def volume(self) -> int:

@@ -46,8 +46,12 @@ def solve_with(
 ) -> Solution:
     """Presolve, search, and restore. With `effort`, stay on this thread and stop after that."""
 
-    def subsearch(problem: Problem, effort: int, seed: int = 0) -> Solution:
-        return solve_with(presolvers, kinds, problem, budget.aside(seed), effort=effort)
+    def subsearch(
+        problem: Problem, effort: int, seed: int = 0, *, certify: bool = False
+    ) -> Solution:
+        return solve_with(
+            presolvers, kinds, problem, budget.aside(seed), certify=certify, effort=effort
+        )
 
     restorers: list[Callable[[Solution], Solution]] = []
     for presolver in presolvers:

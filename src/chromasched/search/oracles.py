@@ -27,17 +27,24 @@ ORACLES: dict[str, Callable[[exact.Problem, exact.Limits], exact.Outcome]] = {
 MAX_EXPANDED_SIZE = 1_000_000
 
 
-def expanded_size(problem: Problem) -> float:
-    """Return about how many jobs and conflicts `unit_by_unit` would make."""
-    units = problem.job_units
-    return int(units.sum()) + blown_up_edges(problem.graph, units, problem.exclusive)
+def expanded_size(problem: Problem, counts: Ints | None = None) -> float:
+    """Return about how many jobs and conflicts `copies_of` would make, by default of all units."""
+    counts = problem.job_units if counts is None else counts
+    edges = blown_up_edges(problem.graph, _by_leader(problem, counts), problem.exclusive)
+    return int(counts.sum()) + edges
 
 
-def unit_by_unit(problem: Problem) -> tuple[Problem, Ints]:
-    """Return the problem with a job for each unit, and the job that each unit belongs to."""
-    owners = np.arange(len(problem)).repeat(problem.job_units)
-    graph = blown_up(problem.graph, problem.job_units, problem.exclusive)
+def copies_of(problem: Problem, counts: Ints) -> tuple[Problem, Ints]:
+    """Return `counts[j]` units of each job `j` as single jobs, and the job that each belongs to."""
+    owners = np.arange(len(problem)).repeat(counts)
+    graph = blown_up(problem.graph, _by_leader(problem, counts), problem.exclusive)
     return replace(problem.of_jobs(owners, graph), quantities=None, exclusive=None), owners
+
+
+def _by_leader(problem: Problem, counts: Ints) -> Ints:
+    totals = np.zeros(len(problem), np.int64)
+    np.add.at(totals, problem.leaders, counts)
+    return totals
 
 
 def rows_of_units(owners: Ints, machine_of: Ints, width: int) -> Ints:
@@ -110,7 +117,7 @@ def solve_alone(problem: Problem, budget: Budget, method: str, milp_solver: str 
         )
 
     def work() -> tuple[exact.Outcome, Ints | None]:
-        units, owners = (problem, None) if problem.single else unit_by_unit(problem)
+        units, owners = (problem, None) if problem.single else copies_of(problem, problem.job_units)
         model = ExactModel(units)
         outcome = ask_oracle(model.problem, budget, method, milp_solver)
         schedule = model.schedule(outcome)

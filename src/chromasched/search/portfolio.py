@@ -4,25 +4,36 @@ from __future__ import annotations
 
 from chromasched.search.bounds.cliques import LargeClique
 from chromasched.search.bounds.counting import CountingBound
+from chromasched.search.bounds.heaviest_load import HeaviestLoad
 from chromasched.search.bounds.partitions import CliquePartitions
+from chromasched.search.bounds.representatives import Representatives
 from chromasched.search.bounds.rules import RuleBounds
 from chromasched.search.construct.bipartite import BipartiteRoute, TwoSides
+from chromasched.search.construct.first_plans import FirstPlans
 from chromasched.search.construct.greedy import GreedyColouring
+from chromasched.search.construct.in_pieces import InPieces
 from chromasched.search.construct.list_scheduling import ListScheduling
 from chromasched.search.improve.annealing import Annealing
+from chromasched.search.improve.bulk_balancing import BulkBalancing
+from chromasched.search.improve.late_acceptance import LateAcceptance
 from chromasched.search.improve.neighbourhoods import Neighbourhoods
 from chromasched.search.improve.recolouring import Recolouring
 from chromasched.search.part import Part, Presolver
 from chromasched.search.presolve.groups import merge_groups
 from chromasched.search.presolve.sizes import drop_idle_sizes
+from chromasched.search.presolve.twins import merge_twins
+from chromasched.search.prove.benders import Benders
 from chromasched.search.prove.branch_and_price.part import BranchAndPricePart
 from chromasched.search.prove.components import Components
 from chromasched.search.prove.cpsat import WholeModel
+from chromasched.search.prove.fleet_split import FleetSplit
+from chromasched.search.prove.patterns.part import PatternSearch
 from chromasched.search.prove.refutation import Refutation
 
 PRESOLVERS: tuple[Presolver, ...] = (
     merge_groups,
     drop_idle_sizes,
+    merge_twins,
 )
 
 # Parts open in this order, so the cheap ones come first.
@@ -33,7 +44,12 @@ PARTS: tuple[type[Part], ...] = (
     BipartiteRoute,
     GreedyColouring,
     ListScheduling,
+    FirstPlans,
     LargeClique,
+    FleetSplit,
+    HeaviestLoad,
+    Representatives,
+    BulkBalancing,
     CliquePartitions,
     BranchAndPricePart,
     WholeModel,
@@ -42,4 +58,8 @@ PARTS: tuple[type[Part], ...] = (
     Neighbourhoods,
     Annealing,
     Recolouring,
+    LateAcceptance,
+    PatternSearch,
+    Benders,
+    InPieces,
 )

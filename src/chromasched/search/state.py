@@ -38,7 +38,9 @@ class CutPool:
 
 
 class Subsearch(Protocol):
-    def __call__(self, problem: Problem, effort: int, seed: int = 0) -> Solution:
+    def __call__(
+        self, problem: Problem, effort: int, seed: int = 0, *, certify: bool = False
+    ) -> Solution:
         """Search another problem on this thread, for about `effort` steps, and so repeatably."""
 
 

@@ -64,7 +64,10 @@ class CliquePartitions(Part):
 
     @staticmethod
     def applies(search: Search) -> bool:
-        return counts_jobs(search)
+        problem = search.problem
+        if problem.single:
+            return counts_jobs(search)
+        return problem.direct and problem.sizes is None and search.facts.max_degree > 0
 
     def open(self) -> None:
         """Few cliques limit the fastest machine, and large ones those after it. Try for both."""
@@ -80,7 +83,7 @@ class CliquePartitions(Part):
             self.search.pool.cuts.append(Cut(1, 0, int(few.limits[0])))
 
     def tasks(self, this_round: Round) -> list[Task]:
-        if this_round.number < self.opens_at:
+        if this_round.number < self.opens_at or not self.search.problem.single:
             return []
         if self._best is not self._pooled:
             self._pool(self._best)
@@ -144,23 +147,36 @@ class CliquePartitions(Part):
         return scaled
 
     def _rated(self, clique_of: Ints) -> _Partition:
-        machines = self.search.problem.machines
-        limits = np.cumsum(np.cumsum(np.bincount(np.bincount(clique_of))[::-1])[::-1][1:])
-        loads = best_loads(len(clique_of), machines, limits.tolist())
+        problem, machines = self.search.problem, self.search.problem.machines
+        sizes = np.minimum(self._sizes(clique_of), len(machines) + len(clique_of))
+        limits = np.cumsum(np.cumsum(np.bincount(sizes)[::-1])[::-1][1:])
+        limits += problem.volume - limits[-1]
+        loads = best_loads(problem.volume, machines, limits.tolist())
         return _Partition(
             clique_of, limits, loads, None if loads is None else machines.value(loads)
         )
 
+    def _sizes(self, clique_of: Ints) -> Ints:
+        """Count the machines that each clique needs."""
+        problem = self.search.problem
+        needs = None if problem.single else problem.machines_needed
+        return np.bincount(clique_of, needs).astype(np.int64, copy=False)
+
+    def _certificate(self, clique_of: Ints) -> CliquePartition:
+        lengths, listed = np.bincount(clique_of), self._sizes(clique_of) > 1
+        members = np.argsort(clique_of, kind="stable")[np.repeat(listed, lengths)]
+        return CliquePartition(members, np.concatenate(([0], np.cumsum(lengths[listed]))))
+
     def _keep(self, found: _Partition) -> None:
         if is_stronger(found.bound, self._best.bound):
             self._best, self._failures = found, 0
-            self.search.incumbent.certify(found.bound, _certificate(found.clique_of))
+            self.search.incumbent.certify(found.bound, self._certificate(found.clique_of))
         elif found.bound == self._best.bound:
             self._best = found
 
     def _pool(self, found: _Partition) -> None:
         """Other tasks read the pool and the goal, so those change only between rounds."""
-        pool, certificate = self.search.pool, _certificate(found.clique_of)
+        pool, certificate = self.search.pool, self._certificate(found.clique_of)
         self.search.incumbent.bound_by(found.loads, certificate)
         stronger = pool.partition is None or found.bound != self._pooled.bound
         if stronger and len(found.clique_of) <= TUNING.most_pooled_jobs:
@@ -172,9 +188,3 @@ class CliquePartitions(Part):
         pool.relaxed = np.empty(len(found.clique_of), np.int32)
         places = positions_in_runs(np.bincount(found.clique_of))
         pool.relaxed[np.argsort(found.clique_of, kind="stable")] = places
-
-
-def _certificate(clique_of: Ints) -> CliquePartition:
-    sizes = np.bincount(clique_of)
-    listed = np.argsort(clique_of, kind="stable")[np.repeat(sizes > 1, sizes)]
-    return CliquePartition(listed, np.concatenate(([0], np.cumsum(sizes[sizes > 1]))))

@@ -29,7 +29,7 @@ def merge_groups(problem: Problem, budget: Budget) -> Reduction | Solution | Non
     starts = np.searchsorted(owner[by_owner], np.arange(len(leaders) + 1))
     counts = np.where(grouped, problem.job_units, 1)
     quantities = np.where(grouped, 1, problem.job_units)[leaders]
-    single = bool((quantities == 1).all())
+    single = problem.leader_of is None and bool((quantities == 1).all())
     merged = Problem(
         graph=build_graph(owner[problem.graph.edges], len(leaders)),
         machines=problem.machines,
@@ -39,6 +39,7 @@ def merge_groups(problem: Problem, budget: Budget) -> Reduction | Solution | Non
         quantities=None if single else quantities,
         exclusive=None if single or problem.exclusive is None else problem.exclusive[leaders],
         direct=False,
+        leader_of=None if problem.leader_of is None else owner[problem.leader_of[leaders]],
     )
 
     def split(schedule: Ints) -> Ints:

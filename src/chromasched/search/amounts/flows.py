@@ -3,15 +3,39 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from chromasched.runtime.budget import Budget
-from chromasched.shipping.plan import WAITING, Plan
+from chromasched.search.amounts.plan import WAITING, Plan
 
 # Groups of machines, cheapest first, such that no unit can move to an earlier group.
 Tiers = list[list[int]]
 
-# Above this, a search over all machines for each path is worth avoiding.
-_MANY_MACHINES = 32
+
+@dataclass(frozen=True)
+class FlowTuning:
+    # Above this, a search over all machines for each path is worth avoiding.
+    many_machines: int = 32
+    overtime_seconds: float = 0.15
+
+
+TUNING = FlowTuning()
+
+
+def with_overtime(budget: Budget) -> Budget:
+    """A first plan, and a tidy one, are worth a moment beyond the time limit."""
+    if budget.spent:
+        return Budget(TUNING.overtime_seconds)
+    return Budget(budget.remaining + TUNING.overtime_seconds, stop=budget.stop)
+
+
+def settle_fully(plan: Plan, budget: Budget) -> Tiers:
+    """Settle a plan, and once more if classes that left a machine have opened it to others."""
+    tiers = settle(plan, budget)
+    if plan.reopen() and len(tiers) > 1:
+        tiers = settle(plan, budget)
+        plan.reopen()
+    return tiers
 
 
 def settle(plan: Plan, budget: Budget) -> Tiers:
@@ -21,9 +45,9 @@ def settle(plan: Plan, budget: Budget) -> Tiers:
     conflict-free loads, the overloaded side of the cut keeps its units in the optimum too, and
     each side is a smaller problem. The result minimises makespan and total completion at once.
     """
-    cargo = plan.cargo
-    everyone = list(range(len(cargo.machines)))
-    targets = [*cargo.capacities, 0]
+    classes = plan.classes
+    everyone = list(range(len(classes.machines)))
+    targets = [*classes.capacities, 0]
     stuck = drain(plan, [WAITING, *everyone], targets, budget)
     if stuck:
         return [[m for m in everyone if m not in stuck], [m for m in everyone if m in stuck]]
@@ -33,7 +57,7 @@ def settle(plan: Plan, budget: Budget) -> Tiers:
         stuck = set()
         if len(group) > 1 and not budget.spent:
             units = sum(plan.loads[machine] for machine in group)
-            shares = cargo.ideal if group is everyone else cargo.share(units, group)
+            shares = classes.ideal if group is everyone else classes.share(units, group)
             for machine, share in zip(group, shares, strict=True):
                 targets[machine] = share
             stuck = drain(plan, group, targets, budget)
@@ -50,7 +74,7 @@ def drain(plan: Plan, group: list[int], targets: Sequence[int], budget: Budget) 
     Return the places that the remaining excess can reach: none if all targets are met.
     """
     loads = plan.loads
-    if len(group) > _MANY_MACHINES:
+    if len(group) > TUNING.many_machines:
         _drain_directly(plan, group, targets, budget)
     while sources := [place for place in group if loads[place] > targets[place]]:
         layers, offers = [sources], []
@@ -97,7 +121,7 @@ def _augment(
         choices = offered & plan.open[machine]
         vertex = (choices & plan.carried[machine] or choices).bit_length() - 1
         source = next(place for place in layer if vertex in plan.amounts[place])
-        units = min(units, 1 if plan.cargo.exclusive[vertex] else plan.amounts[source][vertex])
+        units = min(units, 1 if plan.classes.exclusive[vertex] else plan.amounts[source][vertex])
         steps.append((vertex, source, machine))
         machine = source
     units = min(units, plan.loads[machine] - targets[machine])

@@ -7,11 +7,24 @@ import numpy as np
 import pytest
 
 import chromasched as cs
-from chromasched.shipping import route
-from tests.shipping.shipments import MODELS, random_shipment, shipment_of, solved
+from chromasched.search.amounts import classes
+from chromasched.search.bounds.counting import CountingBound
+from chromasched.search.construct.first_plans import FirstPlans
+from chromasched.search.prove.benders import Benders
+from chromasched.search.prove.fleet_split import FleetSplit
+from chromasched.search.prove.patterns.part import PatternSearch
+from tests.search.amounts.shipments import (
+    MODELS,
+    only,
+    random_shipment,
+    shipment_of,
+    solved,
+    tune,
+)
 
 TEN = [10, 9, 7, 7, 5, 4, 3, 2, 2, 1]
 TEN_AWKWARD = [2003, 1009, 997, 991, 983, 983, 499, Fraction("333.3333333"), 251, 127]
+PROVERS = {"dynamic programming": FleetSplit, "branch and bound": PatternSearch, "cpsat": Benders}
 RING = [(c, (c + 1) % 5) for c in range(5)]
 
 
@@ -24,14 +37,13 @@ def test_proves_twenty_classes_on_ten_machines(speeds, scale, capped, objective,
     assert solved(shipment, speeds, objective, batch, capacities=capacities).status == "optimal"
 
 
-@pytest.mark.parametrize("solver", ["dynamic programming", "cpsat"])
+@pytest.mark.parametrize("solver", PROVERS)
 @pytest.mark.parametrize("scale", [1, 10**3, 10**10])
 @pytest.mark.parametrize(("objective", "batch"), MODELS)
 def test_classes_that_all_conflict_against_every_split_of_the_fleet(
     monkeypatch, solver, scale, objective, batch
 ):
-    if solver == "cpsat":
-        monkeypatch.setattr(route, "split_fleet", lambda _: None)
+    only(monkeypatch, CountingBound, FirstPlans, PROVERS[solver])
     units, speeds = [41 * scale + 1, 23 * scale, 11 * scale + 2], [997, 991, 583, 211]
     best = min(
         (max if objective == "makespan" else sum)(
@@ -83,7 +95,7 @@ def test_twins_are_dealt_out_whole_where_they_fit():
         ([10**12], [(0, 0)], {"speeds": [1, 1]}, "clique", None),
         ([2, 9], [(0, 0), (0, 1)], {"speeds": [8, 4, 2, 1], "batch": True}, "clique", 0.5),
         ([4] * 5, RING, {"speeds": [2, 1]}, "odd-cycle", None),
-        ([7, 3], [(0, 1)], {"speeds": [1, 1], "capacities": [5, 5]}, "solver", None),
+        ([7, 3], [(0, 1)], {"speeds": [1, 1], "capacities": [5, 5]}, "tree", None),
         ([700, 300], [(0, 1)], {"speeds": [1, 1]}, "solver", 700),
     ],
 )
@@ -130,8 +142,8 @@ def test_progress_only_improves():
 
 
 def test_ctrl_c_keeps_the_best_plan():
-    def interrupt(_):
-        if not pressed:
+    def interrupt(news):
+        if news.value and not pressed:
             pressed.append(True)
             raise KeyboardInterrupt
 
@@ -144,7 +156,7 @@ def test_ctrl_c_keeps_the_best_plan():
 @pytest.mark.parametrize("in_bulk", [False, True])
 def test_thousands_of_jobs_with_quantities(monkeypatch, in_bulk):
     if in_bulk:
-        monkeypatch.setattr(route, "MOST_CLASSES_IN_SETS", 100)
+        tune(monkeypatch, classes, most_in_sets=100)
     graph = cs.random_regular_bipartite(2000, 3, seed=1).graph()
     quantities = np.random.default_rng(1).integers(1, 10**6, 2000).tolist()
     shipment = cs.Shipment.of(graph, [(job, None, units) for job, units in enumerate(quantities)])

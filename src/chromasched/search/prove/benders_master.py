@@ -12,54 +12,61 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 from ortools.sat.python import cp_model
 
-from chromasched.shipping.cargo import Cargo, members
-from chromasched.shipping.flows import Tiers
-from chromasched.shipping.plan import WAITING, Plan
+from chromasched.search.amounts.classes import Classes, members
+from chromasched.search.amounts.flows import Tiers
+from chromasched.search.amounts.plan import WAITING, Plan
 
-MOST_LOTS = 2**26
-_COST_STEPS = 2**16
-_TIME_STEPS = 2**10
-_TANGENTS = 24
-_ORDERED_CLASSES = 16
-_ORDERED_MACHINES = 3
+
+@dataclass(frozen=True)
+class MasterTuning:
+    most_lots: int = 2**26
+    # Into how many steps the gap is cut, for a sum and for a makespan.
+    cost_steps: int = 2**16
+    time_steps: int = 2**10
+    tangents: int = 24
+    # Symmetry is broken on so many classes, and against so many better machines.
+    ordered_classes: int = 16
+    ordered_machines: int = 3
+
+
+TUNING = MasterTuning()
 
 _sum = cp_model.LinearExpr.sum
 
 
-@dataclass(frozen=True)
-class Visit:
-    """A settled plan, which is the best of all that keep to its tiers."""
-
-    plan: Plan
-    tiers: Tiers
+# A settled plan, which is the best of all that keep to its tiers.
+Visit = tuple[Plan, Tiers]
 
 
-class ProofModel:
+class MasterModel:
     """`carries[machine][class]` is what is searched; amounts and loads follow by flow."""
 
-    def __init__(self, cargo: Cargo, best_cost: int | None, visits: Sequence[Visit]):
+    def __init__(self, classes: Classes, best_cost: int | None, visits: Sequence[Visit]):
         self.model = cp_model.CpModel()
         self.cost_to_beat = best_cost
-        self._cargo = cargo
-        self._everyone = range(len(cargo.machines))
-        self._floor = cargo.cost(cargo.ideal)
+        self._classes = classes
+        self._everyone = range(len(classes.machines))
+        self._floor = classes.cost(classes.ideal)
         self._gap = None if best_cost is None else best_cost - 1 - self._floor
-        self._pivot = max(map(cargo.finish, self._everyone, cargo.ideal))
+        self._pivot = max(map(classes.finish, self._everyone, classes.ideal))
         self._windows = [self._window(machine) for machine in self._everyone]
-        self._is_whole = cargo.machines.batch and all(
-            most in (0, cargo.total) for most in self._limits()
+        self._is_whole = classes.machines.batch and all(
+            most in (0, classes.total) for most in self._limits
         )
         self._lot, self._error = self._lot_and_error()
-        self.carries = [[self.model.new_bool_var("") for _ in cargo.units] for _ in self._everyone]
+        self.carries = [
+            [self.model.new_bool_var("") for _ in classes.units] for _ in self._everyone
+        ]
         self._loads = [
             self.model.new_int_var(max(0, least // self._lot - self._error), self._up(most), "")
             for least, most in self._windows
         ]
-        self._spread = [self.model.new_int_var(1, len(self.carries), "") for _ in cargo.units]
+        self._spread = [self.model.new_int_var(1, len(self.carries), "") for _ in classes.units]
         for vertex, spread in enumerate(self._spread):
             self.model.add(_sum([row[vertex] for row in self.carries]) == spread)
         self._steps = 0
@@ -68,7 +75,7 @@ class ProofModel:
         if not self._is_whole:
             self._leave_nothing_out()
         self._break_symmetry()
-        if self._gap and cargo.is_makespan:
+        if self._gap and not classes.machines.summed:
             self._add_makespan(self._gap)
         elif self._gap:
             self._add_sum(self._gap, visits)
@@ -79,52 +86,52 @@ class ProofModel:
         """Turn a bound on the objective into a bound on the cost."""
         if not self._gap or steps <= 0:
             return self._floor
-        if self._cargo.is_makespan:
+        if not self._classes.machines.summed:
             return self._floor + self._gap * (steps - 1) // self._steps + 1
         return self._floor + self._gap * steps // self._steps
 
     def _regret(self, machine: int, load: int) -> int:
         """A machine's share of the total completion time above the ideal: convex, and from 0 up."""
-        cargo, ideal = self._cargo, self._cargo.ideal[machine]
-        extra = cargo.completions(machine, load) - cargo.completions(machine, ideal)
+        classes, ideal = self._classes, self._classes.ideal[machine]
+        extra = classes.completions(machine, load) - classes.completions(machine, ideal)
         return extra - self._pivot * (load - ideal)
 
+    @cached_property
     def _limits(self) -> list[int]:
-        if self._gap is not None and self._cargo.is_makespan:
-            return self._cargo.loads_within(self._floor + self._gap)
-        return self._cargo.capacities
+        most = None if self._gap is None else self._floor + self._gap
+        return self._classes.machines.rooms(self._classes.value_of(most))
 
     def _window(self, machine: int) -> tuple[int, int]:
         """Return the least and the most that a machine holds in a better plan."""
-        cargo, gap, limits = self._cargo, self._gap, self._limits()
-        least, most = max(0, cargo.total - sum(limits) + limits[machine]), limits[machine]
-        if gap is None or cargo.is_makespan:
+        classes, gap, limits = self._classes, self._gap, self._limits
+        least, most = max(0, classes.total - sum(limits) + limits[machine]), limits[machine]
+        if gap is None or not classes.machines.summed:
             return least, most
 
         def too_dear(load: int) -> bool:
             return self._regret(machine, load) > gap
 
-        ideal = cargo.ideal[machine]
+        ideal = classes.ideal[machine]
         below = bisect.bisect_left(range(ideal, least - 1, -1), True, key=too_dear)
         above = bisect.bisect_left(range(ideal, most + 1), True, key=too_dear)
         return ideal - below + 1, ideal + above - 1
 
     def _lot_and_error(self) -> tuple[int, int]:
         """Return the units in a lot, and by how many lots a load in the model may be off."""
-        cargo = self._cargo
+        classes = self._classes
         lot = 1
-        if cargo.machines.batch and not cargo.exclusives:  # then a best plan splits no such lot
-            lot = math.gcd(*cargo.units.tolist(), *self._limits())
-        if cargo.total // lot <= MOST_LOTS:
+        if classes.machines.batch and not classes.exclusives:  # then a best plan splits no such lot
+            lot = math.gcd(*classes.units.tolist(), *self._limits)
+        if classes.total // lot <= TUNING.most_lots:
             return lot, 0
-        rounded_down = len(cargo) if self._is_whole else cargo.exclusives.bit_count()
-        return -(-cargo.total // MOST_LOTS), 1 + rounded_down
+        rounded_down = len(classes) if self._is_whole else classes.exclusives.bit_count()
+        return -(-classes.total // TUNING.most_lots), 1 + rounded_down
 
     def _up(self, units: int) -> int:
         return -(-units // self._lot) if self._error else units // self._lot
 
     def _add_conflicts(self) -> None:
-        conflicts = self._cargo.conflicts
+        conflicts = self._classes.conflicts
         uncovered = conflicts[:]
         for vertex in range(len(conflicts)):
             while uncovered[vertex]:
@@ -142,12 +149,12 @@ class ProofModel:
 
     def _add_amounts(self) -> None:
         """Any real plan rounds to one in whole lots, with each sum off by less than a lot."""
-        model, cargo = self.model, self._cargo
+        model, classes = self.model, self._classes
         on_machine: list[list[Any]] = [[] for _ in self._everyone]
-        for vertex, units in enumerate(cargo.units.tolist()):
+        for vertex, units in enumerate(classes.units.tolist()):
             column = [row[vertex] for row in self.carries]
-            if cargo.exclusive[vertex] or self._is_whole:
-                parts = units if cargo.exclusive[vertex] else 1
+            if classes.exclusive[vertex] or self._is_whole:
+                parts = units if classes.exclusive[vertex] else 1
                 model.add(_sum(column) == parts)
                 amounts = [units // parts // self._lot * chosen for chosen in column]
             else:
@@ -164,40 +171,47 @@ class ProofModel:
                 on_machine[machine].append(amount)
         for machine, amounts in enumerate(on_machine):
             model.add(_sum(amounts) == self._loads[machine])
-            if not self._windows[machine][1]:
-                model.add_bool_and([~chosen for chosen in self.carries[machine]])
+            allowed = classes.allowed[machine] if self._windows[machine][1] else 0
+            barred = members((1 << len(classes)) - 1 & ~allowed)
+            model.add_bool_and([~self.carries[machine][vertex] for vertex in barred])
 
     def _leave_nothing_out(self) -> None:
         """It costs nothing to be open to a class, so only a conflict shuts one out."""
-        cargo = self._cargo
-        for row, (_, most) in zip(self.carries, self._windows, strict=True):
-            for vertex, rivals in enumerate(cargo.conflicts):
-                if most and not cargo.exclusive[vertex]:
+        classes = self._classes
+        for row, allowed, (_, most) in zip(
+            self.carries, classes.allowed, self._windows, strict=True
+        ):
+            for vertex, rivals in enumerate(classes.conflicts):
+                if most and (allowed & ~classes.exclusives) >> vertex & 1:
                     self.model.add_bool_or([row[vertex], *(row[v] for v in members(rivals))])
 
     def _break_symmetry(self) -> None:
         """A faster machine with no less room may take the larger load; equal ones go in order."""
-        cargo = self._cargo
-        kinds = list(zip(cargo.durations, cargo.capacities, strict=True))
-        bits = min(len(cargo), _ORDERED_CLASSES)
+        classes = self._classes
+        kinds = list(zip(classes.durations, classes.capacities, classes.allowed, strict=True))
+        bits = min(len(classes), TUNING.ordered_classes)
         powers = [2**bit for bit in range(bits)]
         codes = [cp_model.LinearExpr.weighted_sum(row[-bits:], powers) for row in self.carries]
         for machine, kind in enumerate(kinds):
             if machine and kinds[machine - 1] == kind:
                 self.model.add(codes[machine - 1] >= codes[machine])
             earlier = reversed(range(machine))
-            betters = (m for m in earlier if kinds[m] != kind and kinds[m][1] >= kind[1])
-            for better in itertools.islice(betters, _ORDERED_MACHINES):
+            betters = (
+                m
+                for m in earlier
+                if kinds[m] != kind and kinds[m][1] >= kind[1] and kinds[m][2] == kind[2]
+            )
+            for better in itertools.islice(betters, TUNING.ordered_machines):
                 self.model.add(self._loads[better] + self._error >= self._loads[machine])
 
     def _add_makespan(self, gap: int) -> None:
         """Step `k` allows the makespan `floor + gap * k / steps`."""
-        cargo, model = self._cargo, self.model
-        self._steps = steps = min(gap, _TIME_STEPS)
+        classes, model = self._classes, self.model
+        self._steps = steps = min(gap, TUNING.time_steps)
         step = model.new_int_var(0, steps, "")
-        for machine, duration in enumerate(cargo.durations):
+        for machine, duration in enumerate(classes.durations):
             load, most = self._loads[machine], self._up(self._windows[machine][1])
-            if not cargo.machines.batch:
+            if not classes.machines.batch:
                 first = math.ceil(Fraction(self._floor, duration * self._lot)) + self._error
                 rise = math.ceil(Fraction(gap, duration * self._lot))
                 if first < most and rise <= 2**30:
@@ -210,13 +224,15 @@ class ProofModel:
 
     def _add_sum(self, gap: int, visits: Sequence[Visit]) -> None:
         """Bound each machine's regret from below by tangents, in steps of the gap."""
-        self._steps = steps = min(gap, _COST_STEPS)
+        self._steps = steps = min(gap, TUNING.cost_steps)
         regrets = [self.model.new_int_var(0, steps, "") for _ in self._everyone]
         for machine, (least, most) in enumerate(self._windows):
-            points = {least + (most - least) * k // _TANGENTS for k in range(_TANGENTS + 1)}
-            points.update(visit.plan.loads[machine] - k for visit in visits for k in (0, 1))
+            points = {
+                least + (most - least) * k // TUNING.tangents for k in range(TUNING.tangents + 1)
+            }
+            points.update(plan.loads[machine] - k for plan, _ in visits for k in (0, 1))
             inside = sorted(point for point in points if least <= point < most)
-            for point in inside[:1] if self._cargo.machines.batch else inside:
+            for point in inside[:1] if self._classes.machines.batch else inside:
                 self._add_tangent(machine, point, regrets[machine], Fraction(steps, gap))
         self.model.add(_sum(regrets) <= steps)
         self.model.minimize(_sum(regrets))
@@ -238,7 +254,7 @@ class ProofModel:
 
     def _exclude(self, visit: Visit) -> None:
         """A plan that beats this one has more units in the cheapest tiers, by a new route."""
-        plan, tiers = visit.plan, visit.tiers
+        plan, tiers = visit
         routes, gains = [], []
         dearer = plan.carried[WAITING]
         for rank in reversed(range(1, len(tiers))):
@@ -247,7 +263,7 @@ class ProofModel:
             for machine in tiers[rank - 1]:
                 row = self.carries[machine]
                 routes += [row[vertex] for vertex in members(dearer & ~plan.carried[machine])]
-            if not self._error and not self._cargo.is_makespan:
+            if not self._error and self._classes.machines.summed:
                 cheaper = list(itertools.chain.from_iterable(tiers[:rank]))
                 held = sum(plan.loads[machine] for machine in cheaper) // self._lot
                 gains.append(self.model.new_bool_var(""))

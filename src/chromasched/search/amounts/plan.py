@@ -7,7 +7,7 @@ import copy
 import numpy as np
 
 from chromasched.model.arrays import Ints
-from chromasched.shipping.cargo import Cargo
+from chromasched.search.amounts.classes import Classes
 
 # The place, after the machines, of the units that have none yet.
 WAITING = -1
@@ -20,15 +20,24 @@ class Plan:
     gains new routes as it runs, which bounds its steps whatever the quantities.
     """
 
-    def __init__(self, cargo: Cargo):
-        count, everything = len(cargo.machines), (1 << len(cargo)) - 1
-        self.cargo = cargo
+    def __init__(self, classes: Classes):
+        count, everything = len(classes.machines), (1 << len(classes)) - 1
+        self.classes = classes
         self.amounts: list[dict[int, int]] = [{} for _ in range(count)]
-        self.amounts.append(dict(enumerate(cargo.units.tolist())))
-        self.loads = [0] * count + [cargo.total]
+        self.amounts.append(dict(enumerate(classes.units.tolist())))
+        self.loads = [0] * count + [classes.total]
         self.carried = [0] * count + [everything]
-        self.open = [everything] * count
+        self.open = classes.allowed[:]
         self._stale: set[int] = set()
+
+    @classmethod
+    def of_rows(cls, classes: Classes, rows: Ints) -> Plan:
+        """Follow rows (class, machine, units) that have no conflict, as far as the units fit."""
+        plan = cls(classes)
+        for vertex, machine, units in rows.tolist():
+            plan.reserve(vertex, machine)
+            plan.load(vertex, machine, units)
+        return plan
 
     def copy(self) -> Plan:
         twin = copy.copy(self)
@@ -39,7 +48,7 @@ class Plan:
 
     def reserve(self, vertex: int, machine: int) -> None:
         """Keep a machine free of a class's conflicts."""
-        self.open[machine] &= ~self.cargo.conflicts[vertex]
+        self.open[machine] &= ~self.classes.conflicts[vertex]
         self._stale.add(machine)
 
     def move(self, vertex: int, source: int, machine: int, units: int) -> None:
@@ -58,7 +67,9 @@ class Plan:
         if not self.carried[machine] & bit:
             self.carried[machine] |= bit
             if machine != WAITING:
-                self.open[machine] &= ~(self.cargo.conflicts[vertex] | bit & self.cargo.exclusives)
+                self.open[machine] &= ~(
+                    self.classes.conflicts[vertex] | bit & self.classes.exclusives
+                )
 
     def unload(self, vertex: int, machine: int) -> None:
         self.move(vertex, machine, WAITING, self.amounts[machine][vertex])
@@ -66,23 +77,27 @@ class Plan:
     def load(self, vertex: int, machine: int, units: int) -> None:
         """Put up to `units` waiting units on a machine, as far as its rules and capacity allow."""
         if self.open[machine] >> vertex & 1:
-            room = self.cargo.capacities[machine] - self.loads[machine]
+            room = self.classes.capacities[machine] - self.loads[machine]
             units = min(units, room, self.amounts[WAITING].get(vertex, 0))
             if units > 0:
-                self.move(vertex, WAITING, machine, 1 if self.cargo.exclusive[vertex] else units)
+                self.move(vertex, WAITING, machine, 1 if self.classes.exclusive[vertex] else units)
 
     def reopen(self) -> bool:
         """Open each machine to all that its present load allows. Tell whether that is more."""
-        cargo, changed = self.cargo, False
+        classes, changed = self.classes, False
         for machine in self._stale:
-            closed = self.carried[machine] & cargo.exclusives
+            closed = self.carried[machine] & classes.exclusives
             for vertex in self.amounts[machine]:
-                closed |= cargo.conflicts[vertex]
-            now_open = ((1 << len(cargo)) - 1) ^ closed
+                closed |= classes.conflicts[vertex]
+            now_open = classes.allowed[machine] & ~closed
             changed |= now_open != self.open[machine]
             self.open[machine] = now_open
         self._stale.clear()
         return changed
+
+    def schedule(self) -> Ints | None:
+        """Return the rows, unless units are waiting."""
+        return None if self.loads[WAITING] else self.rows()
 
     def rows(self) -> Ints:
         """Return rows (class, machine, units)."""

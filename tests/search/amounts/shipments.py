@@ -1,11 +1,13 @@
 import itertools
 import random
+from dataclasses import replace
 from fractions import Fraction
 
 import networkx as nx
 from hypothesis import strategies as st
 
 import chromasched as cs
+from chromasched import search
 
 MODELS = list(itertools.product(["makespan", "total-completion"], [False, True]))
 AWKWARD = [997, 991, 983, Fraction("0.3333333333"), 10**30, 1 + Fraction(1, 10**18)]
@@ -37,18 +39,33 @@ def requests(draw):
     ]
     speeds = draw(st.lists(st.sampled_from([1, 2, 3, 7, *AWKWARD]), min_size=2, max_size=5))
     capacities = [draw(st.none() | st.integers(0, 5).map(lot.__mul__)) for _ in speeds]
-    objective, batch = draw(st.sampled_from(MODELS))
+    objective, batch = draw(st.sampled_from([*MODELS, ("fewest-machines", False)]))
     options = {"objective": objective, "batch": batch, "speeds": speeds}
+    jobs = st.sampled_from([f"job {c}" for c in range(classes)])
+    machines = st.sets(st.integers(0, len(speeds) - 1), min_size=1)
+    options["allowed"] = draw(st.none() | st.dictionaries(jobs, machines, max_size=3))
     return units, pairs, {**options, "capacities": draw(st.sampled_from([None, capacities]))}
 
 
-def expanded(units, pairs):
-    """Return the graph with a job for each unit."""
+def truth(units, pairs, options):
+    """Return the status and the value that CP-SAT finds with a job for each unit."""
     graph = nx.empty_graph((c, unit) for c, count in enumerate(units) for unit in range(count))
     for a, b in itertools.combinations(graph, 2):
         if (a[0], b[0]) in pairs:
             graph.add_edge(a, b)
-    return graph
+    allowed = options["allowed"] or {}
+    allowed = {job: allowed[f"job {job[0]}"] for job in graph if f"job {job[0]}" in allowed}
+    result = cs.solve(graph, method="cpsat", **{**options, "allowed": allowed})
+    assert result.status in ("optimal", "infeasible")
+    return result.status, result.value
+
+
+def only(patch, *parts):
+    patch.setattr(search, "PARTS", parts)
+
+
+def tune(patch, module, **values):
+    patch.setattr(module, "TUNING", replace(module.TUNING, **values))
 
 
 def solved(shipment, speeds, *args, **options):

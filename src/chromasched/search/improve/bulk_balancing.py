@@ -3,38 +3,77 @@
 from __future__ import annotations
 
 import itertools
+from dataclasses import dataclass
 
 import numpy as np
 
-from chromasched.graphs.traversal import traverse
 from chromasched.model.arrays import Flags, Ints
-from chromasched.runtime.budget import Budget
-from chromasched.shipping.cargo import Cargo
+from chromasched.search.amounts.classes import Classes, flows_apply, plans_apply
+from chromasched.search.incumbent import Candidate
+from chromasched.search.part import Part, Round, Task
+from chromasched.search.state import Search
+from chromasched.search.worker import Worker
 
-_MOST_PASSES = 12
+
+@dataclass(frozen=True)
+class BulkTuning:
+    most_passes: int = 12
 
 
-class BulkPlan:
+TUNING = BulkTuning()
+
+
+class BulkBalancing(Part):
+    """Takes the place of flows where the classes are too many to keep in sets."""
+
+    def __init__(self, search: Search):
+        super().__init__(search)
+        self._seen: Candidate | None = None
+
+    @staticmethod
+    def applies(search: Search) -> bool:
+        return flows_apply(search.problem) and not plans_apply(search.problem)
+
+    def open(self) -> None:
+        self._balance(Worker(self.search, -1, 0, 1))
+
+    def tasks(self, this_round: Round) -> list[Task]:
+        return [] if self.search.incumbent.best is self._seen else [Task(self._balance)]
+
+    def _balance(self, worker: Worker) -> None:
+        self._seen = worker.start
+        if worker.start is not None:
+            worker.offer(balanced(self.search, worker.start.schedule))
+
+
+def balanced(search: Search, rows: Ints) -> Ints:
+    plan = _BulkPlan(search, rows)
+    plan.even_out()
+    return plan.rows()
+
+
+class _BulkPlan:
     """`held[machine]` lists classes, and `amounts[machine]` their units."""
 
-    def __init__(self, cargo: Cargo, rows: Ints):
-        self._cargo = cargo
+    def __init__(self, search: Search, rows: Ints):
+        classes = self._classes = Classes(search.problem)
+        self._allowed, self._budget = search.problem.allowed, search.budget
         # Classes that are near each other shut out few others, so they move together.
-        self._order = traverse(cargo.graph).order[: len(cargo)]
+        self._order = search.facts.traversal.order[: len(classes)]
         self._rank = np.argsort(self._order)
         rows = rows[np.lexsort((self._rank[rows[:, 0]], rows[:, 1]))]
-        ends = np.cumsum(np.bincount(rows[:, 1], minlength=len(cargo.machines)))[:-1]
+        ends = np.cumsum(np.bincount(rows[:, 1], minlength=len(classes.machines)))[:-1]
         self._held, self._amounts = np.split(rows[:, 0], ends), np.split(rows[:, 2], ends)
         self.loads = [int(units.sum()) for units in self._amounts]
 
-    def even_out(self, budget: Budget) -> None:
+    def even_out(self) -> None:
         """Move units straight toward the ideal loads, and then between any two machines."""
         everyone = range(len(self.loads))
-        for _ in range(_MOST_PASSES):
+        for _ in range(TUNING.most_passes):
             before = self.loads[:]
             for wanted in (self._toward_ideal, self._gained_by_sharing):
                 for machine, source in itertools.product(everyone, reversed(everyone)):
-                    if budget.spent or self.loads == self._cargo.ideal:
+                    if self._budget.spent or self.loads == self._classes.ideal:
                         return
                     if source != machine and (units := wanted(source, machine)) > 0:
                         self._shift(source, machine, units)
@@ -48,14 +87,14 @@ class BulkPlan:
         )
 
     def _toward_ideal(self, source: int, machine: int) -> int:
-        ideal = self._cargo.ideal
+        ideal = self._classes.ideal
         return min(self.loads[source] - ideal[source], ideal[machine] - self.loads[machine])
 
     def _gained_by_sharing(self, source: int, machine: int) -> int:
         pair = sorted((source, machine))
-        room = sum(self._cargo.capacities[member] for member in pair)
+        room = sum(self._classes.capacities[member] for member in pair)
         units = min(self.loads[source] + self.loads[machine], room)
-        return self._cargo.share(units, pair)[pair.index(machine)] - self.loads[machine]
+        return self._classes.share(units, pair)[pair.index(machine)] - self.loads[machine]
 
     def _shift(self, source: int, machine: int, units: int) -> None:
         """The classes on one machine do not conflict, so any of them may move together."""
@@ -73,8 +112,10 @@ class BulkPlan:
         self.loads[machine] += int(moved.sum())
 
     def _closed(self, machine: int) -> Flags:
-        graph, closed = self._cargo.graph, self._cargo.exclusive.copy()
+        graph, closed = self._classes.graph, self._classes.exclusive.copy()
         aboard = np.zeros(len(graph), np.bool_)
         aboard[self._held[machine]] = True
         closed[graph.neighbours[aboard.repeat(graph.degrees)]] = True
+        if self._allowed is not None:
+            closed |= ~self._allowed.table[self._allowed.row_of, machine]
         return closed

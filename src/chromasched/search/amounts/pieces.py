@@ -1,0 +1,59 @@
+"""Cut jobs with quantities into pieces, so that the search for single jobs can place them."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from chromasched.model import certificates as proof
+from chromasched.model.arrays import Ints, positions_in_runs
+from chromasched.model.problem import Problem, Solution
+from chromasched.model.tree import Tree
+from chromasched.search.incumbent import Incumbent
+from chromasched.search.oracles import copies_of
+
+
+class Pieces:
+    """Job `j` is cut into `counts[j]` near-equal pieces: an exclusive one into its units.
+
+    Piece `p` is `amounts[p]` units of job `owners[p]`. In `sample` it is only one of them.
+    """
+
+    def __init__(self, problem: Problem, counts: Ints):
+        self._width = len(problem.machines)
+        self.sample, self.owners = copies_of(problem, counts)
+        each, larger = np.divmod(problem.job_units[self.owners], counts[self.owners])
+        self.amounts = each + (positions_in_runs(counts) < larger)
+
+    def rows(self, machine_of: Ints) -> Ints:
+        """Turn each piece's machine into rows (job, machine, units)."""
+        places, place_of = np.unique(self.owners * self._width + machine_of, return_inverse=True)
+        units = np.zeros(len(places), np.int64)
+        np.add.at(units, place_of, self.amounts)
+        return np.column_stack((*np.divmod(places, self._width), units))
+
+    def adopt_bound(self, found: Solution, incumbent: Incumbent) -> None:
+        """Take over what a search proved of `sample`, since fewer units never cost more."""
+        certificate = found.certificate
+        if isinstance(certificate, proof.SolverProof):
+            witness = None if certificate.jobs is None else np.unique(self.owners[certificate.jobs])
+            incumbent.trust(found.lower_bound, certificate.solver, witness)
+        elif isinstance(certificate, Tree):
+            incumbent.certify(found.lower_bound, proof.renamed(certificate, self.owners))
+        elif isinstance(certificate, proof.Clique | proof.Rules):
+            owners = self.owners[certificate.jobs]
+            jobs = np.array(list(dict.fromkeys(owners.tolist())))
+            blocked = getattr(certificate, "cause", None) is proof.Cause.BLOCKED
+            if blocked and len(jobs) < len(owners):  # it cannot name two units of one job
+                incumbent.trust(None, "search")
+            else:
+                incumbent.certify(found.lower_bound, replace(certificate, jobs=jobs))
+
+
+def settled(problem: Problem, found: Solution) -> bool:
+    """Whether a longer search of the problem could add nothing, not even a certificate."""
+    if isinstance(found.certificate, proof.SolverProof):
+        return False
+    value = None if found.schedule is None else problem.score(found.schedule).value
+    return value == found.lower_bound

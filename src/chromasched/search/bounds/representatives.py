@@ -1,0 +1,89 @@
+"""Relax quantities to one unit of each job, but keep all units that need a machine each."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from chromasched.model.machines import Machines
+from chromasched.model.objective import Objective
+from chromasched.search.amounts.classes import has_many_classes
+from chromasched.search.amounts.pieces import Pieces, settled
+from chromasched.search.oracles import expanded_size
+from chromasched.search.part import Part, Round, Task
+from chromasched.search.state import Search
+from chromasched.search.worker import Worker
+
+
+@dataclass(frozen=True)
+class RepresentativesTuning:
+    # In jobs and conflicts, beyond four times the problem's own.
+    largest: int = 1_000_000
+    # Up to this many, a certificate is worth waiting for though nobody asked.
+    tiny: int = 30
+    tiny_effort: int = 30_000_000
+
+
+TUNING = RepresentativesTuning()
+
+
+class Representatives(Part):
+    """Without capacities this settles feasibility, a batch makespan and the fewest machines.
+
+    Each schedule of the representatives is also one of the whole, if perhaps an overloaded one.
+    """
+
+    certifies = True
+
+    def __init__(self, search: Search):
+        super().__init__(search)
+        self._pieces: Pieces | None = None
+        self._finished = False
+        machines = search.problem.machines
+        self._keeps_objective = machines.batch and not machines.summed
+
+    @staticmethod
+    def applies(search: Search) -> bool:
+        problem = search.problem
+        own = len(problem) + problem.graph.conflict_count
+        return not problem.single and (
+            expanded_size(problem, problem.machines_needed) <= TUNING.largest + 4 * own
+        )
+
+    def open(self) -> None:
+        search = self.search
+        if has_many_classes(search.problem) and search.incumbent.best is None:
+            self._solve(Worker(search, -1, 0, 1))
+
+    def expects_certificate(self) -> bool:
+        return self._tiny() and self._useful()
+
+    def tasks(self, this_round: Round) -> list[Task]:
+        due = this_round.long or self.search.incumbent.closed
+        return [Task(self._solve)] if due and self._useful() else []
+
+    def _tiny(self) -> bool:
+        return int(self.search.problem.machines_needed.sum()) <= TUNING.tiny
+
+    def _useful(self) -> bool:
+        return not self._finished and (self._keeps_objective or self.search.incumbent.best is None)
+
+    def _solve(self, worker: Worker) -> None:
+        problem, incumbent = worker.problem, worker.incumbent
+        pieces = self._pieces = self._pieces or Pieces(problem, problem.machines_needed)
+        sample = pieces.sample
+        if (
+            not self._keeps_objective
+        ):  # every schedule is optimal, so the search ends with the first
+            speeds = (Fraction(1),) * len(problem.machines)
+            rooms = tuple(len(sample) * (room > 0) for room in sample.machines.capacities)
+            alike = Machines(speeds, rooms, Objective.MAKESPAN, True)
+            sample = replace(sample, machines=alike, sizes=None, members=None)
+        effort = max(worker.effort, TUNING.tiny_effort * self._tiny())
+        found = self.search.subsearch(sample, effort, worker.seed, certify=incumbent.closed)
+        if found.schedule is not None:
+            worker.proceed(effort)
+            worker.offer(pieces.rows(found.schedule))
+        if self._keeps_objective or found.lower_bound is None:
+            pieces.adopt_bound(found, incumbent)
+        self._finished = settled(sample, found) or (self._tiny() and incumbent.closed)

@@ -1,0 +1,133 @@
+"""Logic-based Benders: CP-SAT proposes what each machine carries, and exact flows judge that."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections import deque
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from chromasched.search.amounts.classes import Classes, plans_apply
+from chromasched.search.amounts.flows import Tiers, settle
+from chromasched.search.amounts.plan import WAITING, Plan
+from chromasched.search.incumbent import Candidate
+from chromasched.search.part import Part, Round, Task
+from chromasched.search.prove.cpsat import work_of
+from chromasched.search.state import Search
+from chromasched.search.worker import Worker
+from chromasched_exact.supervision import OutOfTimeError, supervise
+
+if TYPE_CHECKING:
+    from chromasched.search.prove.benders_master import MasterModel
+
+
+@dataclass(frozen=True)
+class BendersTuning:
+    """Work is in CP-SAT's deterministic time."""
+
+    # In variables and constraints.
+    largest_model: int = 60_000
+    least_work: float = 0.3
+    # Building a model is not in CP-SAT's count of its work.
+    work_of_building: float = 0.02
+
+
+TUNING = BendersTuning()
+
+
+class Benders(Part):
+    """Each proposal is settled exactly and then cut off, until the model has none left."""
+
+    def __init__(self, search: Search):
+        super().__init__(search)
+        self._classes = search.shared(Classes.of)
+        self._visits: list[tuple[Plan, Tiers]] = []
+        self._seen: Candidate | None = None
+        self._cost: int | None = None
+
+    @staticmethod
+    def applies(search: Search) -> bool:
+        problem = search.problem
+        size = len(problem.machines) * (4 * len(problem) + problem.graph.conflict_count + 30)
+        return plans_apply(problem) and size <= TUNING.largest_model
+
+    def tasks(self, this_round: Round) -> list[Task]:
+        return [Task(self._run)] if this_round.long else []
+
+    def _run(self, worker: Worker) -> None:
+        worker.yield_ties()
+        start, work = worker.start, max(TUNING.least_work, work_of(worker))
+        if start is not None and start is not self._seen:
+            self._seen = start
+            self._visit(Plan.of_rows(self._classes, start.schedule), worker)
+        with contextlib.suppress(OutOfTimeError):
+            while work > 0 and worker.proceed():
+                work -= self._solve_master(work, worker) + TUNING.work_of_building
+
+    def _solve_master(self, work: float, worker: Worker) -> float:
+        """Return the work done, or infinity once no better plan is left."""
+        # OR-Tools takes longer to import than most shipments take to solve.
+        from ortools.sat.python import cp_model
+
+        from chromasched.search.prove.benders_master import MasterModel
+
+        classes = self._classes
+        if self._cost == classes.cost(classes.ideal):
+            return math.inf
+        master = MasterModel(classes, self._cost, self._visits)
+        solver, found = _solver(work, worker), deque[list[int]]()
+
+        class Proposals(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
+            def on_solution_callback(self) -> None:
+                found.append(list(self.response_proto.solution))
+
+        def should_stop() -> bool:
+            while found and worker.proceed():
+                self._visit(self._plan(master, found.popleft()), worker)
+            return not worker.proceed()
+
+        status = supervise(
+            lambda: solver.solve(master.model, Proposals()), solver.stop_search, should_stop
+        )
+        if status == cp_model.MODEL_INVALID:
+            raise RuntimeError(f"CP-SAT rejected the model: {solver.solution_info()}")
+        if status == cp_model.INFEASIBLE:
+            worker.incumbent.trust(classes.value_of(master.cost_to_beat), "cpsat")
+            return math.inf
+        if math.isfinite(solver.best_objective_bound):
+            least = master.least_cost(math.floor(solver.best_objective_bound))
+            least = least if master.cost_to_beat is None else min(least, master.cost_to_beat)
+            worker.incumbent.trust(classes.value_of(least), "cpsat")
+        return float(solver.deterministic_time)
+
+    def _plan(self, master: MasterModel, values: list[int]) -> Plan:
+        plan = Plan(self._classes)
+        for machine, row in enumerate(master.carries):
+            for vertex, chosen in enumerate(row):
+                if values[chosen.index]:
+                    plan.reserve(vertex, machine)
+        return plan
+
+    def _visit(self, plan: Plan, worker: Worker) -> None:
+        tiers = settle(plan, worker.budget)
+        if not worker.budget.spent:  # or else the flow may have been cut short
+            self._visits.append((plan, tiers))
+        if not plan.loads[WAITING]:
+            cost = self._classes.cost(plan.loads)
+            if self._cost is None or cost < self._cost:
+                self._cost = cost
+                worker.offer(plan.rows())
+
+
+def _solver(work: float, worker: Worker) -> Any:
+    from chromasched_exact.cpsat_search import configured_solver
+
+    solver = configured_solver(worker.budget.remaining, worker.seed, large_coefficients=True)
+    parameters, summed = solver.parameters, worker.machines.summed
+    parameters.max_deterministic_time = work
+    parameters.num_workers = 1
+    # A sum needs the whole relaxation, and the flows polish its amounts far sooner.
+    parameters.linearization_level = 2 if summed else 1
+    parameters.stop_after_first_solution = summed
+    return solver

@@ -1,0 +1,79 @@
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from chromasched.search.amounts import classes
+from chromasched.search.bounds.counting import CountingBound
+from chromasched.search.construct import in_pieces
+from chromasched.search.prove import benders_master
+from chromasched.search.prove.benders import Benders
+from chromasched.search.prove.patterns import levels, tree
+from chromasched.search.prove.patterns.part import PatternSearch
+from tests.search.amounts.shipments import only, requests, shipment_of, solved, truth, tune
+
+MORE = settings(max_examples=2 * settings.default.max_examples)
+
+
+def settled_by_flows(request):
+    units, _, options = request
+    return max(units) > 1 and not (options["allowed"] and options["objective"] == "fewest-machines")
+
+
+@MORE
+@given(requests())
+def test_classes_equal_the_expanded_graph(request):
+    units, pairs, options = request
+    result = solved(shipment_of(units, pairs), **options)
+    assert (result.status, result.value) == truth(*request)
+    assert result.method == "classes"
+
+
+@MORE
+@given(
+    requests().filter(settled_by_flows),
+    st.sampled_from([2, 5, 11, 2**26]),
+    st.sampled_from([2, 50, 2**10]),
+)
+def test_the_proof_alone_is_exact_however_coarse_its_model(request, lots, steps):
+    units, pairs, options = request
+    with pytest.MonkeyPatch.context() as patch:
+        only(patch, CountingBound, Benders)
+        tune(patch, benders_master, most_lots=lots, cost_steps=steps, time_steps=steps)
+        result = solved(shipment_of(units, pairs), **options)
+    assert (result.status, result.value) == truth(*request)
+
+
+@MORE
+@given(requests().filter(settled_by_flows), st.sampled_from([4, 31]), st.sampled_from([1, 20]))
+def test_the_search_over_patterns_alone_is_exact_however_coarse(request, bits, tabled):
+    units, pairs, options = request
+    pairs = [(a, b) for a, b in pairs if a != b]
+    with pytest.MonkeyPatch.context() as patch:
+        only(patch, CountingBound, PatternSearch)
+        tune(patch, levels, amount_bits=bits, weight_bits=bits - 2)
+        tune(patch, tree, tabled_classes=tabled)
+        result = solved(shipment_of(units, pairs), **options)
+    assert (result.status, result.value) == truth(units, pairs, options)
+
+
+@given(requests(), st.sampled_from(["most_in_sets", "many"]))
+def test_the_routes_for_many_classes_claim_nothing_false(request, threshold):
+    units, pairs, options = request
+    with pytest.MonkeyPatch.context() as patch:
+        tune(patch, classes, **{"many": 0, threshold: 0})
+        tune(patch, in_pieces, most_units=0, tiny=0)
+        result = solved(shipment_of(units, pairs), time_limit=0.1, **options)
+    _, optimum = truth(*request)
+    if optimum is None:
+        assert result.value is None
+    else:
+        assert result.status != "infeasible"
+        assert result.lower_bound <= optimum
+
+
+@given(requests(), st.sampled_from(["cpsat", "milp"]))
+def test_an_exact_model_takes_a_shipment(request, method):
+    units, pairs, options = request
+    result = solved(shipment_of(units, pairs), method=method, **options)
+    assert (result.status, result.value) == truth(*request)
+    assert result.method == method

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from chromasched.formats.messages import quoted
@@ -53,6 +53,9 @@ class ReadOptions:
         if options.columns is not None and len(options.columns) != 2:
             raise InputError("--columns needs two names or numbers, as in --columns 2,3")
         return options
+
+    def with_header(self) -> ReadOptions:
+        return replace(self, header=True)
 
 
 def _items(listing: Listing | None) -> tuple[str, ...] | None:

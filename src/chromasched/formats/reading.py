@@ -42,9 +42,10 @@ def read(
 
     The graph's `source` says how the file was read. The options override what is detected:
 
-    - `format`: "edges", "chart", "adjacency-list", "dimacs", "graph6", "sparse6", "mtx", "graphml",
-      "gml" or "json".
-    - `marks`: the marks of a chart that mean a conflict, as "X,O" or a list.
+    - `format`: "edges", "chart", "groups", "memberships", "adjacency-list", "dimacs", "metis",
+      "bin-packing", "graph6", "sparse6", "mtx", "graphml", "gml" or "json".
+    - `marks`: the marks of a chart that mean a conflict, as "X,O" or a list; "blank" is
+      an empty cell.
     - `header`: whether the first row of a table is a header.
     - `matrix`: "adjacency" if row i and column i are one job, "rows-columns" if they are two.
     - `encoding`: that of a text file without a byte-order mark, such as "cp1250".
@@ -166,17 +167,21 @@ def _parsed(path: PathLike, options: ReadOptions) -> Iterator[ConflictGraph]:
     format = registry.named(options.format) if options.format else None
     with opened(path) as stream:
         start = stream.read(_PEEK_BYTES)
-        if (format is None or format.module == "graph6") and _is_long_stream(path, start):
+        if _is_long_graph6(path, start, format):
             lines = map(bytes.strip, chain(io.BytesIO(start + stream.readline()), stream))
             unread = Document(display_name(path), suffix_of(path), b"")
             yield from graph6.read_lines(unread, enumerate(lines, 1))
             return
-        document = load_rest(path, start, stream, options.encoding)
+        document = load_rest(path, start, stream, options.encoding, is_binary=registry.is_binary)
     if not document.data or document.data.isspace():
         raise EmptyFileError(f"{document.name}: the file is empty")
-    yield from (format or registry.detect(document)).read(document, options)
+    options = replace(options, format=format.name if format else None)
+    yield from registry.choose(document, format).read(document, options)
 
 
-def _is_long_stream(path: PathLike, start: bytes) -> bool:
+def _is_long_graph6(path: PathLike, start: bytes, asked: registry.Format | None) -> bool:
+    format = asked or registry.by_telling_suffix(suffix_of(path))
+    if format is not None and format.module != "graph6":
+        return False
     plain = len(start) == _PEEK_BYTES and start.isascii() and b"\n" in start
-    return plain and registry.is_graph6(start, suffix_of(path), whole=False)
+    return plain and graph6.looks_like(start, suffix_of(path), whole=False)

@@ -1,46 +1,55 @@
-"""DIMACS: a line `p edge JOBS CONFLICTS`, then a line `e U V` for each conflict."""
+"""DIMACS: a line `p edge JOBS CONFLICTS`, then a line `e U V` for each conflict.
+
+A line `f V C...` lists the machines that job V may use.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from typing import NoReturn
 
 import numpy as np
 
 from chromasched.formats.conflicts.number_lines import (
+    check_edge_count,
     check_index,
     load_columns,
     pair_lines,
-    whole_number,
+    problem_line,
+    warn_of_weights,
 )
-from chromasched.formats.messages import check_size, quoted, warn
+from chromasched.formats.messages import quoted
 from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables.document import Document
 from chromasched.model.arrays import Ints
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph, build_graph
-from chromasched.model.limits import MAX_CONFLICTS, MAX_JOBS
+from chromasched.model.limits import MAX_MACHINES
+from chromasched.model.numbers import counted
+from chromasched.model.stated import StatedRules
 
-# Comments, and the vertex weights and parameters that do not bear on conflicts.
-_SKIPPED_LINE = re.compile(rb"\n[ \t]*(?:[c#%]|[nxdv][ \t]+[-\d])[^\n]*")
+# Comments, and the lines about single jobs and parameters.
+_SKIPPED_LINE = re.compile(rb"\n[ \t]*(?:[c#%]|[fnxdv][ \t]+[-\d])[^\n]*")
+_MACHINES = re.compile(rb"\n[ \t]*f[ \t]+([-\d][^\n]*)")
+_WEIGHT = re.compile(rb"\n[ \t]*n[ \t]+\d+[ \t]+(\S+)")
 _NOT_AN_EDGE = re.compile(rb"\n(?![ \t]*(?:[ea][ \t]|\n|\Z))")
 
 
 def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
-    line, jobs, declared = _problem_line(document)
+    line, jobs, declared = problem_line(document)
     body = b"\n" + b"".join(document.data.split(b"\n", line)[line:])
-    pairs = _edges(body)
+    only_edges = body.count(b"\n") - body.endswith(b"\n") <= body.count(b"\ne ")
+    pairs = load_columns(body, (1, 2), np.int64) if only_edges else _edges_among_others(body)
     if pairs is None or (len(pairs) and not 1 <= pairs.min() <= pairs.max() <= jobs):
         _report_bad_line(document, line, jobs)
-    graph = build_graph(pairs - 1, jobs, range(1, jobs + 1), source=document.source("DIMACS"))
-    # Published files count an edge once or twice, whichever way they list it.
-    if declared not in (None, len(pairs), graph.conflict_count, 2 * graph.conflict_count):
-        warn(
-            document.place(line),
-            f"{declared:,} edges are declared, but {len(pairs):,} are listed"
-            + ("; the file may be cut short" if len(pairs) < (declared or 0) else ""),
-        )
+    stated = StatedRules() if only_edges else _allowed_machines(document, body, line, jobs)
+    weights = warn_of_weights(document.name, set() if only_edges else set(_WEIGHT.findall(body)))
+    listing = f"machines listed for {counted(len(stated.allowed), 'job')}" if stated.allowed else ""
+    source = document.source("DIMACS", weights, listing)
+    graph = build_graph(pairs - 1, jobs, range(1, jobs + 1), source=source)
+    graph._stated = stated
+    check_edge_count(document.place(line), declared, len(pairs), graph.conflict_count)
     yield graph
 
 
@@ -48,35 +57,36 @@ def text(graph: ConflictGraph) -> str:
     return f"p edge {len(graph)} {graph.conflict_count}\n" + pair_lines(graph.edges + 1, "e ")
 
 
-def _problem_line(document: Document) -> tuple[int, int, int | None]:
-    for line, content in document.lines():
-        if content[0] in b"c#%":
-            continue
-        place, words = document.place(line), content.split()
-        sizes = [whole_number(word) for word in words[2:4]]
-        if words[0] != b"p" or not sizes or sizes[0] is None or None in sizes:
-            raise InputError(f"{place}: expected 'p edge JOBS CONFLICTS', not {quoted(content)}")
-        if words[1] in (b"cnf", b"wcnf", b"sat"):
-            raise InputError(f"{place}: this DIMACS file holds a formula, not a graph")
-        declared = sizes[1] if len(sizes) > 1 else None
-        check_size(place, sizes[0], MAX_JOBS, "jobs")
-        check_size(place, declared or 0, MAX_CONFLICTS, "conflicts")
-        return line, sizes[0], declared
-    raise InputError(f"{document.name}: the DIMACS line 'p edge JOBS CONFLICTS' is missing")
+def _edges_among_others(body: bytes) -> Ints | None:
+    body = _SKIPPED_LINE.sub(b"", body)
+    lettered = not _NOT_AN_EDGE.search(body)  # the PACE challenges leave out the letter
+    return load_columns(body, (1, 2) if lettered else (0, 1), np.int64)
 
 
-def _edges(body: bytes) -> Ints | None:
-    if body.count(b"\n") - body.endswith(b"\n") > body.count(b"\ne "):
-        body = _SKIPPED_LINE.sub(b"", body)
-        if _NOT_AN_EDGE.search(body):  # the PACE challenges leave out the letter
-            return load_columns(body, (0, 1), np.int64)
-    return load_columns(body, (1, 2), np.int64)
+def _allowed_machines(document: Document, body: bytes, line: int, jobs: int) -> StatedRules:
+    """Read the lines `f JOB MACHINE...`, which count the machines from 1."""
+    allowed: dict[int, tuple[int, ...]] = {}
+    places: dict[Hashable, str] = {}
+    position = 0
+    for found in _MACHINES.finditer(body):
+        line += body.count(b"\n", position, found.start() + 1)
+        position, place, words = found.start() + 1, document.place(line), found[1].split()
+        if len(words) < 2:
+            raise InputError(
+                f"{place}: expected 'f JOB MACHINE...', not {quoted(found[0].strip())}"
+            )
+        job = check_index(place, words[0], jobs, "job")
+        machines = tuple(check_index(place, w, MAX_MACHINES, "machine") - 1 for w in words[1:])
+        if allowed.setdefault(job, machines) != machines:
+            raise InputError(f"{place}: job {job} already has its machines, from {places[job]}")
+        places.setdefault(job, place)
+    return StatedRules(allowed=allowed or None, places=places)
 
 
-def _report_bad_line(document: Document, problem_line: int, jobs: int) -> NoReturn:
+def _report_bad_line(document: Document, first_line: int, jobs: int) -> NoReturn:
     lettered = re.search(rb"\n[ \t]*[ea][ \t]", document.data) is not None
     for line, content in document.lines():
-        if line <= problem_line or _SKIPPED_LINE.match(b"\n" + content):
+        if line <= first_line or _SKIPPED_LINE.match(b"\n" + content):
             continue
         place, words = document.place(line), content.split()
         ends = words[1:3] if words[0] in (b"e", b"a") else [] if lettered else words[:2]

@@ -21,12 +21,21 @@ MAX_DENSE_JOBS = 20_000
 
 _LINE = re.compile(rb"(?:>>(?:graph6|sparse6|digraph6)<<)?([:&;]?)([?-~]*)")
 _KINDS = {b"": "graph6", b":": "sparse6", b"&": "digraph6, directions ignored"}
+_START_BYTES = 2**16
 _BIAS = 63
 _SMALL_JOBS = 62
 
 
-def looks_like(start: bytes, *, whole: bool) -> bool:
+def resembles(document: Document) -> bool:
+    start = document.data[:_START_BYTES]
+    return looks_like(start, document.suffix, whole=len(start) < _START_BYTES)
+
+
+def looks_like(start: bytes, suffix: str, *, whole: bool) -> bool:
     """Whether a text that begins so is in these formats. `whole` says that it also ends there."""
+    # A short word can be graph6 by chance, so a table's extension counts against it.
+    if suffix in (".csv", ".tsv", ".xlsx") and not start.startswith((b">>", b":")):
+        return False
     lines = start.split()
     if start.lstrip().startswith((b">>graph6<<", b">>sparse6<<", b">>digraph6<<")):
         return True

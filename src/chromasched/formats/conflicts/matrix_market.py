@@ -15,7 +15,7 @@ from chromasched.formats.conflicts.number_lines import (
     pair_lines,
     whole_number,
 )
-from chromasched.formats.messages import check_size, quoted
+from chromasched.formats.messages import check_size, quoted, warn
 from chromasched.formats.names import RowsThenColumns
 from chromasched.formats.options import ADJACENCY, ASK_FOR_MATRIX, ROWS_COLUMNS, ReadOptions
 from chromasched.formats.tables.document import Document
@@ -25,6 +25,7 @@ from chromasched.model.graph import ConflictGraph, build_graph
 from chromasched.model.limits import MAX_CONFLICTS, MAX_JOBS
 from chromasched.model.numbers import counted
 
+_SAMPLE_BYTES = 2**16
 _SYMMETRIES = {b"symmetric", b"skew-symmetric", b"hermitian"}
 
 
@@ -65,6 +66,30 @@ def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
     labels = RowsThenColumns(heading.rows, heading.columns)
     source = document.source(size, "rows against columns", *phrases)
     yield build_graph(pairs + np.array([0, heading.rows]), labels=labels, source=source)
+
+
+def resembles(document: Document) -> bool:
+    """Whether a line "rows columns entries" stands above just that many lines, all in range."""
+    data = document.data
+    sizes = re.match(rb"\s*+(?:%[^\n]*+\s*+)*+(\d{1,18}) +(\d{1,18}) +(\d{1,18}) *\n", data)
+    if sizes is None or re.match(rb"\s*% *(?:bip|sym|asym)\b", data):
+        return False
+    rows, columns, entries = map(int, sizes.groups())
+    body = data[sizes.end() :].strip()
+    if entries != body.count(b"\n") + 1 or (entries < 10 and rows != columns) or entries < 3:
+        return False
+    sample = re.findall(rb"(?m)^ *(\d{1,18}) +(\d{1,18})\b", body[:_SAMPLE_BYTES])
+    if not sample or not all(0 < int(r) <= rows and 0 < int(c) <= columns for r, c in sample):
+        return False
+    if rows == columns:  # as a conflict, the first line would be a self-loop
+        return True
+    is_table = document.suffix in (".csv", ".tsv")
+    warn(
+        document.name,
+        f"the first line was read as {'a conflict' if is_table else 'the sizes of a matrix'}; "
+        "pass --format mtx if it gives sizes, or --format edges if it is a conflict",
+    )
+    return not is_table
 
 
 def text(graph: ConflictGraph) -> str:

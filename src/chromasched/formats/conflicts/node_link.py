@@ -6,8 +6,12 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+from chromasched.formats.conflicts.chart.grid import Grid
+from chromasched.formats.conflicts.chart.reader import read_chart
+from chromasched.formats.conflicts.json_values import JsonTable, Number, parsed
+from chromasched.formats.conflicts.marks import ZERO, kind_of
 from chromasched.formats.conflicts.node_graph import NodeGraph
-from chromasched.formats.messages import quoted
+from chromasched.formats.messages import quoted, warn
 from chromasched.formats.names import written_names
 from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables.document import Document
@@ -16,28 +20,98 @@ from chromasched.model.graph import ConflictGraph
 
 _NODE_KEYS = ("nodes", "vertices", "jobs")
 _EDGE_KEYS = ("links", "edges", "conflicts")
+_FOR_GROUPS = "; pass --format groups if the jobs in a list all conflict"
 _END_KEYS = (("source", "target"), ("from", "to"))
 
 
 def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
-    content = _parsed(document)
+    content = parsed(document)
+    if _is_matrix(document, content, options):
+        table = JsonTable(document, content)
+        rows = list(table.raw_rows())
+        grid = Grid([row.cells for row in rows], [row.line for row in rows], len(rows))
+        yield read_chart(table, grid, options)
+        return
+    if options.columns not in (None, ("1", "2")) and isinstance(content, list):
+        raise InputError(f"{document.name}: in JSON, the names are always --columns 1,2")
     nodes, edges = _lists(document, content)
     graph = NodeGraph(document)
     graph.directed = isinstance(content, dict) and content.get("directed") is True
     names = [_node_name(document, number, node) for number, node in enumerate(nodes)]
     for name in names:
-        if not graph.add_node(name):
+        if not graph.add_node(str(name)):
             raise InputError(f"{document.name}: two nodes are named {quoted(name)}")
     pairs = [_edge_ends(document, number, edge) for number, edge in enumerate(edges)]
-    # D3 gives an edge's ends as places in the list of nodes.
-    by_place = {str(place): name for place, name in enumerate(names)}
     ends = {end for pair in pairs for end in pair}
-    identified = bool(nodes) and isinstance(nodes[0], dict) and "id" in nodes[0]
-    if ends <= by_place.keys() and (ends.isdisjoint(names) if identified else not ends <= {*names}):
+    if by_place := _names_by_place(document, nodes, names, ends, options.format):
         pairs = [(by_place[source], by_place[target]) for source, target in pairs]
+    if not options.columns:
+        _warn_of_third_names(document, edges)
     for source, target in pairs:
-        graph.add_edge(source, target)
+        graph.add_edge(str(source), str(target))
     yield graph.build("node-link JSON")
+
+
+def _names_by_place(
+    document: Document, nodes: list[Any], names: list[str], ends: set[str], format: str | None
+) -> dict[str, str] | None:
+    """D3 gives an edge's ends as places in the list of nodes. Return their names, if it is so."""
+    by_place = {str(place): str(name) for place, name in enumerate(names)}
+    if format == "d3":
+        for end in sorted(ends - by_place.keys())[:1]:
+            raise InputError(f"{document.name}: no node stands at position {quoted(end)}")
+        return by_place
+    if not ends <= by_place.keys() or all(by_place[end] == end for end in ends):
+        return None
+    first = _fields(nodes[0])
+    identified = isinstance(first, dict) and "id" in first
+    if ends.isdisjoint(names) if identified else not ends <= {*names}:
+        return by_place
+    is_named = isinstance(first, dict) and first.keys().isdisjoint(("id", "key"))
+    numbered = all(isinstance(end, Number) for end in ends)
+    if format is None and numbered and (is_named or type(names[0]) is str):
+        end = min(end for end in ends if by_place[end] != end)
+        both = (
+            f"an edge's end {end} may be the node named {quoted(end)}, or the node at position "
+            f"{end}, which is {quoted(by_place[end])}; pass --format json for names, or "
+            "--format d3 for positions"
+        )
+        if not identified:
+            raise InputError(f"{document.name}: the JSON is ambiguous: {both}")
+        warn(document.name, f"the ends were read as ids, but {both}")
+    return None
+
+
+def _is_matrix(document: Document, content: Any, options: ReadOptions) -> bool:
+    """Three lists of three numbers may also be three edges with weights."""
+    size = len(content) if isinstance(content, list) and not options.columns else 0
+    if size < (2 if options.matrix else 3):
+        return False
+    for row in content:
+        if not isinstance(row, list) or len(row) != size:
+            return False
+        if not all(isinstance(cell, Number | bool) for cell in row):
+            return False
+    symmetric = content == [list(column) for column in zip(*content, strict=True)]
+    loopless = all(kind_of(str(row[at])) == ZERO for at, row in enumerate(content))
+    binary = all(kind_of(str(cell)) in (ZERO, "1") for row in content for cell in row)
+    if options.matrix or not (symmetric or loopless or binary):
+        return bool(options.matrix)
+    if size == 3:
+        raise InputError(
+            f"{document.name}: the JSON is ambiguous: pass --matrix adjacency if it is a matrix in "
+            "JSON, or --columns 1,2 if it is a list of edges with weights"
+        )
+    return True
+
+
+def _warn_of_third_names(document: Document, edges: list[Any]) -> None:
+    triples = [edge for edge in edges if isinstance(edge, list) and len(edge) == 3]
+    ragged = len(triples) < len(edges)
+    for first, _, third in triples:
+        if type(third) is type(first) and (ragged or type(third) is str):
+            warn(document.name, f"the third item {quoted(third)} was ignored{_FOR_GROUPS}")
+            return
 
 
 def text(graph: ConflictGraph) -> str:
@@ -53,24 +127,8 @@ def text(graph: ConflictGraph) -> str:
     )
 
 
-def _parsed(document: Document) -> Any:
-    try:
-        # Numbers stay as they are written, since here they are names.
-        return json.loads(document.text, parse_int=str, parse_float=str, strict=False)
-    except json.JSONDecodeError as error:
-        fault = error.msg.removesuffix(" at").removesuffix(" starting").lower()
-        raise InputError(
-            f"{document.place(error.lineno)}: the JSON is malformed: {fault}"
-        ) from None
-    except RecursionError:
-        raise InputError(f"{document.name}: the JSON is nested too deeply") from None
-
-
 def _lists(document: Document, content: Any) -> tuple[list[Any], list[Any]]:
     if isinstance(content, list):
-        square = all(isinstance(row, list) and len(row) == len(content) for row in content)
-        if square and len(content) > 2 and all(c in ("0", "1") for row in content for c in row):
-            raise InputError(f"{document.name}: a matrix in JSON is not read; save it as CSV")
         return [], content
     parts = content if isinstance(content, dict) else {}
     if str(parts.get("format")).startswith("chromasched-result"):
@@ -83,7 +141,8 @@ def _lists(document: Document, content: Any) -> tuple[list[Any], list[Any]]:
     if not edge_lists or not all(isinstance(part, list) for part in (nodes, *edge_lists)):
         raise InputError(
             f"{document.name}: node-link JSON needs a list of 'edges' or 'links', "
-            "and a list of 'nodes'"
+            "and a list of 'nodes'; for an object of owners and their jobs, "
+            "pass --format memberships"
         )
     return nodes, [edge for edge_list in edge_lists for edge in edge_list]
 
@@ -119,4 +178,7 @@ def _edge_ends(document: Document, number: int, edge: Any) -> tuple[str, str]:
         source, target = _name(edge[0]), _name(edge[1])
         if source is not None and target is not None:
             return source, target
-    raise InputError(f"{document.name}: edge {number + 1} needs a 'source' and a 'target'")
+    raise InputError(
+        f"{document.name}: edge {number + 1} needs a 'source' and a 'target'"
+        + _FOR_GROUPS * isinstance(edge, list)
+    )

@@ -4,32 +4,39 @@ from __future__ import annotations
 
 import importlib
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
-from chromasched.formats.conflicts import graph6
 from chromasched.formats.messages import quoted
 from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables.document import Document
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph
 
-_START_BYTES = 2**16
-TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
+# These say that a file is a table, or text, and leave open what it holds.
+_GENERAL_SUFFIXES = (".csv", ".tsv", ".xlsx", ".txt")
 
 
 @dataclass(frozen=True)
 class Format:
-    """`module` has `read(document, options)`, and `writer(graph)` if the format is written."""
+    """`module` has `read(document, options)`, and `writer(graph)` if the format is written.
+
+    A `signature` at the start of a file proves the format. Failing that, the extension decides.
+    Where that says nothing either, a `guessed` format is asked through its `resembles(document)`.
+    """
 
     name: str
     module: str
     suffixes: tuple[str, ...] = ()
     signature: bytes = b""
-    writer: str = "text"
+    writer: str = ""
+    guessed: bool = False
+    in_workbooks: bool = False
+    binary: bool = False
 
     def read(self, document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
-        if document.is_workbook and self.module != "tabular":
+        if document.is_workbook and not self.in_workbooks:
             raise InputError(f"{document.name}: this is a workbook, not {self.name}")
         graphs: Iterator[ConflictGraph] = self._function("read")(document, options)
         return graphs
@@ -39,41 +46,64 @@ class Format:
             raise InputError(f"a graph cannot be written as {self.name} text")
         return str(self._function(self.writer)(graph))
 
-    def _function(self, name: str) -> Callable[..., Iterator[ConflictGraph]]:
-        module = importlib.import_module(f"chromasched.formats.conflicts.{self.module}")
-        function: Callable[..., Iterator[ConflictGraph]] = getattr(module, name)
-        return function
+    def _function(self, name: str) -> Any:
+        return getattr(importlib.import_module(f"{__package__}.{self.module}"), name)
 
 
-_DIMACS = (
-    rb"\s*+(?:[c#%][^\n]*+\s*+)*+"
-    rb"(?:p[ \t]+(?:edges?|col|band|sp|tw|td|ds|cep|graph|clq|w?cnf)[ \t]+-?\d"
-    rb"|(?:e[ \t]+\d+[ \t]+\d+\s++){3})"
-)
+_PROBLEM_LINE = rb"p[ \t]+(?:edges?|col|band|sp|tw|td|ds|cep|graph|clq|w?cnf)[ \t]+-?\d"
+_DIMACS = rb"\s*+(?:[c#%][^\n]*+\s*+)*+(?:" + _PROBLEM_LINE + rb"|(?:e[ \t]+\d+[ \t]+\d+\s++){3})"
+_BINARY_DIMACS = rb"\d{1,9}\n\s*+(?:c[^\n]*+\s*+)*+" + _PROBLEM_LINE
+_MATRIX_MARKET = rb"(?i)\s*%+ ?MatrixMarket"
+_XML = rb"\s*<(?:\?xml|!--|!DOCTYPE|graphml)"
 _GML = (
     rb"\s*+(?:(?:#|(?:Creator|Version|comment)\s)[^\n]*+\s*+)*+"
     rb'(?:Creator\s+"[^"]*"\s*)?graph\s*\['
 )
 FORMATS = (
-    Format("edges", "tabular", (".edges", ".edgelist", ".txt")),
-    Format("chart", "tabular", writer=""),
-    Format("adjacency-list", "tabular", (".adjlist",), writer=""),
-    Format("csv", "tabular", (".csv",)),
-    Format("tsv", "tabular", (".tsv",), writer="tab_text"),
-    Format("xlsx", "tabular", (".xlsx",), writer=""),
-    Format("dimacs", "dimacs", (".col", ".dimacs", ".clq"), _DIMACS),
-    Format("graph6", "graph6", (".g6", ".graph6")),
+    Format("edges", "tabular", (".edges", ".edgelist", ".txt"), writer="text", in_workbooks=True),
+    Format("chart", "tabular", in_workbooks=True),
+    Format("groups", "groups", (".stu",), in_workbooks=True),
+    Format("memberships", "memberships", in_workbooks=True),
+    Format("adjacency-list", "adjacency_list", (".adjlist",), in_workbooks=True),
+    Format("csv", "tabular", (".csv",), writer="text", in_workbooks=True),
+    Format("tsv", "tabular", (".tsv",), writer="tab_text", in_workbooks=True),
+    Format("xlsx", "tabular", (".xlsx",), in_workbooks=True),
+    Format("dimacs", "dimacs", (".col", ".dimacs", ".clq"), _DIMACS, "text"),
+    Format("binary-dimacs", "binary_dimacs", (), _BINARY_DIMACS, binary=True),
+    Format("metis", "metis", (".metis", ".chaco"), guessed=True),
+    Format("bin-packing", "bin_packing", (".bppc",), guessed=True),
+    Format("graph6", "graph6", (".g6", ".graph6"), writer="text", guessed=True),
     Format("sparse6", "graph6", (".s6", ".sparse6"), writer="sparse_text"),
-    Format("mtx", "matrix_market", (".mtx", ".mm"), rb"(?i)\s*%+ ?MatrixMarket"),
-    Format("graphml", "graphml", (".graphml", ".xml"), rb"\s*<(?:\?xml|!--|!DOCTYPE|graphml)"),
-    Format("gml", "gml", (".gml",), _GML),
-    Format("json", "node_link", (".json",), rb'\s*(?:\{\s*["}]|\[\s*[\[{\]])'),
+    Format("mtx", "matrix_market", (".mtx", ".mm"), _MATRIX_MARKET, "text", guessed=True),
+    Format("graphml", "graphml", (".graphml", ".xml"), _XML, "text"),
+    Format("gml", "gml", (".gml",), _GML, "text"),
+    Format("json", "node_link", (".json",), rb'\s*(?:\{\s*["}]|\[\s*[\[{\]])', "text"),
+    Format("d3", "node_link"),
 )
 _OTHER_NAMES = {"edgelist": "edges", "edge-list": "edges", "matrix": "chart", "node-link": "json"}
 _OTHER_NAMES |= {"matrix-market": "mtx", "col": "dimacs", "g6": "graph6", "s6": "sparse6"}
+_OTHER_NAMES |= {"stu": "groups", "bppc": "bin-packing", "xls": "xlsx", "ods": "xlsx"}
+
+_COMMENTS = rb"(?is)(?:\s++|(?:[%#]|//)[^\n]*+|/\*.*?\*/)*+"
+# Each with its extensions and its first words, below any comments.
 _NOT_READ = {
-    rb"(?i)\s*\*(?:vertices|network)\s": "Pajek",
-    rb"\s*(?:strict\s+)?(?:di)?graph(?:\s+[^\s{]+)?\s*\{": "Graphviz",
+    "Pajek": ((".paj",), rb"\*(?:vertices|network|arcs|edges)(?:list)?\b"),
+    "Graphviz": (
+        (".dot", ".gv"),
+        rb'(?:strict\s+)?(?:di)?graph(?:\s*"[^"]*"|\s+[^\s{]+)?' + _COMMENTS[5:] + rb"\{",
+    ),
+    "HTML": ((".html", ".htm"), rb"<(?:!doctype html|html|table)\b"),
+    "UCINET": ((".dl",), rb"dl[\s,]+n\s*="),
+    "LEDA": ((".gw", ".leda"), rb"LEDA\.GRAPH"),
+    "TSPLIB": ((".tsp", ".hcp"), rb"NAME ?:[^\n]*\n\s*(?:TYPE|COMMENT) ?:"),
+    "GEXF": ((".gexf",), rb"<gexf\b"),
+    "GDF": ((".gdf",), rb"nodedef>"),
+    "Tulip": ((".tlp",), rb"\(tlp\s"),
+    "YAML": ((".yaml", ".yml"), b""),
+    "TGF": ((".tgf",), b""),
+    "LGL": ((".lgl",), b""),
+    "SIF": ((".sif",), b""),
+    "hMETIS": ((".hgr",), b""),
 }
 
 
@@ -90,39 +120,39 @@ def by_suffix(suffix: str) -> Format | None:
     return next((format for format in FORMATS if suffix in format.suffixes), None)
 
 
-def detect(document: Document) -> Format:
-    """Go by the content first, and by the extension where the content has no signature."""
+def by_telling_suffix(suffix: str) -> Format | None:
+    return None if suffix in _GENERAL_SUFFIXES else by_suffix(suffix)
+
+
+def is_binary(data: bytes) -> bool:
+    """Whether a file is in a format that must not be decoded as text."""
+    return any(format.binary and re.match(format.signature, data) for format in FORMATS)
+
+
+def choose(document: Document, asked: Format | None) -> Format:
+    if asked is not None and not document.is_binary:
+        return asked
     if document.is_workbook:
         return named("xlsx")
+    _refuse(document, by_suffix=False)
     for format in FORMATS:
         if format.signature and re.match(format.signature, document.data):
             return format
-    start = document.data[:_START_BYTES]
-    for signature, name in _NOT_READ.items():
-        if re.match(signature, start):
-            raise InputError(f"{document.name}: {name} files are not read; save it as GraphML")
-    if is_graph6(start, document.suffix, whole=len(start) < _START_BYTES):
-        return named("graph6")
-    if _is_bare_matrix_market(document):
-        return named("mtx")
-    return by_suffix(document.suffix) or named("csv")
+    _refuse(document, by_suffix=True)
+    guesses = (each for each in FORMATS if each.guessed and each._function("resembles")(document))
+    return by_telling_suffix(document.suffix) or next(guesses, None) or named("csv")
 
 
-def is_graph6(start: bytes, suffix: str, *, whole: bool) -> bool:
-    """A short word can be graph6 by chance, so a table's extension counts against it."""
-    in_table = suffix in TABLE_SUFFIXES and not start.startswith((b">>", b":"))
-    return not in_table and graph6.looks_like(start, whole=whole)
-
-
-def _is_bare_matrix_market(document: Document) -> bool:
-    """Whether a line "rows columns entries" stands above just that many lines, all in range."""
-    data = document.data
-    sizes = re.match(rb"\s*+(?:%[^\n]*+\s*+)*+(\d{1,18}) +(\d{1,18}) +(\d{1,18}) *\n", data)
-    if sizes is None or re.match(rb"\s*% *(?:bip|sym|asym)\b", data):
-        return False
-    rows, columns, entries = map(int, sizes.groups())
-    body = data[sizes.end() :].strip()
-    if entries != body.count(b"\n") + 1 or (entries < 10 and rows != columns) or entries < 3:
-        return False
-    sample = re.findall(rb"(?m)^ *(\d{1,18}) +(\d{1,18})\b", body[:_START_BYTES])
-    return bool(sample) and all(0 < int(r) <= rows and 0 < int(c) <= columns for r, c in sample)
+def _refuse(document: Document, *, by_suffix: bool) -> None:
+    comments = re.match(_COMMENTS, document.data)
+    first = comments.end() if comments else 0
+    start = document.data[first : first + 4096]
+    for name, (suffixes, words) in _NOT_READ.items():
+        if (
+            document.suffix in suffixes
+            if by_suffix
+            else words and re.match(words, start, re.I | re.S)
+        ):
+            raise InputError(
+                f"{document.name}: {name} files are not read; save the conflicts as GraphML or CSV"
+            )

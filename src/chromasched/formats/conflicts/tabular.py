@@ -4,98 +4,77 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from chromasched.formats.conflicts import registry
 from chromasched.formats.conflicts.chart.reader import find_grid, read_chart
-from chromasched.formats.conflicts.edge_list.layout import has_edge_header
-from chromasched.formats.conflicts.edge_list.reader import (
-    is_konect,
-    read_adjacency_list,
-    read_edge_list,
-)
-from chromasched.formats.messages import EmptyFileError, listed, quoted, warn
+from chromasched.formats.conflicts.edge_list.layout import has_edge_header, is_konect
+from chromasched.formats.conflicts.edge_list.reader import read_edge_list
+from chromasched.formats.conflicts.sheet_choice import conflict_table, other_table
+from chromasched.formats.messages import quoted, warn
 from chromasched.formats.names import written_names
 from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables import headings
+from chromasched.formats.tables.amounts import is_number
 from chromasched.formats.tables.csv_text import csv_cells, table_text
 from chromasched.formats.tables.document import Document
-from chromasched.formats.tables.table import Table, tables_of
+from chromasched.formats.tables.table import Table
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph
 
 EDGE_HEADER = ("source", "target")
 
-_LIKELY_SHEETS = ("conflict", "edge", "chart", "matrix", "segregation", "graph")
-_UNLIKELY_SHEETS = ("note", "readme", "about", "info", "legend", "stock", "fleet", "machine")
+_TABLE_SUFFIXES = (
+    "", ".csv", ".tsv", ".txt", ".tab", ".dat", ".md", ".edges", ".edgelist", ".edge", ".el",
+    ".ncol",
+)  # fmt: skip
 
 
 def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
-    table = _conflict_table(tables_of(document, options.sheet))
-    if not table.head:
-        where = f"sheet {quoted(table.sheet)}" if table.sheet else "the file"
-        raise EmptyFileError(f"{document.name}: {where} holds no rows")
-    kind = registry.named(options.format).name if options.format else ""
-    if kind == "adjacency-list" or (not kind and document.suffix == ".adjlist"):
-        yield read_adjacency_list(table, options)
-    elif kind == "edges" or options.columns or is_konect(table):
+    if document.suffix == ".crs" and not options.format:
+        raise InputError(
+            f"{document.name}: a .crs file lists exams and their sizes, and goes after --jobs; "
+            "the conflicts are in the .stu file"
+        )
+    table = conflict_table(document, options)
+    if options.format == "edges" or options.columns or is_konect(table):
         yield read_edge_list(table, options)
-    elif grid := find_grid(table, options, forced=kind == "chart"):
+    elif grid := find_grid(table, options, forced=options.format == "chart"):
         yield read_chart(table, grid, options)
-    elif kind == "chart":
+    elif options.format == "chart":
         raise InputError(f"{document.name}: no chart was found: rows and columns of marks")
     else:
-        if not kind and options.header is None:
-            _refuse_other_tables(table)
+        if not options.format and not has_edge_header(table):
+            _refuse_other_tables(table, options)
+            _check_unknown_file(table)
         yield read_edge_list(table, options)
 
 
-def _conflict_table(tables: list[Table]) -> Table:
-    """Take the sheet most like a table of conflicts, and name those that could be one too."""
-    if len(tables) == 1:
-        return tables[0]
-    ranks = [_likelihood(table) for table in tables]
-    best = tables[ranks.index(max(ranks))]
-    rivals = [t.sheet for t, rank in zip(tables, ranks, strict=True) if rank > 0 and t is not best]
-    if rivals:
-        warn(
-            best.name,
-            f"sheet {quoted(best.sheet)} was read, and {listed(map(quoted, rivals))} left out; "
-            "choose another with --sheet",
-        )
-    return best
-
-
-def _likelihood(table: Table) -> int:
-    if not any(row.filled > 1 for row in table.head):
-        return -2 if table.head else -3
-    name = headings.key(table.sheet)
-    if any(word in name for word in _LIKELY_SHEETS):
-        return 3
-    if has_edge_header(table):
-        return 2
-    if _other_table(table) or name.startswith(_UNLIKELY_SHEETS):
-        return -1
-    try:
-        return 2 if find_grid(table, ReadOptions(), forced=False) else 1
-    except InputError:  # a chart with a fault is still the table that was meant
-        return 2
-
-
-def _other_table(table: Table) -> str | None:
-    """Recognise the tables that are easily passed in place of the conflicts."""
-    words = {headings.key(cell) for cell in table.head[0].cells}
-    if {"name", "speed"} <= words or {"machine", "speed"} <= words:
-        return "a fleet, which goes after --machines"
-    if {"job", "class"} <= words or {"job", "quantity"} <= words:
-        return "a stock list, which goes after --jobs"
-    return "a schedule" if {"job", "machine"} <= words else None
-
-
-def _refuse_other_tables(table: Table) -> None:
-    if not has_edge_header(table) and (other := _other_table(table)):
+def _refuse_other_tables(table: Table, options: ReadOptions) -> None:
+    is_memberships = headings.membership_columns(table.head[0].cells)
+    if options.header is None and not is_memberships and (other := other_table(table)):
         raise InputError(
             f"{table.place(table.head[0].line)}: this is the header of {other}; "
             "if the file does hold conflicts, pass --format edges"
         )
+
+
+def _check_unknown_file(table: Table) -> None:
+    """Under an unknown extension, only rows of two names and their attributes are an edge list."""
+    suffix = table.document.suffix
+    if table.sheet or suffix in _TABLE_SUFFIXES:
+        return
+    pairs = [row for row in table.head if row.filled > 1]
+    unfit = [
+        row
+        for row in pairs[1:] or pairs
+        if row.cells[0].endswith((":", "="))
+        or (row.cell(2)[:1] not in ("", "{") and not all(map(is_number, row.cells[2:])))
+    ]
+    unknown = f"the extension {quoted(suffix)} is not known"
+    if unfit or 2 * len(pairs) < len(table.head):
+        raise InputError(
+            f"{table.place((unfit or table.head)[0].line)}: {unknown}, and this is no plain edge "
+            "list; name the format, as in --format groups, --format memberships or --format edges"
+        )
+    warn(table.name, f"{unknown}, and each row was read as a conflict; if so, pass --format edges")
 
 
 def edge_columns(graph: ConflictGraph, names: list[str]) -> list[list[str]]:

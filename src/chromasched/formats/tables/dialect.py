@@ -20,14 +20,25 @@ _SEP_LINE = re.compile(r'"?sep=([^\w"])"?[,;\t]*', re.I)
 _NUMBERS = re.compile(r"[-+\d.eE \t]+")
 # What networkx writes after an edge, or a weight with a decimal comma.
 _SPACED_EDGE = re.compile(r"[^\s,;]+ +[^\s,;]+ +(\{.*\}|\d+,\d+)")
+_ATOM = r"""(?:np\.\w++\([^()]*+\)|[-+.\w]++|'[^']*+')"""
+_FLAT_TUPLE = rf"\((?:{_ATOM}, ?+)++{_ATOM}?+\)"
+_ITEM = rf"(?:{_FLAT_TUPLE}|{_ATOM})"
+_TUPLE = re.compile(rf"(?<![^ \t,;|])\((?:{_ITEM}, ?+)++{_ITEM}?+\)(?![^ \t,;|])")
+# Unicode sets these code points aside for use inside a program.
+_MASK = str.maketrans(" ,;|", "\ufdd0\ufdd1\ufdd2\ufdd3")
+_UNMASK = {masked: plain for plain, masked in _MASK.items()}
 
 
 @dataclass(frozen=True)
 class Dialect:
-    """`hash_names` is set where the file shows that names may begin with '#'."""
+    """`hash_names` is set where the file shows that names may begin with '#'.
+
+    `tuples` is set where names are Python's tuples without quotes, as networkx writes them.
+    """
 
     separator: str
     hash_names: bool = False
+    tuples: bool = False
 
     @property
     def spaced(self) -> bool:
@@ -40,6 +51,9 @@ class Dialect:
 
     def split(self, line: str) -> list[str]:
         """Split one line, leaving the cells' padding."""
+        if self.tuples:
+            cells = Dialect(self.separator).split(_with_tuples_masked(line))
+            return [cell.translate(_UNMASK) for cell in cells]
         if self.separator == WIDE_SPACES:
             return re.split(r"[ \t]{2,}|\t", line.strip())
         if self.separator == SPACES:
@@ -55,7 +69,7 @@ class Dialect:
     def is_comment(self, line: str) -> bool:
         """Tell "# a remark" and "%remark" from rows such as "#3,#4" and "#,source,target"."""
         line = line.strip(" \n")
-        if line[:1] not in ("#", "%"):
+        if line[:1] not in ("#", "%") or line.startswith(("#N/A", "#REF!", "#VALUE!", "#NAME?")):
             return False
         if len(line) == 1 or line[1] in "#%!" or line[1].isspace():
             return not (line[1:2] == self.separator == "\t" and _is_header(self.split(line)))
@@ -79,6 +93,8 @@ def is_sep_line(line: str) -> bool:
 
 def detect_dialect(document: Document) -> Dialect:
     lines = _sample(document)
+    tuples = any(map(_has_tuple_name, lines))
+    lines = list(map(_with_tuples_masked, lines)) if tuples else lines
     declared = _SEP_LINE.fullmatch(lines[0]) if lines else None
     plain = [line for line in lines if line[0] not in "#%"]
     unspaced = [line for line in lines if not re.match(r"[#%]([\s#%]|$)", line)]
@@ -87,7 +103,20 @@ def detect_dialect(document: Document) -> Dialect:
     else:
         separator = _separator(plain or unspaced, unspaced, document.suffix)
     rows = map(Dialect(separator).split, unspaced)
-    return Dialect(separator, any(re.match(r" *#\w", cell) for row in rows for cell in row[1:2]))
+    hash_names = any(re.match(r" *#\w", cell) for row in rows for cell in row[1:2])
+    return Dialect(separator, hash_names, tuples)
+
+
+def _with_tuples_masked(line: str) -> str:
+    return _TUPLE.sub(lambda found: found[0].translate(_MASK), line)
+
+
+def _has_tuple_name(line: str) -> bool:
+    """Whether a tuple is one of a row's first two names, and not the whole row."""
+    if "(" not in line or line[0] in "#%" or '"' in line:
+        return False
+    words = re.split(r"[ \t,;|]+", _with_tuples_masked(line).strip(" ,"))
+    return len(words) > 1 and any("\ufdd1" in word for word in words[:2])
 
 
 def _sample(document: Document) -> list[str]:

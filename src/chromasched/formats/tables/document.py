@@ -7,7 +7,7 @@ import io
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -28,8 +28,8 @@ MAX_EXPANSION_FACTOR = 100
 _CHUNK_BYTES = 2**22
 _COMPRESSIONS = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9]1AY&SY", "lzma": rb"\xfd7zXZ\x00"}
 _ZIP = b"PK\x03\x04"
+OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _FOREIGN = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as plain .xlsx or CSV",
     b"%PDF-": "a PDF file; save the table as CSV or .xlsx",
     b"PAR1\x15": "a Parquet file; save the table as CSV",
     b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it first",
@@ -38,13 +38,14 @@ _FOREIGN = {
 
 @dataclass(eq=False)
 class Document:
-    """A file's content: a workbook as it is, or text as UTF-8 with line feeds."""
+    """A file's content: a workbook or a binary graph as it is, or text as UTF-8 with line feeds."""
 
     name: str
     suffix: str
     data: bytes
     is_workbook: bool = False
     notes: list[str] = field(default_factory=list)
+    is_binary: bool = False
 
     @cached_property
     def text(self) -> str:
@@ -113,6 +114,7 @@ def load_rest(
     encoding: str | None,
     *,
     prefer_unicode: bool = False,
+    is_binary: Callable[[bytes], bool] | None = None,
 ) -> Document:
     """Read a file of which `start` has been taken from the stream already."""
     name = display_name(path)
@@ -121,8 +123,10 @@ def load_rest(
         raise InputError(f"{name}: the file holds zero bytes in place of text")
     refusal = f"{name}: the file is larger than the limit of {MAX_FILE_BYTES // 2**30} GiB"
     data, notes = _unpacked(name, _read_at_most(stream, MAX_FILE_BYTES, refusal, start))
-    if data.startswith(_ZIP):
+    if data.startswith((_ZIP, OLD_OFFICE)):
         return Document(name, suffix_of(path), data, True, notes)
+    if is_binary is not None and is_binary(data):
+        return Document(name, suffix_of(path), data, False, notes, is_binary=True)
     for magic, description in _FOREIGN.items():
         if data.startswith(magic):
             raise InputError(f"{name}: this is {description}")

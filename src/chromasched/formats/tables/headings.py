@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 
 def _words(text: str) -> tuple[str, ...]:
@@ -63,6 +64,27 @@ _EXTRA = re.compile(
     "|id|no|nr|index|edge|edgeid|key|unnamed0|weights?|value|count|cost|notes?|comments?|remarks?|"
     "reason|why|type|label|date|time|timestamp|severity|mark|rule|description"
 )
+_DETAIL = r"s?(id|no|nr|number|name|code)?s?"
+# Students sit exams, and are never scheduled beside them. People and events may both be jobs.
+_LEARNER = "student|pupil|candidate|learner|examinee|cohort|teacher|lecturer|instructor|invigilator"
+_LESSON = "exam|examination|course|module|subject|paper|class(es)?|lecture|lesson|unit|section"
+_OWNER = (
+    f"{_LEARNER}|owner|person|people|user|attendee|participant|speaker|employee|staff|worker|"
+    "player|team|resource|fixture|group|set|family|year|programme|program|curriculum"
+)
+_OWNED = (
+    f"{_LESSON}|job|task|test|event|session|meeting|talk|workshop|activit(y|ies)|shift|match(es)?|"
+    "game|member|guest|choice|option|elective"
+)
+_COMPATIBILITY = re.compile(
+    "(is|are|can|may)?(be)?(compatible|compatibility|compat|allowed|permitted|ok|okay|safe|"
+    "together|share|mix|mixed|combine|coload)(together|flag|yn)?"
+)
+_CONFLICT = re.compile(
+    "(is|has|in)?(conflict|conflicting|incompatible|incompatibility|clash|forbidden|keepapart|apart|"
+    "separate|segregate)(flag|yn)?"
+)
+_PARTNER = re.compile("(compatible|together|allowed|sits?|goes|shares?|canshare)with|compatible")
 _RECORD_WORDS = frozenset(JOB + CLASS + QUANTITY + MACHINE + SPEED + CAPACITY)
 
 
@@ -118,3 +140,47 @@ def is_subsidiary_class(cell: str) -> bool:
     """Whether this heads a job's further classes, as "Subsidiary risk" or "Class (secondary)"."""
     in_brackets = re.search(r"(?i)[(\[] *(subsidiary|secondary)", cell) and key(cell) in CLASS
     return bool(in_brackets or _SUBSIDIARY.fullmatch(key(cell)))
+
+
+class MembershipColumns(NamedTuple):
+    """`certain` says that the owners can hardly be jobs themselves."""
+
+    owner: int
+    jobs: list[int]
+    certain: bool
+
+
+def membership_columns(cells: Sequence[str]) -> MembershipColumns | None:
+    """Find the columns of a header such as "student,exam" or "Cohort,Course 1,Course 2"."""
+    keys = list(enumerate(map(key, cells[:MOST_COLUMNS])))
+    for owners, owned in ((_LEARNER, _LESSON), (_OWNER, _OWNED)):
+        first = [at for at, word in keys if re.fullmatch(f"({owners}){_DETAIL}", word)]
+        jobs = [at for at, word in keys if re.fullmatch(rf"({owned}){_DETAIL}\d*", word)]
+        if first and jobs:
+            return MembershipColumns(first[0], _of_one_kind(cells, jobs), owners is _LEARNER)
+    return None
+
+
+def _of_one_kind(cells: Sequence[str], columns: list[int]) -> list[int]:
+    """Of "section", "course code" and "course name", only one names the jobs."""
+    stems = [key(cells[at]).rstrip("0123456789") for at in columns]
+    best = min(stems, key=lambda stem: not stem.startswith(("exam", "course", "module")))
+    return [at for at, stem in zip(columns, stems, strict=True) if stem == best]
+
+
+def is_group_heading(cell: str) -> bool:
+    return is_heading(cell) or bool(re.fullmatch(rf"({_OWNER}|{_OWNED}){_DETAIL}\d*", key(cell)))
+
+
+def is_compatibility(cell: str) -> bool:
+    """Whether this heads a flag that is set where two jobs may share a machine."""
+    return _COMPATIBILITY.fullmatch(key(cell)) is not None
+
+
+def is_conflict(cell: str) -> bool:
+    return _CONFLICT.fullmatch(key(cell)) is not None
+
+
+def is_partner(cell: str) -> bool:
+    """Whether this heads the jobs that go well with those in another column."""
+    return _PARTNER.fullmatch(key(cell)) is not None

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from chromasched.formats.messages import listed, quoted, warn
 from chromasched.formats.tables import headings
 from chromasched.formats.tables.document import Document, PathLike, load
-from chromasched.formats.tables.table import Row, Table, is_total, tables_of, usable
+from chromasched.formats.tables.opening import tables_of
+from chromasched.formats.tables.table import Row, Table, is_total, usable
 from chromasched.model.errors import InputError
 
 _MOST_TITLE_ROWS = 30

@@ -11,7 +11,6 @@ from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
-from chromasched.formats.messages import listed, quoted
 from chromasched.formats.names import cell_text
 from chromasched.formats.tables.dialect import detect_dialect, is_sep_line
 from chromasched.formats.tables.document import Document
@@ -19,18 +18,25 @@ from chromasched.model.errors import InputError
 from chromasched.model.numbers import counted
 
 HEAD_ROWS = 1000
+# What a spreadsheet shows, and saves as text, where a formula fails.
+ERROR_VALUE = re.compile(r"#(?:N/A|NAME\?|(?:REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!)")
 
 
 class UnusableCell(str):
     """A cell that holds an error or an uncalculated formula. It matters only if it is read."""
 
-    fault: str
+    place: str
+    problem: str
 
     @classmethod
-    def of(cls, text: str, fault: str) -> UnusableCell:
+    def of(cls, text: str, place: str, problem: str) -> UnusableCell:
         cell = cls(text)
-        cell.fault = fault
+        cell.place, cell.problem = place, problem
         return cell
+
+    @property
+    def fault(self) -> str:
+        return f"{self.place}: {self.problem}"
 
 
 def usable(cell: str) -> str:
@@ -81,6 +87,19 @@ class Table(ABC):
                     row.cells.pop()
                 yield row
 
+    @property
+    def may_be_unusable(self) -> bool:
+        return False
+
+    def unusable_cells(self) -> list[tuple[int, int, UnusableCell]]:
+        """Return the line, the column and the content of each cell without a value."""
+        return [
+            (row.line, column, cell)
+            for row in (self.raw_rows() if self.may_be_unusable else ())
+            for column, cell in enumerate(row.cells)
+            if isinstance(cell, UnusableCell)
+        ]
+
     @cached_property
     def head(self) -> list[Row]:
         """The first rows, from which the layout is worked out."""
@@ -93,6 +112,12 @@ class TextTable(Table):
         self.dialect = detect_dialect(document)
         self.separator = self.dialect.separator
         self.comment_lines: set[int] = set()
+        data = document.data
+        self._has_errors = b"#" in data and bool(re.search(ERROR_VALUE.pattern.encode(), data))
+
+    @property
+    def may_be_unusable(self) -> bool:
+        return self._has_errors
 
     def place(self, line: int) -> str:
         return self.document.place(line)
@@ -118,12 +143,20 @@ class TextTable(Table):
                     continue
             elif (at_top and is_sep_line(line)) or self._is_rule(line):
                 continue
-            elif '"' in line and not self.dialect.spaced:
+            elif '"' in line and not self.dialect.spaced and not self.dialect.tuples:
                 cells = self._quoted_record(number, line, lines)
             else:
                 cells = self.dialect.split(line.removesuffix("\n"))
             at_top = False
-            yield Row(number, [cell_text(cell) for cell in cells])
+            row = Row(number, [cell_text(cell) for cell in cells])
+            yield self._with_errors_flagged(row) if self._has_errors else row
+
+    def _with_errors_flagged(self, row: Row) -> Row:
+        for column, cell in enumerate(row.cells):
+            if ERROR_VALUE.fullmatch(cell):
+                problem = f"column {column + 1} holds the spreadsheet error {cell}"
+                row.cells[column] = UnusableCell.of(cell, self.place(row.line), problem)
+        return row
 
     def _is_rule(self, line: str) -> bool:
         """Whether this is the line under the header of a Markdown table."""
@@ -154,23 +187,6 @@ class TextTable(Table):
             too_long = f"{self.place(number)}: a cell is too long for a name"
             raise InputError(unclosed if len(taken) > 1 else too_long) from None
         return cells
-
-
-def tables_of(document: Document, sheet: str | int | None = None) -> list[Table]:
-    """Return a text file's table, or a workbook's visible sheets, or the sheet asked for."""
-    if not document.is_workbook:
-        return [TextTable(document)]
-    from chromasched.formats.tables.workbook import read_sheets
-
-    sheets = read_sheets(document)
-    if sheet is None:
-        return [table for table in sheets if table.visible] or [*sheets]
-    by_name = [table for table in sheets if table.sheet.casefold() == str(sheet).casefold()]
-    by_number = [table for number, table in enumerate(sheets, 1) if str(number) == str(sheet)]
-    if not by_name and not by_number:
-        names = listed((quoted(table.sheet) for table in sheets), 10)
-        raise InputError(f"{document.name}: there is no sheet {quoted(sheet)}; it has {names}")
-    return [(by_name or by_number)[0]]
 
 
 def is_total(cell: str) -> bool:

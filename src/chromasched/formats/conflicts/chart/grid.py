@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from array import array
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
@@ -11,11 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chromasched.formats.conflicts.marks import ZERO, kind_of
 from chromasched.formats.tables.amounts import is_number
 from chromasched.model.arrays import Ints
-
-ZERO = "0"
-_BOOLEANS = {"true": "1", "false": ZERO}
 
 
 class Marks(NamedTuple):
@@ -25,15 +22,6 @@ class Marks(NamedTuple):
     columns: Ints
     kinds: Ints
     spellings: list[str]
-
-
-def kind_of(mark: str) -> str:
-    """Unify the spellings of a mark: "x" is "X", "1.0" and "TRUE" are "1"."""
-    if re.fullmatch(r"\d{1,3}( \d{3})+", mark):
-        return mark.replace(" ", "")
-    if is_number(mark):
-        return f"{float(mark.replace(',', '.')) + 0.0:.15g}"
-    return _BOOLEANS.get(mark.casefold(), mark.casefold())
 
 
 @dataclass
@@ -46,6 +34,8 @@ class Grid:
     row_labels: list[list[str]] | None = None
     column_labels: list[str] | None = None
     phrases: list[str] = field(default_factory=list)
+    # Rows below the chart that were taken for a legend, but could belong to it.
+    left_out: list[str] = field(default_factory=list)
 
     @property
     def is_square(self) -> bool:

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from itertools import pairwise
 
-from chromasched.formats.conflicts.chart.grid import ZERO, Grid, kind_of, label_key
+from chromasched.formats.conflicts.chart.footer import LONGEST_MARK, chart_rows, rows_like
+from chromasched.formats.conflicts.chart.grid import Grid, label_key
+from chromasched.formats.conflicts.chart.labels import parts_of
+from chromasched.formats.conflicts.marks import ZERO, kind_of
 from chromasched.formats.messages import listed, quoted
 from chromasched.formats.tables import headings
 from chromasched.formats.tables.amounts import is_number
@@ -14,7 +17,6 @@ from chromasched.model.numbers import counted
 
 _MOST_TITLE_ROWS = 12
 _MOST_LABEL_COLUMNS = 4
-_LONGEST_MARK = 12
 
 
 def with_matching_labels(table: Table, rows: list[Row]) -> Grid | None:
@@ -30,12 +32,33 @@ def with_matching_labels(table: Table, rows: list[Row]) -> Grid | None:
             if len(matched) < (2 if column or header.cells[0] else 1):
                 continue
             columns = _mark_columns(header, body, column, matched)
-            kept = _without_footer(body, column, columns, matched)
+            kept = chart_rows(header, body, column, columns, matched)
             one_job = len(rows) == len(header.cells) == 2 and is_number(rows[1].cell(1))
             sized = len(columns) > 1 or one_job
             enough = sized and 2 * len(matched) >= max(len(kept), len(columns))
             if enough and _is_corner(header, kept, column, columns):
                 return _grid(table, rows[:position], header, body, kept, column, columns)
+    return None
+
+
+def with_coded_labels(table: Table, rows: list[Row]) -> Grid | None:
+    """Find a chart whose labels agree only in their codes, as "1. Acids" does with "1"."""
+    widest = max(len(row.cells) for row in rows[:_MOST_TITLE_ROWS])
+    position = next(at for at, row in enumerate(rows) if len(row.cells) == widest)
+    header, body = rows[position], rows[position + 1 :]
+    for column in range(min(2, widest - 2)):
+        columns = _mark_columns(header, body, column, set())
+        across = [parts_of(header.cells[at]) for at in columns]
+        if len(columns) < 2 or 3 * sum(bool(label.codes) for label in across) < 2 * len(across):
+            continue
+        kept = chart_rows(header, body, column, columns, set())
+        down = [parts_of(row.cell(column)) for row in kept]
+        codes = {code for label in down if not label.is_serial for code in label.codes}
+        shared = sum(not codes.isdisjoint(label.codes) for label in across)
+        differ = any(label.name or len(label.codes) > 1 for label in (*across, *down))
+        short = all(len(row.cell(at)) <= LONGEST_MARK for row in kept for at in columns)
+        if differ and short and 3 * shared >= 2 * len(across) and len(set(down)) == len(down):
+            return _grid(table, rows[:position], header, body, kept, column, columns)
     return None
 
 
@@ -45,7 +68,7 @@ def with_other_labels(table: Table, rows: list[Row], *, forced: bool) -> Grid | 
     position = next(at for at, row in enumerate(rows) if len(row.cells) == widest)
     header, body = rows[position], rows[position + 1 :]
     columns = _mark_columns(header, body, 0, set())
-    kept = _without_footer(body, 0, columns, set())
+    kept = chart_rows(header, body, 0, columns, set())
     if not kept or not columns:
         return None
     # Only a chart leaves the corner empty above a column of words.
@@ -118,25 +141,6 @@ def _mark_columns(header: Row, body: list[Row], label_column: int, matched: set[
                 continue
         columns.append(column)
     return columns
-
-
-def _without_footer(
-    body: list[Row], label_column: int, columns: list[int], matched: set[str]
-) -> list[Row]:
-    """Cut off the totals, and the legend or notes that follow the last possible row."""
-    kept = body[: max(1, len(columns) - 1)]
-    for row in body[len(kept) :]:
-        label = row.cell(label_column)
-        set_off = row.filled == 1 or row.line > kept[-1].line + 1
-        prose = any("=" in cell or len(cell) > _LONGEST_MARK for cell in row.cells[1:] or row.cells)
-        beyond = len(kept) >= len(columns)
-        is_note = (set_off and prose) or (beyond and (prose or (set_off and bool(matched))))
-        if is_total(label) or (is_note and beyond and label_key(label) not in matched):
-            break
-        if is_note and "=" in label and label_key(label) not in matched:
-            break
-        kept.append(row)
-    return kept
 
 
 def _is_corner(header: Row, body: list[Row], label_column: int, columns: list[int]) -> bool:
@@ -216,7 +220,10 @@ def _grid(
         cells = _realigned(table, kept, cells, len(columns))
     labels = [[row.cell(column) for column in (label_column, *spellings)] for row in kept]
     column_labels = [header.cells[column] for column in columns]
-    return Grid(cells, [row.line for row in kept], len(columns), labels, column_labels, phrases)
+    lines = [row.line for row in kept]
+    below = rows_like(kept, [row for row in body if row.line > lines[-1]], label_column, columns)
+    left_out = [row.cell(label_column) for row in below]
+    return Grid(cells, lines, len(columns), labels, column_labels, phrases, left_out)
 
 
 def _realigned(

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from chromasched.formats.conflicts.chart.grid import Marks, kind_of
+from chromasched.formats.conflicts.chart.grid import Marks
+from chromasched.formats.conflicts.marks import BLANK, HARMLESS, kind_of
 from chromasched.formats.messages import listed, quoted, warn
 from chromasched.formats.tables.amounts import is_number
 from chromasched.model.arrays import Flags
@@ -12,7 +13,6 @@ from chromasched.model.errors import InputError
 
 # What people put on a diagonal, or in the unused triangle, to show that the cell is void.
 FILLERS = {*"-\u2013\u2014\\/.·=■", "--", "---", "n/a", "na", "nan"}
-_HARMLESS = {"ok", "okay", "compatible", "allowed", "permitted", "safe"}
 _MARKS_SHOWN = 12
 
 
@@ -33,11 +33,11 @@ def conflict_cells(
         return meant, "any number but 0 is a conflict"
     if len(present) == 1:
         mark = marks.spellings[present[0]]
-        if kinds[present[0]] in _HARMLESS:
+        if kinds[present[0]] in HARMLESS:
             warn(
                 name,
-                f"{quoted(mark)} was read as a conflict; mark the pairs that must be kept apart, "
-                f"or pass --marks {mark} if these are they",
+                f"{quoted(mark)} was read as a conflict; if the empty cells are the conflicts, "
+                f"pass --marks {BLANK}, and if not, --marks {mark}",
             )
         return meant, f"{quoted(mark)} is a conflict"
     tally = [f"{_shown(marks.spellings[kind])} ({counts[kind]:,})" for kind in present]

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from itertools import islice, takewhile
 
-from chromasched.formats.conflicts.chart.grid import ZERO, Grid, kind_of
+from chromasched.formats.conflicts.chart.grid import Grid
+from chromasched.formats.conflicts.marks import ZERO, kind_of
 from chromasched.formats.tables.amounts import is_number
 from chromasched.formats.tables.table import HEAD_ROWS, Row, Table
 from chromasched.model.errors import InputError

@@ -3,26 +3,21 @@
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from chromasched.formats.conflicts.edge_list.layout import (
     EdgeLayout,
-    has_edge_header,
     resembles_names,
 )
+from chromasched.formats.conflicts.edge_list.named_rows import NamedRows
 from chromasched.formats.messages import quoted, warn
 from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables import headings
 from chromasched.formats.tables.amounts import is_number
 from chromasched.formats.tables.table import Table
 
-if TYPE_CHECKING:
-    from chromasched.formats.conflicts.edge_list.reader import NamedRows
-
 _NAMES_SAMPLED = 2000
-_COLUMNS_SAMPLED = 30
 
 
 def drop_count_line(
@@ -50,7 +45,7 @@ def drop_count_line(
     return True
 
 
-def warn_of_doubts(
+def warn_of_other_readings(
     table: Table, layout: EdgeLayout, rows: NamedRows, options: ReadOptions, two_sided: bool
 ) -> None:
     if rows.overfull_line:
@@ -60,13 +55,13 @@ def warn_of_doubts(
             "put quotes around a name that holds the separator",
         )
     if options.header is None and not two_sided and len(rows.pairs) > 0:
-        (_doubt_header if layout.header else _doubt_first_row)(table, layout, rows)
-    if not options.columns and not options.format:
-        _doubt_other_columns(table, layout)
-        _doubt_being_a_list(table, layout)
+        check = _warn_of_job_in_header if layout.header else _warn_of_possible_header
+        check(table, layout, rows)
+    if not options.format and not layout.header:
+        _warn_of_split_names(table, layout)
     if not layout.header and len(rows.pairs) > 1 and all(row.filled < 2 for row in layout.body):
-        _doubt_separator(table, rows)
-    _doubt_names(table, layout, rows)
+        _warn_of_no_pairs(table, rows)
+    _warn_of_odd_names(table, layout, rows)
     second_only = (rows.pairs[:, 0] < 0) & (rows.pairs[:, 1] >= 0)
     if second_only.any() and not two_sided:
         row = second_only.argmax()
@@ -74,7 +69,21 @@ def warn_of_doubts(
         warn(table.place(rows.lines[row]), f"the first name is empty, so {name} gains no conflict")
 
 
-def _doubt_separator(table: Table, rows: NamedRows) -> None:
+def _warn_of_split_names(table: Table, layout: EdgeLayout) -> None:
+    """One column of names such as "Tank 1" or "Ann Lee" falls into two sides that never meet."""
+    first, second = ({row.cell(at) for row in layout.body} - {""} for at in layout.columns)
+    if table.separator != " " or len(second) < 2 or first & second or any(map(is_number, first)):
+        return
+    if table.document.suffix == ".csv" or (len(first) == 1 and all(map(is_number, second))):
+        row = next(row for row in layout.body if row.filled > 1)
+        warn(
+            table.place(row.line),
+            f"{quoted(' '.join(row.cells))} was read as two jobs in conflict; if each row is one "
+            "job, head the column 'job', and if not, pass --format edges",
+        )
+
+
+def _warn_of_no_pairs(table: Table, rows: NamedRows) -> None:
     if (rows.pairs < 0).any(axis=1).all():
         warn(
             table.name,
@@ -83,7 +92,7 @@ def _doubt_separator(table: Table, rows: NamedRows) -> None:
         )
 
 
-def _doubt_header(table: Table, layout: EdgeLayout, rows: NamedRows) -> None:
+def _warn_of_job_in_header(table: Table, layout: EdgeLayout, rows: NamedRows) -> None:
     assert layout.header is not None
     for word in map(layout.header.cell, layout.columns):
         if word in rows.names and not is_number(word) and not layout.has_headed_numbers:
@@ -95,7 +104,7 @@ def _doubt_header(table: Table, layout: EdgeLayout, rows: NamedRows) -> None:
             return
 
 
-def _doubt_first_row(table: Table, layout: EdgeLayout, rows: NamedRows) -> None:
+def _warn_of_possible_header(table: Table, layout: EdgeLayout, rows: NamedRows) -> None:
     """Warn of a first row whose names occur nowhere else and are built like no other."""
     first_pair = (
         int((rows.pairs[:_NAMES_SAMPLED].min(axis=1) >= 0).argmax()) if len(rows.pairs) > 1 else 0
@@ -129,49 +138,7 @@ def _may_be_title(cell: str, unlike: bool, rows: NamedRows) -> bool:
     return unlike and (only_phrase or cell.count(" ") > 1 or cell.endswith(":"))
 
 
-def _doubt_other_columns(table: Table, layout: EdgeLayout) -> None:
-    """Warn where an ignored column holds jobs, as it does in an adjacency list."""
-    names = {row.cell(column) for row in layout.body for column in layout.columns}
-    ragged = len({len(row.cells) for row in layout.body if len(row.cells) > 1}) > 1
-    for column in layout.other_columns[:_COLUMNS_SAMPLED]:
-        if layout.header and layout.header.cell(column):
-            if headings.is_extra(layout.header.cell(column)):
-                continue
-            ragged = False
-        cells = [cell for row in layout.body if (cell := row.cell(column))]
-        jobs = [cell for cell in cells if cell in names and (ragged or not is_number(cell))]
-        spills = ragged and table.separator == " " and not layout.header
-        if 2 * len(jobs) >= len(cells) or (spills and not all(map(_is_attribute, cells))):
-            warn(
-                table.name,
-                f"column {layout.column_name(column)} was ignored, but may hold jobs, such as "
-                f"{quoted((jobs or cells)[0])}; pass --format adjacency-list if a row lists all "
-                "of a job's conflicts, or choose two --columns, or quote names with spaces",
-            )
-            return
-
-
-def _doubt_being_a_list(table: Table, layout: EdgeLayout) -> None:
-    """Warn of a wide table of a few marks, which may be a chart too irregular to be recognised."""
-    if len(layout.other_columns) < 3 or has_edge_header(table):
-        return
-    columns = layout.other_columns[:_COLUMNS_SAMPLED]
-    cells = [row.cell(column) for row in layout.body for column in columns]
-    if any(cell.startswith("{") for cell in cells):  # networkx's attributes
-        return
-    if len(set(cells)) <= 8 or 2 * (cells.count("") + cells.count("0")) > len(cells):
-        warn(
-            table.name,
-            "the table was read as an edge list, but looks like a chart; "
-            "pass --format chart or --format edges",
-        )
-
-
-def _is_attribute(cell: str) -> bool:
-    return is_number(cell) or re.search(r"[{}:',]", cell) is not None
-
-
-def _doubt_names(table: Table, layout: EdgeLayout, rows: NamedRows) -> None:
+def _warn_of_odd_names(table: Table, layout: EdgeLayout, rows: NamedRows) -> None:
     """Warn of a name that reads as a list of jobs, or as a job in a row that was commented out."""
     sample = rows.names[:_NAMES_SAMPLED]
     known = set(sample)
@@ -181,7 +148,7 @@ def _doubt_names(table: Table, layout: EdgeLayout, rows: NamedRows) -> None:
         parts = [part.strip() for part in re.split("[,;|\t]", name)]
         suspect = plural or ", " not in name
         listing = known.issuperset(parts) or (suspect and not known.isdisjoint(parts))
-        if len(parts) > 1 and listing and not is_number(name):
+        if len(parts) > 1 and listing and not is_number(name) and name[0] != "(":
             warn(table.name, f"{quoted(name)} was read as one job; give each conflict its own row")
             return
         if name[0] == "#" and name[1:] in known:

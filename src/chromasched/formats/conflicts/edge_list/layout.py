@@ -73,7 +73,7 @@ def find_edge_layout(table: Table, options: ReadOptions) -> EdgeLayout:
         count = 0 if options.header is False else _count_titles(table)
         titles, header, body = rows[:count], None, rows[count:]
     if options.columns:
-        first, second = (_chosen_column(table, header, name) for name in options.columns)
+        first, second = (chosen_column(table, header, name) for name in options.columns)
         if first == second:
             raise InputError(f"{table.name}: --columns names one column twice")
         return EdgeLayout(titles, header, body, (first, second))
@@ -128,6 +128,12 @@ def resembles_names(cells: list[str], names: list[str]) -> bool:
     return not set(map(_shape, cells)).isdisjoint(map(_shape, set(names)))
 
 
+def style_of(name: str) -> tuple[bool, ...]:
+    """What tells a name from a note beside it."""
+    traits = name.isupper(), name[:1].isupper(), any(map(str.isdigit, name)), is_number(name)
+    return bool(name), len(name) == 1, name.count(" ") > 1, *traits
+
+
 def _shape(name: str) -> str:
     """Blur the numbers in a name, and a single letter at its end."""
     if name[-1:].isalpha() and not name[-2:-1].isalpha():
@@ -145,7 +151,7 @@ def _differs_from_body(row: Row, below: list[Row]) -> bool:
     below = [other for other in below if not is_total(other.cells[0])]
     if not below:
         return False
-    if not row.cells[0] and row.filled > 1 and _is_index(below, 0):
+    if not row.cells[0] and row.filled > 1 and is_index(below, 0):
         return True
     if any(map(is_number, row.cells[:2])):
         return False
@@ -182,7 +188,7 @@ def _is_numeric(rows: list[Row], column: int) -> bool:
     return bool(cells) and all(map(is_number, cells))
 
 
-def _is_index(rows: list[Row], column: int) -> bool:
+def is_index(rows: list[Row], column: int) -> bool:
     cells = [row.cell(column) for row in rows]
     return any(cells == [str(n + start) for n in range(len(cells))] for start in (0, 1))
 
@@ -208,7 +214,7 @@ def _count_titles(table: Table) -> int:
     return count
 
 
-def _chosen_column(table: Table, header: Row | None, name: str) -> int:
+def chosen_column(table: Table, header: Row | None, name: str) -> int:
     cells = header.cells if header else []
     folded = [cell.casefold() for cell in cells]
     if name.casefold() in folded and not name.isdecimal():
@@ -232,8 +238,12 @@ def _name_columns(header: Row | None, body: list[Row]) -> tuple[int, int]:
         used = named if len(named) > 1 else used
     if not header and len(used) > 2 and all(row.cell(used[1]) in _LINKS for row in body):
         return used[0], used[2]
-    if len(used) > 2 and len(body) > 2 and _is_index(body, used[0]):
+    if len(used) > 2 and len(body) > 2 and is_index(body, used[0]):
         first, second = ({row.cell(column) for row in body} - {""} for column in used[1:3])
         if first & second and not any(map(is_number, first | second)):
             return used[1], used[2]
     return used[0], used[1]
+
+
+def is_konect(table: Table) -> bool:
+    return re.match(rb"\s*%+ *(bip|a?sym)\b", table.document.data) is not None

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 from array import array
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable
 
 import numpy as np
 
-from chromasched.formats.conflicts.edge_list import ambiguities
-from chromasched.formats.conflicts.edge_list.layout import EdgeLayout, find_edge_layout
+from chromasched.formats.conflicts.edge_list import ambiguities, flags
+from chromasched.formats.conflicts.edge_list.further_columns import check_being_pairs
+from chromasched.formats.conflicts.edge_list.layout import EdgeLayout, find_edge_layout, is_konect
+from chromasched.formats.conflicts.edge_list.named_rows import EMPTY, NamedRows
 from chromasched.formats.messages import listed, quoted, warn
 from chromasched.formats.names import warn_of_lookalikes
 from chromasched.formats.options import ROWS_COLUMNS, ReadOptions
@@ -21,49 +22,31 @@ from chromasched.model.graph import ConflictGraph, build_graph
 
 # From here on, loading pyarrow costs less than it saves.
 LARGE_BYTES = 2**19
-EMPTY = -1
-
-
-@dataclass
-class NamedRows:
-    """The two name cells of each row, as indices into `names` (in order of first appearance).
-
-    `overfull_line` is the first line with more cells than the header, or 0.
-    """
-
-    names: list[str]
-    pairs: Ints
-    lines: Ints
-    overfull_line: int = 0
-
-    def keep(self, wanted: Ints | slice | np.ndarray) -> None:
-        """Keep some rows, and the names that they use."""
-        self.pairs, self.lines = self.pairs[wanted], self.lines[wanted]
-        used, first_seen = np.unique(self.pairs[self.pairs != EMPTY], return_index=True)
-        used = used[np.argsort(first_seen)]
-        renumbered = np.full(len(self.names) + 1, EMPTY, np.int32)
-        renumbered[used] = np.arange(len(used))
-        self.names = [self.names[index] for index in used.tolist()]
-        self.pairs = renumbered[self.pairs]
 
 
 def read_edge_list(table: Table, options: ReadOptions) -> ConflictGraph:
     layout = find_edge_layout(table, options)
-    mark_column = _mark_column(table, layout, options.marks) if options.marks else None
+    _check_cells(table, layout)
+    presumed = options.format != "edges" and not is_konect(table)
+    if presumed and not (options.columns or options.matrix or _is_aligned_by_tabs(table, layout)):
+        check_being_pairs(table, layout)
+    marked = flags.marked_lines(table, layout, options.marks) if options.marks else None
+    if not options.marks:
+        flags.check_unused_marks(table, layout, insist=presumed and not options.columns)
     rows = _named_rows(table, layout)
     two_sided = options.matrix == ROWS_COLUMNS or (not options.matrix and _says_bip(table))
     _drop_rows_of_no_job(table, layout, rows)
     _unwrap_tuples(rows)
     counted_above = not two_sided and ambiguities.drop_count_line(table, layout, rows, options)
-    ambiguities.warn_of_doubts(table, layout, rows, options, two_sided)
+    ambiguities.warn_of_other_readings(table, layout, rows, options, two_sided)
     warn_of_lookalikes(table.name, rows.names)
     names, pairs = _sides_apart(rows) if two_sided else (rows.names, rows.pairs)
     conflicting = (pairs[:, 0] != EMPTY) & (pairs[:, 1] != EMPTY)
     phrases = [*layout.phrases(), "count line skipped" if counted_above else ""]
-    if mark_column is not None and options.marks:
-        marks = {mark.casefold() for mark in options.marks}
-        marked = [row.line for row in table.rows() if row.cell(mark_column).casefold() in marks]
-        conflicting &= np.isin(rows.lines, marked)
+    mark_column = None
+    if marked and options.marks:
+        mark_column, lines = marked
+        conflicting &= np.isin(rows.lines, lines)
         phrases.append(f"rows marked {listed(map(quoted, options.marks))}")
     if ignored := [layout.column_name(c) for c in layout.other_columns if c != mark_column]:
         phrases.append(f"column{'s' * (len(ignored) > 1)} {listed(ignored)} ignored")
@@ -73,21 +56,14 @@ def read_edge_list(table: Table, options: ReadOptions) -> ConflictGraph:
     return build_graph(edges, labels=names, source=table.source("edge list", *phrases))
 
 
-def read_adjacency_list(table: Table, options: ReadOptions) -> ConflictGraph:
-    """Read rows that give a job and then all that it conflicts with."""
-    index_of: dict[str, int] = {}
-    ends = array("i")
-    rows = table.rows()
-    if options.header:
-        next(rows, None)
-    for row in rows:
-        first, *others = filter(None, row.cells)
-        job = index_of.setdefault(first.removesuffix(":") or first, len(index_of))
-        for other in others:
-            ends.extend((job, index_of.setdefault(other, len(index_of))))
-    warn_of_lookalikes(table.name, list(index_of))
-    source = table.source("adjacency list", "header skipped" if options.header else "no header")
-    return build_graph(np.array(ends).reshape(-1, 2), labels=list(index_of), source=source)
+def _check_cells(table: Table, layout: EdgeLayout) -> None:
+    """Refuse an error in place of a name, and name one elsewhere."""
+    unusable = table.unusable_cells()
+    for line, column, cell in unusable:
+        if column in layout.columns and not any(line == title.line for title in layout.titles):
+            raise InputError(cell.fault)
+    for _, _, cell in unusable[:1]:
+        warn(cell.place, f"{cell.problem}; the cell was not needed for an edge list")
 
 
 def _named_rows(table: Table, layout: EdgeLayout) -> NamedRows:
@@ -168,10 +144,6 @@ def _ends_in_total(rows: NamedRows) -> bool:
     return len(named) == 1 and is_total(rows.names[named[0]]) and named[0] not in rows.pairs[:-1]
 
 
-def is_konect(table: Table) -> bool:
-    return re.match(rb"\s*%+ *(bip|a?sym)\b", table.document.data) is not None
-
-
 def _says_bip(table: Table) -> bool:
     return re.match(rb"\s*%+ *bip\b", table.document.data) is not None
 
@@ -186,23 +158,3 @@ def _sides_apart(rows: NamedRows) -> tuple[list[str], Ints]:
         pairs[named, side] = codes + len(names)
         names += [prefix + rows.names[index] for index in used.tolist()]
     return names, pairs
-
-
-def _mark_column(table: Table, layout: EdgeLayout, marks: tuple[str, ...]) -> int | None:
-    """Find the column of a chart in long form: two names and a mark in each row."""
-    wanted = {mark.casefold() for mark in marks}
-
-    def holding(rows: Iterable[Row]) -> Iterator[int]:
-        body = (row for row in rows if row.line > layout.last_skipped_line)
-        return (c for row in body for c in others if row.cell(c).casefold() in wanted)
-
-    others = layout.other_columns
-    if not others:
-        return None
-    column = next(holding(table.rows()), None)
-    if column is None:
-        raise InputError(
-            f"{table.name}: this is an edge list, and no row is marked {listed(map(quoted, marks))}"
-            "; leave out --marks, or pass --format chart"
-        )
-    return column

@@ -42,7 +42,7 @@ def scan(
     table: TextTable, first_line: int, columns: tuple[int, int], width: int
 ) -> tuple[list[str], Ints, Ints, int] | None:
     """Return the fields of `NamedRows` for the rows from `first_line` on, or `None` to give up."""
-    if table.separator in (WIDE_SPACES, "|"):
+    if table.separator in (WIDE_SPACES, "|") or table.dialect.tuples:
         return None
     chunks, lines, overfull_line = [], [], 0
     try:

@@ -1,0 +1,36 @@
+"""Adjacency lists: a row gives a job and then all that it conflicts with."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Iterator
+
+import numpy as np
+
+from chromasched.formats.conflicts.sheet_choice import conflict_table
+from chromasched.formats.names import warn_of_lookalikes
+from chromasched.formats.options import ReadOptions
+from chromasched.formats.tables import headings
+from chromasched.formats.tables.document import Document
+from chromasched.formats.tables.table import usable
+from chromasched.model.graph import ConflictGraph, build_graph
+
+
+def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
+    table = conflict_table(document, options)
+    index_of: dict[str, int] = {}
+    ends = array("i")
+    rows, header = table.rows(), options.header
+    if header is None:
+        words = [cell.rstrip("0123456789") for cell in table.head[0].cells]
+        header = headings.certain_pair(words) is not None
+    if header:
+        next(rows, None)
+    for row in rows:
+        first, *others = filter(None, map(usable, row.cells))
+        job = index_of.setdefault(first.removesuffix(":") or first, len(index_of))
+        for other in others:
+            ends.extend((job, index_of.setdefault(other, len(index_of))))
+    warn_of_lookalikes(table.name, list(index_of))
+    source = table.source("adjacency list", "header skipped" if header else "no header")
+    yield build_graph(np.array(ends).reshape(-1, 2), labels=list(index_of), source=source)

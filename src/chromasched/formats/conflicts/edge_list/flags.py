@@ -1,0 +1,121 @@
+"""A chart in long form: two names in each row, and a mark that says whether they conflict."""
+
+from __future__ import annotations
+
+import re
+
+from chromasched.formats.conflicts.edge_list.layout import EdgeLayout, is_index
+from chromasched.formats.conflicts.marks import BLANK, HARMLESS, NO, YES, ZERO, kind_of
+from chromasched.formats.messages import listed, quoted, warn
+from chromasched.formats.tables import headings
+from chromasched.formats.tables.table import HEAD_ROWS, Row, Table, usable
+from chromasched.model.errors import InputError
+
+_COLUMNS_SAMPLED = 30
+_DENIAL = re.compile(r"(in|un|not ?|non-?)(compatible|safe|allowed|permitted|ok)|forbidden")
+
+
+def marked_lines(
+    table: Table, layout: EdgeLayout, marks: tuple[str, ...]
+) -> tuple[int, list[int]] | None:
+    """Return the column that holds the marks, and the lines of the rows that bear one."""
+    if not layout.other_columns:
+        return None
+    wanted = set(map(kind_of, marks))
+    body = [row for row in table.rows() if row.line > layout.last_skipped_line]
+    columns = sorted(layout.other_columns, key=lambda column: _rank(layout, column))
+    if _rank(layout, columns[0]) == 0:  # a mark that is absent there is not sought elsewhere
+        columns = columns[:1]
+    for column in columns:
+        matching = {c for c in {row.cell(column) for row in body} if kind_of(c or BLANK) in wanted}
+        if matching:
+            return column, [row.line for row in body if usable(row.cell(column)) in matching]
+    found = listed(map(quoted, sorted({row.cell(columns[0]) or BLANK for row in body})), 8)
+    raise InputError(
+        f"{table.name}: this is an edge list, and no row is marked {listed(map(quoted, marks))}; "
+        f"column {layout.column_name(columns[0])} holds {found}"
+    )
+
+
+def _rank(layout: EdgeLayout, column: int) -> int:
+    """Order the columns by how likely they are to hold the marks."""
+    heading = _heading(layout, column)
+    if headings.is_compatibility(heading) or headings.is_conflict(heading):
+        return 0
+    if _counts_rows(layout, column):
+        return 3
+    return 1 if {kind_of(row.cell(column)) for row in layout.body} <= {"", *YES, *NO} else 2
+
+
+def _heading(layout: EdgeLayout, column: int) -> str:
+    return layout.header.cell(column) if layout.header else ""
+
+
+def _counts_rows(layout: EdgeLayout, column: int) -> bool:
+    word = headings.key(_heading(layout, column))
+    counting = (len(layout.body) > 2 or column < layout.columns[0]) and is_index(
+        layout.body, column
+    )
+    return counting or word in ("id", "no", "nr", "index", "edgeid", "key", "time", "timestamp")
+
+
+def check_unused_marks(table: Table, layout: EdgeLayout, *, insist: bool) -> None:
+    """Name a column that denies some rows their conflict. With `insist`, refuse a clear one."""
+    pairs = [row for row in layout.body if all(map(row.cell, layout.columns))]
+    for column in sorted(layout.other_columns[:_COLUMNS_SAMPLED], key=lambda c: _rank(layout, c)):
+        heading, name = _heading(layout, column), layout.column_name(column)
+        if _rank(layout, column) == 3 or headings.is_note(heading):
+            continue
+        spelling = {kind_of(cell): cell for row in pairs for cell in [row.cell(column) or BLANK]}
+        if headings.is_compatibility(heading):
+            denials = [c for kind, c in spelling.items() if kind in NO or _DENIAL.fullmatch(kind)]
+            marks = ",".join(denials or [BLANK if BLANK in spelling else ZERO])
+            message = (
+                f"column {name} says which pairs are compatible; pass --marks with each value "
+                f"that means a conflict, as in --marks {marks}"
+            )
+        elif harmless := _harmless_mark(table, layout, pairs, column, set(spelling)):
+            message = (
+                f"column {name} holds {quoted(spelling.get(harmless, harmless))}, so some rows may "
+                "be no conflicts; pass --marks with each value that means a conflict"
+            )
+        else:
+            continue
+        if insist and _rank(layout, column) == 0:
+            raise InputError(f"{table.name}: {message}")
+        warn(table.name, f"every row was read as a conflict, but {message}")
+        return
+
+
+def _harmless_mark(
+    table: Table, layout: EdgeLayout, pairs: list[Row], column: int, kinds: set[str]
+) -> str | None:
+    """Return a mark that seems to deny a conflict which no other row states."""
+    is_flag = kinds - {BLANK} <= YES and kinds != {BLANK}
+    harmless = kinds & (NO | HARMLESS | ({BLANK} if is_flag and "1" not in kinds else set()))
+    if is_flag and _rank(layout, column) == 0:
+        harmless |= kinds & {BLANK}
+    denied: set[frozenset[str]] = set()
+    stated: set[frozenset[str]] = set()
+    for row in pairs:
+        pair = frozenset(map(row.cell, layout.columns))
+        (denied if kind_of(row.cell(column) or BLANK) in harmless else stated).add(pair)
+    if denied - stated:
+        return min(harmless)
+    return (
+        ZERO
+        if len(table.head) == HEAD_ROWS and is_flag and _has_late_denial(table, column)
+        else None
+    )
+
+
+def _has_late_denial(table: Table, column: int) -> bool:
+    """Look below the rows sampled, where a table sorted by its marks has the others."""
+    data, separator = table.document.data, table.separator.encode()
+    endings = (b"0", b"0.0", b"no", b"No", b"false", b"False", b"FALSE")
+    is_last = all(len(row.cells) <= column + 1 for row in table.head)
+    if table.sheet or not is_last:
+        return any(kind_of(row.cell(column)) in NO for row in table.rows())
+    return (
+        re.search(re.escape(separator) + rb"(?:" + b"|".join(endings) + rb")\n", data) is not None
+    )

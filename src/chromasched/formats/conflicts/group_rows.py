@@ -1,0 +1,158 @@
+"""What groups and memberships share: finding the header, and the jobs in a cell."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from chromasched.formats.conflicts.edge_list.layout import resembles_names
+from chromasched.formats.conflicts.json_values import json_table
+from chromasched.formats.conflicts.marks import NO, YES, kind_of
+from chromasched.formats.conflicts.sheet_choice import conflict_table
+from chromasched.formats.messages import listed, quoted, warn
+from chromasched.formats.names import warn_of_lookalikes
+from chromasched.formats.options import ReadOptions
+from chromasched.formats.tables import headings
+from chromasched.formats.tables.amounts import is_number
+from chromasched.formats.tables.document import Document
+from chromasched.formats.tables.table import Row, Table, usable
+from chromasched.model.errors import TooLargeError
+from chromasched.model.graph import ConflictGraph
+
+_MOST_TITLE_ROWS = 20
+
+
+@dataclass(frozen=True)
+class GroupRows:
+    """A table below its header. If `is_marked`, the header names the jobs, and rows mark theirs."""
+
+    table: Table
+    header: Row | None
+    body: list[Row]
+    is_marked: bool
+
+    @classmethod
+    def of(cls, document: Document, options: ReadOptions) -> GroupRows:
+        from_json = json_table(document)
+        table = from_json or conflict_table(document, options)
+        rows = list(table.rows())
+        if options.header is False or (options.header is None and from_json) or not rows:
+            return cls(table, None, rows, False)
+        top = next((at for at, row in enumerate(rows[:_MOST_TITLE_ROWS]) if row.filled > 1), 0)
+        is_marked = _holds_marks(rows[top], rows[top + 1 :])
+        for at in dict.fromkeys((top, 0)):
+            header, below = rows[at], rows[at + 1 :]
+            if is_marked or _is_header(header, below) or (options.header and at == 0):
+                if at:
+                    titles = listed((quoted(" ".join(row.cells).strip()) for row in rows[:at]), 2)
+                    warn(table.place(rows[0].line), f"{titles} was skipped as a title")
+                return cls(table, header, [r for r in below if r.cells != header.cells], is_marked)
+        return cls(table, None, rows, False)
+
+    def heading(self, column: int) -> str:
+        return self.header.cell(column) if self.header else ""
+
+    @property
+    def width(self) -> int:
+        return max((len(row.cells) for row in self.body), default=0)
+
+    def jobs(self, columns: list[int], marks: tuple[str, ...] | None) -> list[list[str]]:
+        """Return the jobs of each row, which stand in `columns`."""
+        wanted = set(columns)
+        cells = [
+            [(at, usable(cell)) for at, cell in enumerate(row.cells) if cell and at in wanted]
+            for row in self.body
+        ]
+        if not self.is_marked:
+            return self._split([[cell for _, cell in row] for row in cells], columns)
+        yes = YES if marks is None else set(map(kind_of, marks))
+        return [[self.heading(at) for at, cell in row if kind_of(cell) in yes] for row in cells]
+
+    def _split(self, rows: list[list[str]], columns: list[int]) -> list[list[str]]:
+        """Take apart cells such as "ALG; BIO", unless they are likelier to be one name each."""
+        distinct = set().union(*rows)
+        pattern = next((p for p in (r"[;|\n]", ",", " ") if re.search(p, "\0".join(distinct))), "")
+        if not pattern or (self.table.separator == " " == pattern):
+            return rows
+        parts_of = {
+            cell: list(filter(None, map(str.strip, re.split(pattern, cell)))) for cell in distinct
+        }
+        lists = {c: parts for c, parts in parts_of.items() if len(parts) > 1}
+        if not lists:
+            return rows
+        alone = all(len(row) <= 1 for row in rows)
+        plural = any(self.heading(column).casefold().endswith("s") for column in columns)
+        recurring = any(distinct.issuperset(parts) for parts in lists.values())
+        example = quoted(min(lists))
+        if pattern != " " and (pattern != "," or recurring or (alone and plural)):
+            if pattern == "," and not plural:
+                warn(self.table.name, f"cells such as {example} were read as several jobs")
+            return [[part for cell in row for part in parts_of[cell]] for row in rows]
+        shared = max(Counter(part for parts in lists.values() for part in parts).values()) > 1
+        if recurring or (alone and (plural or (shared and pattern == ","))):
+            warn(
+                self.table.name,
+                f"{example} was read as one job; if it is several, put semicolons between them",
+            )
+        return rows
+
+    def graph(
+        self, kind: str, groups: Iterable[list[str]], columns: list[int], *phrases: str
+    ) -> ConflictGraph:
+        lone = [[self.heading(column)] for column in columns if self.is_marked]
+        try:
+            graph = ConflictGraph.from_groups([*lone, *groups])
+        except TooLargeError as error:
+            widest = max(self.body, key=lambda row: row.filled)
+            raise TooLargeError(
+                f"{self.table.name}: {error}; the longest row, line {widest.line}, has "
+                f"{widest.filled:,} names"
+            ) from None
+        warn_of_lookalikes(self.table.name, list(map(str, graph.labels)))
+        if len(graph) > 1 and not graph.conflict_count:
+            warn(self.table.name, "no two jobs were found together, so there are no conflicts")
+        heading = "jobs in the header" if self.is_marked else "header skipped"
+        graph.source = self.table.source(kind, heading if self.header else "no header", *phrases)
+        return graph
+
+    def warn_of_unread(self, read: Iterable[int]) -> None:
+        used = {column for row in self.body for column, cell in enumerate(row.cells) if cell}
+        unread = sorted(used.difference(read))
+        if names := [
+            quoted(self.heading(at)) if self.heading(at) else str(at + 1) for at in unread
+        ]:
+            ignored = "column {} was" if len(names) == 1 else "columns {} were"
+            warn(self.table.name, f"{ignored.format(listed(names, 20))} ignored")
+
+    def warn_of_possible_header(self, groups: list[list[str]], options: ReadOptions) -> None:
+        if self.header or options.header is not None or len(groups) < 2 or not groups[0]:
+            return
+        others = set().union(*groups[1:])
+        if not resembles_names(groups[0], list(others)) and not any(map(is_number, groups[0])):
+            warn(
+                self.table.place(self.body[0].line),
+                f"{listed(map(quoted, groups[0]), 3)} occur in no other row, and were read as "
+                "jobs; pass --header if this row is a header, or --no-header if not",
+            )
+
+
+def _is_header(row: Row, below: list[Row]) -> bool:
+    cells = [cell for cell in row.cells if cell]
+    known = [cell for cell in cells if headings.is_group_heading(cell)]
+    names = [cell for other in below[:1000] for cell in other.cells if cell]
+    if names and all(map(is_number, names)) and not any(map(str.isdigit, "".join(cells))):
+        return True
+    enough = 2 * len(known) >= len(cells) or headings.membership_columns(row.cells)
+    return bool(enough) and not resembles_names(known, names)
+
+
+def _holds_marks(header: Row, below: list[Row]) -> bool:
+    cells = {cell for row in below for cell in row.cells[1:] if cell}
+    if not 0 < len(cells) <= 8 or header.filled < 3 - (not header.cells[0]):
+        return False
+    kinds, labels = set(map(kind_of, cells)), header.cells[1:]
+    fits = all(len(row.cells) <= len(header.cells) for row in below)
+    distinct = all(labels) and len(set(labels)) == len(labels)
+    return fits and distinct and kinds <= YES | NO and not set(map(kind_of, labels)) <= YES | NO

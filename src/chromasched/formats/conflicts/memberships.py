@@ -1,0 +1,73 @@
+"""Memberships: a row is an owner and some of its jobs. All jobs of one owner conflict."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from chromasched.formats.conflicts.edge_list.layout import chosen_column
+from chromasched.formats.conflicts.group_rows import GroupRows
+from chromasched.formats.messages import quoted, warn
+from chromasched.formats.names import warn_of_lookalikes
+from chromasched.formats.options import ReadOptions
+from chromasched.formats.tables import headings
+from chromasched.formats.tables.document import Document
+from chromasched.formats.tables.table import usable
+from chromasched.model.errors import InputError
+from chromasched.model.graph import ConflictGraph
+from chromasched.model.numbers import counted
+
+
+def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
+    by_name = any(not name.isdecimal() for name in options.columns or ())
+    rows = GroupRows.of(document, options.with_header() if by_name else options)
+    owner_column, columns = _columns(rows, options)
+    if not options.columns:
+        rows.warn_of_unread([owner_column, *columns])
+    groups = rows.jobs(columns, options.marks)
+    rows.warn_of_possible_header(groups, options)
+    jobs_of: dict[str, list[str]] = {}
+    for owner, jobs in zip(_owners(rows, owner_column), groups, strict=True):
+        jobs_of.setdefault(owner, []).extend(jobs)
+    warn_of_lookalikes(rows.table.name, list(jobs_of), "owners")
+    named = quoted(rows.heading(owner_column)) if rows.heading(owner_column) else owner_column + 1
+    phrase = f"{counted(len(jobs_of), 'owner')} in column {named}"
+    yield rows.graph("memberships", jobs_of.values(), columns, phrase)
+
+
+def _columns(rows: GroupRows, options: ReadOptions) -> tuple[int, list[int]]:
+    """Return the column of the owners and those of the jobs."""
+    if options.columns:
+        owner, job = (chosen_column(rows.table, rows.header, name) for name in options.columns)
+        if owner == job:
+            raise InputError(f"{rows.table.name}: --columns names one column twice")
+        return owner, [job]
+    if rows.is_marked and rows.header:
+        return 0, list(range(1, len(rows.header.cells)))
+    used = sorted({at for row in rows.body for at, cell in enumerate(row.cells) if cell}) or [0]
+    found = headings.membership_columns(rows.header.cells) if rows.header else None
+    if found is None:
+        extra = {at for at in used if rows.heading(at) and headings.is_extra(rows.heading(at))}
+        return used[0], [at for at in used[1:] if at not in extra] or used[1:]
+    names = {row.cell(at) for row in rows.body for at in found.jobs} - {""}
+
+    def holds_jobs(column: int) -> bool:
+        if column in found.jobs or not rows.heading(column):
+            return column >= found.jobs[0]
+        cells = {row.cell(column) for row in rows.body} - {""}
+        return 2 * sum(cell in names and not cell.isdecimal() for cell in cells) >= len(cells)
+
+    return found.owner, [at for at in used if at != found.owner and holds_jobs(at)]
+
+
+def _owners(rows: GroupRows, column: int) -> Iterator[str]:
+    """People often write an owner once, above its other rows."""
+    owner, warned = "", False
+    for row in rows.body:
+        cell = usable(row.cell(column))
+        if not cell and not owner:
+            raise InputError(f"{rows.table.place(row.line)}: the row has no owner")
+        if not cell and not warned:
+            warn(rows.table.place(row.line), "an empty owner was read as the one above it")
+            warned = True
+        owner = cell.removesuffix(":") or owner
+        yield owner

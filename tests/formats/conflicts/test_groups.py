@@ -1,0 +1,150 @@
+"""Groups and memberships, and the edge lists that could be either."""
+
+from itertools import combinations, pairwise
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from chromasched import ConflictGraph, InputError, InputWarning, TooLargeError, read, solve
+from tests.formats.shapes import expected, shape
+
+EXAMS = "ALG~BIO/ALG~CHE/BIO~CHE/ALG~DRA"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "ALG BIO CHE \n\nALG DRA\n",
+        "ALG,BIO,CHE,\nALG,,DRA,\nDRA,DRA\n",
+        "exam 1,exam 2,exam 3\nALG,BIO,CHE\nALG,DRA\n",
+        'exams\n"ALG, BIO, CHE"\n"ALG, DRA"\n',
+        "ALG,BIO,CHE,DRA\n1,1,1,0\n1,0,0,1\n",
+        '[["ALG", "BIO", "CHE"], ["ALG", "DRA"]]',
+    ],
+)
+def test_groups_as_people_save_them(saved, text):
+    assert shape(read(saved(text), format="groups")) == expected(EXAMS)
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("s1,ALG\ns2,ALG\ns1,BIO\ns2,DRA\ns1,CHE\n", {}),
+        ("s1: ALG BIO\ns2: ALG DRA\ns3\ns1: CHE\n", {}),
+        ("Course code;Student ID\nALG;1\nBIO;1\nCHE;1\nALG;2\nDRA;2\n", {}),
+        ("student,exam 1,exam 2,resit\ns1,ALG,BIO,CHE\ns2,DRA,ALG\ns3,CHE\n", {}),
+        ("Name,Courses\nAnn Lee,ALG; BIO; CHE\nBo Li,ALG;DRA\n", {}),
+        ("student,ALG,BIO,CHE,DRA\ns1,x,x,x,\ns2,x,,,x\n", {}),
+        ("wer,was\ns1,ALG,BIO,CHE\ns2,ALG,DRA\n", {"header": True}),
+        ("x,was,wer\n0,ALG,a\n0,BIO,a\n0,CHE,a\n0,ALG,b\n0,DRA,b\n", {"columns": "wer,was"}),
+        ('{"s1": ["ALG", "BIO", "CHE"], "s2": ["ALG", "DRA"]}', {}),
+    ],
+)
+def test_memberships_as_people_save_them(saved, text, options):
+    assert shape(read(saved(text), format="memberships", **options)) == expected(EXAMS)
+
+
+def test_memberships_in_a_workbook(workbook):
+    rows = [["student", "exam"], [1, "ALG"], [1, "BIO"], [2, "CHE"]]
+    assert shape(read(workbook(S=rows), format="memberships")) == expected("ALG~BIO/CHE")
+
+
+@pytest.mark.parametrize(
+    ("format", "text", "graph", "warning"),
+    [
+        (
+            "memberships",
+            "student,name,exam,mark\n1,Al,a,B\n1,Al,b,C\n",
+            "a~b",
+            "'name', 'mark' were",
+        ),
+        ("memberships", "student,exam\ns1,a\n,b\ns2,c\n", "a~b/c", "line 3: an empty owner"),
+        ("memberships", "wer,was\ns1,ALG\ns1,BIO\n", "was/ALG~BIO", "--header"),
+        ("memberships", "student,exam\ns1,a\ns1,b\nS1,c\n", "a~b/c", "different owners"),
+        ("memberships", "May exams\nstudent,exam\ns1,a\ns1,b\n", "a~b", "skipped as a title"),
+        ("groups", "s1,ALG\ns2,ALG\n", "s1~ALG/s2~ALG", "--format memberships"),
+    ],
+)
+def test_a_likely_mistake_is_named(saved, format, text, graph, warning):
+    with pytest.warns(InputWarning, match=warning):
+        assert shape(read(saved(text), format=format)) == expected(graph)
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("Student ID;Name;Module\n1;Al;ALG\n", "a.csv"),
+        ("course,teacher\nALG,Al\nBIO,Al\n", "a.csv"),
+        ("exam1,exam2,exam3\nALG,BIO,CHE\nDRA,ECO,FRE\n", "a.csv"),
+        ("ALG,BIO,CHE\nCHE,DRA,ALG\n", "a.csv"),
+        ("01 04 07\n02 07 08\n03 08 09\n", "a.txt"),
+        ("1 4 7 9\n2 4\n1 5 8\n", "a.txt"),
+        ("This is a note about the files.\nIt lists no conflicts.\n", "notes"),
+        ("name: demo\njobs: 3\n", "a.cfg"),
+    ],
+)
+def test_other_tables_are_no_edge_lists_by_default(saved, text, name):
+    with pytest.raises(InputError, match="--format memberships") as caught:
+        read(saved(text, name))
+    assert "adjacency-list" not in str(caught.value)
+    assert "--columns" not in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "warning"),
+    [
+        ("person,event\nAl,gala\nAl,fair\n", "a.csv", "--format memberships"),
+        ("Y1,ALG,BIO,CHE\nY2,ALG,DRA\n", "a.csv", "--format groups.*--format memberships"),
+        ("Ann,Bob,Cy\nBob,Dee,Eve\n", "a.csv", "--format groups"),
+        ("1 4 7\n2 4 8\n3 5 7\n1 6 8\n", "a.txt", "--format groups"),
+        ("Tank 1\nTank 2\n", "a.csv", "'Tank 1' was read as two jobs"),
+        ("a b\nb c\n", "a.xyz", r"extension '\.xyz' is not known"),
+    ],
+)
+def test_an_edge_list_that_may_be_none_is_named(saved, text, name, warning):
+    with pytest.warns(InputWarning, match=warning):
+        read(saved(text, name))
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("left,right\ns1,ALG\ns1,BIO\n", {}),
+        ("s1,ALG\ns1,BIO\n", {}),
+        ("exam1,exam2,students\ns1,ALG,4\ns1,BIO,7\n", {}),
+        ("student,exam\ns1,ALG\ns1,BIO\n", {"format": "edges"}),
+    ],
+)
+def test_a_bipartite_edge_list_stays_one(saved, text, options):
+    assert shape(read(saved(text), **options)) == expected("s1~ALG/s1~BIO")
+
+
+def test_owners_are_not_read_as_members_of_groups(saved):
+    with pytest.raises(InputError, match=r"'student' holds owners.*--format memberships"):
+        read(saved("student,exam\ns1,ALG\ns1,BIO\n"), format="groups")
+
+
+def test_a_huge_group_is_refused_before_its_pairs_are_made(saved):
+    with pytest.raises(
+        TooLargeError, match=r"4,999,950,001 conflicts .* line 2, has 100,000 names"
+    ):
+        read(saved("1 2\n" + " ".join(map(str, range(100_000))), "a.stu"))
+
+
+@given(st.lists(st.lists(st.sampled_from("abcdefg"), max_size=6), max_size=6))
+def test_groups_from_python_are_kept_as_cliques(groups):
+    graph = ConflictGraph.from_groups(groups)
+    pairs = {frozenset(pair) for group in groups for pair in combinations(set(group), 2)}
+    assert shape(graph) == ({job for group in groups for job in group}, pairs)
+    members, offsets = graph._cliques
+    bounds = pairwise(offsets)
+    cliques = {frozenset(graph.labels[job] for job in members[a:b]) for a, b in bounds}
+    assert cliques == {frozenset(group) for group in groups if len(set(group)) > 1}
+
+
+def test_groups_given_as_conflicts_name_the_way_in():
+    with pytest.raises(InputError, match=r"ConflictGraph\.from_groups"):
+        solve([["a", "b", "c"]], [1, 1])
+    with pytest.raises(InputError, match="group 's1': 'ALG' is not a list"):
+        ConflictGraph.from_groups({"s1": "ALG"})

@@ -25,21 +25,13 @@ class PairBranch:
     second: int
 
 
-@dataclass(frozen=True)
-class MachineBranch:
-    """First the job is on one of `machines`, and then on none of them."""
-
-    job: int
-    machines: tuple[int, ...]
-
-
 @dataclass(frozen=True, eq=False)
 class Leaf:
     """A weight for each job, and a limit on the weight that each machine can hold.
 
     With `tables`, a set of load k on machine i weighs at most `tables[table_of[i]][k]`, and there
-    is no set beyond the table's end. Otherwise it weighs at most `most[i] + prices[i] * k`. Where a
-    list by machine is short, its last entry repeats; an empty one is all zeros. A unit of total
+    is no set beyond the table's end. Otherwise it weighs at most `most[i]`. Where a list by machine is
+    short, its last entry repeats; an empty one is all zeros. With tables, a unit of total
     completion time counts as `scale` units of weight.
 
     Without weights, the branches above the leaf close it by themselves.
@@ -48,12 +40,11 @@ class Leaf:
     weights: Ints | None = None
     scale: Fraction | int = 0
     most: tuple[int, ...] = ()
-    prices: tuple[int, ...] = ()
     tables: tuple[tuple[int, ...], ...] = ()
     table_of: tuple[int, ...] = ()
 
 
-Node: TypeAlias = LoadBranch | PairBranch | MachineBranch | Leaf
+Node: TypeAlias = LoadBranch | PairBranch | Leaf
 
 
 @dataclass(frozen=True, eq=False)

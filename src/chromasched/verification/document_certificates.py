@@ -11,7 +11,7 @@ import numpy as np
 
 from chromasched.model import certificates as proof
 from chromasched.model.arrays import Ints
-from chromasched.model.tree import Leaf, LoadBranch, MachineBranch, Node, PairBranch, Parts, Tree
+from chromasched.model.tree import Leaf, LoadBranch, Node, PairBranch, Parts, Tree
 from chromasched.verification.claim import one_of
 from chromasched.verification.fields import all_of, amounts, field, fraction, list_of, named_jobs
 from chromasched.verification.problem import (
@@ -135,16 +135,13 @@ def _node(stated: Mapping[str, Any], place: str) -> Node:
             return LoadBranch(number("machine"), number("at_most"))
         case "pair":
             return PairBranch(number("first"), number("second"))
-        case "machine":
-            return MachineBranch(number("job"), tuple(list_of(stated, "machines", place, int)))
         case None:
             return Leaf(
                 amounts(stated, "weights", place) if "weights" in stated else None,
                 fraction(stated, "scale") or 0,
                 _optional(stated, "most", place, int),
-                _optional(stated, "prices", place, int),
                 _optional(stated, "tables", place, list),
                 _optional(stated, "table_of", place, int),
             )
         case branch:
-            raise FaultError(f"{place} branches on {quoted(branch)}, not on load, pair or machine")
+            raise FaultError(f"{place} branches on {quoted(branch)}, not on a load or a pair")

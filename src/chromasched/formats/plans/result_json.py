@@ -19,7 +19,7 @@ from chromasched.model import certificates as proof
 from chromasched.model.numbers import fraction_text
 from chromasched.model.result import Result, Status
 from chromasched.model.shipment import Shipment
-from chromasched.model.tree import Leaf, LoadBranch, MachineBranch, Node, PairBranch, Parts, Tree
+from chromasched.model.tree import Leaf, LoadBranch, Node, PairBranch, Parts, Tree
 
 FORMAT = "chromasched-result/1"
 # What `needs` may list.
@@ -183,8 +183,6 @@ def _node(node: Node) -> dict[str, Any]:
             return {"branch": "load", "machine": int(machine), "at_most": int(at_most)}
         case PairBranch(first, second):
             return {"branch": "pair", "first": int(first), "second": int(second)}
-        case MachineBranch(job, machines):
-            return {"branch": "machine", "job": int(job), "machines": _lists(machines)}
         case Leaf():
             return _present(**vars(node))
 

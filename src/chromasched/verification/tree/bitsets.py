@@ -1,16 +1,32 @@
-"""What the three searches share: sets as rows of words, greedy cliques, and a clock."""
+"""What the three searches share: sets as rows of words and greedy cliques."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
 
 from chromasched.model.arrays import Flags, Ints
 from chromasched.runtime.bits import lowest_bit, single_bit
 from chromasched.runtime.kernels import subroutine
-from chromasched.verification.deadline import Deadline
-from chromasched.verification.tree.tuning import TUNING
+
+# Takes so many more steps. Then it says whether a set that is too heavy exists, or `None` so far.
+Search: TypeAlias = Callable[[int], bool | None]
+# What a search's kernel returns in place of the depth at which to go on.
+EXHAUSTED, FOUND = -1, -2
+
+
+def resumable(advance: Callable[[int, int], int]) -> Search:
+    """Make a search of a kernel that takes the steps and a depth, and returns a depth."""
+    depth = 0
+
+    def search(steps: int) -> bool | None:
+        nonlocal depth
+        depth = advance(steps, depth)
+        return None if depth > EXHAUSTED else depth == FOUND
+
+    return search
 
 
 def packed(sets: Flags) -> Ints:
@@ -32,15 +48,6 @@ def candidate_stack(count: int, depth: int) -> Ints:
     if count % 64:
         stack[0, -1] = (1 << count % 64) - 1
     return stack
-
-
-def stages(deadline: Deadline) -> Iterator[int]:
-    """Yield the steps that a search may take before it next returns to Python."""
-    steps = TUNING.first_steps
-    while True:
-        deadline.check()
-        yield steps
-        steps = min(4 * steps, TUNING.most_steps)
 
 
 @subroutine

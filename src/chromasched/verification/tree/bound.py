@@ -22,7 +22,6 @@ from chromasched.verification.problem import (
     whole_numbers,
 )
 from chromasched.verification.tree.claim import Costs, TreeClaim
-from chromasched.verification.tree.region import distinct_rows
 from chromasched.verification.tree.tuning import TUNING
 from chromasched.verification.tree.walk import check_tree
 from chromasched.verification.verdict import FaultError, UncheckedError
@@ -68,7 +67,7 @@ def tree_bound(
         )
 
     by_load = workload.equal_sizes and not plant.fewest
-    usable, kind_of = distinct_rows(usable)
+    usable, kind_of = _distinct_rows(usable)
     claim = TreeClaim(
         conflicts=workload.conflicts(leaders),
         sizes=sizes,
@@ -77,7 +76,6 @@ def tree_bound(
         rooms=rooms,
         by_load=by_load,
         ordered=ordered_pairs(tree.ordered, len(plant), may_swap if by_load else None),
-        spare=plant.spare,
         machine_limit=machine_limit,
         costs=costs,
     )
@@ -86,9 +84,16 @@ def tree_bound(
     check_tree(tree.nodes, claim, deadline)
     if bound is not None:
         return bound
-    if plant.spare and not _fit_on_spare_machines(claim, allowed[-1]):
+    if plant.spare and not _fit_on_spare_machines(claim, allowed[-1], plant.spare):
         return Fraction(plant.spare + 1)
     return IMPOSSIBLE
+
+
+def _distinct_rows(table: Flags) -> tuple[Flags, list[int]]:
+    """Return the rows that differ, and for each of the table's its number among those."""
+    numbers: dict[bytes, int] = {}
+    number_of = [numbers.setdefault(row.tobytes(), len(numbers)) for row in table]
+    return table[np.unique(number_of, return_index=True)[1]], number_of
 
 
 def need_few_items(count: int) -> None:
@@ -129,10 +134,10 @@ def ordered_pairs(
     return sorted(pairs)
 
 
-def _fit_on_spare_machines(claim: TreeClaim, free: Flags) -> bool:
+def _fit_on_spare_machines(claim: TreeClaim, free: Flags, spare: int) -> bool:
     """If first fit puts all `free` items there, then more such machines would not help."""
-    barred = np.zeros((claim.spare, len(free)), np.bool_)
-    rooms = np.full(claim.spare, claim.rooms[-1], claim.sizes.dtype)
+    barred = np.zeros((spare, len(free)), np.bool_)
+    rooms = np.full(spare, claim.rooms[-1], claim.sizes.dtype)
     for item in np.flatnonzero(free & (claim.sizes <= claim.rooms[-1])):
         fitting = np.flatnonzero(~barred[:, item] & (rooms >= claim.sizes[item]))
         if not len(fitting):

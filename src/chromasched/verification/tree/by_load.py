@@ -10,28 +10,30 @@ import numpy as np
 
 from chromasched.model.arrays import Flags, Ints
 from chromasched.runtime.kernels import stepped_kernel, subroutine
-from chromasched.verification.deadline import Deadline
 from chromasched.verification.tree.bitsets import (
+    FOUND,
+    Search,
     among,
     candidate_stack,
     discard,
     first_member,
     greedy_clique,
     packed,
-    stages,
+    resumable,
 )
 
 NO_LIMIT = 2**62
 
 
-def overweight_load(
-    conflicts: Flags, items: Ints, weights: Ints, sizes: Ints, limits: Ints, deadline: Deadline
-) -> int | None:
-    """Return the load k of some set of `items` that weighs more than `limits[k]`, if any does."""
-    if limits[0] < 0 or not len(items):
-        return 0 if limits[0] < 0 else None
+def load_search(conflicts: Flags, items: Ints, weights: Ints, sizes: Ints, limits: Ints) -> Search:
+    """Look for a set of `items` with a load k >= 1 that weighs more than `limits[k]`."""
+    if not len(items):
+        return lambda steps: False
     items = items[np.argsort(-weights[items], kind="stable")]
-    sizes, depth = sizes[items].astype(np.int64), min(len(items), len(limits))
+    sizes, depth = (
+        np.minimum(sizes[items], len(limits)).astype(np.int64),
+        min(len(items), len(limits)),
+    )
     arrays = (
         packed(among(conflicts, items)),
         weights[items],
@@ -43,12 +45,7 @@ def overweight_load(
         np.empty(len(items), np.int64),
         np.empty(len(limits), np.int64),
     )
-    depth = 0
-    for steps in stages(deadline):
-        depth = _search(steps, depth, *arrays)
-        if depth < 0:
-            break
-    return None if depth == -1 else -1 - depth
+    return resumable(lambda steps, depth: _search(steps, depth, *arrays))
 
 
 @stepped_kernel
@@ -65,10 +62,7 @@ def _search(
     members: Ints,
     gains: Ints,
 ) -> int:
-    """Return the depth at which to go on; or -1 at the end; or -1 - load on finding a set.
-
-    `held` has the weight and load at each depth. `pool[1]` is the items of a size above 1.
-    """
+    """`held` has the weight and load at each depth. `pool[1]` is the items of a size above 1."""
     while depth >= 0 and steps > 0:
         weight, load, large = held[depth, 0], held[depth, 1], 0
         for word in range(pool.shape[1]):
@@ -87,7 +81,7 @@ def _search(
         weight, load = weight + weights[item], load + sizes[item]
         if load < len(limits):
             if weight > limits[load]:
-                return int(-1 - load)
+                return FOUND
             for word in range(pool.shape[1]):
                 candidates[depth + 1, word] = candidates[depth, word] & ~conflicts[item, word]
             depth += 1

@@ -37,6 +37,5 @@ class TreeClaim:
     rooms: Sequence[int]
     by_load: bool
     ordered: Sequence[tuple[int, int]]
-    spare: int = 0
     machine_limit: int | None = None
     costs: Costs | None = None

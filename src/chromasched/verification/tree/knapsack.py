@@ -10,36 +10,31 @@ import numpy as np
 
 from chromasched.model.arrays import Flags, Ints
 from chromasched.runtime.kernels import stepped_kernel, subroutine
-from chromasched.verification.deadline import Deadline
 from chromasched.verification.tree.bitsets import (
+    FOUND,
+    Search,
     among,
     candidate_stack,
     discard,
     first_member,
     greedy_clique,
     packed,
-    stages,
+    resumable,
 )
 from chromasched.verification.tree.tuning import TUNING
 from chromasched.verification.verdict import UncheckedError
 
 
-def packing_outweighs(
-    conflicts: Flags,
-    items: Ints,
-    weights: Ints,
-    sizes: Ints,
-    room: int,
-    limit: int,
-    deadline: Deadline,
-) -> bool:
-    """Whether some set of `items`, whose weights are positive, fits and weighs above `limit`."""
-    items = items[sizes[items] <= room]
+def packing_search(
+    conflicts: Flags, items: Ints, weights: Ints, sizes: Ints, room: int, limit: int
+) -> Search:
+    """Look for a set of `items` that fits and weighs more than `limit` >= 0.
+
+    Each item has a positive weight, and fits by itself.
+    """
     if room >= 2**62:
         raise UncheckedError("the sizes in a leaf of the tree need more than 62 bits")
     weights, sizes, count = weights[items], sizes[items].astype(np.int64), len(items)
-    if weights.sum() <= limit:
-        return False
     # With all the bits in use, rounding the ratios up loses little.
     shift = 61 - int(weights.sum()).bit_length()
     weights, limit = weights << shift, ((limit + 1) << shift) - 1
@@ -59,17 +54,18 @@ def packing_outweighs(
         candidate_stack(count, 0),
         np.empty(count, np.int64),
     )
-    depth, spent, cells = 0, 0, TUNING.least_knapsack_cells
+    spent, cells = 0, TUNING.least_knapsack_cells
     grain, table = 62, np.cumsum(weights[::-1])[::-1].reshape(-1, 1).copy()
-    for steps in stages(deadline):
-        if spent >= cells and grain and cells <= TUNING.most_knapsack_cells:
-            grain = (room * count // (4 * cells)).bit_length()
-            table, cells = _best_packings(weights, sizes >> grain, room >> grain), 8 * cells
-        depth = _search(steps, depth, grain, table, *arrays)
+
+    def advance(steps: int, depth: int) -> int:
+        nonlocal spent, cells, grain, table
+        if grain and cells <= min(4 * spent, TUNING.most_knapsack_cells):
+            grain = (room * count // cells).bit_length()
+            table, cells = _best_packings(weights, sizes >> grain, room >> grain), 4 * cells
         spent += steps
-        if depth < 0:
-            break
-    return depth != -1
+        return _search(steps, depth, grain, table, *arrays)
+
+    return resumable(advance)
 
 
 def _best_packings(weights: Ints, sizes: Ints, room: int) -> Ints:
@@ -97,7 +93,7 @@ def _search(
     pool: Ints,
     members: Ints,
 ) -> int:
-    """Return the depth at which to go on; or -1 at the end; or -2 on finding a set.
+    """Search on from `depth`.
 
     `facts` has each item's weight, size and ratio, and `held` the weight and room left at each
     depth. `fitting[k]` is the items of the k smallest sizes. `table` counts in 2**grain.
@@ -116,7 +112,7 @@ def _search(
         discard(candidates, depth, item)
         spare, room = spare - facts[item, 0], room - facts[item, 1]
         if spare < 0:
-            return -2
+            return FOUND
         low, high = 0, len(ascending)
         while low < high:
             middle = (low + high) >> 1

@@ -8,17 +8,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from chromasched.model.arrays import Ints
-from chromasched.verification.deadline import Deadline
-from chromasched.verification.tree.by_load import NO_LIMIT, overweight_load
-from chromasched.verification.tree.heaviest import outweighs
-from chromasched.verification.tree.knapsack import packing_outweighs
+from chromasched.verification.tree.by_load import NO_LIMIT
 from chromasched.verification.tree.region import Region
+from chromasched.verification.tree.searches import Searches
 from chromasched.verification.tree.tuning import TUNING
 from chromasched.verification.verdict import FaultError, UncheckedError
 
 
 def check_tables(
-    weights: Ints, tables: Sequence[list[int]], region: Region, deadline: Deadline
+    weights: Ints, tables: Sequence[list[int]], region: Region, searches: Searches
 ) -> None:
     """Machines that may take the same items share one search, under their lowest limits."""
     machines_of: dict[int, list[int]] = defaultdict(list)
@@ -37,47 +35,34 @@ def check_tables(
             limits[low:stop] = np.minimum(limits[low:stop], stated)
             limits[stop : high + 1] = -1
         items = np.flatnonzero(region.usable[kind] & (region.sizes <= top))
-        load = overweight_load(region.conflicts, items, weights, region.sizes, limits, deadline)
-        if load is not None:
-            raise FaultError(f"a table is false: a set with load {load} weighs more than it says")
+        if searches.breaks_table(region.conflicts, items, weights, region.sizes, limits):
+            raise FaultError("a table is false: a machine can hold more weight than it says")
 
 
-def check_lines(
-    weights: Ints, most: Sequence[int], prices: Sequence[int], region: Region, deadline: Deadline
-) -> None:
-    limits_of: dict[tuple[int, int], set[tuple[int, int]]] = defaultdict(set)
-    for kind, price, room, limit in zip(region.kind_of, prices, region.high, most, strict=True):
+def check_limits(weights: Ints, most: Sequence[int], region: Region, searches: Searches) -> None:
+    entries_of: dict[int, set[tuple[int, int]]] = defaultdict(set)
+    for kind, room, limit in zip(region.kind_of, region.high, most, strict=True):
         if room:
-            limits_of[kind, price].add((-room, limit))
-    for (kind, price), entries in limits_of.items():
+            entries_of[kind].add((-room, limit))
+    for kind, entries in entries_of.items():
         # A limit that holds for one room holds for a smaller one too.
         limits: list[tuple[int, int]] = []
         for negated_room, limit in sorted(entries):
             if not limits or limit < limits[-1][1]:
                 limits.append((-negated_room, limit))
-        profits = _profits(weights, price, region)
-        items = np.flatnonzero(region.usable[kind] & (profits > 0) & (region.sizes <= limits[0][0]))
-        if limits[-1][1] < 0 or _broken(limits, items, profits, region, deadline):
+        items = np.flatnonzero(region.usable[kind] & (region.sizes <= limits[0][0]))
+        if limits[-1][1] < 0 or _broken(limits, items, weights, region, searches):
             raise FaultError("a limit is false: a machine can hold more weight than the leaf says")
 
 
-def _profits(weights: Ints, price: int, region: Region) -> Ints:
-    if not price:
-        return weights
-    profits = np.maximum(weights - price * region.sizes.astype(object), 0)
-    if profits.sum() >= NO_LIMIT // 4:
-        raise FaultError("a price is too far below 0")
-    return np.array(profits, np.int64)
-
-
 def _broken(
-    limits: list[tuple[int, int]], items: Ints, profits: Ints, region: Region, deadline: Deadline
+    limits: list[tuple[int, int]], items: Ints, weights: Ints, region: Region, searches: Searches
 ) -> bool:
     """Whether some set breaks one of the (room, limit), which both fall."""
-    conflicts, sizes, whole = region.conflicts, region.sizes, int(profits[items].sum())
+    conflicts, sizes, whole = region.conflicts, region.sizes, int(weights[items].sum())
     limits = [(room, limit) for room, limit in limits if limit < whole]
     # The largest room may not bind, and the search that ignores it is the strongest.
-    if limits and not outweighs(conflicts, items, profits, limits[0][1], deadline):
+    if limits and not searches.outweighs(conflicts, items, weights, limits[0][1]):
         limits = limits[1:]
     elif limits and limits[0][0] >= sizes[items].sum():
         return True
@@ -88,8 +73,8 @@ def _broken(
         table = np.empty(top + 1, np.int64)
         for room, limit in limits:
             table[: room + 1] = limit
-        return overweight_load(conflicts, items, profits, sizes, table, deadline) is not None
+        return searches.breaks_table(conflicts, items, weights, sizes, table)
     return any(
-        packing_outweighs(conflicts, items, profits, sizes, room, limit, deadline)
+        searches.packing_outweighs(conflicts, items, weights, sizes, room, limit)
         for room, limit in limits
     )

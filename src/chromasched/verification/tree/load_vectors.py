@@ -8,35 +8,30 @@ from collections.abc import Sequence
 import numpy as np
 
 from chromasched.verification.deadline import Deadline
+from chromasched.verification.tree.claim import Costs
 from chromasched.verification.tree.region import Region
 from chromasched.verification.tree.tuning import TUNING
 from chromasched.verification.verdict import UncheckedError
 
 
-def least_convex_sum(
-    slopes: Sequence[int], offsets: Sequence[int], region: Region, deadline: Deadline
-) -> int:
-    """The k-th job on machine i adds `slopes[i] * k + offsets[i]`, so take the cheapest in turn."""
+def least_cost(costs: Costs, region: Region, deadline: Deadline) -> int:
+    """No job on a machine costs less than the one before it, so take the cheapest in turn."""
     loads, high = list(region.low), region.high
-    upcoming = [
-        (slopes[machine] * (load + 1) + offsets[machine], machine)
-        for machine, load in enumerate(loads)
-        if load < high[machine]
-    ]
-    heapq.heapify(upcoming)
+
+    def next_job(machine: int) -> tuple[int, int]:
+        return costs.durations[machine] * (1 if costs.batch else loads[machine] + 1), machine
+
+    upcoming = sorted(next_job(m) for m, load in enumerate(loads) if load < high[m])
     left = region.total - sum(loads)
     while left:
         deadline.check()
-        cost, machine = heapq.heappop(upcoming)
-        added = 1 if slopes[machine] else min(left, high[machine] - loads[machine])
+        _, machine = heapq.heappop(upcoming)
+        added = min(left, high[machine] - loads[machine]) if costs.batch else 1
         loads[machine] += added
         left -= added
         if loads[machine] < high[machine]:
-            heapq.heappush(upcoming, (cost + slopes[machine], machine))
-    return sum(
-        slope * (load * (load + 1) // 2) + offset * load
-        for slope, offset, load in zip(slopes, offsets, loads, strict=True)
-    )
+            heapq.heappush(upcoming, next_job(machine))
+    return sum(costs.of_load(machine, load) for machine, load in enumerate(loads))
 
 
 def sum_reaches(terms: Sequence[Sequence[int | None]], slack: int, needed: int) -> bool:

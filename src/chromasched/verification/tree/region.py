@@ -9,10 +9,10 @@ from typing import TypeAlias
 import numpy as np
 
 from chromasched.model.arrays import Flags, Ints
-from chromasched.model.tree import LoadBranch, MachineBranch, PairBranch
+from chromasched.model.tree import LoadBranch, PairBranch
 from chromasched.verification.tree.claim import TreeClaim
 
-Branch: TypeAlias = LoadBranch | PairBranch | MachineBranch
+Branch: TypeAlias = LoadBranch | PairBranch
 # A branch, and whether its first case is taken.
 Decision: TypeAlias = tuple[Branch, bool]
 
@@ -37,7 +37,7 @@ class Region:
 def region_of(path: Sequence[Decision], claim: TreeClaim) -> Region | None:
     """Return `None` if the decisions contradict each other."""
     low, high = _load_ranges(path, claim)
-    usable, kind_of = _usable(path, claim)
+    usable, kind_of = claim.usable, claim.kind_of
     conflicts, sizes, total = claim.conflicts, claim.sizes, int(claim.sizes.sum())
     leader = np.arange(len(sizes))
     if pairs := [(node, taken) for node, taken in path if isinstance(node, PairBranch)]:
@@ -88,22 +88,3 @@ def _load_ranges(path: Sequence[Decision], claim: TreeClaim) -> tuple[list[int],
     for first, second in reversed(claim.ordered):
         low[first] = max(low[first], low[second])
     return low, high
-
-
-def _usable(path: Sequence[Decision], claim: TreeClaim) -> tuple[Flags, Sequence[int]]:
-    choices = [(node, taken) for node, taken in path if isinstance(node, MachineBranch)]
-    if not choices:
-        return claim.usable, claim.kind_of
-    usable = claim.usable[list(claim.kind_of)]
-    for choice, among in choices:
-        chosen = np.zeros(len(usable), np.bool_)
-        chosen[list(choice.machines)] = True
-        usable[chosen != among, choice.job] = False
-    return distinct_rows(usable)
-
-
-def distinct_rows(table: Flags) -> tuple[Flags, list[int]]:
-    """Return the rows that differ, and for each of the table's its number among those."""
-    numbers: dict[bytes, int] = {}
-    number_of = [numbers.setdefault(row.tobytes(), len(numbers)) for row in table]
-    return table[np.unique(number_of, return_index=True)[1]], number_of

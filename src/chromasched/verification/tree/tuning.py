@@ -16,12 +16,16 @@ class Tuning:
     # clock, and hears Ctrl-C, after at most the larger number.
     first_steps: int = 100
     most_steps: int = 2_000_000
-    # The steps, in all and for each conflict, after which reducing the graph is worth its time.
-    steps_before_reducing: int = 20_000
-    steps_before_reducing_a_conflict: int = 20
-    # A knapsack's table of bounds is rebuilt with a cell for each step so far, within this range.
+    # A diagram is first tried, and is given up, at these numbers of states.
+    least_states: int = 100_000
+    most_states: int = 8_000_000
+    steps_of_a_state: int = 8
+    # The greedy order for a diagram is the best of so many, and favours items beside earlier ones.
+    orders_tried: int = 8
+    pull_of_a_decided_neighbour: float = 0.6
+    # A knapsack's table of bounds grows with the steps taken, within this range.
     least_knapsack_cells: int = 100_000
-    most_knapsack_cells: int = 8_000_000
+    most_knapsack_cells: int = 30_000_000
 
 
 TUNING = Tuning()

@@ -5,18 +5,20 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from chromasched.model.tree import Leaf, LoadBranch, MachineBranch, PairBranch
+from chromasched.model.tree import Leaf, LoadBranch, PairBranch
 from chromasched.verification.deadline import Deadline
 from chromasched.verification.problem import quoted, whole_numbers
 from chromasched.verification.tree.claim import TreeClaim
 from chromasched.verification.tree.leaf import check_leaf
 from chromasched.verification.tree.region import Branch, Decision, region_of
+from chromasched.verification.tree.searches import Searches
 from chromasched.verification.verdict import FaultError
 
 
 def check_tree(nodes: Any, claim: TreeClaim, deadline: Deadline) -> None:
     _need_whole_tree(nodes)
     path: list[Decision] = []
+    searches = Searches(deadline)
     for number, node in enumerate(nodes):
         try:
             if not isinstance(node, Leaf):
@@ -24,7 +26,7 @@ def check_tree(nodes: Any, claim: TreeClaim, deadline: Deadline) -> None:
                 continue
             deadline.check()
             if region := region_of(path, claim):
-                check_leaf(node, region, claim, deadline)
+                check_leaf(node, region, claim, searches)
         except FaultError as error:
             raise FaultError(f"node {number} of the tree: {error.args[0]}") from None
         while path and not path[-1][1]:
@@ -46,7 +48,7 @@ def _need_whole_tree(nodes: Any) -> None:
 
 
 def _checked_branch(node: object, claim: TreeClaim) -> Branch:
-    def positions(stated: Any, count: float, noun: str) -> list[int]:
+    def positions(stated: Any, count: int, noun: str) -> list[int]:
         numbers = whole_numbers(stated, f"its {noun}s")
         if wrong := [number for number in numbers if not 0 <= number < count]:
             raise FaultError(f"there is no {noun} at position {quoted(wrong[0])}")
@@ -61,11 +63,4 @@ def _checked_branch(node: object, claim: TreeClaim) -> Branch:
             return LoadBranch(positions([machine], machines, "machine")[0], load)
         case PairBranch(first, second):
             return PairBranch(*positions([first, second], items, "job"))
-        case MachineBranch(job, stated):
-            chosen = positions(stated, float("inf") if claim.spare else machines, "machine")
-            # Machines that no rule names stand for any number of them, so they go all together.
-            named = machines - claim.spare
-            if max(chosen, default=-1) >= named:
-                chosen = [each for each in chosen if each < named] + list(range(named, machines))
-            return MachineBranch(positions([job], items, "job")[0], tuple(chosen))
     raise FaultError(f"{quoted(node)} is neither a branch nor a leaf")

@@ -72,12 +72,15 @@ def solve(
     """
     budget = checked_budget(time_limit, seed, threads, on_progress)
     check_method(method, milp_solver, certify)
-    request = Request.of(conflicts, speeds, objective, batch, capacities, sizes, allowed, together)
-    try:
-        solution = _solution(request, budget, method, milp_solver, certify)
-    except OutOfTime:
-        solution = Solution(None, Fraction(0), Counting(), method)
-    return replace(checked_result(request, solution, budget), _html=summary_html)
+    with budget.running():
+        request = Request.of(
+            conflicts, speeds, objective, batch, capacities, sizes, allowed, together
+        )
+        try:
+            solution = _solution(request, budget, method, milp_solver, certify)
+        except OutOfTime:
+            solution = Solution(None, Fraction(0), Counting(), method)
+        return replace(checked_result(request, solution, budget), _html=summary_html)
 
 
 def _solution(
@@ -113,8 +116,11 @@ def export_milp(
     sizes: Sizes = None,
     allowed: AllowedMachines = None,
     together: Groups = None,
-) -> None:
-    """Write the MILP model to an .lp or .mps file, with jobs and machines in the given order."""
+) -> Fraction:
+    """Write the MILP model to an .lp or .mps file, with jobs and machines in the given order.
+
+    Return what 1 of its objective is worth: 1, or a power of ten where the speeds are extreme.
+    """
     from chromasched.formats.atomic import atomic_path
     from chromasched.search.oracles import write_model
 
@@ -124,4 +130,4 @@ def export_milp(
     if not os.fspath(path).lower().endswith((".lp", ".mps")):
         raise InputError(f"{os.fspath(path)}: a model file must end in .lp or .mps")
     with atomic_path(path) as temporary:
-        write_model(request.problem, request.order, temporary)
+        return write_model(request.problem, request.order, temporary)

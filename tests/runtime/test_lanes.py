@@ -19,7 +19,7 @@ def test_both_tiers_change_the_same_entries(compiled):
     chosen = [place for place in range(3, 67) if array[place] <= -2 and place != 6]
     expected = array.copy()
     expected[chosen] -= 100
-    assert (_lower_the_small.dispatcher() if compiled else _lower_the_small)(array, 3) == len(
-        chosen
-    )
+    assert (
+        _lower_the_small.compile("int16[] int64").entry_point if compiled else _lower_the_small
+    )(array, 3) == len(chosen)
     assert array.tolist() == expected.tolist()

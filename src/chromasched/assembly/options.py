@@ -29,6 +29,11 @@ def check_method(method: str, milp_solver: str | None, certify: object) -> None:
         raise InputError(f"method {method!r} gives only a solver's word; certify needs method auto")
 
 
+def default_threads() -> int:
+    usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else ()
+    return min(_DEFAULT_THREADS, len(usable) or os.cpu_count() or 1)
+
+
 def checked_budget(
     time_limit: object,
     seed: object,
@@ -39,9 +44,7 @@ def checked_budget(
         time_limit = float(time_limit)
     if not isinstance(time_limit, numbers.Real) or time_limit != time_limit or time_limit < 0:
         raise InputError(f"time limit {time_limit!r} must be a number of seconds, 0 or more")
-    if threads is None:
-        usable = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else ()
-        threads = min(_DEFAULT_THREADS, len(usable) or os.cpu_count() or 1)
+    threads = default_threads() if threads is None else threads
     if isinstance(threads, bool) or not isinstance(threads, numbers.Integral) or int(threads) < 1:
         raise InputError(f"threads {threads!r} must be a whole number, 1 or more")
     if on_progress is not None and not callable(on_progress):

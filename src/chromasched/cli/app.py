@@ -12,7 +12,7 @@ from chromasched.cli.options import with_groups_expanded
 from chromasched.cli.terminal import messages_as_lines, say
 from chromasched.version import __version__
 
-COMMANDS = ("solve", "verify", "info", "generate", "export", "crosscheck")
+COMMANDS = ("solve", "verify", "info", "generate", "export", "crosscheck", "compile")
 
 
 def run(words: list[str]) -> int:
@@ -50,4 +50,4 @@ def _root(
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Schedule unit jobs on machines of different speeds, keeping conflicting jobs apart."""
+    """Schedule jobs on machines of different speeds, keeping conflicting jobs apart."""

@@ -5,24 +5,28 @@ from __future__ import annotations
 import contextlib
 import sys
 import threading
-import time
 from collections.abc import Callable, Iterator
 
 from chromasched.model.numbers import decimal_text
 from chromasched.model.result import Progress
 from chromasched.report.text import percent_text
+from chromasched.runtime import clock
+from chromasched.runtime.compiler import is_compiling
 
 # A solve that ends sooner shows nothing, and does not pay for importing rich.
 _QUIET_SECONDS = 0.3
 
 
-def progress_text(latest: Progress | None, seconds: float, time_limit: float) -> str:
-    parts = ["solving"]
+def progress_text(
+    latest: Progress | None, seconds: float, time_limit: float, *, compiling: bool = False
+) -> str:
+    parts = [] if compiling else ["solving"]
     if latest is not None:
         value = "none yet" if latest.value is None else decimal_text(latest.value)
         parts = [f"value {value}", f"bound {decimal_text(latest.lower_bound)}"]
         if latest.gap is not None:
             parts.append(f"gap {percent_text(latest.gap)}")
+    parts = ["compiling (clock stopped)"] * compiling + parts
     return "  ".join([*parts, f"{seconds:.1f} s of {time_limit:g}", "(Ctrl-C stops early)"])
 
 
@@ -37,7 +41,7 @@ class _Display(threading.Thread):
         self.latest = progress
 
     def run(self) -> None:
-        started = time.monotonic()
+        started = clock.now()
         if self.finished.wait(_QUIET_SECONDS):
             return
         from rich.console import Console
@@ -49,7 +53,10 @@ class _Display(threading.Thread):
             console=console, transient=True, auto_refresh=False, redirect_stdout=False
         ) as live:
             while not self.finished.wait(0.1):
-                line = progress_text(self.latest, time.monotonic() - started, self.time_limit)
+                seconds = clock.now() - started
+                line = progress_text(
+                    self.latest, seconds, self.time_limit, compiling=is_compiling()
+                )
                 live.update(Text(line[: console.width - 3]), refresh=True)
 
 

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import contextlib
 import threading
-import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import TypeAlias
+
+from chromasched.runtime import clock
 
 # The best value, the lower bound and the seconds so far.
 News: TypeAlias = tuple[Fraction | None, Fraction, float]
@@ -20,20 +22,23 @@ class OutOfTime(Exception):  # noqa: N818
 
 @dataclass(eq=False)
 class Budget:
-    """Shared by every stage of a call. Setting `stop` ends the search early, as Ctrl-C does."""
+    """Shared by every stage of a call. Setting `stop` ends the search early, as Ctrl-C does.
+
+    Its seconds leave out the time spent compiling.
+    """
 
     time_limit: float
     seed: int = 0
     threads: int = 1
     on_progress: Callable[[Fraction | None, Fraction, float], object] | None = None
-    started: float = field(default_factory=time.monotonic)
+    started: float = field(default_factory=clock.now)
     stop: threading.Event = field(default_factory=threading.Event)
     _caller: int = field(default_factory=threading.get_ident, init=False)
     _news: deque[News] = field(default_factory=deque, init=False)
 
     @property
     def elapsed(self) -> float:
-        return time.monotonic() - self.started
+        return clock.now() - self.started
 
     @property
     def remaining(self) -> float:
@@ -59,5 +64,28 @@ class Budget:
             self.deliver()
 
     def deliver(self) -> None:
-        while self.on_progress and self._news and threading.get_ident() == self._caller:
+        while self.on_progress and self._news and self.on_callers_thread():
             self.on_progress(*self._news.popleft())
+
+    def on_callers_thread(self) -> bool:
+        return threading.get_ident() == self._caller
+
+    def adopt_thread(self) -> None:
+        """Say that this new thread works for the call, so that `stop` also ends its compiling."""
+        thread_owner.budget = self
+
+    @contextlib.contextmanager
+    def running(self) -> Iterator[None]:
+        """Adopt the caller's thread for a while. Ctrl-C during its compiling then sets `stop`."""
+        before, thread_owner.budget = thread_owner.budget, self
+        try:
+            yield
+        finally:
+            thread_owner.budget = before
+
+
+class _ThreadOwner(threading.local):
+    budget: Budget | None = None
+
+
+thread_owner = _ThreadOwner()

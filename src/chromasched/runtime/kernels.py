@@ -9,15 +9,15 @@ rules keep compilation short, and let numpy back large arrays with huge pages.
 from __future__ import annotations
 
 import functools
-import logging
+import inspect
 import os
-import threading
 from collections.abc import Callable
-from pathlib import Path
 from types import FunctionType
 from typing import Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
+
+from chromasched.runtime import clock, compiler, signatures
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -27,113 +27,139 @@ INTERPRETED_WORK = 0 if os.environ.get("CHROMASCHED_ALWAYS_COMPILE") else 50_000
 # Once numba runs, a kernel that is already on disk loads in a few milliseconds.
 _WORK_BEFORE_LOADING = 3000
 
-_setup_lock = threading.RLock()
-
 
 class Kernel(Generic[P, R]):
-    """A function with an interpreted and a compiled tier."""
+    """A function of arrays and numbers, with an interpreted and a compiled tier."""
 
-    def __init__(self, function: Callable[P, R], *, stepped: bool = False, inline: bool = False):
+    def __init__(self, function: Callable[P, R], *, stepped: bool = False):
         functools.update_wrapper(self, function)
         self.function: Any = function
+        self.name = f"{function.__module__}.{function.__name__}"
         self._stepped = stepped
-        self._inline = inline
+        self._arity = self.function.__code__.co_argcount
         self._work_done = 0
-        self._compiled = False
-        self._dispatcher: Any = None
+        # Machine code by signature, or `None` where the disk was found to have none.
+        self._code: dict[str, Any] = {}
+        # The same by a key that is quicker to make than the signature.
+        self._code_by_key: dict[tuple[Any, ...], Callable[..., R]] = {}
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
-        result: R
-        self._compiled = self._compiled or self._repays_compiling(args)
-        if self._compiled:
-            result = self.dispatcher()(*args, **kwargs)
-        else:
-            # Memory views yield Python integers, which do not wrap as numpy's int8 does.
-            views = [arg.data if isinstance(arg, np.ndarray) else arg for arg in args]
-            result = self._interpreted(*views, **kwargs)
+        arguments: Any = args
+        if kwargs or len(args) != self._arity:
+            bound = inspect.signature(self.function).bind(*args, **kwargs)
+            bound.apply_defaults()
+            arguments = bound.args
+        if self._code_by_key and (code := self._code_by_key.get(_key(arguments))):
+            return code(*arguments)
+        return self._call_in_best_tier(arguments)
+
+    def _call_in_best_tier(self, arguments: tuple[Any, ...]) -> R:
+        self._work_done += sum(each.size for each in arguments if isinstance(each, np.ndarray))
+        self._work_done += int(arguments[0]) if self._stepped else 0
+        if signatures.LOG:
+            signatures.log_call(self.name, signatures.signature_of(arguments))
+        repays_compiling = self._work_done >= INTERPRETED_WORK
+        repays_loading = self._work_done >= _WORK_BEFORE_LOADING and compiler.numba_runs()
+        if not repays_compiling and not repays_loading:
+            return self._interpret(arguments)
+        signature = signatures.signature_of(arguments)
+        code = self.compile(signature) if repays_compiling else self.load(signature)
+        if code is None:
+            with clock.stopped():  # with the code on disk, this would have taken no time
+                return self._interpret(arguments)
+        entry = self._code_by_key[_key(arguments)] = code.entry_point
+        result: R = entry(*arguments)
         return result
 
-    def _repays_compiling(self, args: tuple[Any, ...]) -> bool:
-        self._work_done += sum(arg.size for arg in args if isinstance(arg, np.ndarray))
-        self._work_done += int(args[0]) if self._stepped else 0
-        if self._work_done >= INTERPRETED_WORK:
-            return True
-        numba_runs = _start_numba.cache_info().currsize > 0
-        return numba_runs and self._work_done >= _WORK_BEFORE_LOADING and self._is_on_disk
+    def _interpret(self, arguments: tuple[Any, ...]) -> R:
+        # Memory views yield Python integers, which do not wrap as numpy's int8 does.
+        views = [each.data if isinstance(each, np.ndarray) else each for each in arguments]
+        result: R = self._interpreted(*views)
+        return result
 
-    @functools.cached_property
-    def _is_on_disk(self) -> bool:
-        source, folder = (
-            Path(self.function.__code__.co_filename),
-            self.dispatcher().stats.cache_path,
-        )
-        pattern = f"{source.stem}.{self.function.__name__}-*.nbi"
-        indexes = Path(folder).glob(pattern) if folder and source.exists() else ()
-        return any(index.stat().st_mtime >= source.stat().st_mtime for index in indexes)
+    def load(self, signature: str) -> Any:
+        """Return the machine code for `signature` from memory or disk, or else `None`."""
+        if signature not in self._code:
+            with compiler.exclusive():
+                if signature not in self._code:
+                    self._code[signature] = self._on_disk(signature).load()
+        return self._code[signature]
+
+    def compile(self, signature: str) -> Any:
+        """Return the machine code for `signature`, compiling it unless it can be loaded."""
+        if self.load(signature) is None:
+            with compiler.compiling(self.name, signature), compiler.exclusive():
+                if self._code[signature] is None:
+                    self._code[signature] = compiler.compiled(self._for_numba(), signature)
+                    self._on_disk(signature).save(self._code[signature])
+        return self._code[signature]
+
+    def is_saved(self, signature: str) -> bool:
+        with compiler.exclusive():
+            return self._on_disk(signature).load() is not None
+
+    def _on_disk(self, signature: str) -> Any:
+        from chromasched.runtime.code_cache import CachedCode, fingerprint
+
+        version = fingerprint(self, compiler.compiled, compiler.helper, compiler.instructions)
+        return CachedCode(self.function, version, signature, compiler.target_context())
+
+    def sources(self) -> tuple[Any, ...]:
+        """Return the functions that its machine code is made from."""
+        return (self.function,)
 
     @functools.cached_property
     def _interpreted(self) -> Any:
-        return self._linked(lambda callee: callee._interpreted, prefetch)
+        return self._linked(lambda callee: callee._interpreted)
 
-    def dispatcher(self) -> Any:
-        """Return the numba function, which loads or compiles its code when it is first called."""
-        with _setup_lock:
-            if self._dispatcher is None:
-                numba = _start_numba()
-                function = self._linked(lambda callee: callee.dispatcher(), _prefetch_intrinsic())
-                options = {"nogil": True, "error_model": "numpy", "_nrt": False}
-                if self._inline:
-                    self._dispatcher = numba.njit(function, forceinline=True, **options)
-                    return self._dispatcher
-                try:
-                    self._dispatcher = numba.njit(function, cache=True, **options)
-                except RuntimeError:  # no writable cache folder
-                    self._dispatcher = numba.njit(function, **options)
-        return self._dispatcher
+    @functools.cached_property
+    def _as_callee(self) -> Any:
+        return compiler.helper(self._for_numba())
 
-    def _linked(self, tier: Callable[[Kernel[..., Any]], Any], prefetcher: Any) -> Any:
+    def _for_numba(self) -> FunctionType:
+        return self._linked(lambda callee: callee._as_callee)
+
+    def _linked(self, tier: Callable[[Kernel[..., Any]], Any]) -> FunctionType:
         """Copy the function so that the kernels it calls resolve to the same tier."""
-        scope = dict(self.function.__globals__)
-        for name in self.function.__code__.co_names:
+        function, scope = self.function, dict(self.function.__globals__)
+        for name in function.__code__.co_names:
             if isinstance(scope.get(name), Kernel):
                 scope[name] = tier(scope[name])
-        scope["prefetch"] = prefetcher
-        return FunctionType(self.function.__code__, scope, self.function.__name__)
+        return FunctionType(function.__code__, scope, function.__name__, function.__defaults__)
 
 
-class Intrinsic(Kernel[P, int]):
+class Subroutine(Kernel[P, R]):
+    """A helper that only kernels call, and whose code becomes part of theirs."""
+
+
+class Intrinsic(Subroutine[P, int]):
     """A helper whose compiled tier is the instructions from `emit`.
 
     `emit` gets integers in 64 bits, and arrays as pointers to their data.
     """
 
     def __init__(self, function: Callable[P, int], emit: Callable[..., Any]):
-        super().__init__(function, inline=True)
+        super().__init__(function)
         self._emit = emit
         self._interpreted = function
 
-    def dispatcher(self) -> Any:
-        with _setup_lock:
-            if self._dispatcher is None:
-                numba = _start_numba()
+    def sources(self) -> tuple[Any, ...]:
+        return self.function, self._emit
 
-                def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-                    values = (
-                        context.make_array(kind)(context, builder, value).data
-                        if isinstance(kind, numba.types.Array)
-                        else context.cast(builder, value, kind, numba.int64)
-                        for kind, value in zip(
-                            signature.args[0], numba.core.cgutils.unpack_tuple(builder, args[0]),
-                            strict=True,
-                        )
-                    )  # fmt: skip
-                    return self._emit(builder, *values)
+    @functools.cached_property
+    def _as_callee(self) -> Any:
+        return compiler.instructions(self._emit)
 
-                def typed(typing_context: Any, *kinds: Any) -> Any:
-                    return numba.int64(numba.types.StarArgTuple.from_types(kinds)), generate
 
-                self._dispatcher = numba.extending.intrinsic(typed)
-        return self._dispatcher
+def _key(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
+    return tuple(
+        [
+            (each.dtype, each.ndim, each.flags.c_contiguous)
+            if isinstance(each, np.ndarray)
+            else type(each)
+            for each in arguments
+        ]
+    )
 
 
 def intrinsic(emit: Callable[..., Any]) -> Callable[[Callable[P, int]], Intrinsic[P]]:
@@ -153,53 +179,21 @@ def stepped_kernel(function: Callable[P, R]) -> Kernel[P, R]:
 
 def subroutine(function: Callable[P, R]) -> Kernel[P, R]:
     """Mark a helper that only kernels call."""
-    return Kernel(function, inline=True)
+    return Subroutine(function)
 
 
-def prefetch(array: Any, index: Any) -> None:
-    """Ask the processor for `array[index]` early. Any index is safe; a no-op when interpreted."""
-
-
-@functools.cache
-def _start_numba() -> Any:
-    import numba
-    from numba.core import event
-
-    class Announcer(event.Listener):  # type: ignore[misc]
-        announced = False
-
-        def on_start(self, happening: Any) -> None:
-            module = happening.data["dispatcher"].py_func.__module__ or ""
-            if not self.announced and module.startswith("chromasched"):
-                self.announced = True
-                logging.getLogger("chromasched").warning(
-                    "chromasched: compiling for this machine; later runs reuse the result"
-                )
-
-        def on_end(self, happening: Any) -> None:
-            pass
-
-    event.register("numba:compile", Announcer())
-    return numba
-
-
-@functools.cache
-def _prefetch_intrinsic() -> Any:
+def _emit_prefetch(builder: Any, data: Any, index: Any) -> Any:
     from llvmlite import ir
-    from numba.core import cgutils, types
-    from numba.extending import intrinsic
+    from numba.core import cgutils
 
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        data = context.make_array(signature.args[0])(context, builder, args[0]).data
-        offset = context.cast(builder, args[1], signature.args[1], types.intp)
-        address = builder.bitcast(builder.gep(data, [offset]), cgutils.voidptr_t)
-        int32 = ir.IntType(32)
-        shape = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, int32, int32, int32])
-        function = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
-        builder.call(function, [address, int32(0), int32(3), int32(1)])
-        return context.get_dummy_value()
+    address, int32 = builder.bitcast(builder.gep(data, [index]), cgutils.voidptr_t), ir.IntType(32)
+    shape = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, int32, int32, int32])
+    function = cgutils.get_or_insert_function(builder.module, shape, "llvm.prefetch.p0")
+    builder.call(function, [address, int32(0), int32(3), int32(1)])
+    return index.type(0)
 
-    def typed(typing_context: Any, array: Any, index: Any) -> Any:
-        return types.void(array, index), generate
 
-    return intrinsic(typed)
+@intrinsic(_emit_prefetch)
+def prefetch(array: Any, index: Any) -> int:
+    """Ask the processor for `array[index]` early. Any index is safe; a no-op when interpreted."""
+    return 0

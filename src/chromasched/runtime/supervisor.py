@@ -1,7 +1,7 @@
 """Keep the time limit and answer Ctrl-C while compiled code runs.
 
-A kernel cannot be interrupted, nor can its compilation. So long work runs in a thread, while the
-caller's thread waits, delivers progress, and walks away at the deadline.
+A kernel cannot be interrupted, and its compilation only between stages. So long work runs in a
+thread, while the caller's thread waits, delivers progress, and walks away at the deadline.
 """
 
 from __future__ import annotations
@@ -28,6 +28,7 @@ def supervise(work: Callable[[], T], budget: Budget, grace: float = GRACE_SECOND
     outcome: Future[T] = Future()
 
     def run() -> None:
+        budget.adopt_thread()
         try:
             outcome.set_result(work())
         except BaseException as error:

@@ -105,7 +105,7 @@ class _Loop:
         self._open([kind for kind in self._kinds if not kind.essential])
         effort = max(TUNING.first_effort, TUNING.first_effort_a_job * len(self._search.problem))
         left, stalled = self._effort or TUNING.idle_effort, 0
-        with ThreadPoolExecutor(budget.threads, "chromasched") as pool:
+        with ThreadPoolExecutor(budget.threads, "chromasched", budget.adopt_thread) as pool:
             for number in itertools.count():
                 for part in self._parts:
                     if number and part.opens_at == number and self._active(part):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from pathlib import Path
 
@@ -133,7 +134,7 @@ def solve_alone(problem: Problem, budget: Budget, method: str, milp_solver: str 
     return Solution(schedule, outcome.lower_bound, proof, method)
 
 
-def write_model(problem: Problem, order: list[int], path: Path) -> None:
+def write_model(problem: Problem, order: list[int], path: Path) -> Fraction:
     """Export the MILP with machine `k` of the problem as machine `order[k]`."""
     model, rank = ExactModel(problem).problem, np.argsort(order).tolist()
     machines = problem.machines
@@ -145,6 +146,6 @@ def write_model(problem: Problem, order: list[int], path: Path) -> None:
         forbidden=[(job, order[machine]) for job, machine in model.forbidden],
     )
     try:
-        exact.write_milp(in_order, path)
+        return exact.write_milp(in_order, path)
     except exact.Refusal as refusal:
         raise TooLargeError(str(refusal)) from None

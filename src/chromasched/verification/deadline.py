@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import time
-
+from chromasched.runtime import clock
 from chromasched.verification.verdict import UncheckedError
 
 
 class Deadline:
     def __init__(self, seconds: float):
-        self._seconds, self._end = seconds, time.monotonic() + seconds
+        self._seconds, self._end = seconds, clock.now() + seconds
 
     def check(self) -> None:
-        if time.monotonic() >= self._end:
+        if clock.now() >= self._end:
             raise UncheckedError(
                 f"it needs more than the time limit of {self._seconds:g} s "
                 "(--time-limit; from Python, time_limit=)"

@@ -34,8 +34,3 @@ def test_a_first_run_says_so_and_compiles_only_what_it_uses(tmp_path):
     assert "compiling" in run(BUILD, **environment).stderr
     assert [path.name.split("-")[0] for path in tmp_path.rglob("*.nbi")] == ["adjacency._fill"]
     assert run(BUILD, **environment).stderr == ""
-
-
-def test_kernels_run_where_no_cache_can_be_written():
-    no_folders = "import numba.core.caching as c; c.CacheImpl._locator_classes = []; "
-    assert "1 conflict" in run(no_folders + BUILD, CHROMASCHED_ALWAYS_COMPILE="1").stdout

@@ -1,0 +1,47 @@
+"""Compile ahead of use every kernel that `signatures.txt` lists."""
+
+from __future__ import annotations
+
+import importlib
+import logging
+import multiprocessing
+import signal
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any
+
+from chromasched.runtime.kernels import Kernel
+from chromasched.runtime.signatures import read_table
+
+
+def kernel_named(name: str) -> Kernel[..., Any]:
+    module, _, function = name.rpartition(".")
+    found: Kernel[..., Any] = getattr(importlib.import_module(module), function)
+    return found
+
+
+def missing() -> list[tuple[str, str]]:
+    """Return the kernels and signatures that are not on disk."""
+    return [(name, types) for name, types in read_table() if not kernel_named(name).is_saved(types)]
+
+
+def compile_all(wanted: list[tuple[str, str]], workers: int) -> None:
+    """Use processes, since numba compiles one function at a time."""
+    context = multiprocessing.get_context("spawn")
+    pool = ProcessPoolExecutor(min(workers, len(wanted)), context, _start_worker)
+    longest_first = sorted(
+        wanted, key=lambda each: -len(kernel_named(each[0]).function.__code__.co_code)
+    )
+    try:
+        list(pool.map(_compile, longest_first))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it without a traceback
+    logging.getLogger("chromasched").disabled = True
+
+
+def _compile(wanted: tuple[str, str]) -> None:
+    name, signature = wanted
+    kernel_named(name).compile(signature)

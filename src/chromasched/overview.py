@@ -2,14 +2,25 @@
 
 from __future__ import annotations
 
+import numbers
+from collections.abc import Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
+
+import numpy as np
 
 from chromasched.assembly.request import Request
 from chromasched.graphs.facts import GraphFacts
-from chromasched.model.fleet import Speeds
+from chromasched.model.coerce import as_graph
+from chromasched.model.fleet import Capacities, Fleet, Speeds, series_by_name
+from chromasched.model.limits import MAX_MACHINES
+from chromasched.model.numbers import whole_if_possible
+from chromasched.model.objective import Objective
+from chromasched.model.rules import AllowedMachines, Groups, Sizes, machine_choice
 from chromasched.model.shipment import Shipment
 from chromasched.theorems import THEOREMS
+from chromasched.theorems.route import common_obstacles
 
 
 @dataclass(frozen=True)
@@ -27,6 +38,26 @@ class TheoremCheck:
 
 
 @dataclass(frozen=True)
+class RuleSummary:
+    """`restricted` jobs may not use every machine, and the `pinned` among them only one.
+
+    `grouped` jobs are kept together, in `groups`. The total size counts every unit.
+    """
+
+    smallest_size: int | Fraction = 1
+    largest_size: int | Fraction = 1
+    total_size: int | Fraction = 0
+    restricted: int = 0
+    pinned: int = 0
+    grouped: int = 0
+    groups: int = 0
+
+    @property
+    def sized(self) -> bool:
+        return (self.smallest_size, self.largest_size) != (1, 1)
+
+
+@dataclass(frozen=True)
 class Overview:
     """Sizes and class of a graph. `solve` uses the first of `theorems` that applies."""
 
@@ -39,21 +70,36 @@ class Overview:
     bipartite: bool
     graph_class: str
     theorems: tuple[TheoremCheck, ...]
+    rules: RuleSummary = RuleSummary()
 
 
 def info(
-    conflicts: Any, speeds: Speeds | None = None, objective: str = "makespan", batch: bool = False
+    conflicts: Any,
+    speeds: Speeds | None = None,
+    objective: str = "makespan",
+    batch: bool = False,
+    *,
+    capacities: Capacities = None,
+    sizes: Sizes = None,
+    allowed: AllowedMachines = None,
+    together: Groups = None,
 ) -> Overview:
     """Describe an instance in O(n + e). Without speeds, only the graph's conditions are checked.
+
+    The arguments are those of `solve`.
 
     >>> info([(0, 1), (1, 2), (2, 3), (3, 0)]).graph_class
     'regular bipartite'
     """
-    request = Request.of(conflicts, [1] if speeds is None else speeds, objective, batch, None)
-    stocked, given = request.lots is not None, request.conflicts
+    given = conflicts if isinstance(conflicts, Shipment) else as_graph(conflicts)
+    has_machines = speeds is not None or objective == Objective.FEWEST_MACHINES
+    if not has_machines:
+        speeds, capacities = _stand_in(given._stated.allowed, allowed), None
+    request = Request.of(given, speeds, objective, batch, capacities, sizes, allowed, together)
     graph = given.classes if isinstance(given, Shipment) else given
-    facts, machines = GraphFacts(graph), None if speeds is None else request.problem.machines
-    single_jobs = ("needs single jobs, not classes or quantities",) if stocked else ()
+    facts, machines = GraphFacts(graph), request.problem.machines if has_machines else None
+    single_jobs = ["needs single jobs, not classes or quantities"] * (request.lots is not None)
+    common = [*single_jobs, *common_obstacles(request.problem)]
     return Overview(
         jobs=len(graph),
         conflicts=graph.conflict_count,
@@ -64,11 +110,41 @@ def info(
         bipartite=facts.traversal.bipartite,
         graph_class=_graph_class(facts),
         theorems=tuple(
-            TheoremCheck(
-                t.name, t.reference, t.scope, (*single_jobs, *t.obstacles(facts, machines))
-            )
+            TheoremCheck(t.name, t.reference, t.scope, (*common, *t.obstacles(facts, machines)))
             for t in THEOREMS
         ),
+        rules=_rule_summary(request),
+    )
+
+
+def _stand_in(*choices: AllowedMachines) -> Fleet:
+    """Return machines for every name and index that is allowed to a job, and one to spare."""
+    entries = [each.values() for each in map(series_by_name, choices) if isinstance(each, Mapping)]
+    named = [machine for each in entries for choice in each for machine in machine_choice(choice)]
+    indices = [int(machine) for machine in named if isinstance(machine, numbers.Integral)]
+    count = min(max(indices, default=-1) + 1, MAX_MACHINES - 1)
+    names = [f"M{index + 1}" for index in range(count)]
+    names += [str(each) for each in named if not isinstance(each, numbers.Integral | None)]
+    return Fleet.of(dict.fromkeys([*names, "any other"], 1))
+
+
+def _rule_summary(request: Request) -> RuleSummary:
+    rules = request.rules
+    ends = (0, 0) if rules.sizes is None else (int(rules.sizes.argmin()), int(rules.sizes.argmax()))
+    choices = (
+        np.empty(0)
+        if rules.allowed is None
+        else rules.allowed.table.sum(axis=1)[rules.allowed.row_of]
+    )
+    groups = np.empty(0) if rules.group_of is None else rules.group_of[rules.group_of >= 0]
+    return RuleSummary(
+        smallest_size=rules.size_of(ends[0]),
+        largest_size=rules.size_of(ends[1]),
+        total_size=whole_if_possible(rules.volume(request.conflicts) * rules.size_unit),
+        restricted=int((choices < len(request.fleet)).sum()),
+        pinned=int((choices == 1).sum()),
+        grouped=len(groups),
+        groups=len(np.unique(groups)),
     )
 
 

@@ -215,7 +215,7 @@ def test_a_fault_does_not_look_like_a_verdict(command, monkeypatch):
     [
         ("--speeds 5 5 3", "join speeds with commas"),
         ("--speeds fleet.csv", "write --machines fleet.csv"),
-        ("--machines 3", "write --speeds 5,5,3"),
+        ("--machines 5,3", "write --speeds 5,5,3"),
     ],
 )
 def test_misplaced_machines_are_refused_before_solving(command, machines, advice):

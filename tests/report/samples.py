@@ -8,10 +8,11 @@ from chromasched.model.certificates import Cause, Clique, Counting, Rules
 from chromasched.model.fleet import Fleet
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.numbers import whole_if_possible
-from chromasched.model.objective import Objective, SizedLoads
+from chromasched.model.objective import Objective
 from chromasched.model.result import Result, Status
 from chromasched.model.rules import JobRules
 from chromasched.model.shipment import Shipment
+from chromasched.model.sized_loads import SizedLoads
 
 HOSTILE = [
     "<script>window.hacked=1</script>",

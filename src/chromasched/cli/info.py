@@ -9,6 +9,7 @@ import typer
 
 from chromasched.cli import options
 from chromasched.cli.exits import ExitStatus
+from chromasched.cli.fleet_options import FleetOptions
 from chromasched.cli.options import Reading
 from chromasched.cli.terminal import note, say, say_json
 from chromasched.model.objective import Objective
@@ -18,14 +19,14 @@ if TYPE_CHECKING:
 
 
 def info(
-    files: options.FilesArgument,
-    reading: Reading,
-    speeds: options.SpeedsOption = None,
-    machines: options.MachinesOption = None,
+    files: options.FilesArgument = None,
+    *,
+    fleet: FleetOptions,
     stock: options.JobsOption = None,
     objective: options.ObjectiveOption = Objective.MAKESPAN,
     batch: options.BatchOption = False,
     as_json: options.JsonOption = False,
+    reading: Reading,
 ) -> None:
     """Show how the files are understood, and say which theorems apply.
 
@@ -33,41 +34,41 @@ def info(
     """
     from chromasched import overview
     from chromasched.cli import job_summary
-    from chromasched.cli.readable import reading_line
+    from chromasched.cli.readable import reading_lines
     from chromasched.cli.sources import load_all, report_failure
     from chromasched.report.verdict import graph_of
 
-    options.check_inputs(files, machines, stock)
-    fleet = options.optional_fleet(speeds, machines, reading.encoding)
+    files = files or []
+    options.check_inputs(files, fleet.machines, stock)
+    machines = fleet.arguments(reading.encoding)
+    has_machines = machines["speeds"] is not None or objective is Objective.FEWEST_MACHINES
     status = ExitStatus.SUCCESS
     for position, (source, graph) in enumerate(load_all(files, reading, stock)):
         if isinstance(graph, BaseException):
             report_failure(source, graph, as_json=as_json)
             status = ExitStatus.BAD_INPUT
             continue
-        found = overview.info(graph, fleet, objective, batch)
+        found = overview.info(graph, objective=objective, batch=batch, **machines)
         if as_json:
-            note(reading_line(source.name, graph))
-            document = _document(found, graph_of(graph).source) | job_summary.document(graph)
+            for line in reading_lines(source.name, graph):
+                note(line)
+            document = _document(found, graph_of(graph).source) | job_summary.document(graph, found)
             say_json(document | source.json_keys())
         else:
-            say(
-                *[""] * bool(position),
-                reading_line(source.name, graph),
-                *job_summary.list_lines(graph),
-            )
+            say(*[""] * bool(position), *reading_lines(source.name, graph))
             say(
                 "",
-                *_graph_lines(found, job_summary.rule_facts(graph)),
+                *_graph_lines(found, job_summary.rule_facts(graph, found)),
                 *job_summary.class_lines(graph),
             )
-            say("", *_theorem_lines(found, fleet is not None))
+            say("", *_theorem_lines(found, has_machines))
     raise typer.Exit(status)
 
 
 def _document(found: Overview, read_as: str) -> dict[str, Any]:
     theorems = [dataclasses.asdict(check) | {"applies": check.applies} for check in found.theorems]
-    return dataclasses.asdict(found) | {"theorems": theorems, "read_as": read_as}
+    graph = {key: value for key, value in dataclasses.asdict(found).items() if key != "rules"}
+    return graph | {"theorems": theorems, "read_as": read_as}
 
 
 def _graph_lines(found: Overview, rules: list[tuple[str, str]]) -> list[str]:
@@ -93,7 +94,14 @@ def _theorem_lines(found: Overview, has_machines: bool) -> list[str]:
     else:
         lines = ["Applies:" if has_machines else "The graph fits these, given such machines:"]
         lines += [f"  {_named(check)}: {check.scope}" for check in fitting]
-    if others:
+    common = [
+        why
+        for why in found.theorems[0].obstacles
+        if all(why in t.obstacles for t in found.theorems)
+    ]
+    if common:
+        lines += ["", "Every theorem", *(f"  {why}" for why in common)]
+    elif others:
         lines += ["", "Does not apply:"]
         lines += [f"  {_named(check)}: {'; '.join(check.obstacles)}" for check in others]
     return lines

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -12,31 +13,25 @@ from chromasched.formats.messages import listed
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.numbers import amount_text, counted, fraction_text
 from chromasched.model.shipment import Shipment
+from chromasched.overview import Overview
 from chromasched.report.text import printable
 
 _CLASSES_SHOWN = 60
 
 
-def list_lines(conflicts: ConflictGraph | Shipment) -> list[str]:
-    """Say how each job list was read."""
-    lists = conflicts._lists if isinstance(conflicts, Shipment) else ()
-    return [f"Read {name} as {source}" for name, source in lists]
-
-
-def rule_facts(conflicts: ConflictGraph | Shipment) -> list[tuple[str, str]]:
-    stated, facts = conflicts._stated, []
-    if stated.sizes:
-        ends = dict.fromkeys(map(amount_text, (min(stated.sizes), max(stated.sizes))))
-        facts.append(("Sizes", f"{' to '.join(ends)}, {amount_text(_total(conflicts))} in all"))
-    if stated.capacity is not None:
-        facts.append(("Capacity", amount_text(stated.capacity)))
-    if stated.allowed:
-        pinned = sum(len(choice) == 1 for choice in stated.allowed.values())
-        limited = counted(len(stated.allowed), "job")
-        facts.append(("Allowed machines", f"given for {limited}, {pinned:,} of them pinned"))
-    if stated.together:
-        members = counted(sum(map(len, stated.together)), "job")
-        facts.append(("Kept together", f"{members} in {counted(len(stated.together), 'group')}"))
+def rule_facts(conflicts: ConflictGraph | Shipment, found: Overview) -> list[tuple[str, str]]:
+    rules, capacity, facts = found.rules, conflicts._stated.capacity, []
+    if rules.sized:
+        ends = dict.fromkeys(map(amount_text, (rules.smallest_size, rules.largest_size)))
+        facts.append(("Sizes", f"{' to '.join(ends)}, {amount_text(rules.total_size)} in all"))
+    if capacity is not None:
+        facts.append(("Capacity", amount_text(capacity)))
+    if rules.restricted:
+        limited = counted(rules.restricted, "job")
+        facts.append(("Allowed machines", f"given for {limited}, {rules.pinned:,} of them pinned"))
+    if rules.groups:
+        members = counted(rules.grouped, "job")
+        facts.append(("Kept together", f"{members} in {counted(rules.groups, 'group')}"))
     return facts
 
 
@@ -54,29 +49,22 @@ def class_lines(conflicts: ConflictGraph | Shipment) -> list[str]:
     return ["", *table_lines(rows, right=[1]), *rest]
 
 
-def document(conflicts: ConflictGraph | Shipment) -> dict[str, Any]:
+def document(conflicts: ConflictGraph | Shipment, found: Overview) -> dict[str, Any]:
     """Return the keys that `info --json` gains. Jobs that only have conflicts gain none."""
-    stated, keys = conflicts._stated, dict[str, Any]()
+    rules, keys = found.rules, dict[str, Any]()
     if isinstance(conflicts, Shipment):
         keys["job_lists"] = [{"file": name, "read_as": how} for name, how in conflicts._lists]
         keys |= {"listed_jobs": len(conflicts), "units": conflicts.unit_count}
         keys["classes"] = _classes(conflicts, len(conflicts.classes))
-    if stated.sizes:
-        keys["total_size"] = fraction_text(_total(conflicts))
-    if stated.capacity is not None:
-        keys["capacity"] = str(stated.capacity)
-    if stated.allowed:
-        keys["jobs_with_allowed_machines"] = len(stated.allowed)
-    if stated.together:
-        keys["groups"] = len(stated.together)
+    if rules.sized:
+        keys["total_size"] = fraction_text(Fraction(rules.total_size))
+    if conflicts._stated.capacity is not None:
+        keys["capacity"] = str(conflicts._stated.capacity)
+    if rules.restricted:
+        keys |= {"jobs_with_allowed_machines": rules.restricted, "pinned": rules.pinned}
+    if rules.groups:
+        keys["groups"] = rules.groups
     return keys
-
-
-def _total(conflicts: ConflictGraph | Shipment) -> Any:
-    sizes = conflicts._stated.sizes
-    if not isinstance(conflicts, Shipment):
-        return sum(sizes)
-    return sum(size * n for size, n in zip(sizes, conflicts.quantities.tolist(), strict=True))
 
 
 def _classes(conflicts: ConflictGraph | Shipment, most: int) -> list[dict[str, Any]]:

@@ -21,7 +21,6 @@ from chromasched.model.errors import InputError
 from chromasched.model.objective import Objective
 
 if TYPE_CHECKING:
-    from chromasched.model.fleet import Fleet
     from chromasched.model.graph import ConflictGraph
     from chromasched.model.shipment import Shipment
 
@@ -30,20 +29,18 @@ def _reading(flag: str, metavar: str | None, text: str) -> Any:
     return Option(flag, metavar=metavar, help=text, show_default=False)
 
 
+_NO_FILE = " Jobs without conflicts need only --jobs."
 FileArgument = Annotated[
-    str, Argument(metavar="FILE", help="The conflicts: an edge list, chart or graph; - is stdin.")
+    str | None,
+    Argument(
+        metavar="FILE", help="The conflicts: an edge list, chart or graph; - is stdin." + _NO_FILE
+    ),
 ]
 FilesArgument = Annotated[
-    list[str],
-    Argument(metavar="FILE", help="The conflicts: edge lists, charts or graphs; - is stdin."),
-]
-SpeedsOption = Annotated[
-    str | None,
-    Option("--speeds", metavar="LIST", help="Machine speeds: 5,5,3 or rail=4,road=2,ship=1/2."),
-]
-MachinesOption = Annotated[
-    str | None,
-    Option("--machines", metavar="FLEET", help="A table with name, speed and optional capacity."),
+    list[str] | None,
+    Argument(
+        metavar="FILE", help="The conflicts: edge lists, charts or graphs; - is stdin." + _NO_FILE
+    ),
 ]
 JobsOption = Annotated[
     list[str] | None,
@@ -55,7 +52,8 @@ JobsOption = Annotated[
     ),
 ]
 ObjectiveOption = Annotated[
-    Objective, Option("--objective", metavar="NAME", help="makespan or total-completion.")
+    Objective,
+    Option("--objective", metavar="NAME", help="makespan, total-completion or fewest-machines."),
 ]
 BatchOption = Annotated[
     bool, Option("--batch", help="Each machine runs all its jobs at once (p-batch).")
@@ -127,10 +125,10 @@ class Reading(OptionGroup):
         return read_shipment(path, stock or [], **dataclasses.asdict(self))
 
     def instances(
-        self, path: str, stock: list[str] | None = None
+        self, path: str | None, stock: list[str] | None = None
     ) -> Iterator[ConflictGraph | Shipment]:
         """Read each graph of a file, or its one graph joined with the job lists."""
-        return iter([self.one(path, stock)]) if stock else self.graphs(path)
+        return iter([self.one(path, stock)]) if stock or path is None else self.graphs(path)
 
     def _without_job_list(self) -> dict[str, Any]:
         options = dataclasses.asdict(self)
@@ -141,43 +139,18 @@ class Reading(OptionGroup):
 
 
 def check_inputs(files: list[str], machines: str | None, stock: list[str] | None) -> None:
-    """Refuse a call that would need standard input twice, or has speeds among its files."""
+    """Refuse a call without jobs, with standard input twice, or with speeds among its files."""
+    if not files and not stock:
+        raise InputError("missing argument 'FILE': give the conflicts, or --jobs if there are none")
     for file in files[1:]:
-        if _looks_like_speeds(file):
+        if looks_like_speeds(file):
             raise InputError(f"{file}: no such file; join speeds with commas, as in --speeds 5,5,3")
-    if [*files, machines, *(stock or []) * len(files)].count("-") > 1:
+    if [*files, machines, *(stock or []) * max(1, len(files))].count("-") > 1:
         raise InputError("standard input (-) can be read only once")
 
 
-def _looks_like_speeds(path: str) -> bool:
+def looks_like_speeds(path: str) -> bool:
     return re.fullmatch(r"\d[\d.,]{0,99}", path) is not None and not Path(path).exists()
-
-
-def optional_fleet(
-    speeds: str | None, machines: str | None, encoding: str | None = None
-) -> Fleet | None:
-    """Read the machines from `--speeds` or `--machines`, if either is given."""
-    from chromasched.formats import parse_speeds, read_fleet
-
-    if speeds is not None and machines is not None:
-        raise InputError("give --speeds or --machines, not both")
-    if speeds is not None:
-        if "=" not in speeds and speeds.lower().endswith((".csv", ".tsv", ".xlsx")):
-            raise InputError(f"--speeds takes numbers; for a file, write --machines {speeds}")
-        return parse_speeds(speeds)
-    if machines is not None and _looks_like_speeds(machines):
-        raise InputError(
-            f"{machines}: no such file; --machines takes a table, or write --speeds 5,5,3"
-        )
-    return None if machines is None else read_fleet(machines, encoding=encoding)
-
-
-def required_fleet(speeds: str | None, machines: str | None, encoding: str | None = None) -> Fleet:
-    """Read the machines from `--speeds` or `--machines`."""
-    fleet = optional_fleet(speeds, machines, encoding)
-    if fleet is None:
-        raise InputError("no machines: give --speeds, such as --speeds 5,5,3, or --machines FILE")
-    return fleet
 
 
 def with_groups_expanded(command: Callable[..., None]) -> Callable[..., None]:
@@ -188,9 +161,13 @@ def with_groups_expanded(command: Callable[..., None]) -> Callable[..., None]:
         for name, parameter in parameters.items()
         if isinstance(parameter.annotation, type) and issubclass(parameter.annotation, OptionGroup)
     }
-    for name, group in groups.items():
-        del parameters[name]
-        parameters |= _parameters(group)
+    parameters = {
+        field: each
+        for name, parameter in parameters.items()
+        for field, each in (
+            _parameters(groups[name]) if name in groups else {name: parameter}
+        ).items()
+    }
 
     @functools.wraps(command)
     def expanded(**values: Any) -> None:

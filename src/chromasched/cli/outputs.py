@@ -11,9 +11,8 @@ from chromasched.cli.sources import Source
 from chromasched.formats.atomic import check_writable
 from chromasched.model.errors import InputError
 from chromasched.model.result import Result
-from chromasched.model.shipment import Shipment
 from chromasched.report.suffixes import check_plot_path, check_report_path
-from chromasched.report.verdict import plan_noun
+from chromasched.report.verdict import has_units, plan_noun
 
 
 def check_output(path: str, inputs: Iterable[str | None]) -> None:
@@ -100,7 +99,7 @@ def _write_schedule(source: Source, result: Result, path: str) -> None:
 def _write_report(source: Source, result: Result, path: str) -> None:
     from chromasched.report.page import write_report
 
-    is_plain = source.is_alone and (source.path == "-" or isinstance(result.conflicts, Shipment))
+    is_plain = source.is_alone and (source.path == "-" or has_units(result.conflicts))
     title = f"{plan_noun(result).capitalize()} for {Path(source.name).name}"
     write_report(result, path, title=None if is_plain else title)
 

@@ -22,7 +22,7 @@ from chromasched.report.text import (
     speed_text,
     width_of,
 )
-from chromasched.report.verdict import OBJECTIVE_NAMES, graph_of, is_timed, sizes_text
+from chromasched.report.verdict import OBJECTIVE_NAMES, graph_of, has_units, is_timed, sizes_text
 
 _LISTED_IN_FULL = 100
 _PIPED_COLUMNS = 100
@@ -33,10 +33,14 @@ def file_name(path: str) -> str:
     return "standard input" if path == "-" else path
 
 
-def reading_line(path: str, conflicts: ConflictGraph | Shipment) -> str:
-    """Say how a file was read, and what it held."""
-    stock = "; with the stock list" if isinstance(conflicts, Shipment) else ""
-    return f"Read {file_name(path)} as {graph_of(conflicts).source}{stock}: {sizes_text(conflicts)}"
+def reading_lines(name: str | None, conflicts: ConflictGraph | Shipment) -> list[str]:
+    """Say how each file was read, and what they held. `name` is that of the conflict file."""
+    lists = conflicts._lists if isinstance(conflicts, Shipment) else ()
+    lines, held = [f"Read {each} as {source}" for each, source in lists], sizes_text(conflicts)
+    if name is None or (lists and name == lists[0][0] and not graph_of(conflicts).conflict_count):
+        return [*lines[:-1], f"{lines[-1]}: {held}"]
+    joined = f"; with the {'stock' if has_units(conflicts) else 'job'} list" * bool(lists)
+    return [f"Read {file_name(name)} as {graph_of(conflicts).source}{joined}: {held}", *lines]
 
 
 def fact_lines(facts: Sequence[tuple[str, str]]) -> list[str]:

@@ -9,6 +9,7 @@ import typer
 from typer import Option
 
 from chromasched.cli import options
+from chromasched.cli.fleet_options import FleetOptions
 from chromasched.cli.options import Reading
 from chromasched.model.objective import Objective
 
@@ -16,10 +17,9 @@ Method = Literal["auto", "polynomial", "cpsat", "milp", "enumerate"]
 
 
 def solve(
-    files: options.FilesArgument,
-    reading: Reading,
-    speeds: options.SpeedsOption = None,
-    machines: options.MachinesOption = None,
+    files: options.FilesArgument = None,
+    *,
+    fleet: FleetOptions,
     stock: options.JobsOption = None,
     objective: options.ObjectiveOption = Objective.MAKESPAN,
     batch: options.BatchOption = False,
@@ -32,6 +32,10 @@ def solve(
     ] = "auto",
     time_limit: options.TimeLimitOption = 60.0,
     seed: options.SeedOption = 0,
+    certify: Annotated[
+        bool,
+        Option("--certify", help="Go on after a solver's word, for a proof that verify checks."),
+    ] = False,
     threads: Annotated[
         int | None, Option(metavar="N", min=1, help="By default one for each core, up to 8.")
     ] = None,
@@ -48,10 +52,14 @@ def solve(
     plot: Annotated[
         str | None, Option(metavar="PATH", help="Plots, as .png, .svg or .pdf.")
     ] = None,
+    reading: Reading,
 ) -> None:
     """Find the best schedule, with a proved bound.
 
-    Example: chromasched solve conflicts.csv --speeds 5,5,3
+    \b
+    chromasched solve conflicts.csv --speeds 5,5,3
+    chromasched solve exams.stu --objective fewest-machines
+    chromasched solve --jobs tests.csv --machines 4
 
     Exit status: 0 a schedule, 1 proved infeasible, 2 bad input, 3 none found in time.
     """
@@ -60,17 +68,19 @@ def solve(
     from chromasched.cli.solve_run import SolveRun
     from chromasched.cli.sources import load_all
 
-    options.check_inputs(files, machines, stock)
-    fleet = options.required_fleet(speeds, machines, reading.encoding)
-    outputs = Outputs(output, report, plot, inputs=[*files, machines, *(stock or [])])
+    files = files or []
+    options.check_inputs(files, fleet.machines, stock)
+    machines = fleet.arguments(reading.encoding, needed_for=objective)
+    outputs = Outputs(output, report, plot, inputs=[*files, fleet.machines, *(stock or [])])
     solve_one = functools.partial(
         solver.solve,
-        speeds=fleet,
+        **machines,
         objective=objective,
         batch=batch,
         method=method,
         time_limit=time_limit,
         seed=seed,
+        certify=certify,
         threads=threads,
         milp_solver=milp_solver,
     )

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from chromasched.cli.exits import USER_ERRORS, ExitStatus, report_error
 from chromasched.cli.outputs import Outputs
 from chromasched.cli.progress import live_progress
-from chromasched.cli.readable import reading_line, result_lines, status_text
+from chromasched.cli.readable import reading_lines, result_lines, status_text
 from chromasched.cli.sources import Loaded, Source, report_failure
 from chromasched.cli.terminal import abandon, note, say, say_json, table_lines
 from chromasched.model.graph import ConflictGraph
@@ -65,7 +65,7 @@ class SolveRun:
             return None
         if self._tally and not source.many_files:
             self._tell("")
-        self._tell(reading_line(source.name, instance))
+        self._tell(*reading_lines(source.name, instance))
         try:
             paths = self._outputs.claim(source)
             with live_progress(self._time_limit) as on_progress:

@@ -42,7 +42,12 @@ Loaded = tuple[Source, ConflictGraph | Shipment | BaseException]
 
 
 def load_all(paths: Sequence[str], reading: Reading, stock: list[str] | None) -> Iterator[Loaded]:
-    """Yield each instance, or the error that ended its file."""
+    """Yield each instance, or the error that ended its file.
+
+    Without paths, the job lists are the one instance, which is named after the first.
+    """
+    if not paths and stock:
+        yield Source(stock[0], 1, False, False, is_last=True), next(_outcomes(None, reading, stock))
     many_files = len(paths) > 1
     for position, path in enumerate(paths, 1):
         outcomes = _outcomes(path, reading, stock)
@@ -65,7 +70,7 @@ def report_failure(source: Source, error: BaseException, *, as_json: bool) -> No
 
 
 def _outcomes(
-    path: str, reading: Reading, stock: list[str] | None
+    path: str | None, reading: Reading, stock: list[str] | None
 ) -> Iterator[ConflictGraph | Shipment | BaseException]:
     try:
         yield from reading.instances(path, stock)

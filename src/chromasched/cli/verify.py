@@ -11,15 +11,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from chromasched.cli.exits import ExitStatus
-from chromasched.cli.options import (
-    FileArgument,
-    JobsOption,
-    JsonOption,
-    MachinesOption,
-    Reading,
-    SpeedsOption,
-    optional_fleet,
-)
+from chromasched.cli.fleet_options import FleetOptions
+from chromasched.cli.options import FileArgument, JobsOption, JsonOption, Reading
 from chromasched.cli.terminal import note, say, say_json
 from chromasched.model.errors import InputError
 from chromasched.model.objective import Objective
@@ -29,16 +22,15 @@ if TYPE_CHECKING:
 
 
 def verify(
-    file: FileArgument,
+    file: FileArgument = None,
     result: Annotated[
-        str,
+        str | None,
         typer.Argument(
             metavar="RESULT", help="JSON from solve (- is stdin), or a table of job and machine."
         ),
-    ],
-    reading: Reading,
-    speeds: SpeedsOption = None,
-    machines: MachinesOption = None,
+    ] = None,
+    *,
+    fleet: FleetOptions,
     jobs: JobsOption = None,
     objective: Annotated[
         Objective | None, typer.Option("--objective", help="What to score a table by.")
@@ -51,22 +43,28 @@ def verify(
         typer.Option("--time-limit", metavar="S", min=0, help="Seconds allowed for each proof."),
     ] = 60.0,
     as_json: JsonOption = False,
+    reading: Reading,
 ) -> None:
     """Check a result and its proof, or score a schedule made elsewhere.
 
     A table needs --speeds or --machines. A result names its own, which must agree with any given.
     """
     from chromasched import verification
-    from chromasched.cli.readable import reading_line
+    from chromasched.cli.readable import reading_lines
     from chromasched.verification.files import read_answers
 
+    if result is None and jobs:
+        file, result = None, file
+    if result is None:
+        missing = "RESULT" if file or jobs else "FILE"
+        raise InputError(f"missing argument '{missing}' (see 'chromasched verify --help')")
     if file == result == "-":
         raise InputError("only one of FILE and RESULT can come from standard input")
-    fleet = optional_fleet(speeds, machines, reading.encoding)
-    answers = _answers_by_graph(read_answers(result), file, result)
+    machines = fleet.arguments(reading.encoding)
+    answers = _answers_by_graph(read_answers(result), file or "these jobs", result)
     check = partial(
         verification.verify,
-        speeds=fleet,
+        **machines,
         objective=objective,
         batch=batch or None,
         time_limit=time_limit,
@@ -76,8 +74,9 @@ def verify(
     def instances() -> Iterator[Any]:
         for number, conflicts in enumerate(reading.instances(file, jobs), 1):
             if number == 1:
-                line = reading_line(file, conflicts) + " in graph 1" * many
-                (note if as_json else say)(line)
+                first, *others = reading_lines(file, conflicts)
+                for line in (first + " in graph 1" * many, *others):
+                    (note if as_json else say)(line)
             yield conflicts
 
     findings: Counter[str] = Counter()

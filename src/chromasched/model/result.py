@@ -16,10 +16,11 @@ from chromasched.model.errors import ChromaschedError
 from chromasched.model.fleet import Fleet
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.numbers import fraction_text
-from chromasched.model.objective import Objective, SizedLoads
+from chromasched.model.objective import Objective
 from chromasched.model.reasons import Reasons
 from chromasched.model.rules import JobRules
 from chromasched.model.shipment import Shipment
+from chromasched.model.sized_loads import SizedLoads
 
 
 class Status(StrEnum):

@@ -7,9 +7,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from chromasched.model.objective import Objective, SizedLoads, schedule_value
+from chromasched.model.objective import Objective, schedule_value
 from chromasched.model.result import Result
 from chromasched.model.shipment import Shipment
+from chromasched.model.sized_loads import SizedLoads
 from chromasched.model.timetable import JobSequence, job_sequences
 from chromasched.report.marks import Mark, mark_of
 

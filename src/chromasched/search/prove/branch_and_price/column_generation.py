@@ -61,7 +61,9 @@ class ColumnGeneration:
             added, decisive = yield from self._heuristically(master, duals)
             if decisive:
                 continue
-            ended, more = yield from self._exactly(master, duals, math.inf if prove else TUNING.dive_steps)
+            ended, more = yield from self._exactly(
+                master, duals, math.inf if prove else TUNING.dive_steps
+            )
             proof = master.proof(duals) if ended and prove else None
             if proof and (best is None or is_stronger(proof.bound, best.bound)):
                 best = proof
@@ -81,7 +83,9 @@ class ColumnGeneration:
             for problem in duals.problems:
                 starts = self._starts(master, problem, weights, len(duals.problems))
                 seed = int(self._random.integers(1, 2**60))
-                sets, excess, steps = improve_sets(master.node, weights, problem, starts, moves, seed)
+                sets, excess, steps = improve_sets(
+                    master.node, weights, problem, starts, moves, seed
+                )
                 best = np.argsort(-excess, kind="stable")[: TUNING.sets_a_pass]
                 best = best[excess[best] > 0]
                 new = master.add(sets[best][:, master.node.leader], problem.machine_class)
@@ -104,9 +108,7 @@ class ColumnGeneration:
         singles[np.arange(len(jobs)), jobs] = True
         return np.vstack((sets, singles))
 
-    def _exactly(
-        self, master: Master, duals: Duals, limit: float
-    ) -> Steps[tuple[bool, int]]:
+    def _exactly(self, master: Master, duals: Duals, limit: float) -> Steps[tuple[bool, int]]:
         """Return whether every search ended, and how many sets they added."""
         node, all_ended, added, self.hardness = master.node, True, 0, 0
         weights = node.merged(duals.weights)

@@ -15,10 +15,10 @@ from chromasched.model.errors import TooLargeError
 from chromasched.model.limits import MAX_MACHINES
 from chromasched.model.loads import best_loads
 from chromasched.model.numbers import whole_if_possible
-from chromasched.model.objective import SizedLoads
 from chromasched.model.problem import Solution
 from chromasched.model.result import Result, Status
 from chromasched.model.shipment import Shipment
+from chromasched.model.sized_loads import SizedLoads
 from chromasched.model.tree import Parts, Tree
 from chromasched.runtime.budget import Budget
 

@@ -13,8 +13,8 @@ from chromasched.model.arrays import Flags, Ints, positions_in_runs
 from chromasched.model.certificates import Certificate
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.machines import Machines
-from chromasched.model.objective import SizedLoads
 from chromasched.model.rules import Allowed
+from chromasched.model.sized_loads import SizedLoads
 
 # `Problem.rounded` keeps the total size below this.
 _ROUNDED_VOLUME = 2**52

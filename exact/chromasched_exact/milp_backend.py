@@ -24,6 +24,9 @@ _RELATIVE_ERROR = 1e-8
 _LEAST_GAP = 1e-12
 # The solvers that are known to get that gap from PuLP, and to heed it.
 _GAP_CLOSERS = frozenset({"HiGHS", "PULP_CBC_CMD", "COIN_CMD", "CPSAT", "GUROBI"})
+# A long chain of carries strains floating point, and HiGHS has called such a model infeasible that
+# was not. With more digits than this, a bound counts only if a second, different solve agrees.
+_TRUSTED_DIGITS = 2
 # An objective's weights are rounded down to at most this.
 LARGEST_WEIGHT = 10**5
 
@@ -52,17 +55,27 @@ def closes_gap(name: str) -> bool:
 def solve_round(model: AssignmentModel, run: Run, solver: str, offset: int, unit: Fraction) -> int:
     """Solve, and return a safe bound on the objective, of which one is worth `unit` or more."""
     finished, bound = _solve(model, run, solver)
+    is_news = bound == math.inf or offset + unit * _least(bound) > run.bound
+    if is_news and model.most_digits > _TRUSTED_DIGITS and not run.settled:
+        confirmed, second_bound = _solve(model, run, "HiGHS", second_opinion=True)
+        finished, bound = finished and confirmed, min(bound, second_bound)
     if bound == math.inf:
         run.nothing_better()
         return 0
-    least = max(0, math.ceil(bound - 0.5 - abs(bound) * _RELATIVE_ERROR))
+    least = _least(bound)
     run.raise_bound(offset + math.ceil(unit * least))
     if not finished:
         raise OutOfTimeError
     return least
 
 
-def _solve(model: AssignmentModel, run: Run, name: str) -> tuple[bool, float]:
+def _least(bound: float) -> int:
+    return max(0, math.ceil(bound - 0.5 - abs(bound) * _RELATIVE_ERROR))
+
+
+def _solve(
+    model: AssignmentModel, run: Run, name: str, second_opinion: bool = False
+) -> tuple[bool, float]:
     """Solve, and offer any schedule to the run. Return whether it finished, and its bound.
 
     The bound is infinite if the model has no solution.
@@ -71,7 +84,7 @@ def _solve(model: AssignmentModel, run: Run, name: str) -> tuple[bool, float]:
     cancelled = threading.Event()
     # Several solvers take whole seconds only.
     allowed, started = max(1, math.floor(min(run.remaining, 1e9))), time.monotonic()
-    solver = _highs(run, cancelled) if name == "HiGHS" else _other(name, allowed)
+    solver = _highs(run, cancelled, second_opinion) if name == "HiGHS" else _other(name, allowed)
     try:
         returned = run.supervise(lambda: model.lp.solve(solver), cancelled.set, lambda: None)
     except pulp.PulpSolverError as error:
@@ -94,7 +107,7 @@ def _solve(model: AssignmentModel, run: Run, name: str) -> tuple[bool, float]:
     return False, bound
 
 
-def _highs(run: Run, cancelled: threading.Event) -> Any:
+def _highs(run: Run, cancelled: threading.Event, second_opinion: bool) -> Any:
     def interrupt_if_cancelled(event: Any) -> None:
         if cancelled.is_set():
             event.interrupt()
@@ -108,8 +121,11 @@ def _highs(run: Run, cancelled: threading.Event) -> Any:
             lp.solverModel.cbMipInterrupt.subscribe(interrupt_if_cancelled)
             lp.solverModel.run()
 
-    seed = run.limits.seed % 2**31
-    return Highs(msg=False, gapRel=0, gapAbs=0, threads=1, random_seed=seed, output_flag=False)
+    options = {
+        "random_seed": (run.limits.seed + second_opinion) % 2**31,
+        "presolve": "off" if second_opinion else "choose",
+    }
+    return Highs(msg=False, gapRel=0, gapAbs=0, threads=1, output_flag=False, **options)
 
 
 def _highs_verdict(lp: Any) -> tuple[str, float]:

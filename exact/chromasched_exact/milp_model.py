@@ -26,6 +26,7 @@ class AssignmentModel:
         self.on: dict[int, list[Any]] = {}
         self.load: dict[int, Any] = {}
         self.used: dict[int, Any] = {}
+        self.most_digits = 0
         self._check_time = check_time
         self._carries = itertools.count()
         conflicts = sorted({(min(pair), max(pair)) for pair in problem.pairs.tolist()})
@@ -50,6 +51,7 @@ class AssignmentModel:
         for place, (pairs, digit) in enumerate(digit_rows(terms, most, _DIGIT_BITS, new_carry)):
             row = pulp.lpSum(weight * variable for weight, variable in pairs)
             self.add(row <= digit * switch, f"{name}_{place}" if place else name)
+            self.most_digits = max(self.most_digits, place + 1)
 
     def sizes(self, index: int) -> list[Term]:
         """Return the size that each job adds to a machine."""

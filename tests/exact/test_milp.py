@@ -71,3 +71,15 @@ def test_base_loads_of_a_million_do_not_blur_a_near_tie():
 def test_a_solver_that_fails_is_one_clear_line():
     with pytest.raises(Refusal, match="MILP solver GLOP failed: GLOP is an LP solver"):
         solve_milp(Problem(8, CUBE, [5, 5, 3], "makespan", False), AMPLE, "GLOP")
+
+
+def test_a_false_infeasible_on_a_long_chain_of_carries_is_not_believed(monkeypatch):
+    solve = milp_backend._solve
+
+    def wrong_at_first(model, run, name, second_opinion=False):
+        return solve(model, run, name, True) if second_opinion else (True, float("inf"))
+
+    monkeypatch.setattr(milp_backend, "_solve", wrong_at_first)
+    sizes = [10**30 + extra for extra in (0, 2, 4, 5, 2, 0)]
+    problem = Problem(6, [(1, 3), (1, 4)], [1] * 4, "total-completion", True, sizes=sizes)
+    assert_optimum(problem, solve_milp(problem, AMPLE), 6 * 10**30 + 14)

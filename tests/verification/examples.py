@@ -1,5 +1,6 @@
 """A small true result for each kind of certificate, written out and not found by a solver."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -8,6 +9,8 @@ import chromasched as cs
 from chromasched.model import certificates as proof
 from chromasched.model.coerce import as_graph
 from chromasched.model.objective import Objective, schedule_value
+from chromasched.model.rules import JobRules
+from chromasched.model.tree import Leaf, LoadBranch, PairBranch, Parts, Tree
 
 
 def conflicts_of(text):
@@ -47,6 +50,12 @@ def result_of(conflicts, speeds, schedule, certificate, status="optimal", bound=
     )
 
 
+def with_rules(result, value, loads, **rules):
+    value = None if value is None else Fraction(value)
+    rules = JobRules.of(result.conflicts, result.fleet, **rules)
+    return replace(result, rules=rules, value=value, lower_bound=value or Fraction(0), loads=loads)
+
+
 def jobs_of(graph, text):
     return np.array([graph.labels.index(job) for job in text])
 
@@ -75,6 +84,52 @@ TWO_CLIQUES = proof.CliquePartition(np.arange(6), np.array([0, 3, 6]))
 ENUMERATED = proof.SolverProof("enumerate", proof.Regularity(3))
 ACID_AND_TNT = proof.Clique(jobs_of(SHIPMENT.classes, ["acid", "explosive"]))
 NAMED = {"rail": 2, "road": 1}
+
+FEWEST = {"objective": "fewest-machines"}
+
+# A machine holds two jobs of the ring at most, so two machines are too few.
+RING_TREE = Tree(np.arange(5), Fraction(3), (Leaf(np.ones(5, int), most=(2,)),))
+# If a and c share a machine, then d and e need two more. If not, a, b and c need three.
+RING_PAIRS = replace(
+    RING_TREE,
+    nodes=(
+        PairBranch(0, 2),
+        Leaf(np.array([1, 0, 0, 1, 1]), most=(1,)),
+        Leaf(np.array([1, 1, 1, 0, 0]), most=(1,)),
+    ),
+)
+# The loads (2, 2, 1) cost 1/6 * 2 + 1/3 * 2 + 1/2, and no machine holds more than two.
+RING_TOTAL = Tree(
+    np.arange(5),
+    Fraction(3, 2),
+    (
+        LoadBranch(0, 2),
+        Leaf(),
+        Leaf(np.ones(5, int), tables=((0, 1, 2),)),
+    ),
+    ordered=((0, 1), (1, 2)),
+)
+TRIANGLE_AND_RING = conflicts_of("ab bc cd de ea xy yz zx")
+RING_PRICE = replace(RING_TOTAL, bound=Fraction(9))
+PARTS = Parts((1, 2, 3), (RING_PRICE,), np.arange(5, 8), np.array([0, 3]), Fraction(1, 6))
+
+# What must be given beside the conflicts to verify these samples.
+RULES = {
+    "sizes": {"sizes": {"a": "5/2", "b": 4, "c": 1}},
+    "apart": {"allowed": {"a": "road", "b": "road"}},
+    "together": {"together": [["a", "c"], ["c", "b"]]},
+    "confined": {"sizes": {"a": 2, "c": 3}, "allowed": {"a": "road", "c": "road"}},
+    "blocked": {"allowed": {"a": "rail", "c": "road"}},
+}
+UNSIZED = result_of(PATH, NAMED, "b|ac", proof.Counting(), "feasible", capacities=[None, "7/2"])
+SIZED = with_rules(UNSIZED, "7/2", (4, Fraction(7, 2)), **RULES["sizes"])
+
+
+def impossible(cause, jobs):
+    certificate = proof.Rules(proof.Cause(cause), jobs_of(PATH, jobs))
+    result = result_of(PATH, NAMED, None, certificate, "infeasible")
+    return with_rules(result, None, (0, 0), **RULES[cause]), "infeasible"
+
 
 # The name of a stored sample, and its result with what the verifier must find.
 EXAMPLES = {
@@ -114,6 +169,31 @@ EXAMPLES = {
             ACID_AND_TNT,
             batch=True,
         ),
+        "optimal",
+    ),
+    "sizes": (
+        replace(SIZED, lower_bound=Fraction(5, 2)),
+        "feasible",
+    ),
+    "apart": impossible("apart", "ab"),
+    "together": impossible("together", "ab"),
+    "blocked": impossible("blocked", "acb"),
+    "confined": (
+        with_rules(
+            result_of(PATH, NAMED, "b|ac", proof.Rules(proof.Cause.CONFINED, jobs_of(PATH, "ac"))),
+            5,
+            (1, 5),
+            **RULES["confined"],
+        ),
+        "optimal",
+    ),
+    "tree": (result_of(RING, [6, 3, 2], "ac|bd|e", RING_TOTAL, **BATCH_TOTAL), "optimal"),
+    "open-fleet": (
+        replace(result_of(RING, [1, 1, 1], "ac|bd|e", RING_PAIRS, **FEWEST), open_fleet=True),
+        "optimal",
+    ),
+    "parts": (
+        result_of(TRIANGLE_AND_RING, [6, 3, 2], "acx|bdy|ez", PARTS, **BATCH_TOTAL),
         "optimal",
     ),
 }

@@ -17,6 +17,7 @@ from tests.verification.examples import (
     EXAMPLES,
     HUB_FLOW,
     HUBS,
+    RULES,
     SQUARE,
     conflicts_of,
     result_of,
@@ -42,7 +43,7 @@ def edited(name, edits):
 
 
 def verdict_on(name, edits):
-    return cs.verify(EXAMPLES[name][0].conflicts, edited(name, edits))
+    return cs.verify(EXAMPLES[name][0].conflicts, edited(name, edits), **RULES.get(name, {}))
 
 
 def moved(*groups, value):
@@ -236,8 +237,9 @@ def test_any_edit_gets_a_sound_answer(name, data):
     result = EXAMPLES[name][0]
     path = data.draw(st.sampled_from(list(paths_in(result_document(result)))))
     edits = {path: data.draw(st.just(DELETED) | junk)}
-    expected = contextlib.suppress(cs.InputError) if path == "format" else contextlib.nullcontext()
-    with expected:
+    # With other machines, the caller's rules may name one that is missing.
+    unreadable = path.startswith(("format", "needs")) or (name in RULES and "machines" in path)
+    with contextlib.suppress(cs.InputError) if unreadable else contextlib.nullcontext():
         verdict = verdict_on(name, edits)
         assert "\x1b" not in str(verdict)
         if path.startswith("certificate") and None not in (verdict.lower_bound, result.value):

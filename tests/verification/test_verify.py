@@ -15,7 +15,7 @@ from chromasched.verification.bipartition import two_machine_optimum
 from chromasched.verification.problem import IMPOSSIBLE, Plant
 from chromasched_exact import Limits, Problem, solve_enumeration
 from tests import strategies as some
-from tests.verification.examples import EXAMPLES, PATH, RING, SHIPMENT, result_of
+from tests.verification.examples import EXAMPLES, PATH, RING, RULES, SHIPMENT, result_of
 
 
 @pytest.mark.parametrize(
@@ -47,7 +47,7 @@ def test_the_conflicts_may_come_in_another_order(name):
     else:
         other = np.array(result.conflicts.labels)[result.conflicts.edges[::-1, ::-1]].tolist()
     assert cs.verify(other, result).finding == finding
-    assert cs.verify(other, result_document(result)).finding == finding
+    assert cs.verify(other, result_document(result), **RULES.get(name, {})).finding == finding
 
 
 def test_a_number_and_its_text_are_the_same_job_across_files():

@@ -10,7 +10,7 @@ import chromasched as cs
 from chromasched.formats.plans.result_json import document_names, result_document
 from chromasched.model.certificates import Certificate
 from tests.cases import ROOT
-from tests.verification.examples import EXAMPLES
+from tests.verification.examples import EXAMPLES, RULES
 
 # Users keep such files. Never rewrite one to make a test pass; add a new one.
 SAMPLES = ROOT / "tests/verification/samples"
@@ -31,7 +31,7 @@ def holds_all_of(new, old):
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_a_stored_sample_still_verifies(name):
     result, finding = EXAMPLES[name]
-    verdict = cs.verify(result.conflicts, SAMPLES / f"{name}.json")
+    verdict = cs.verify(result.conflicts, SAMPLES / f"{name}.json", **RULES.get(name, {}))
     assert (verdict.finding, verdict.value) == (finding, result.value)
 
 

@@ -103,6 +103,12 @@ def test_rules_that_a_file_states_are_applied():
     assert "other machines" in str(cs.verify(graph, document, capacities=5))
 
 
+def test_a_result_keeps_the_rules_that_its_solve_added_to_a_files():
+    graph = conflicts_of("ab bc")
+    graph._stated = StatedRules(allowed={"a": 0})
+    assert cs.verify(graph, cs.solve(graph, [1, 1], allowed={"c": 1})).finding == "infeasible"
+
+
 def test_allowed_indices_follow_the_callers_order_of_machines():
     document = result_document(cs.solve(PATH, [2, 1], allowed={"b": 0}))
     assert cs.verify(PATH, document, [1, 2], allowed={"b": 1}).proved

@@ -17,6 +17,7 @@ from chromasched.model.objective import Objective
 from chromasched.model.result import Result, Status
 from chromasched.model.rules import Allowed, JobRules
 from chromasched.model.shipment import Shipment
+from chromasched.model.stated import StatedRules
 from chromasched.verification.problem import (
     IMPOSSIBLE,
     Bound,
@@ -43,7 +44,8 @@ class Claim:
     """`None` stands for what is not stated.
 
     `renumber` maps the certificate's vertices to ours, and `renumber_jobs` its jobs. A `Result`
-    brings its `rules`, and a document only names those that it `needs`.
+    brings its `rules`, which include those `stated` with its conflicts. A document only names the
+    rules that it `needs`.
     """
 
     fleet: Fleet
@@ -60,6 +62,7 @@ class Claim:
     renumber_jobs: Ints | None = None
     open_fleet: bool = False
     rules: JobRules | None = None
+    stated: StatedRules | None = None
     needs: Sequence[str] = ()
 
 
@@ -88,6 +91,7 @@ def claim_of_result(result: Result, instance: Instance) -> Claim:
         renumber_jobs=jobs,
         open_fleet=bool(result.open_fleet),
         rules=_in_our_order(result.rules, jobs, len(instance.jobs)),
+        stated=own._stated,
     )
 
 

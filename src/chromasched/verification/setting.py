@@ -136,12 +136,18 @@ def _rules(claim: Claim, instance: Instance, given: Given) -> JobRules:
     if given.fleet is not None and not at_hand["sizes"] and claim.rules is None:
         given.fleet.require_whole_capacities()
     own = claim.rules or rules
-    sized = rules if at_hand["sizes"] else own
+
+    def source(rule: str, in_result: bool) -> JobRules:
+        # The arguments of the solve may have added to what these very files state.
+        added = in_result and claim.stated is stated and getattr(given, rule) is None
+        return rules if at_hand[rule] and not added else own
+
+    sized = source("sizes", own.sized)
     return JobRules(
         sized.sizes,
         sized.size_unit,
-        (rules if at_hand["allowed"] else own).allowed,
-        (rules if at_hand["together"] else own).group_of,
+        source("allowed", own.allowed is not None).allowed,
+        source("together", own.group_of is not None).group_of,
     )
 
 

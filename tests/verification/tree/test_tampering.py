@@ -3,7 +3,10 @@
 import copy
 import dataclasses
 import json
+import os
 import random
+import subprocess
+import sys
 from fractions import Fraction
 
 import networkx as nx
@@ -17,6 +20,7 @@ from chromasched.model.tree import Leaf, LoadBranch, PairBranch, Tree
 from chromasched.verification.deadline import Deadline
 from chromasched.verification.tree import bound
 from chromasched.verification.tree.tuning import Tuning
+from tests.cases import ROOT
 from tests.verification.examples import (
     EXAMPLES,
     FEWEST,
@@ -224,3 +228,14 @@ def test_no_change_to_a_true_tree_proves_more_than_the_optimum():
                 ]
             assert "of the tree" in str(cs.verify(graph, forged, **rules))
     assert trees >= 5
+
+
+def test_a_small_tree_is_checked_without_the_compiler():
+    script = (
+        "import sys, chromasched as cs\n"
+        "ring = list(zip('abcde', 'bcdea'))\n"
+        "assert cs.verify(ring, sys.argv[1]).proved and 'numba' not in sys.modules"
+    )
+    environment = {key: value for key, value in os.environ.items() if "COMPILE" not in key}
+    sample = ROOT / "tests/verification/samples/tree.json"
+    subprocess.run([sys.executable, "-c", script, sample], env=environment, check=True)

@@ -10,6 +10,7 @@ from chromasched.search.bounds.representatives import Representatives
 from chromasched.search.bounds.rules import RuleBounds
 from chromasched.search.construct.bipartite import BipartiteRoute, TwoSides
 from chromasched.search.construct.first_plans import FirstPlans
+from chromasched.search.construct.fluid import FluidRelaxation
 from chromasched.search.construct.greedy import GreedyColouring
 from chromasched.search.construct.in_pieces import InPieces
 from chromasched.search.construct.list_scheduling import ListScheduling
@@ -18,6 +19,7 @@ from chromasched.search.improve.bulk_balancing import BulkBalancing
 from chromasched.search.improve.late_acceptance import LateAcceptance
 from chromasched.search.improve.neighbourhoods import Neighbourhoods
 from chromasched.search.improve.recolouring import Recolouring
+from chromasched.search.improve.repacking import Repacking
 from chromasched.search.part import Part, Presolver
 from chromasched.search.presolve.groups import merge_groups
 from chromasched.search.presolve.sizes import drop_idle_sizes
@@ -27,6 +29,7 @@ from chromasched.search.prove.branch_and_price.part import BranchAndPricePart
 from chromasched.search.prove.components import Components
 from chromasched.search.prove.cpsat import WholeModel
 from chromasched.search.prove.fleet_split import FleetSplit
+from chromasched.search.prove.integer_amounts import IntegerAmounts
 from chromasched.search.prove.patterns.part import PatternSearch
 from chromasched.search.prove.refutation import Refutation
 
@@ -50,6 +53,7 @@ PARTS: tuple[type[Part], ...] = (
     HeaviestLoad,
     Representatives,
     BulkBalancing,
+    FluidRelaxation,
     CliquePartitions,
     BranchAndPricePart,
     WholeModel,
@@ -61,5 +65,7 @@ PARTS: tuple[type[Part], ...] = (
     LateAcceptance,
     PatternSearch,
     Benders,
+    Repacking,
+    IntegerAmounts,
     InPieces,
 )

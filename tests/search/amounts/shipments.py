@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 
 import chromasched as cs
 from chromasched import search
+from chromasched.search import portfolio
+from chromasched.search.loop import solve_with
 
 MODELS = list(itertools.product(["makespan", "total-completion"], [False, True]))
 AWKWARD = [997, 991, 983, Fraction("0.3333333333"), 10**30, 1 + Fraction(1, 10**18)]
@@ -60,8 +62,14 @@ def truth(units, pairs, options):
     return result.status, result.value
 
 
-def only(patch, *parts):
-    patch.setattr(search, "PARTS", parts)
+def only(patch, *parts, effort=None):
+    """Search with these parts, or with all. An `effort` ends the search as a time limit would."""
+
+    def limited(problem, budget, facts, certify):
+        kinds = parts or portfolio.PARTS
+        return solve_with(portfolio.PRESOLVERS, kinds, problem, budget, effort=effort)
+
+    patch.setattr(search, "search", limited)
 
 
 def tune(patch, module, **values):

@@ -62,7 +62,8 @@ def test_the_routes_for_many_classes_claim_nothing_false(request, threshold):
     with pytest.MonkeyPatch.context() as patch:
         tune(patch, classes, **{"many": 0, threshold: 0})
         tune(patch, in_pieces, most_units=0, tiny=0)
-        result = solved(shipment_of(units, pairs), time_limit=0.1, **options)
+        only(patch, effort=8_000_000)
+        result = solved(shipment_of(units, pairs), **options)
     _, optimum = truth(*request)
     if optimum is None:
         assert result.value is None

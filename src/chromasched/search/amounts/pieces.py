@@ -22,7 +22,13 @@ class Pieces:
 
     def __init__(self, problem: Problem, counts: Ints):
         self._width = len(problem.machines)
-        self.sample, self.owners = copies_of(problem, counts)
+        sample, self.owners = copies_of(problem, counts)
+        # Rooms shrink with the sample but keep their order, on which a certificate may rely.
+        rooms = problem.machines.capacities
+        roomy = sorted({room for room in rooms if room >= sample.volume})
+        shrunk = {room: sample.volume + rank for rank, room in enumerate(roomy)}
+        rooms = tuple(shrunk.get(room, room) for room in rooms)
+        self.sample = replace(sample, machines=replace(problem.machines, capacities=rooms))
         each, larger = np.divmod(problem.job_units[self.owners], counts[self.owners])
         self.amounts = each + (positions_in_runs(counts) < larger)
 

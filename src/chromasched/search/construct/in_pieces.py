@@ -13,6 +13,7 @@ from chromasched.search.amounts.flows import settle_fully
 from chromasched.search.amounts.pieces import Pieces, settled
 from chromasched.search.amounts.plan import WAITING, Plan
 from chromasched.search.improve.bulk_balancing import balanced
+from chromasched.search.improve.repacking import Repacker
 from chromasched.search.oracles import expanded_size
 from chromasched.search.part import Part, Round, Task
 from chromasched.search.state import Search
@@ -79,19 +80,22 @@ class InPieces(Part):
         )
         if found.schedule is not None:
             worker.proceed(effort)
-            worker.offer(_evened_out(self.search, pieces.rows(found.schedule)))
+            self._offer(pieces.rows(found.schedule), worker)
         if exact:
             pieces.adopt_bound(found, incumbent)
         self._finished = settled(single, found) or (tiny and incumbent.closed)
 
-
-def _evened_out(search: Search, rows: Ints) -> Ints:
-    """Whole pieces give uneven loads, which would lose to a worse plan with the best amounts."""
-    if plans_apply(search.problem):
-        plan = Plan.of_rows(search.shared(Classes.of), rows)
-        settle_fully(plan, search.budget)
-        return rows if plan.loads[WAITING] else plan.rows()
-    return balanced(search, rows) if flows_apply(search.problem) else rows
+    def _offer(self, rows: Ints, worker: Worker) -> None:
+        """Whole pieces give uneven loads, which would lose to a worse plan with fine amounts."""
+        search = self.search
+        if plans_apply(search.problem):
+            plan = Plan.of_rows(search.shared(Classes.of), rows)
+            settle_fully(plan, search.budget)
+            worker.offer(rows if plan.loads[WAITING] else plan.rows())
+        elif flows_apply(search.problem):
+            worker.offer(balanced(search, rows))
+        else:
+            Repacker(worker, rows).improve(worker.effort // 4)
 
 
 def _piece_counts(problem: Problem) -> Ints:
@@ -117,4 +121,6 @@ def _weighted(pieces: Pieces, problem: Problem) -> Problem:
     ones = np.ones(len(sample), np.int64)
     owners, sizes, counts = sample.members or (np.arange(len(sample)), sample.job_sizes, ones)
     members = Members(owners, sizes, counts * pieces.amounts[owners])
-    return replace(sample, sizes=sample.job_sizes * pieces.amounts, members=members)
+    return replace(
+        sample, sizes=sample.job_sizes * pieces.amounts, members=members, machines=machines
+    )

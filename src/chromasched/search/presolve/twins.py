@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from chromasched.graphs.subgraph import induced, neighbours_of
+from chromasched.graphs.subgraph import blown_up, induced, neighbours_of
 from chromasched.model import certificates as proof
 from chromasched.model.arrays import Ints
 from chromasched.model.merged import Merged
@@ -26,11 +26,9 @@ def merge_twins(problem: Problem, budget: Budget) -> Reduction | None:
     if len(problem) > classes.TUNING.most_in_sets and problem.leader_of is None:
         return None
     twins = _twins(problem)
-    # Only a leader has the edges, and a leader comes before its followers.
-    with_edges = np.minimum.reduceat(twins.jobs, twins.starts[:-1])
-    if problem.leader_of is not None:
-        with_edges = problem.leader_of[with_edges]
-    merged = problem.of_jobs(twins.leaders, induced(problem.graph, with_edges))
+    vertices = problem.leaders[twins.leaders]
+    graph = blown_up(problem.graph, np.bincount(vertices, minlength=len(problem)))
+    merged = problem.of_jobs(twins.leaders, induced(graph, np.argsort(np.argsort(vertices))))
     merged = replace(merged, quantities=twins.units, direct=problem.direct)
 
     def restore(solution: Solution) -> Solution:

@@ -10,6 +10,7 @@ import numpy as np
 from chromasched.model.arrays import Ints
 from chromasched.runtime.budget import Budget
 from chromasched.search.amounts.classes import Classes, members
+from chromasched.search.amounts.exchange import subset_sums
 from chromasched.search.amounts.flows import settle
 from chromasched.search.amounts.plan import WAITING, Plan
 from chromasched.search.prove.patterns.kernel import CHUNK, EXHAUSTED, LEAF, descend
@@ -56,7 +57,7 @@ class PatternTree:
         self._units = -np.array([weight for weight, _ in weighed], np.int64)
         self._patterns = np.array([pattern for _, pattern in weighed], np.int64)
         scaled = np.pad(classes.units.astype(np.int64) * self._scale, (0, -len(units) % CHUNK))
-        self._tables = np.concatenate([_subset_sums(part) for part in scaled.reshape(-1, CHUNK)])
+        self._tables = np.concatenate([subset_sums(part) for part in scaled.reshape(-1, CHUNK)])
         self._colours = _machines_needed(patterns, min(len(units), TUNING.tabled_classes))
         self.best: Plan | None = None
         self.exhausted = False
@@ -120,7 +121,7 @@ class PatternTree:
             self._restart(useful)
         rooms = self._rooms = levels.rooms[self._order]
         slack = np.maximum(rooms.sum(axis=0) - self._scale * classes.total, 0)
-        self._needs = _subset_sums(rooms) - slack
+        self._needs = subset_sums(rooms) - slack
         self._tops = self._needs.max(axis=1)
         sets = np.zeros((2, len(self._tops)), np.int64)
         self._scratch = *sets, np.zeros((len(useful) + 1, len(levels.weights)), np.int64)
@@ -153,13 +154,6 @@ class PatternTree:
                 fits = 0
             return 0 if room == other_room else int((self._units > fits).sum())
         return len(self._patterns)
-
-
-def _subset_sums(rows: Ints) -> Ints:
-    sums = np.zeros((1, *rows.shape[1:]), np.int64)
-    for row in rows:
-        sums = np.concatenate((sums, sums + row))
-    return sums
 
 
 def _machines_needed(patterns: list[int], count: int) -> Ints:

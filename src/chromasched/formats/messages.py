@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from contextvars import ContextVar
 
 from chromasched.model.errors import InputError, InputWarning, TooLargeError
@@ -37,15 +36,15 @@ def warn(place: str, message: str) -> None:
     warnings.warn(f"{place}: {message}", InputWarning, stacklevel=2)
 
 
-@contextmanager
-def recorded_warnings() -> Iterator[list[str]]:
-    """Keep the text of this thread's warnings as well, whatever the caller's filters hide."""
-    record: list[str] = []
-    token = _record.set(record)
-    try:
-        yield record
-    finally:
-        _record.reset(token)
+class WarningRecord(list[str]):
+    """While entered, keeps the text of this thread's warnings, whatever the filters hide."""
+
+    def __enter__(self) -> WarningRecord:
+        self._token = _record.set(self)
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        _record.reset(self._token)
 
 
 def check_size(place: str, count: int, limit: int, what: str) -> None:

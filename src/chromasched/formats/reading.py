@@ -10,7 +10,7 @@ from itertools import chain
 from typing import Any
 
 from chromasched.formats.conflicts import graph6, registry
-from chromasched.formats.messages import EmptyFileError, recorded_warnings, warn
+from chromasched.formats.messages import EmptyFileError, WarningRecord, warn
 from chromasched.formats.options import Listing, ReadOptions
 from chromasched.formats.tables.document import (
     Document,
@@ -55,7 +55,7 @@ def read(
     A file that is malformed or ambiguous, or holds several graphs, raises `InputError`.
     """
     options = ReadOptions.of(format, marks, header, matrix, encoding, sheet, columns)
-    with recorded_warnings() as warned:
+    with WarningRecord() as warned:
         graph = _only_graph(path, options)
         _warn_of_self_conflicts(graph, display_name(path))
     graph._warnings = tuple(warned)
@@ -77,7 +77,7 @@ def read_all(
     options = ReadOptions.of(format, marks, header, matrix, encoding, sheet, columns)
     name, graphs = display_name(path), _graphs(path, options)
     while True:
-        with recorded_warnings() as warned:
+        with WarningRecord() as warned:
             if (graph := next(graphs, None)) is None:
                 return
             _warn_of_self_conflicts(graph, name)
@@ -120,7 +120,7 @@ def read_shipment(
         raise InputError("standard input can give the conflicts or the job list, but not both")
     options = ReadOptions.of(format, marks, header, matrix, encoding, sheet, columns)
     sizes = None if size_column is None else str(size_column).strip()
-    with recorded_warnings() as warned:
+    with WarningRecord() as warned:
         graph = _graph_if_any(conflicts_path, options)
         shipment = read_jobs(
             lists, graph, encoding=encoding, size_column=sizes, only_listed=only_listed

@@ -20,6 +20,8 @@ from chromasched.model.numbers import counted, parse_count
 from chromasched.model.pairs import pairs_within
 from chromasched.model.stated import StatedRules
 
+_NOTHING_STATED = StatedRules()
+
 
 class ConflictGraph:
     """Jobs, and the pairs of them that may not share a machine. Treat it as immutable.
@@ -36,7 +38,7 @@ class ConflictGraph:
         # A graph of classes needs these two: who is marked against itself, and other spellings.
         self._self_conflicts: Ints = np.empty(0, np.int32)
         self._aliases: Mapping[str, int] = {}
-        self._stated = StatedRules()
+        self._stated = _NOTHING_STATED
         # Groups known to be cliques, as (members, offsets): a hint for the bounds.
         self._cliques: tuple[Ints, Ints] | None = None
         # What was warned of while the file was read, for those who never see the terminal.

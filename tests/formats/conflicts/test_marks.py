@@ -39,6 +39,7 @@ def test_a_flag_that_denies_a_conflict_is_refused(saved):
         "from,to,status\na,b,never\na,c,ok\n",
         "from,to,rule\na,b,X\na,c,\n",
         "".join(f"a,b{n},1\n" for n in range(1200)) + "a,c,0\n",
+        "".join(f"a b{n} 1 2024\n" for n in range(1200)) + "a c 0 2024",
         ",a,b,c\na,,1,5\nb,,,3\nc,,,\n",
     ],
     ids=lambda text: text[:30],

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from chromasched.formats.names import cleaned
@@ -13,15 +13,10 @@ from chromasched.formats.tables.table import Row, Table
 from chromasched.model.errors import InputError
 
 
-class Number(str):
-    """A number as it is written."""
-
-    __slots__ = ()
-
-
-def parsed(document: Document) -> Any:
+def parsed(document: Document, number: Callable[[str], object] = str) -> Any:
+    """Numbers stay as they are written, unless `number` makes something else of them."""
     try:
-        return json.loads(document.text, parse_int=Number, parse_float=Number, strict=False)
+        return json.loads(document.text, parse_int=number, parse_float=number, strict=False)
     except json.JSONDecodeError as error:
         fault = error.msg.removesuffix(" at").removesuffix(" starting").lower()
         raise InputError(

@@ -8,12 +8,13 @@ from typing import Any
 
 from chromasched.formats.conflicts.chart.grid import Grid
 from chromasched.formats.conflicts.chart.reader import read_chart
-from chromasched.formats.conflicts.json_values import JsonTable, Number, parsed
+from chromasched.formats.conflicts.json_values import JsonTable, parsed
 from chromasched.formats.conflicts.marks import ZERO, kind_of
 from chromasched.formats.conflicts.node_graph import NodeGraph
 from chromasched.formats.messages import quoted, warn
 from chromasched.formats.names import written_names
 from chromasched.formats.options import ReadOptions
+from chromasched.formats.tables.amounts import is_number
 from chromasched.formats.tables.document import Document
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph
@@ -21,6 +22,7 @@ from chromasched.model.graph import ConflictGraph
 _NODE_KEYS = ("nodes", "vertices", "jobs")
 _EDGE_KEYS = ("links", "edges", "conflicts")
 _FOR_GROUPS = "; pass --format groups if the jobs in a list all conflict"
+_NUMBER = "\0number"
 _END_KEYS = (("source", "target"), ("from", "to"))
 
 
@@ -39,7 +41,7 @@ def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
     graph.directed = isinstance(content, dict) and content.get("directed") is True
     names = [_node_name(document, number, node) for number, node in enumerate(nodes)]
     for name in names:
-        if not graph.add_node(str(name)):
+        if not graph.add_node(name):
             raise InputError(f"{document.name}: two nodes are named {quoted(name)}")
     pairs = [_edge_ends(document, number, edge) for number, edge in enumerate(edges)]
     ends = {end for pair in pairs for end in pair}
@@ -48,7 +50,7 @@ def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
     if not options.columns:
         _warn_of_third_names(document, edges)
     for source, target in pairs:
-        graph.add_edge(str(source), str(target))
+        graph.add_edge(source, target)
     yield graph.build("node-link JSON")
 
 
@@ -56,7 +58,7 @@ def _names_by_place(
     document: Document, nodes: list[Any], names: list[str], ends: set[str], format: str | None
 ) -> dict[str, str] | None:
     """D3 gives an edge's ends as places in the list of nodes. Return their names, if it is so."""
-    by_place = {str(place): str(name) for place, name in enumerate(names)}
+    by_place = {str(place): name for place, name in enumerate(names)}
     if format == "d3":
         for end in sorted(ends - by_place.keys())[:1]:
             raise InputError(f"{document.name}: no node stands at position {quoted(end)}")
@@ -67,19 +69,21 @@ def _names_by_place(
     identified = isinstance(first, dict) and "id" in first
     if ends.isdisjoint(names) if identified else not ends <= {*names}:
         return by_place
-    is_named = isinstance(first, dict) and first.keys().isdisjoint(("id", "key"))
-    numbered = all(isinstance(end, Number) for end in ends)
-    if format is None and numbered and (is_named or type(names[0]) is str):
+    if format is None and not identified and _counts_among_names(document):
         end = min(end for end in ends if by_place[end] != end)
-        both = (
-            f"an edge's end {end} may be the node named {quoted(end)}, or the node at position "
-            f"{end}, which is {quoted(by_place[end])}; pass --format json for names, or "
-            "--format d3 for positions"
+        raise InputError(
+            f"{document.name}: the JSON is ambiguous: an edge's end {end} may be the node named "
+            f"{quoted(end)}, or the node at position {end}, which is {quoted(by_place[end])}; "
+            "pass --format json for names, or --format d3 for positions"
         )
-        if not identified:
-            raise InputError(f"{document.name}: the JSON is ambiguous: {both}")
-        warn(document.name, f"the ends were read as ids, but {both}")
     return None
+
+
+def _counts_among_names(document: Document) -> bool:
+    """Whether the ends are written as numbers, and the nodes are not bare numbers themselves."""
+    nodes, edges = _lists(document, parsed(document, lambda _: _NUMBER))
+    is_keyed = isinstance(first := _fields(nodes[0]), dict) and "key" in first
+    return first != _NUMBER and not is_keyed and _edge_ends(document, 0, edges[0])[0] == _NUMBER
 
 
 def _is_matrix(document: Document, content: Any, options: ReadOptions) -> bool:
@@ -90,7 +94,7 @@ def _is_matrix(document: Document, content: Any, options: ReadOptions) -> bool:
     for row in content:
         if not isinstance(row, list) or len(row) != size:
             return False
-        if not all(isinstance(cell, Number | bool) for cell in row):
+        if not all(isinstance(cell, str | bool) and is_number(kind_of(str(cell))) for cell in row):
             return False
     symmetric = content == [list(column) for column in zip(*content, strict=True)]
     loopless = all(kind_of(str(row[at])) == ZERO for at, row in enumerate(content))
@@ -108,8 +112,8 @@ def _is_matrix(document: Document, content: Any, options: ReadOptions) -> bool:
 def _warn_of_third_names(document: Document, edges: list[Any]) -> None:
     triples = [edge for edge in edges if isinstance(edge, list) and len(edge) == 3]
     ragged = len(triples) < len(edges)
-    for first, _, third in triples:
-        if type(third) is type(first) and (ragged or type(third) is str):
+    for _, _, third in triples:
+        if isinstance(third, str) and (ragged or not is_number(third)):
             warn(document.name, f"the third item {quoted(third)} was ignored{_FOR_GROUPS}")
             return
 

@@ -6,7 +6,7 @@ import re
 from dataclasses import replace
 from fractions import Fraction
 
-from chromasched.formats.messages import check_size, quoted, recorded_warnings
+from chromasched.formats.messages import WarningRecord, check_size, quoted
 from chromasched.formats.names import cleaned, warn_of_lookalikes
 from chromasched.formats.tables import headings
 from chromasched.formats.tables.amounts import decimal_mark_of, read_capacity, read_positive
@@ -65,7 +65,7 @@ def read_fleet(
 
     Without speeds the machines are equal. `encoding` is that of a file which is not Unicode.
     """
-    with recorded_warnings() as warned:
+    with WarningRecord() as warned:
         fleet = _fleet(one_table(find_records(path, _FLEET, encoding, sheet), _FLEET))
     return replace(fleet, _warnings=tuple(warned))
 

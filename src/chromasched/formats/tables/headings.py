@@ -69,7 +69,7 @@ _DETAIL = r"s?(id|no|nr|number|name|code)?s?"
 _LEARNER = "student|pupil|candidate|learner|examinee|cohort|teacher|lecturer|instructor|invigilator"
 _LESSON = "exam|examination|course|module|subject|paper|class(es)?|lecture|lesson|unit|section"
 _OWNER = (
-    f"{_LEARNER}|owner|person|people|user|attendee|participant|speaker|employee|staff|worker|"
+    f"{_LEARNER}|owner|person|people|user|attendee|participant|speaker|employee|staff|"
     "player|team|resource|fixture|group|set|family|year|programme|program|curriculum"
 )
 _OWNED = (

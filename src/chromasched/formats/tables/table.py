@@ -18,6 +18,7 @@ from chromasched.model.errors import InputError
 from chromasched.model.numbers import counted
 
 HEAD_ROWS = 1000
+_NEEDS_CLEANING = " \t\r\v\f\0'\""
 # What a spreadsheet shows, and saves as text, where a formula fails.
 ERROR_VALUE = re.compile(r"#(?:N/A|NAME\?|(?:REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!)")
 
@@ -131,6 +132,7 @@ class TextTable(Table):
         text = io.TextIOWrapper(io.BytesIO(self.document.data), "utf-8", newline="\n")
         lines = enumerate(text, 1)
         at_top = True
+        padding = re.compile(f"[{_NEEDS_CLEANING.replace(self.separator, '')}]").search
         for number, line in lines:
             if line.isspace() and self.separator not in line.replace(" ", ""):
                 continue
@@ -148,7 +150,8 @@ class TextTable(Table):
             else:
                 cells = self.dialect.split(line.removesuffix("\n"))
             at_top = False
-            row = Row(number, [cell_text(cell) for cell in cells])
+            is_clean = line.isascii() and not padding(line)
+            row = Row(number, cells if is_clean else [cell_text(cell) for cell in cells])
             yield self._with_errors_flagged(row) if self._has_errors else row
 
     def _with_errors_flagged(self, row: Row) -> Row:

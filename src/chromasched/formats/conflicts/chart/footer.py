@@ -6,6 +6,7 @@ from itertools import takewhile
 
 from chromasched.formats.conflicts.chart.grid import label_key
 from chromasched.formats.conflicts.chart.labels import parts_of
+from chromasched.formats.tables.amounts import is_number
 from chromasched.formats.tables.table import Row, is_total
 
 LONGEST_MARK = 12
@@ -46,10 +47,10 @@ def rows_like(kept: list[Row], rest: list[Row], label_column: int, columns: list
 
     def belongs(row: Row) -> bool:
         label, cells = row.cell(label_column), {row.cell(at).casefold() for at in columns} - {""}
-        if not label or "=" in label or label.casefold() in marks:
+        if not label or "=" in label or (label.casefold() in marks and not is_number(label)):
             return False
         if cells:
-            return cells <= marks or (not marks and max(map(len, cells)) == 1)
+            return all(cell in marks or len(cell) <= 2 or is_number(cell) for cell in cells)
         return () not in codes and parts_of(label).codes not in {(), *codes}
 
     return list(filter(belongs, rest))
@@ -62,10 +63,11 @@ def _before_notes(
     kept = body[: max(1, len(columns) - 1)]
     for row in body[len(kept) :]:
         label = row.cell(label_column)
-        set_off = row.filled == 1 or row.line > kept[-1].line + 1
+        after_gap = row.line > kept[-1].line + 1
+        set_off = row.filled == 1 or after_gap
         prose = any("=" in cell or len(cell) > LONGEST_MARK for cell in row.cells[1:] or row.cells)
         beyond = len(kept) >= len(columns)
-        is_note = (set_off and prose) or (beyond and (prose or (set_off and bool(matched))))
+        is_note = (set_off and prose) or (beyond and (prose or (set_off if matched else after_gap)))
         if is_total(label) or (is_note and beyond and label_key(label) not in matched):
             break
         if is_note and "=" in label and label_key(label) not in matched:

@@ -52,7 +52,9 @@ def with_shared_lines_split(grid: Grid) -> Grid:
     across = [parts_of(label).codes for label in grid.column_labels]
 
     def copies(codes: tuple[str, ...], others: list[tuple[str, ...]]) -> tuple[str, ...]:
-        served = [set(other) for other in others if len(codes) > 1 and set(other) & set(codes)]
+        if len(codes) < 2:
+            return ()
+        served = [set(other) for other in others if set(other) & set(codes)]
         return codes if len(served) > grid.is_square and set(codes) not in served else ()
 
     rows = [(at, code) for at, codes in enumerate(down) for code in copies(codes, across) or [""]]

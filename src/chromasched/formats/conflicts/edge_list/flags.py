@@ -102,20 +102,20 @@ def _harmless_mark(
         (denied if kind_of(row.cell(column) or BLANK) in harmless else stated).add(pair)
     if denied - stated:
         return min(harmless)
-    return (
-        ZERO
-        if len(table.head) == HEAD_ROWS and is_flag and _has_late_denial(table, column)
-        else None
-    )
+    is_sampled = is_flag and len(table.head) == HEAD_ROWS
+    return ZERO if is_sampled and _has_late_denial(table, column) else None
 
 
 def _has_late_denial(table: Table, column: int) -> bool:
     """Look below the rows sampled, where a table sorted by its marks has the others."""
-    data, separator = table.document.data, table.separator.encode()
-    endings = (b"0", b"0.0", b"no", b"No", b"false", b"False", b"FALSE")
-    is_last = all(len(row.cells) <= column + 1 for row in table.head)
-    if table.sheet or not is_last:
+    if table.sheet:
         return any(kind_of(row.cell(column)) in NO for row in table.rows())
-    return (
-        re.search(re.escape(separator) + rb"(?:" + b"|".join(endings) + rb")\n", data) is not None
-    )
+    data, last, separator = table.document.data, table.head[-1], table.separator[0].encode()
+    # Mostly all lines end alike, and counting them is far quicker than a search.
+    ending = separator + last.cell(column).encode() + b"\n"
+    others = last.line - sum(row.cells[column:] == last.cells[column:] for row in table.head)
+    if data.endswith(b"\n") and data.count(b"\n") - data.count(ending) <= others:
+        return False
+    gap = re.escape(separator)
+    denial = rb'\n(?:[^%b\n]*+%b){%d} ?"?(?i:0|0\.0|no?|false)"?(?![^%b\n])'
+    return re.search(denial % (gap, gap, column, gap), data) is not None

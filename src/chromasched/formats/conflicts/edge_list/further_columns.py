@@ -26,10 +26,11 @@ def check_being_pairs(table: Table, layout: EdgeLayout) -> None:
     declared = has_edge_header(table)
     if not declared and _check_membership_header(table, layout):
         return
+    if not declared and _check_for_chart(table, layout):
+        return
     further = _FurtherCells(table, layout)
     suspects = [(c, *found) for c in further.columns if (found := further.evidence(c, declared))]
     if not suspects:
-        _warn_of_chart(table, layout, declared)
         return
     column, example, likely = max(suspects, key=lambda suspect: suspect[2])
     name, advice = layout.column_name(column), _advice(table, layout)
@@ -171,17 +172,22 @@ def _advice(table: Table, layout: EdgeLayout) -> str:
     return advice + "; put quotes around names with spaces" * (table.separator == " ")
 
 
-def _warn_of_chart(table: Table, layout: EdgeLayout, declared: bool) -> None:
-    """Warn of a wide table of a few marks, which may be a chart too irregular to be recognised."""
-    if len(layout.other_columns) < 3 or declared:
-        return
+def _check_for_chart(table: Table, layout: EdgeLayout) -> bool:
+    """Name a wide table of a few marks, which may be a chart too irregular to be recognised."""
     columns = layout.other_columns[:_COLUMNS_SAMPLED]
     cells = [row.cell(column) for row in layout.body for column in columns]
-    if any(cell.startswith("{") for cell in cells):  # networkx's attributes
-        return
-    if len(set(cells)) <= 8 or 2 * (cells.count("") + cells.count("0")) > len(cells):
-        warn(
-            table.name,
-            "the table was read as an edge list, but looks like a chart; "
-            "pass --format chart or --format edges",
-        )
+    if len(columns) < 3 or any(cell.startswith("{") for cell in cells):  # networkx's attributes
+        return False
+    below = [row.cell(column) for row in layout.body[1:] for column in columns]
+    is_sparse = 2 * (cells.count("") + cells.count("0")) > len(cells)
+    short = sum(len(cell) <= 2 for cell in below if cell)
+    if (len(set(below)) > 8 and not is_sparse) or 2 * short <= len(below) - below.count(""):
+        return False
+    second = [row.cell(layout.columns[1]) for row in layout.body]
+    if 2 * sum(cell in ("", "0", "-") for cell in second) < len(second) and len(set(below)) > 3:
+        return False
+    advice = "pass --format chart or --format edges"
+    if is_sparse and len(set(second) - set(below)) <= 2:
+        raise InputError(f"{table.name}: the table looks like a chart, but is irregular; {advice}")
+    warn(table.name, f"the table was read as an edge list, but looks like a chart; {advice}")
+    return True

@@ -61,7 +61,13 @@ class EdgeLayout:
 
 def has_edge_header(table: Table) -> bool:
     """Whether a row near the top says that this is an edge list."""
-    return any(_named_pair(row.cells[:30]) for row in table.head[:_MOST_TITLE_ROWS])
+    return any(_heads_pairs(row.cells[:30]) for row in table.head[:_MOST_TITLE_ROWS])
+
+
+def _heads_pairs(cells: list[str]) -> bool:
+    """I and J, or job1 and job2, are no pair among many of their kind."""
+    pair = _named_pair(cells)
+    return pair is not None and list(map(_shape, cells)).count(_shape(cells[pair[0]])) <= 3
 
 
 def find_edge_layout(table: Table, options: ReadOptions) -> EdgeLayout:
@@ -130,7 +136,13 @@ def resembles_names(cells: list[str], names: list[str]) -> bool:
 
 def style_of(name: str) -> tuple[bool, ...]:
     """What tells a name from a note beside it."""
-    traits = name.isupper(), name[:1].isupper(), any(map(str.isdigit, name)), is_number(name)
+    traits = (
+        name.isupper(),
+        name[:1].isupper(),
+        name[:1].isdigit(),
+        name[-1:].isdigit(),
+        is_number(name),
+    )
     return bool(name), len(name) == 1, name.count(" ") > 1, *traits
 
 

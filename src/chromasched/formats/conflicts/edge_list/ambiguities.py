@@ -57,7 +57,7 @@ def warn_of_other_readings(
     if options.header is None and not two_sided and len(rows.pairs) > 0:
         check = _warn_of_job_in_header if layout.header else _warn_of_possible_header
         check(table, layout, rows)
-    if not options.format and not layout.header:
+    if not options.format and not layout.header and not layout.other_columns:
         _warn_of_split_names(table, layout)
     if not layout.header and len(rows.pairs) > 1 and all(row.filled < 2 for row in layout.body):
         _warn_of_no_pairs(table, rows)

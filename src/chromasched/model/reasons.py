@@ -19,7 +19,13 @@ from chromasched.model.shipment import Shipment
 from chromasched.model.tree import Leaf, Parts, Tree
 
 _NAMES_SHOWN = 12
-_SOLVER_NAMES = {"cpsat": "CP-SAT", "milp": "the MILP solver", "enumerate": "full enumeration"}
+_SOLVER_NAMES = {
+    "cpsat": "CP-SAT",
+    "milp": "the MILP solver",
+    "enumerate": "full enumeration",
+    "segments": "a dynamic programme over the sizes",
+    "relaxation": "a search without the rules",
+}
 
 
 @dataclass(frozen=True, eq=False)

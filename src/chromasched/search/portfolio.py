@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
+from chromasched.search.bounds.apart import JobsApart
 from chromasched.search.bounds.cliques import LargeClique
 from chromasched.search.bounds.counting import CountingBound
 from chromasched.search.bounds.heaviest_load import HeaviestLoad
 from chromasched.search.bounds.partitions import CliquePartitions
 from chromasched.search.bounds.representatives import Representatives
-from chromasched.search.bounds.rules import RuleBounds
+from chromasched.search.bounds.rules import BrokenRules, ConfinedBounds
+from chromasched.search.bounds.segments import SegmentBound
 from chromasched.search.construct.bipartite import BipartiteRoute, TwoSides
 from chromasched.search.construct.first_plans import FirstPlans
 from chromasched.search.construct.fluid import FluidRelaxation
 from chromasched.search.construct.greedy import GreedyColouring
 from chromasched.search.construct.in_pieces import InPieces
 from chromasched.search.construct.list_scheduling import ListScheduling
+from chromasched.search.construct.without_rules import WithoutRules
 from chromasched.search.improve.annealing import Annealing
 from chromasched.search.improve.bulk_balancing import BulkBalancing
 from chromasched.search.improve.late_acceptance import LateAcceptance
 from chromasched.search.improve.neighbourhoods import Neighbourhoods
 from chromasched.search.improve.recolouring import Recolouring
 from chromasched.search.improve.repacking import Repacking
+from chromasched.search.improve.sum_annealing import SumAnnealing
+from chromasched.search.improve.tightening import Tightening
 from chromasched.search.part import Part, Presolver
 from chromasched.search.presolve.groups import merge_groups
 from chromasched.search.presolve.sizes import drop_idle_sizes
@@ -41,9 +46,10 @@ PRESOLVERS: tuple[Presolver, ...] = (
 
 # Parts open in this order, so the cheap ones come first.
 PARTS: tuple[type[Part], ...] = (
+    BrokenRules,
     CountingBound,
     TwoSides,
-    RuleBounds,
+    ConfinedBounds,
     BipartiteRoute,
     GreedyColouring,
     ListScheduling,
@@ -54,6 +60,8 @@ PARTS: tuple[type[Part], ...] = (
     Representatives,
     BulkBalancing,
     FluidRelaxation,
+    JobsApart,
+    SegmentBound,
     CliquePartitions,
     BranchAndPricePart,
     WholeModel,
@@ -68,4 +76,7 @@ PARTS: tuple[type[Part], ...] = (
     Repacking,
     IntegerAmounts,
     InPieces,
+    Tightening,
+    SumAnnealing,
+    WithoutRules,
 )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
@@ -21,7 +22,9 @@ _CONFINING_WORK = 3_000_000
 _WORK_OF_A_SET = 10_000
 
 
-class RuleBounds(Part):
+class BrokenRules(Part):
+    """It comes first, since its certificates name the jobs at fault."""
+
     essential = True
 
     @staticmethod
@@ -35,23 +38,39 @@ class RuleBounds(Part):
         homeless = np.flatnonzero(choices[usable.row_of] == 0)
         if len(homeless):
             incumbent.certify(None, Rules(Cause.CONFINED, homeless[:1]))
-            return
-        if (clash := _pinned_together(problem, choices)) is not None:
+        elif (clash := _pinned_together(problem, choices)) is not None:
             incumbent.certify(None, Rules(Cause.APART, clash))
-            return
-        if (blocked := self.search.shared(propagate_pins).blocked) is not None:
+        elif (blocked := self.search.shared(propagate_pins).blocked) is not None:
             incumbent.certify(None, Rules(Cause.BLOCKED, blocked))
-            return
-        rows = np.unique(usable.row_of)
-        rows = rows[np.argsort(choices[rows], kind="stable")]
-        rows = rows[choices[rows] < len(problem.machines)]
-        work = _WORK_OF_A_SET + len(problem) // 8 + usable.table.size // 16
-        for row in rows[: 1 + _CONFINING_WORK // work]:
-            within = ~(usable.table & ~usable.table[row]).any(axis=1)
-            jobs = np.flatnonzero(within[usable.row_of])
-            bound = _confined_bound(problem, jobs, usable.table[row])
+
+
+class ConfinedBounds(Part):
+    essential = True
+
+    @staticmethod
+    def applies(search: Search) -> bool:
+        return BrokenRules.applies(search)
+
+    def open(self) -> None:
+        problem, incumbent = self.search.problem, self.search.incumbent
+        for machines, jobs in confined_jobs(problem):
+            bound = _confined_bound(problem, jobs, machines)
             if is_stronger(bound, incumbent.certified_bound):
                 incumbent.certify(bound, Rules(Cause.CONFINED, jobs))
+
+
+def confined_jobs(problem: Problem) -> Iterator[tuple[Flags, Ints]]:
+    """Yield sets of machines, smallest first, with the jobs that can use no others."""
+    usable = problem.usable
+    rows, choices = np.flatnonzero(np.bincount(usable.row_of)), usable.table.sum(axis=1)
+    table = usable.table[rows[choices[rows] < len(problem.machines)]]
+    work = _WORK_OF_A_SET + len(problem) // 8 + usable.table.size // 16
+    sets = list(table[np.argsort(table.sum(axis=1), kind="stable")[: 1 + _CONFINING_WORK // work]])
+    if len(sets) > 1 and not (union := table.any(axis=0)).all():
+        sets.append(union)
+    for machines in sets:
+        within = ~(usable.table & ~machines).any(axis=1)
+        yield machines, np.flatnonzero(within[usable.row_of])
 
 
 def _pinned_together(problem: Problem, choices: Ints) -> Ints | None:

@@ -30,17 +30,29 @@ class Prices(NamedTuple):
         """First fit on batch machines; else the earliest finish, or the lowest multiplier."""
         machines, free = jobs.problem.machines, np.zeros(jobs.width)
         if machines.batch:
-            return cls.fixed(np.arange(jobs.width, dtype=np.float64))
+            ranks = np.arange(jobs.width, dtype=np.float64)
+            if machines.counted:  # machines with a pin are in use anyway
+                ranks[jobs.pins[jobs.pins >= 0]] -= jobs.width
+            return cls.fixed(ranks)
         if machines.summed:
             return cls(free, free, jobs.durations)
         return cls(free, jobs.durations, free)
 
 
-def fit(jobs: SizedJobs, schedule: Ints, order: Ints, limits: Limits, prices: Prices) -> int:
+def fit(
+    jobs: SizedJobs,
+    schedule: Ints,
+    order: Ints,
+    limits: Limits,
+    prices: Prices,
+    *,
+    force: bool = True,
+) -> bool:
     """Give each job of `order` whose machine is -1 a machine, in about O((n + e) log m).
 
-    A job that fits nowhere overloads the emptiest machine that is free of its rivals, or else joins
-    a rival. Return how many did the latter, or -1 if the ceilings leave some job no machine.
+    With `force`, a job that fits nowhere overloads the emptiest machine that is free of its rivals,
+    or else joins a rival. The ceilings always hold, so it may still be left at -1.
+    Return whether all these jobs have a machine without a rival.
     """
     leaves = 1 << (jobs.width - 1).bit_length()
     loads = jobs.loads(schedule)
@@ -54,7 +66,7 @@ def fit(jobs: SizedJobs, schedule: Ints, order: Ints, limits: Limits, prices: Pr
     while level := level // 2:
         children = trees[:, 2 * level : 4 * level]
         trees[:, level : 2 * level] = np.minimum(children[:, ::2], children[:, 1::2])
-    return _fit(
+    return not _fit(
         jobs.graph.offsets,
         jobs.graph.neighbours,
         jobs.sizes,
@@ -72,6 +84,7 @@ def fit(jobs: SizedJobs, schedule: Ints, order: Ints, limits: Limits, prices: Pr
         trees[3],
         np.full(jobs.width + 1, -1),
         np.zeros(64, np.int64),
+        _CLASHING if force else _FITTING,
     )
 
 
@@ -102,14 +115,15 @@ def _fit(
     per_job: Floats,
     barred: Ints,
     stack: Ints,
+    last_attempt: int,
 ) -> int:
     """Branch and bound down the trees. Machine i is entry i + 1 of `barred`."""
-    leaves, clashes = len(cost) // 2, 0
+    leaves, failures = len(cost) // 2, 0
     for job in order:
         for slot in range(offsets[job], offsets[job + 1]):
             barred[schedule[neighbours[slot]] + 1] = job
         size, count, chosen, lowest = sizes[job], counts[job], -1, _NEVER
-        for attempt in range(_CLASHING + 1):
+        for attempt in range(last_attempt + 1):
             key = cost if attempt == _FITTING else overload
             stack[0], depth = 1, 1
             while depth:
@@ -135,12 +149,12 @@ def _fit(
                 ):
                     chosen, lowest = machine, price
             if chosen >= 0:
-                clashes += attempt == _CLASHING
                 break
+        failures += chosen < 0 or barred[chosen + 1] == job
         if chosen < 0:
-            return -1
+            continue
         schedule[job], leaf = chosen, leaves + chosen
         spare[chosen] -= size
         _replay(cost, leaf, cost[leaf] + size * per_size[leaf] + count * per_job[leaf])
         _replay(overload, leaf, -float(spare[chosen]))
-    return clashes
+    return failures

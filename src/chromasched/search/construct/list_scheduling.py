@@ -8,6 +8,8 @@ import numpy as np
 
 from chromasched.model.arrays import Ints
 from chromasched.runtime.supervisor import GRACE_SECONDS
+from chromasched.search.bounds.segments import best_segments, has_segments
+from chromasched.search.construct.batches import fill_batches
 from chromasched.search.construct.fitting import Prices, fit
 from chromasched.search.construct.sized_jobs import SizedJobs, is_sized
 from chromasched.search.part import Part
@@ -28,22 +30,22 @@ class ListScheduling(Part):
         for order in self._orders(jobs):
             search.budget.check(GRACE_SECONDS if incumbent.best is None else 0)
             schedule = jobs.pins.astype(np.int32)
-            if fit(jobs, schedule, order, limits, prices) == 0:
+            if fit(jobs, schedule, order, limits, prices):
                 incumbent.offer(schedule)
             if incumbent.closed:
                 return
+        if has_segments(search):
+            incumbent.offer(fill_batches(jobs, search.shared(best_segments).ceilings))
         if incumbent.value is None:
             # First fit needs the fewest machines and the least room.
             schedule = jobs.pins.astype(np.int32)
             first_fit = Prices.fixed(np.arange(jobs.width, dtype=np.float64))
-            if fit(jobs, schedule, order, limits, first_fit) == 0:
+            if fit(jobs, schedule, order, limits, first_fit):
                 incumbent.offer(schedule)
 
     def _orders(self, jobs: SizedJobs) -> Iterator[Ints]:
         machines, incumbent = jobs.problem.machines, self.search.incumbent
-        order = jobs.largest_first
-        if jobs.problem.members is not None and not jobs.problem.merges_whole:
-            order = np.argsort(-jobs.peaks, kind="stable")
+        order = jobs.largest_first if jobs.problem.merges_whole else jobs.highest_peak_first
         yield order
         if jobs.problem.allowed is not None:
             yield order[np.argsort(jobs.choices[order], kind="stable")]

@@ -11,6 +11,7 @@ import numpy as np
 
 from chromasched.model.arrays import Flags, Floats, Ints
 from chromasched.model.graph import ConflictGraph
+from chromasched.model.objective import Objective
 from chromasched.model.problem import Problem
 from chromasched.search.bounds.pins import propagate_pins
 from chromasched.search.state import Search
@@ -22,6 +23,12 @@ _SLOWEST = Fraction(1, 10**100)
 def is_sized(search: Search) -> bool:
     """Whether the jobs are single, and differ in more than their conflicts."""
     return search.problem.single and not search.problem.uniform and len(search.problem) > 0
+
+
+def inverse(order: Ints) -> Ints:
+    place = np.empty(len(order), np.int64)
+    place[order] = np.arange(len(order))
+    return place
 
 
 class Limits(NamedTuple):
@@ -50,6 +57,8 @@ class SizedJobs:
     choices: Ints
     durations: Floats
     largest_first: Ints
+    size_rank: Ints
+    highest_peak_first: Ints
 
     @classmethod
     def of(cls, search: Search) -> SizedJobs:
@@ -61,6 +70,10 @@ class SizedJobs:
         durations = np.ones(len(speeds))
         if speeds[0] != speeds[-1]:
             durations = 1 / np.array([float(max(speed / speeds[0], _SLOWEST)) for speed in speeds])
+        largest_first = np.argsort(-sizes, kind="stable")
+        by_peak = (
+            largest_first if problem.members is None else np.argsort(-problem.peaks, kind="stable")
+        )
         return cls(
             problem=problem,
             graph=problem.graph,
@@ -72,7 +85,9 @@ class SizedJobs:
             pins=pins.machine_of,
             choices=pins.choices,
             durations=durations,
-            largest_first=np.argsort(-sizes, kind="stable"),
+            largest_first=largest_first,
+            size_rank=inverse(largest_first),
+            highest_peak_first=by_peak,
         )
 
     def __len__(self) -> int:
@@ -92,3 +107,12 @@ class SizedJobs:
         """Return limits on the loads alone. The default is the capacities."""
         held = np.array(self.problem.machines.capacities if rooms is None else rooms, np.int64)
         return Limits(held, np.where(held > 0, self.peaks.max(), 0))
+
+    def limits_for(self, value: Fraction, *, strictly: bool = False) -> Limits:
+        """Return the limits of a schedule of `value`, or of less. See `Machines.rooms`."""
+        machines = self.problem.machines
+        rooms, ceilings = self.limits(machines.rooms(value, strictly=strictly))
+        if machines.objective is Objective.MAKESPAN:
+            largest, work = int(self.peaks.max()), machines.work_by(value, strictly=strictly)
+            ceilings = np.minimum(ceilings, [max(0, min(largest, done)) for done in work])
+        return Limits(rooms, ceilings)

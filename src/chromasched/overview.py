@@ -13,11 +13,11 @@ import numpy as np
 from chromasched.assembly.request import Request
 from chromasched.graphs.facts import GraphFacts
 from chromasched.model.coerce import as_graph
-from chromasched.model.fleet import Capacities, Fleet, Speeds, series_by_name
+from chromasched.model.fleet import Capacities, Fleet, Speeds
 from chromasched.model.limits import MAX_MACHINES
 from chromasched.model.numbers import whole_if_possible
 from chromasched.model.objective import Objective
-from chromasched.model.rules import AllowedMachines, Groups, Sizes, machine_choice
+from chromasched.model.rules import AllowedMachines, Groups, Sizes, by_job, machine_choice
 from chromasched.model.shipment import Shipment
 from chromasched.theorems import THEOREMS
 from chromasched.theorems.route import common_obstacles
@@ -119,7 +119,7 @@ def info(
 
 def _stand_in(*choices: AllowedMachines) -> Fleet:
     """Return machines for every name and index that is allowed to a job, and one to spare."""
-    entries = [each.values() for each in map(series_by_name, choices) if isinstance(each, Mapping)]
+    entries = [each.values() for each in map(by_job, choices) if isinstance(each, Mapping)]
     named = [machine for each in entries for choice in each for machine in machine_choice(choice)]
     indices = [int(machine) for machine in named if isinstance(machine, numbers.Integral)]
     count = min(max(indices, default=-1) + 1, MAX_MACHINES - 1)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 import re
+import reprlib
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
@@ -12,27 +13,42 @@ import numpy as np
 
 from chromasched.model.arrays import Ints
 from chromasched.model.errors import InputError
-from chromasched.model.fleet import Capacities, Fleet, series_by_name
+from chromasched.model.fleet import Capacities, Fleet
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.limits import MAX_MACHINES
-from chromasched.model.rules import Allowed, AllowedMachines, JobRules, machine_choice
+from chromasched.model.rules import Allowed, AllowedMachines, JobRules, by_job, machine_choice
 from chromasched.model.shipment import Shipment
+from chromasched.model.stated import StatedRules
 
 
-def named_machines(capacities: Capacities, *choices: AllowedMachines) -> tuple[int, Fleet]:
+def named_machines(
+    capacities: Capacities, stated: StatedRules, given: AllowedMachines = None
+) -> tuple[int, Fleet]:
     """Count the machines up to the last that `choices` name. Return them and one more."""
-    if isinstance(capacities, Iterable):
+    if isinstance(capacities, Iterable) and not isinstance(capacities, str):
         raise InputError("without speeds, capacities must be one number for all machines")
     count = 0
-    for allowed in map(series_by_name, choices):
-        for choice in allowed.values() if isinstance(allowed, Mapping) else ():
-            for machine in machine_choice(choice):
-                if isinstance(machine, numbers.Integral):
-                    count = max(count, int(machine) + 1)
-                elif isinstance(machine, str) and re.fullmatch(r"M[1-9]\d{0,8}", machine, re.ASCII):
-                    count = max(count, int(machine[1:]))
+    for allowed in map(by_job, (stated.allowed, given)):
+        for job, choice in allowed.items() if isinstance(allowed, Mapping) else ():
+            for machine in () if choice is None else machine_choice(choice):
+                if (number := _number_of(machine)) < 1:
+                    line = f"{stated.places[job]}: " if job in stated.places else ""
+                    raise InputError(
+                        f"{line}job {job!r}: {reprlib.repr(machine)} is not a machine; unless "
+                        "machines are given, they are called M1, M2 and so on (indices from 0)"
+                    )
+                count = max(count, number)
     count = min(count, MAX_MACHINES - 1)
     return count, Fleet.of([1] * (count + 1), capacities)
+
+
+def _number_of(machine: object) -> int:
+    """Return 3 for "M3" and for the index 2, and less than 1 for what names no machine."""
+    if isinstance(machine, str):
+        return int(machine[1:]) if re.fullmatch(r"M[1-9]\d{0,8}", machine, re.ASCII) else 0
+    if isinstance(machine, numbers.Integral) or (isinstance(machine, float) and machine % 1 == 0):
+        return int(machine) + 1
+    return 0
 
 
 def enough_machines(

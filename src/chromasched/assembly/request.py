@@ -59,7 +59,7 @@ class Request:
         conflicts = conflicts if isinstance(conflicts, Shipment) else as_graph(conflicts)
         named = None
         if fleet is None:
-            named, fleet = named_machines(capacities, conflicts._stated.allowed, allowed)
+            named, fleet = named_machines(capacities, conflicts._stated, allowed)
         fleet = fleet.with_default_capacity(conflicts._stated.capacity)
         rules = JobRules.of(conflicts, fleet, sizes, allowed, together)
         if named is not None:

@@ -113,7 +113,7 @@ class CaseMaker:
 
     def _own_fleet(self, jobs: Jobs, number: int, as_needed: bool) -> Fleet:
         if as_needed:
-            return named_machines(self.capacity, jobs._stated.allowed)[1]
+            return named_machines(self.capacity, jobs._stated)[1]
         if jobs._stated.allowed:
             raise InputError(f"graph {number} names machines for its jobs, so it needs speeds")
         return Fleet.of(random_speeds(Random(f"speeds {self.seed} {number}")), self.capacity)

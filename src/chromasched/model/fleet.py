@@ -141,14 +141,20 @@ class Fleet:
         return sorted(range(len(self)), key=rank)
 
 
-def series_by_name(values: Any) -> Any:
-    """Read a pandas Series whose index holds names as a mapping, and leave all else as it is."""
+def series_by_name(values: Any, of_jobs: bool = False) -> Any:
+    """Read a pandas Series whose index holds names as a mapping, and leave all else as it is.
+
+    Whole numbers are names only `of_jobs`.
+    """
     pandas = sys.modules.get("pandas")
-    if pandas is None or not isinstance(values, pandas.Series) or values.index.dtype.kind in "iu":
+    if pandas is None or not isinstance(values, pandas.Series):
+        return values
+    if values.index.dtype.kind in "iu" and not of_jobs:
         return values
     repeated = values.index[values.index.duplicated()]
     if len(repeated):
-        raise InputError(f"two machines are named {str(repeated[0])!r}")
+        things = "rows for jobs" if of_jobs else "machines"
+        raise InputError(f"two {things} are named {str(repeated[0])!r}")
     return values.to_dict()
 
 

@@ -19,6 +19,7 @@ from chromasched.model.shipment import Shipment
 from chromasched.model.tree import Leaf, Parts, Tree
 
 _NAMES_SHOWN = 12
+_NOWHERE = "none is allowed"
 _SOLVER_NAMES = {
     "cpsat": "CP-SAT",
     "milp": "the MILP solver",
@@ -177,6 +178,10 @@ class Reasons:
             )
         else:
             subject, it = f"the jobs {names}{company} have size {size} in all", "them"
+        if where == _NOWHERE:
+            whom = "the job" if len(members) == 1 else "all of the jobs"
+            reason = ", which must share one" if len(members) > 1 else ""
+            return f"no machine is allowed for {whom} {self._job_names(members)}{reason}"
         if self.bound is None:
             return f"{subject}, and the machines that may take {it} have no room for that ({where})"
         return f"{subject}, and the machines that can take {it} do no better ({where})"
@@ -218,9 +223,11 @@ class Reasons:
                 rows = allowed.row_of[self._with_groups(np.array([job]))]
                 usable |= allowed.table[rows].all(axis=0)
         if not usable.any():
-            return "none is allowed"
+            return _NOWHERE
         machines = np.flatnonzero(usable).tolist()
         rooms = self.fleet.capacities
+        if usable.all() and len(rooms) > 1 and len(set(rooms)) == 1 and rooms[0] is not None:
+            return f"each machine holds {amount_text(rooms[0])}"
         shown = [
             self.fleet.names[machine]
             + ("" if (room := rooms[machine]) is None else f" holds {amount_text(room)}")

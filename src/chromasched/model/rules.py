@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import reprlib
-from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -95,9 +95,14 @@ class JobRules:
         return whole_if_possible(whole * self.size_unit)
 
 
+def by_job(values: Any) -> Any:
+    """Read a pandas Series as a mapping by job, and leave all else as it is."""
+    return series_by_name(values, of_jobs=True)
+
+
 def machine_choice(choice: Any) -> list[Any]:
     """Return the machines that an entry of `allowed` names: one, or a collection."""
-    if isinstance(choice, Iterable) and not isinstance(choice, str | bytes):
+    if isinstance(choice, Collection) and not isinstance(choice, str | bytes):
         return list(choice)
     return [choice]
 
@@ -128,6 +133,9 @@ class _Jobs:
             raise InputError(f"{argument}: {reprlib.repr(label)} is not a job; {hint}")
         return job
 
+    def has_all(self, labels: Iterable[Any]) -> bool:
+        return all(label in self._by_label for label in labels)
+
     def place(self, job: int) -> str:
         label = self.labels[job]
         line = self._places.get(label)
@@ -136,13 +144,16 @@ class _Jobs:
 
 def _sizes(jobs: _Jobs, *sources: Sizes) -> tuple[Ints | None, Fraction]:
     values: Any = None
-    for source in map(series_by_name, sources):
+    for given in sources:
+        source = by_job(given)
+        if source is not given and not jobs.has_all(source) and series_by_name(given) is given:
+            source = given  # a column whose index only numbers its rows
         if isinstance(source, Mapping):
             values = [1] * len(jobs) if values is None else list(values)
             for label, size in source.items():
                 values[jobs.find(label, "sizes")] = size
         elif isinstance(source, Iterable) and not isinstance(source, str | bytes | Set):
-            values = source if isinstance(source, np.ndarray) and source.ndim == 1 else list(source)
+            values = source if type(source) is np.ndarray and source.ndim == 1 else list(source)
             if len(values) != len(jobs):
                 raise InputError(
                     f"there are {counted(len(jobs), 'job')} but {counted(len(values), 'size')}; "
@@ -158,7 +169,7 @@ def _sizes(jobs: _Jobs, *sources: Sizes) -> tuple[Ints | None, Fraction]:
 def _allowed(jobs: _Jobs, fleet: Fleet, *sources: AllowedMachines) -> Allowed | None:
     everywhere = frozenset(range(len(fleet)))
     chosen: dict[int, frozenset[int]] = {}
-    for source in map(series_by_name, sources):
+    for source in map(by_job, sources):
         if source is not None and not isinstance(source, Mapping):
             raise InputError("allowed must be a mapping of job to one machine or several")
         for label, choice in (source or {}).items():

@@ -128,8 +128,10 @@ def solve_alone(problem: Problem, budget: Budget, method: str, milp_solver: str 
 
     outcome, schedule = supervise(work, budget, 2 * GRACE_SECONDS)
     if outcome.status == "infeasible":
-        fits = sum(problem.machines.capacities) >= problem.volume
-        return Solution(None, None, SolverProof(method) if fits else Counting(), method)
+        # With a job that fits nowhere, too little capacity says nothing of an open fleet.
+        rooms = problem.machines.capacities
+        by_word = sum(rooms) >= problem.volume or problem.job_sizes.max() > max(rooms) > 0
+        return Solution(None, None, SolverProof(method) if by_word else Counting(), method)
     proof = SolverProof(method) if outcome.lower_bound else Counting()
     return Solution(schedule, outcome.lower_bound, proof, method)
 

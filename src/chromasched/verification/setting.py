@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from chromasched.model.errors import InputError
-from chromasched.model.fleet import Capacity, Fleet, series_by_name
+from chromasched.model.fleet import Capacity, Fleet
 from chromasched.model.limits import MAX_MACHINES
 from chromasched.model.numbers import amount_text
 from chromasched.model.objective import Objective
@@ -22,6 +22,7 @@ from chromasched.model.rules import (
     Groups,
     JobRules,
     Sizes,
+    by_job,
     machine_choice,
 )
 from chromasched.verification.claim import Claim
@@ -91,7 +92,7 @@ def _position(machine: object) -> int | None:
 
 
 def _allowed_machines(instance: Instance, given: Given) -> Iterator[Any]:
-    for allowed in map(series_by_name, (instance.conflicts._stated.allowed, given.allowed)):
+    for allowed in map(by_job, (instance.conflicts._stated.allowed, given.allowed)):
         for choice in allowed.values() if isinstance(allowed, Mapping) else ():
             yield from (
                 each for each in machine_choice(choice) if isinstance(each, str | int | np.integer)

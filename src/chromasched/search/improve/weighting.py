@@ -24,8 +24,8 @@ class WeightingTuning:
 
     # The first weight of a conflict with a pinned job, which will never make way.
     pinned_weight: int = 10_000
-    # The share of a mean size that is added to any overload.
-    least_overload: float = 0.4
+    # Any overload counts as larger by so many roots of the mean size.
+    least_overload: float = 1.5
     # A change may cost up to this share of the fault that it is made for.
     tolerance: float = 0.3
     # Machines, and jobs to swap with, that one job weighs.
@@ -105,7 +105,7 @@ class Repairer:
             *(schedule, overloads, *_rings(schedule, width)),
             *(conflict_weights, clash, np.full(width, 1 / mean), faults, inverse(faults)),
             *(np.zeros(length, np.int64) for length in (*scratch, sums, sums)),
-            *(counters, TUNING.least_overload * mean, 1 / mean, TUNING.tolerance),
+            *(counters, TUNING.least_overload * mean**0.5, 1 / mean, TUNING.tolerance),
             *(TUNING.window, TUNING.sample, TUNING.tenure, components),
         )
         while counters[FAULTS] and steps > 0:

@@ -10,6 +10,8 @@ from chromasched.search.improve.two_machines import best_flips, find_components,
 STATE, CLOCK, FAULTS, REPACKING_CREDIT = range(4)
 # Work is counted in array entries, of which so many make a step.
 _WORK_A_STEP = 6
+# Repacking gets a third of the work, and so many more turns each time that it ends an overload.
+_REWARD = 8
 
 
 @subroutine
@@ -124,7 +126,8 @@ def descend(
         source = schedule[fault] if fault < jobs else fault - jobs
         before = overload_cost(overloads[source], weights[source], least)
         state, ties, mover, partner, target, work = advance(state), 0, -1, -1, -1, 40
-        best = tolerance * below(state, 1024) / 1024 * (clash[fault] if fault < jobs else before)
+        gravity = clash[fault] if fault < jobs else weights[source] * overloads[source]
+        best = tolerance * gravity * below(state, 1024) / 1024
         job = fault if fault < jobs else first[source]
         for _ in range(1 if fault < jobs else sample):
             if pins[job] < 0:
@@ -229,11 +232,14 @@ def descend(
                     shifts, count, sums, masks, overloads, weights, least, source, target, state
                 )
                 spent += 40 << (count + 1) // 2
-                credit, work = credit - spent, work + spent
+                credit, work, shift = credit - spent, work + spent, 0
                 for component in range(count):
                     if flips >> component & 1:
+                        shift += shifts[component]
                         for at in range(ends[component], ends[component + 1]):
                             movers[moved], moved = movers[at], moved + 1
+                if 0 < overloads[source] <= shift <= -overloads[target]:
+                    credit += _REWARD * spent
         for at in range(moved):
             job = movers[at]
             old = schedule[job]

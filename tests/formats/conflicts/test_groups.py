@@ -148,3 +148,13 @@ def test_groups_given_as_conflicts_name_the_way_in():
         solve([["a", "b", "c"]], [1, 1])
     with pytest.raises(InputError, match="group 's1': 'ALG' is not a list"):
         ConflictGraph.from_groups({"s1": "ALG"})
+
+
+def test_a_name_wrapped_in_its_cell_is_one_job(saved):
+    graph = read(saved('student,exam\ns1,"Organic\nchemistry"\ns1,ALG\n'), format="memberships")
+    assert graph.labels == ["Organic\nchemistry", "ALG"]
+
+
+def test_owners_alone_are_refused(saved):
+    with pytest.raises(InputError, match="no row names a job"):
+        read(saved("student\ns1\ns2\n"), format="memberships")

@@ -64,3 +64,8 @@ def test_empty_cells_among_the_zeros_are_named(saved):
 def test_a_list_of_compatible_pairs_is_refused(saved):
     with pytest.raises(InputError, match="line 1: the header 'Compatible with' says that these"):
         read(saved("item,Compatible with\na,b\nb,c\n"))
+
+
+def test_a_flag_that_is_neither_yes_nor_no_is_named(saved):
+    with pytest.warns(InputWarning, match="'1', 'tbc' in column 'compatible' were read as no"):
+        read(saved("from,to,compatible\na,b,0\na,c,1\nb,c,tbc\n"), marks="0")

@@ -69,3 +69,15 @@ def test_a_plan_of_classes_alone_says_that_it_is_all_there_is(joined):
 def test_a_fault_is_named(joined, plan, message):
     with pytest.raises(InputError, match=message):
         joined(CHART, STOCK, plan)
+
+
+def test_a_plan_may_lose_its_times_or_all_its_rows(joined):
+    assert lots(joined(CHART, STOCK, "job,machine,units\nP,rail,5\n"))["P (rail)"] == (5, "rail")
+    assert lots(joined(CHART, STOCK, HEADER)) == lots(joined(CHART, STOCK))
+
+
+def test_the_rest_is_planned_around_the_lots(joined):
+    stock = "job,class,quantity\nP,acid,6\nQ,base,2\n"
+    shipment = joined(CHART, stock, HEADER + "Q,fast,0,1,1,base\n")
+    assert solve(shipment, {"fast": 3, "slow": 1}).value == 6
+    assert solve(joined(CHART, stock), {"fast": 3, "slow": 1}).value == 2

@@ -18,10 +18,12 @@ from chromasched.formats.tables import headings
 from chromasched.formats.tables.amounts import is_number
 from chromasched.formats.tables.document import Document
 from chromasched.formats.tables.table import Row, Table, usable
-from chromasched.model.errors import TooLargeError
+from chromasched.model.errors import InputError, TooLargeError
 from chromasched.model.graph import ConflictGraph
 
 _MOST_TITLE_ROWS = 20
+# These also stand inside names.
+_WEAK_SEPARATOR = r"[,\n]"
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,9 @@ class GroupRows:
     def _split(self, rows: list[list[str]], columns: list[int]) -> list[list[str]]:
         """Take apart cells such as "ALG; BIO", unless they are likelier to be one name each."""
         distinct = set().union(*rows)
-        pattern = next((p for p in (r"[;|\n]", ",", " ") if re.search(p, "\0".join(distinct))), "")
+        pattern = next(
+            (p for p in ("[;|]", _WEAK_SEPARATOR, " ") if re.search(p, "\0".join(distinct))), ""
+        )
         if not pattern or (self.table.separator == " " == pattern):
             return rows
         parts_of = {
@@ -86,12 +90,12 @@ class GroupRows:
         plural = any(self.heading(column).casefold().endswith("s") for column in columns)
         recurring = any(distinct.issuperset(parts) for parts in lists.values())
         example = quoted(min(lists))
-        if pattern != " " and (pattern != "," or recurring or (alone and plural)):
-            if pattern == "," and not plural:
+        if pattern != " " and (pattern != _WEAK_SEPARATOR or recurring or (alone and plural)):
+            if pattern == _WEAK_SEPARATOR and not plural:
                 warn(self.table.name, f"cells such as {example} were read as several jobs")
             return [[part for cell in row for part in parts_of[cell]] for row in rows]
         shared = max(Counter(part for parts in lists.values() for part in parts).values()) > 1
-        if recurring or (alone and (plural or (shared and pattern == ","))):
+        if recurring or (alone and (plural or (shared and pattern == _WEAK_SEPARATOR))):
             warn(
                 self.table.name,
                 f"{example} was read as one job; if it is several, put semicolons between them",
@@ -110,6 +114,8 @@ class GroupRows:
                 f"{self.table.name}: {error}; the longest row, line {widest.line}, has "
                 f"{widest.filled:,} names"
             ) from None
+        if self.body and not len(graph):
+            raise InputError(f"{self.table.name}: no row names a job")
         warn_of_lookalikes(self.table.name, list(map(str, graph.labels)))
         if len(graph) > 1 and not graph.conflict_count:
             warn(self.table.name, "no two jobs were found together, so there are no conflicts")

@@ -82,7 +82,7 @@ FORMATS = (
 )
 _OTHER_NAMES = {"edgelist": "edges", "edge-list": "edges", "matrix": "chart", "node-link": "json"}
 _OTHER_NAMES |= {"matrix-market": "mtx", "col": "dimacs", "g6": "graph6", "s6": "sparse6"}
-_OTHER_NAMES |= {"stu": "groups", "bppc": "bin-packing", "xls": "xlsx", "ods": "xlsx"}
+_OTHER_NAMES |= {"stu": "groups", "bppc": "bin-packing"}
 
 _COMMENTS = rb"(?is)(?:\s++|(?:[%#]|//)[^\n]*+|/\*.*?\*/)*+"
 # Each with its extensions and its first words, below any comments.

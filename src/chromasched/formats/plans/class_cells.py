@@ -31,8 +31,6 @@ def read_classes(
     records: Records, rows: list[Row], subsidiary: list[int], names: VertexNames
 ) -> list[tuple[str, ...] | None]:
     """Return each row's classes. One that the chart lacks is kept, for the error to name."""
-    if not rows:
-        raise InputError(f"{records.table.name}: no jobs are listed below the header")
 
     @functools.cache
     def classes_in(cell: str) -> tuple[str, ...]:

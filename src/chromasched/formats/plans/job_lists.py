@@ -41,7 +41,11 @@ def read_jobs(
 ) -> Shipment:
     """Read job lists and plans, and join them with the graph of their classes or of their jobs."""
     names = VertexNames(graph)
-    tables = [t for path in paths for t in read_job_list(path, names, encoding, size_column)]
+    tables = [
+        table
+        for at, path in enumerate(paths)
+        for table in read_job_list(path, names, encoding, size_column, is_first=not at)
+    ]
     if size_column is not None and not any(table.has_size_column for table in tables):
         raise InputError(
             f"{tables[0].name}: there is no column {quoted(size_column)} for --size-column; "

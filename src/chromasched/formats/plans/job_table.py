@@ -66,7 +66,12 @@ class JobList:
 
 
 def read_job_list(
-    path: PathLike, names: VertexNames, encoding: str | None, size_column: str | None
+    path: PathLike,
+    names: VertexNames,
+    encoding: str | None,
+    size_column: str | None,
+    *,
+    is_first: bool,
 ) -> list[JobList]:
     """Read a file's job list, or each sheet of a long plan. `names` are those of the conflicts."""
     document = load(path, encoding, prefer_unicode=True)
@@ -75,7 +80,7 @@ def read_job_list(
     found = records_in(document, _JOB_LIST, None)
     parts = [part for part in found if _PLAN_SHEET.fullmatch(part.table.sheet)]
     tables = parts if len(parts) == len(found) else [one_table(found, _JOB_LIST)]
-    return [_job_list(records, names, size_column) for records in tables]
+    return [_job_list(records, names, size_column, is_first) for records in tables]
 
 
 def _toronto_courses(document: Document) -> JobList:
@@ -103,12 +108,15 @@ def _with_size_column(records: Records, column: int) -> Records:
     return replace(records, columns=others | {"size": column})
 
 
-def _job_list(records: Records, names: VertexNames, size_column: str | None) -> JobList:
+def _job_list(
+    records: Records, names: VertexNames, size_column: str | None, is_first: bool
+) -> JobList:
     sizes_at = None if size_column is None else records.column_headed(size_column)
     records = records if sizes_at is None else _with_size_column(records, sizes_at)
     table, rows = records.table, records.entries("job", ("quantity", "size"))
     keys = list(map(headings.key, records.header.cells))
-    timed = "allowed" in records.columns and set(_PLAN_TIMES) <= set(keys)
+    places_jobs = "allowed" in records.columns and keys[records.columns["allowed"]] == "machine"
+    timed = places_jobs and set(_PLAN_TIMES) <= set(keys)
     counted = "quantity" in records.columns and keys[records.columns["quantity"]] == "units"
     places, jobs = [table.place(row.line) for row in rows], records.column(rows, "job")
     if "" in jobs:
@@ -116,11 +124,13 @@ def _job_list(records: Records, names: VertexNames, size_column: str | None) -> 
     found = JobList(table.name, "", jobs, places, is_bare=records.header.filled == 1)
     found.has_size_column = sizes_at is not None
     found.headings = listed(map(quoted, records.header.cells), 10)
-    found.is_plan = timed or (counted and "allowed" in records.columns and _repeats(jobs))
+    found.is_plan = timed or (places_jobs and counted and (_repeats(jobs) or not is_first))
     numbers = [*records.column(rows, "quantity"), *records.column(rows, "size")]
     decimal_mark = decimal_mark_of(numbers, table.separator)
     further_classes = class_cells.subsidiary_columns(records)
     if "class" in records.columns:
+        if not rows and not found.is_plan:
+            raise InputError(f"{table.name}: no jobs are listed below the header")
         found.classes = class_cells.read_classes(records, rows, further_classes, names)
     else:
         _refuse_classes_under_other_header(records, rows, names)
@@ -206,4 +216,5 @@ def _source(records: Records, further_classes: list[int], is_plan: bool) -> str:
     meanings = _MEANINGS | ({"allowed": "pins"} if is_plan else {}) | {"job": "jobs"}
     uses = [f"{records.heading(field)} as {meanings[field]}" for field in records.columns]
     uses += [f"{quoted(records.header.cells[at])} as further classes" for at in further_classes]
+    uses += ["its times are not kept"] * is_plan
     return records.table.source("a plan" if is_plan else "a job list", *uses)

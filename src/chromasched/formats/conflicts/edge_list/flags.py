@@ -29,12 +29,28 @@ def marked_lines(
     for column in columns:
         matching = {c for c in {row.cell(column) for row in body} if kind_of(c or BLANK) in wanted}
         if matching:
+            _warn_of_unclear_marks(table, layout, body, column, wanted)
             return column, [row.line for row in body if usable(row.cell(column)) in matching]
     found = listed(map(quoted, sorted({row.cell(columns[0]) or BLANK for row in body})), 8)
     raise InputError(
         f"{table.name}: this is an edge list, and no row is marked {listed(map(quoted, marks))}; "
         f"column {layout.column_name(columns[0])} holds {found}"
     )
+
+
+def _warn_of_unclear_marks(
+    table: Table, layout: EdgeLayout, body: list[Row], column: int, wanted: set[str]
+) -> None:
+    """Beside the conflicts' mark there is usually one other. A second may mean "unknown"."""
+    cells = {row.cell(column) for row in body if all(map(row.cell, layout.columns))}
+    others = sorted({kind_of(cell or BLANK) for cell in cells} - wanted)
+    if len(others) > 1 and _rank(layout, column) == 0:
+        warn(
+            table.name,
+            f"the rows with {listed(map(quoted, others), 8)} in column "
+            f"{layout.column_name(column)} were read as no conflicts; "
+            "if some are conflicts, add their value to --marks",
+        )
 
 
 def _rank(layout: EdgeLayout, column: int) -> int:

@@ -20,16 +20,13 @@ def as_graph(conflicts: Any, *, keep_self_conflicts: bool = False) -> ConflictGr
     """Accept a `ConflictGraph`, a networkx graph, pairs of labels or a scipy sparse matrix."""
     if isinstance(conflicts, ConflictGraph):
         return conflicts
-    # A caller who holds one of their objects has imported them; nobody else should pay for it.
-    networkx, sparse = sys.modules.get("networkx"), sys.modules.get("scipy.sparse")
-    pandas = sys.modules.get("pandas")
-    if networkx is not None and isinstance(conflicts, networkx.Graph):
+    if isinstance(conflicts, _loaded("networkx", "Graph")):
         graph = _from_pairs(conflicts.edges(), conflicts.nodes)
-    elif sparse is not None and sparse.issparse(conflicts):
+    elif isinstance(conflicts, (_loaded("scipy.sparse", "sparray"), _loaded("scipy.sparse", "spmatrix"))):
         graph = _from_sparse(conflicts)
     elif isinstance(conflicts, np.ndarray):
         graph = _from_array(np.asarray(conflicts))
-    elif pandas is not None and isinstance(conflicts, pandas.DataFrame):
+    elif isinstance(conflicts, _loaded("pandas", "DataFrame")):
         graph = _from_frame(conflicts)
     elif isinstance(conflicts, str | bytes | os.PathLike):
         raise InputError(f"conflicts is the text {conflicts!r}; read a file with chromasched.read")
@@ -47,6 +44,14 @@ def as_graph(conflicts: Any, *, keep_self_conflicts: bool = False) -> ConflictGr
     if not keep_self_conflicts:
         warn_of_self_conflicts(graph)
     return graph
+
+
+def _loaded(module: str, name: str) -> Any:
+    """Return a class if it has been imported, as it has by a caller who holds such an object.
+
+    Nobody else should pay for the import, which another thread may also have half done.
+    """
+    return getattr(sys.modules.get(module), name, ())
 
 
 def _from_pairs(pairs: Iterable[Any], jobs: Iterable[Hashable]) -> ConflictGraph:

@@ -17,7 +17,7 @@ EXAMPLE = [str(ROOT / "instances" / "acids-and-cyanides.csv"), "--speeds", "rail
 
 
 def install(requirement: str) -> None:
-    """Install the checkout, unless that was done since pyproject.toml last changed."""
+    """Install and compile the checkout, unless that was done since pyproject.toml last changed."""
     stamp = ENVIRONMENT / f"installed{requirement[1:]}"
     project = (ROOT / "pyproject.toml").read_bytes()
     if stamp.exists() and stamp.read_bytes() == project:
@@ -26,6 +26,7 @@ def install(requirement: str) -> None:
     venv.create(ENVIRONMENT, with_pip=True)
     pip = [str(PYTHON), "-m", "pip", "--disable-pip-version-check"]
     subprocess.run([*pip, "install", "--quiet", "--editable", requirement], cwd=ROOT, check=True)
+    subprocess.run([PYTHON, "-m", "chromasched", "compile"], stdout=sys.stderr, check=True)
     stamp.write_bytes(project)
 
 

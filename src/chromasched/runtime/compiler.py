@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import gc
 import logging
 import signal
 import threading
@@ -114,13 +115,31 @@ def instructions(emit: Callable[..., Any]) -> Any:
 
 def compiled(function: FunctionType, signature: str) -> Any:
     """Return numba's result of compiling. Call this inside `compiling`."""
-    dispatcher, types = start_numba().njit(function, **dict(_OPTIONS)), numba_types(signature)
+    with _garbage_collected_after():
+        try:
+            return _compiled(function, numba_types(signature))
+        except Exception:
+            _end_if_unwanted()  # numba may have wrapped that in an error of its own
+            raise
+
+
+def _compiled(function: FunctionType, types: tuple[Any, ...]) -> Any:
+    dispatcher = start_numba().njit(function, **dict(_OPTIONS))
+    dispatcher.compile(types)
+    return dispatcher.overloads[types]._replace(type_annotation=None, metadata=None)
+
+
+@contextlib.contextmanager
+def _garbage_collected_after() -> Iterator[None]:
+    """numba leaves so much garbage that collecting it later would cost the search its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
     try:
-        dispatcher.compile(types)
-    except Exception:
-        _end_if_unwanted()  # numba may have wrapped that in an error of its own
-        raise
-    return dispatcher.overloads[types]
+        yield
+    finally:
+        if was_enabled:
+            gc.collect(0)
+            gc.enable()
 
 
 @contextlib.contextmanager

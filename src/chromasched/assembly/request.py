@@ -15,7 +15,7 @@ from chromasched.model.machines import Machines
 from chromasched.model.objective import Objective
 from chromasched.model.problem import Problem
 from chromasched.model.rules import AllowedMachines, Groups, JobRules, Sizes
-from chromasched.model.shipment import Shipment
+from chromasched.model.shipment import Shipment, has_units
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +66,7 @@ class Request:
             fleet, rules = enough_machines(conflicts, fleet, rules, named)
 
         lots = None
-        if isinstance(conflicts, Shipment) and _has_stock(conflicts):
+        if isinstance(conflicts, Shipment) and has_units(conflicts):
             lots = Lots(conflicts, rules)
         machines, order = Machines.of(
             fleet, goal, bool(batch), rules.volume(conflicts), rules.size_unit
@@ -78,8 +78,3 @@ class Request:
         else:
             problem = lots.problem(machines, ranked)
         return cls(conflicts, fleet, rules, bool(batch), problem, order, lots, named)
-
-
-def _has_stock(shipment: Shipment) -> bool:
-    """A job list without classes or quantities is only a graph."""
-    return shipment.classified or bool((shipment.quantities != 1).any())

@@ -11,8 +11,9 @@ from chromasched.cli.sources import Source
 from chromasched.formats.atomic import check_writable
 from chromasched.model.errors import InputError
 from chromasched.model.result import Result
+from chromasched.model.shipment import has_units
 from chromasched.report.suffixes import check_plot_path, check_report_path
-from chromasched.report.verdict import has_units, plan_noun
+from chromasched.report.verdict import plan_noun
 
 
 def check_output(path: str, inputs: Iterable[str | None]) -> None:

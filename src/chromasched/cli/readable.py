@@ -11,7 +11,7 @@ from chromasched.cli.terminal import table_lines
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.numbers import amount_text, decimal_text
 from chromasched.model.result import Result, Status
-from chromasched.model.shipment import Shipment
+from chromasched.model.shipment import Shipment, has_units
 from chromasched.report.advice import advice
 from chromasched.report.listing import job_list
 from chromasched.report.machines import machine_views
@@ -22,7 +22,7 @@ from chromasched.report.text import (
     speed_text,
     width_of,
 )
-from chromasched.report.verdict import OBJECTIVE_NAMES, graph_of, has_units, is_timed, sizes_text
+from chromasched.report.verdict import OBJECTIVE_NAMES, graph_of, is_timed, sizes_text
 
 _LISTED_IN_FULL = 100
 _PIPED_COLUMNS = 100

@@ -57,7 +57,10 @@ def verify(
         file, result = None, file
     if result is None:
         missing = "RESULT" if file or jobs else "FILE"
-        raise InputError(f"missing argument '{missing}' (see 'chromasched verify --help')")
+        raise InputError(
+            f"missing argument '{missing}': give the conflicts and then the result; "
+            "for jobs without conflicts, give the result and --jobs"
+        )
     if file == result == "-":
         raise InputError("only one of FILE and RESULT can come from standard input")
     machines = fleet.arguments(reading.encoding)

@@ -15,7 +15,7 @@ from chromasched.model.graph import ConflictGraph
 from chromasched.model.numbers import amount_text, counted
 from chromasched.model.objective import Objective
 from chromasched.model.rules import JobRules
-from chromasched.model.shipment import Shipment
+from chromasched.model.shipment import Shipment, has_units
 from chromasched.model.tree import Leaf, Parts, Tree
 
 _NAMES_SHOWN = 12
@@ -265,7 +265,7 @@ class Reasons:
 
     @property
     def _cargo(self) -> str:
-        cargo = counted(self._units, "unit" if isinstance(self.conflicts, Shipment) else "job")
+        cargo = counted(self._units, "unit" if has_units(self.conflicts) else "job")
         if not self.rules.sized:
             return cargo
         return f"{cargo} of total size {amount_text(self._volume(np.arange(len(self.conflicts))))}"

@@ -94,6 +94,13 @@ class Shipment:
         return totals
 
 
+def has_units(conflicts: ConflictGraph | Shipment) -> bool:
+    """Whether the jobs are a stock of products. A list without classes or quantities is a graph."""
+    if not isinstance(conflicts, Shipment):
+        return False
+    return conflicts.classified or bool((conflicts.quantities != 1).any())
+
+
 def _checked_items(rows: list[Sequence[Any]], places: Sequence[str]) -> list[StockItem]:
     items = []
     place_of: dict[Hashable, str] = {}

@@ -15,11 +15,11 @@ import numpy as np
 from chromasched.model.arrays import Ints
 from chromasched.model.numbers import amount_text, decimal_text
 from chromasched.model.result import Result
-from chromasched.model.shipment import Shipment
+from chromasched.model.shipment import Shipment, has_units
 from chromasched.report.machines import MachineView
 from chromasched.report.rules import has_placement_rules, rule_texts
 from chromasched.report.text import shortened
-from chromasched.report.verdict import has_units, is_timed
+from chromasched.report.verdict import is_timed
 
 _MAX_WHOLE = 1500
 _ROWS_OF_A_PART = 100

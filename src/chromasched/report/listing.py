@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from chromasched.model.numbers import amount_text
 from chromasched.model.result import Result
+from chromasched.model.shipment import has_units
 from chromasched.report.machines import MachineView
 from chromasched.report.rules import are_pinned, group_numbers
 from chromasched.report.text import printable, width_of
-from chromasched.report.verdict import has_units
 
 
 def job_list(

@@ -7,6 +7,7 @@ import os
 from chromasched.formats.atomic import atomic_path
 from chromasched.model.objective import Objective
 from chromasched.model.result import Result
+from chromasched.model.shipment import has_units
 from chromasched.report import verdict
 from chromasched.report.class_chart import class_chart_of
 from chromasched.report.job_table import job_table_of
@@ -34,7 +35,7 @@ def write_report(result: Result, path: str | os.PathLike[str], *, title: str | N
 
 def report_html(result: Result, title: str | None = None) -> str:
     machines, graph = machine_views(result), verdict.graph_of(result.conflicts)
-    is_shipment = verdict.has_units(result.conflicts)
+    is_shipment = has_units(result.conflicts)
     chart = class_chart_of(result, machines)
     network = network_of(result) if chart is None and verdict.has_conflicts(result) else None
     return render(

@@ -103,7 +103,7 @@ def plot_conflicts(result: Result, *, ax: Axes | None = None) -> Axes:
 
 
 def write_plot(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write the verdict and the three plots as PNG, SVG or PDF, by extension and atomically."""
+    """Write the verdict and the plots as PNG, SVG or PDF, by extension and atomically."""
     check_plot_path(path)
     with warnings.catch_warnings(record=True) as caught, atomic_path(path) as draft:
         warnings.simplefilter("always")
@@ -123,7 +123,11 @@ def _overview(result: Result) -> Figure:
     if result.value:
         machines = len(result.fleet)
         loads_inches = 1.4 + 0.24 * machines if machines <= MAX_ROWS else 3.0
-        panels = [(plot_gantt, _inches_down(machines)), (plot_loads, loads_inches), *panels]
+        if (
+            verdict.is_timed(result) or machines > MAX_ROWS
+        ):  # or else the first plot shows the loads
+            panels.insert(0, (plot_loads, loads_inches))
+        panels.insert(0, (plot_gantt, _inches_down(machines)))
     sentences = [verdict.verdict(result), verdict.justification(result)]
     if verdict.has_classes(result):
         sentences.append(verdict.COMPLIANCE_NOTICE)

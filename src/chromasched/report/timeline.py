@@ -13,11 +13,12 @@ from chromasched.model.arrays import Flags, Ints
 from chromasched.model.numbers import amount_text, counted, decimal_text
 from chromasched.model.objective import Objective
 from chromasched.model.result import Result
+from chromasched.model.shipment import has_units
 from chromasched.model.timetable import JobSequence
 from chromasched.report.machines import MachineView, last_to_finish
 from chromasched.report.rules import are_pinned, group_numbers
 from chromasched.report.text import shortened, width_of
-from chromasched.report.verdict import has_units, is_timed
+from chromasched.report.verdict import is_timed
 
 MAX_ROWS = 40
 # A job shorter than this share of the horizon is merged with its short neighbours.

@@ -9,7 +9,7 @@ from chromasched.model.graph import ConflictGraph
 from chromasched.model.numbers import counted, decimal_text
 from chromasched.model.objective import Objective
 from chromasched.model.result import Result, Status
-from chromasched.model.shipment import Shipment
+from chromasched.model.shipment import Shipment, has_units
 from chromasched.report.text import exactly, is_rounded, percent_text, printable
 
 OBJECTIVE_NAMES = {
@@ -109,13 +109,6 @@ def is_timed(result: Result) -> bool:
     if result.objective is not Objective.FEWEST_MACHINES:
         return True
     return result.batch or any(speed != 1 for speed in result.fleet.speeds)
-
-
-def has_units(conflicts: ConflictGraph | Shipment) -> bool:
-    """Whether the jobs are a stock of products. A list of single jobs is not."""
-    if not isinstance(conflicts, Shipment):
-        return False
-    return conflicts.classified or bool((conflicts.quantities != 1).any())
 
 
 def has_conflicts(result: Result) -> bool:

@@ -1,7 +1,9 @@
 """Search for a set without conflicts that weighs more than the limit for its load.
 
 The items are taken by falling weight. A set holds at most one item of a clique, so a greedy cover
-of the candidates by cliques bounds what any number of further items can add.
+of the candidates by cliques bounds what any number of further items can add. An item that is
+passed over must conflict with two of those taken after it: otherwise it could replace one, and that
+set, which is no lighter, has been looked at.
 """
 
 from __future__ import annotations
@@ -9,6 +11,7 @@ from __future__ import annotations
 import numpy as np
 
 from chromasched.model.arrays import Flags, Ints
+from chromasched.runtime.bits import lowest_bit, single_bit
 from chromasched.runtime.kernels import stepped_kernel, subroutine
 from chromasched.verification.tree.bitsets import (
     FOUND,
@@ -29,7 +32,8 @@ def load_search(conflicts: Flags, items: Ints, weights: Ints, sizes: Ints, limit
     """Look for a set of `items` with a load k >= 1 that weighs more than `limits[k]`."""
     if not len(items):
         return lambda steps: False
-    items = items[np.argsort(-weights[items], kind="stable")]
+    degrees = np.count_nonzero(conflicts, axis=1)
+    items = items[np.lexsort((degrees[items], -weights[items]))]
     sizes, depth = (
         np.minimum(sizes[items], len(limits)).astype(np.int64),
         min(len(items), len(limits)),
@@ -41,6 +45,7 @@ def load_search(conflicts: Flags, items: Ints, weights: Ints, sizes: Ints, limit
         limits,
         candidate_stack(len(items), depth),
         np.zeros((depth + 1, 2), np.int64),
+        np.zeros((2 * depth + 2, (len(items) + 63) // 64), np.int64),
         np.vstack((candidate_stack(len(items), 0), packed((sizes > 1)[None]))),
         np.empty(len(items), np.int64),
         np.empty(len(limits), np.int64),
@@ -58,17 +63,23 @@ def _search(
     limits: Ints,
     candidates: Ints,
     held: Ints,
+    passed: Ints,
     pool: Ints,
     members: Ints,
     gains: Ints,
 ) -> int:
-    """`held` has the weight and load at each depth. `pool[1]` is the items of a size above 1."""
+    """`held` has the weight and load at each depth. `pool[1]` is the items of a size above 1.
+
+    Rows `2 * depth` and the next of `passed` are the items that lack one conflict, and two.
+    """
     while depth >= 0 and steps > 0:
         weight, load, large = held[depth, 0], held[depth, 1], 0
         for word in range(pool.shape[1]):
             pool[0, word] = candidates[depth, word]
             large |= pool[0, word] & pool[1, word]
-        if large:
+        if _stays_replaceable(conflicts, passed, depth, pool):
+            work = -1
+        elif large:
             work = _cover(conflicts, weights, sizes, limits, weight, load, pool, members, gains)
         else:
             work = _cover_unit_items(conflicts, weights, limits, weight, load, pool, members)
@@ -84,9 +95,48 @@ def _search(
                 return FOUND
             for word in range(pool.shape[1]):
                 candidates[depth + 1, word] = candidates[depth, word] & ~conflicts[item, word]
+                one, two, around = passed[2 * depth, word], passed[2 * depth + 1, word], conflicts[item, word]
+                passed[2 * depth + 2, word] = (one & ~around) | (two & around)
+                passed[2 * depth + 3, word] = two & ~around
+            if not large:
+                passed[2 * depth + 1, item >> 6] |= single_bit(item)
             depth += 1
             held[depth, 0], held[depth, 1] = weight, load
     return depth
+
+
+@subroutine
+def _stays_replaceable(conflicts: Ints, passed: Ints, depth: int, pool: Ints) -> bool:
+    """Whether the pool lacks the conflicts that some item which was passed over still needs."""
+    words = pool.shape[1]
+    for word in range(words):
+        rest = passed[2 * depth, word] | passed[2 * depth + 1, word]
+        while rest:
+            item = 64 * word + lowest_bit(rest)
+            rest ^= single_bit(item)
+            twice = passed[2 * depth + 1, word] & single_bit(item) != 0
+            if not _can_block(conflicts, item, twice, pool):
+                return True
+    return False
+
+
+@subroutine
+def _can_block(conflicts: Ints, item: int, twice: bool, pool: Ints) -> bool:
+    """Whether the pool has a neighbour of `item`, or two that can be taken together."""
+    words = pool.shape[1]
+    for word in range(words):
+        rest = pool[0, word] & conflicts[item, word]
+        while rest:
+            if not twice:
+                return True
+            first = 64 * word + lowest_bit(rest)
+            rest ^= single_bit(first)
+            seconds = rest & ~conflicts[first, word]
+            for later in range(word + 1, words):
+                seconds |= pool[0, later] & conflicts[item, later] & ~conflicts[first, later]
+            if seconds:
+                return True
+    return False
 
 
 @subroutine

@@ -108,7 +108,20 @@ def test_a_diagram_is_not_reused_for_another_graph(monkeypatch):
     ring = nx.to_numpy_array(nx.cycle_graph(101), dtype=bool)
     path = nx.to_numpy_array(nx.path_graph(101), dtype=bool)
     shared, items, weights = searches.Searches(Deadline(600)), np.arange(101), np.ones(101, int)
-    assert not shared.outweighs(ring, items, weights, 50)
-    assert shared.outweighs(path, items, weights, 50)
-    assert not shared.outweighs(path, items[1:], weights, 50)
-    assert shared.outweighs(path, items, weights, 50)
+    assert not shared.overfills(ring, items, weights, weights, 101, 50)
+    assert shared.overfills(path, items, weights, weights, 101, 50)
+    assert not shared.overfills(path, items[1:], weights, weights, 101, 50)
+    assert shared.overfills(path, items, weights, weights, 101, 50)
+
+
+@pytest.mark.parametrize("head_start", [0, 10**9])
+@pytest.mark.parametrize("shape", SHAPES[2:6], ids=str)
+def test_a_set_that_does_not_fit_breaks_no_limit(shape, head_start, monkeypatch):
+    monkeypatch.setattr(searches, "TUNING", Tuning(head_start=head_start, least_states=20))
+    case, shared = Case(shape, 1, 3), searches.Searches(Deadline(600))
+    arguments = case.conflicts, case.items, case.weights, case.sizes
+    for room in (3, 5, 40):
+        most = max(weight for load, weight in case.best.items() if load <= room)
+        for limit in (most, most - 1):
+            assert shared.overfills(*arguments, room, limit) == (limit < most)
+            assert shared.breaks_table(*arguments, np.full(room + 1, limit)) == (limit < most)

@@ -95,7 +95,11 @@ def _search(
                 return FOUND
             for word in range(pool.shape[1]):
                 candidates[depth + 1, word] = candidates[depth, word] & ~conflicts[item, word]
-                one, two, around = passed[2 * depth, word], passed[2 * depth + 1, word], conflicts[item, word]
+                one, two, around = (
+                    passed[2 * depth, word],
+                    passed[2 * depth + 1, word],
+                    conflicts[item, word],
+                )
                 passed[2 * depth + 2, word] = (one & ~around) | (two & around)
                 passed[2 * depth + 3, word] = two & ~around
             if not large:

@@ -61,11 +61,6 @@ def _broken(
     """Whether some set breaks one of the (room, limit), which both fall."""
     conflicts, sizes, whole = region.conflicts, region.sizes, int(weights[items].sum())
     limits = [(room, limit) for room, limit in limits if limit < whole]
-    # The largest room may not bind, and the search that ignores it is the strongest.
-    if limits and not searches.outweighs(conflicts, items, weights, limits[0][1]):
-        limits = limits[1:]
-    elif limits and limits[0][0] >= sizes[items].sum():
-        return True
     if not limits:
         return False
     top = limits[0][0]
@@ -75,6 +70,5 @@ def _broken(
             table[: room + 1] = limit
         return searches.breaks_table(conflicts, items, weights, sizes, table)
     return any(
-        searches.packing_outweighs(conflicts, items, weights, sizes, room, limit)
-        for room, limit in limits
+        searches.overfills(conflicts, items, weights, sizes, room, limit) for room, limit in limits
     )

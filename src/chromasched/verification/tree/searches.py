@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import cache, partial
 
 import numpy as np
 
@@ -28,35 +29,42 @@ class Searches:
         self._diagram: Diagram | None = None
         self._states_worth_trying = TUNING.least_states
 
-    def outweighs(self, conflicts: Flags, items: Ints, weights: Ints, limit: int) -> bool:
-        """Whether some set of `items` weighs more than `limit`."""
-        search = weight_search(conflicts, items[weights[items] > 0], weights, limit)
-        return self._race(search, conflicts, items, lambda found: found.heaviest(weights) > limit)
-
     def breaks_table(
         self, conflicts: Flags, items: Ints, weights: Ints, sizes: Ints, limits: Ints
     ) -> bool:
         """Whether some set of `items` with load k weighs more than `limits[k]`."""
-
-        def by_diagram(diagram: Diagram) -> bool | None:
-            most = diagram.heaviest_by_load(weights, sizes, len(limits) - 1)
-            return None if most is None else bool((most > limits[: len(most)]).any())
-
         if limits[0] < 0:
             return True
         # If the limits never fall, a set still breaks one without its weightless items.
         useful = items[weights[items] > 0] if (limits[1:] >= limits[:-1]).all() else items
-        search = load_search(conflicts, useful, weights, sizes, limits)
-        return self._race(search, conflicts, items, by_diagram)
+        exact = partial(load_search, conflicts, useful, weights, sizes, limits)
+        level = limits.min() == limits.max()
 
-    def packing_outweighs(
+        def by_diagram(diagram: Diagram) -> bool | None:
+            if level and diagram.heaviest(weights) <= limits[0]:
+                return False
+            most = diagram.heaviest_by_load(weights, sizes, len(limits) - 1)
+            return None if most is None else bool((most > limits[: len(most)]).any())
+
+        if not level:
+            return self._race(exact(), conflicts, items, by_diagram)
+        relaxed = weight_search(conflicts, useful, weights, int(limits[0]))
+        return self._race(_side_by_side(relaxed, exact), conflicts, items, by_diagram)
+
+    def overfills(
         self, conflicts: Flags, items: Ints, weights: Ints, sizes: Ints, room: int, limit: int
     ) -> bool:
-        """Whether some set of `items` fits `room` and weighs more than `limit`."""
-        items = items[(weights[items] > 0) & (sizes[items] <= room)]
-        if weights[items].sum() <= limit:
-            return False
-        search = packing_search(conflicts, items, weights, sizes, room, limit)
+        """Whether some set of `items` fits `room` and weighs more than `limit` >= 0."""
+        items = items[sizes[items] <= room]
+        useful = items[weights[items] > 0]
+        search = weight_search(conflicts, useful, weights, limit)
+        if sizes[useful].sum() <= room:
+            return self._race(
+                search, conflicts, items, lambda found: found.heaviest(weights) > limit
+            )
+        search = _side_by_side(
+            search, partial(packing_search, conflicts, useful, weights, sizes, room, limit)
+        )
         return next(found for found in map(search, self._stages()) if found is not None)
 
     def _stages(self) -> Iterator[int]:
@@ -110,3 +118,20 @@ class Searches:
                     states + 1 if capped else min(4 * states, TUNING.most_states)
                 )
         return self._diagram
+
+
+def _side_by_side(relaxed: Search, start_exact: Callable[[], Search]) -> Search:
+    """A search that ignores the room is often the quicker, but a set that it finds may not fit."""
+    exact, hopeful, spent = cache(start_exact), True, 0
+
+    def search(steps: int) -> bool | None:
+        nonlocal hopeful, spent
+        spent += steps
+        if hopeful:
+            found = relaxed(steps)
+            if found is False or (found is None and spent < TUNING.head_start):
+                return found
+            hopeful = found is None
+        return exact()(steps)
+
+    return search

@@ -16,6 +16,8 @@ class Tuning:
     # clock, and hears Ctrl-C, after at most the larger number.
     first_steps: int = 100
     most_steps: int = 2_000_000
+    # The steps that a search which ignores the room takes alone.
+    head_start: int = 20_000
     # A diagram is first tried, and is given up, at these numbers of states.
     least_states: int = 100_000
     most_states: int = 8_000_000

@@ -22,7 +22,9 @@ def as_graph(conflicts: Any, *, keep_self_conflicts: bool = False) -> ConflictGr
         return conflicts
     if isinstance(conflicts, _loaded("networkx", "Graph")):
         graph = _from_pairs(conflicts.edges(), conflicts.nodes)
-    elif isinstance(conflicts, (_loaded("scipy.sparse", "sparray"), _loaded("scipy.sparse", "spmatrix"))):
+    elif isinstance(
+        conflicts, (_loaded("scipy.sparse", "sparray"), _loaded("scipy.sparse", "spmatrix"))
+    ):
         graph = _from_sparse(conflicts)
     elif isinstance(conflicts, np.ndarray):
         graph = _from_array(np.asarray(conflicts))

@@ -24,6 +24,7 @@ def test_a_tall_chart_is_one_set_of_classes(saved, form, gap):
         (",a,b\na,,X\nb,X,\n\nc,,X\nd,x,\n", "a~b/b~c/a~d"),
         ("class,a,b,c\nAcids,,1,\nBases,1,,\nSalts,,,\n\nChecked by,Ann\n", "a~b/c"),
         (",H,I,J,K\nAcids,,X\nBases,X\nSalts\nOils\n", "H~I/J/K"),
+        (",01,02\n1. Acid,,X\n2. Base,X,\n3. Oil,X,\n", "01~02/01~3. Oil"),
         (",A,B,C\nC. Salt,X,,\nA. Acid,,,X\nB. Base,,,\n", "A~C/B"),
         (",1. Acid,2. Base,3. Salt\n3,X,,\n1,,,X\n2,,,\n", "1. Acid~3. Salt/2. Base"),
         (",1,2,3\n3 Fuel,,X,\n8 Acid,X,,\n9 Other,,,\n", "1~2/3"),

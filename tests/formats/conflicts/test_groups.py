@@ -95,6 +95,12 @@ def test_other_tables_are_no_edge_lists_by_default(saved, text, name):
     ("text", "name", "warning"),
     [
         ("person,event\nAl,gala\nAl,fair\n", "a.csv", "--format memberships"),
+        ("Name,Exam\nAl,ALG\nAl,BIO\n", "a.csv", "--format memberships"),
+        (
+            "".join(f"{n % 7 + 1} {(n + 3) % 7 + 1} {(n + 1) % 7 + 1}\n" for n in range(30)),
+            "a.txt",
+            "groups",
+        ),
         ("Y1,ALG,BIO,CHE\nY2,ALG,DRA\n", "a.csv", "--format groups.*--format memberships"),
         ("Ann,Bob,Cy\nBob,Dee,Eve\n", "a.csv", "--format groups"),
         ("1 4 7\n2 4 8\n3 5 7\n1 6 8\n", "a.txt", "--format groups"),
@@ -126,9 +132,7 @@ def test_owners_are_not_read_as_members_of_groups(saved):
 
 
 def test_a_huge_group_is_refused_before_its_pairs_are_made(saved):
-    with pytest.raises(
-        TooLargeError, match=r"4,999,950,001 conflicts .* line 2, has 100,000 names"
-    ):
+    with pytest.raises(TooLargeError, match=r"4,999,950,001 conflicts .* has 100,000 jobs"):
         read(saved("1 2\n" + " ".join(map(str, range(100_000))), "a.stu"))
 
 
@@ -158,3 +162,15 @@ def test_a_name_wrapped_in_its_cell_is_one_job(saved):
 def test_owners_alone_are_refused(saved):
     with pytest.raises(InputError, match="no row names a job"):
         read(saved("student\ns1\ns2\n"), format="memberships")
+
+
+def test_jobs_that_are_named_like_marks(saved):
+    graph = read(saved("a b c\nx y\n"), format="groups")
+    assert shape(graph) == expected("a~b/a~c/b~c/x~y")
+
+
+def test_an_object_of_lists_is_read_only_as_told(saved):
+    path = saved('{"a": ["b", "c"]}', "a.json")
+    with pytest.raises(InputError, match=r"--format adjacency-list .* --format memberships"):
+        read(path)
+    assert shape(read(path, format="adjacency-list")) == expected("a~b/a~c")

@@ -11,6 +11,7 @@ from tests.formats.shapes import expected, shape
     [
         ("from,to,compatible\na,b,0\na,c,1\n", "0"),
         ("id,item 1,item 2,Can share?\n0,a,c,yes\n1,a,b,No\n", "No"),
+        ("this,that,can_mix\na,b,false\na,c,true\n", "false"),
         ("from,to,allowed\na,b,\na,c,x\n", "blank"),
         (",a,b,c\na,1,0,1\nb,0,1,1\nc,1,1,1\n", "0"),
         (",a,b,c\na,1,,1\nb,,1,1\nc,1,1,1\n", "0"),
@@ -37,6 +38,7 @@ def test_a_flag_that_denies_a_conflict_is_refused(saved):
         "a,b,1\na,c,0\n",
         "from,to,shared students\na,b,12\na,c,0\n",
         "from,to,status\na,b,never\na,c,ok\n",
+        "from,to,score\na,b,1\na,c,5\nb,c,3\n",
         "from,to,rule\na,b,X\na,c,\n",
         "".join(f"a,b{n},1\n" for n in range(1200)) + "a,c,0\n",
         "".join(f"a b{n} 1 2024\n" for n in range(1200)) + "a c 0 2024",

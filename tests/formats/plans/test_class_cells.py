@@ -76,3 +76,8 @@ def test_a_job_conflicts_as_each_of_its_classes_does(marked, stock):
     }
     exclusive = [any((each, each) in marked for each in classes) for classes in stock]
     assert shipment.exclusive[shipment.class_of].tolist() == exclusive
+
+
+def test_classes_under_an_unknown_header_are_pointed_out(joined):
+    with pytest.warns(InputWarning, match=r"'Nebengefahr' was ignored; .* head it 'subsidiary'"):
+        joined(CHART, "job,class,Nebengefahr\nP,8,5.1\nQ,3,\n")

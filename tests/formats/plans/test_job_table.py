@@ -66,6 +66,7 @@ def test_a_fault_is_named(joined, lists, options, message):
         ("job,duration\na,2\n", "added with size 1: 'b'"),
         ("job,duration_h\na,2\nb,2\n", "'duration_h' was ignored; to use it, head it 'duration'"),
         ("job,owner,due\na,x,y\nb,x,y\n", "columns 'owner', 'due' were ignored"),
+        ("job,category\na,slow\nb,unit\n", "column 'category' was ignored"),
         ("job,together\na,\nb,\nc,a\n", "'a' was read as the label of a group"),
         ("job,allowed\na,x\na,y\n", "line 3: job 'a' is listed again, and may use either"),
     ],

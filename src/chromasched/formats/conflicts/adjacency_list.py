@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from chromasched.formats.conflicts.json_values import json_table
 from chromasched.formats.conflicts.sheet_choice import conflict_table
 from chromasched.formats.names import warn_of_lookalikes
 from chromasched.formats.options import ReadOptions
@@ -17,11 +18,11 @@ from chromasched.model.graph import ConflictGraph, build_graph
 
 
 def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
-    table = conflict_table(document, options)
+    table = json_table(document) or conflict_table(document, options)
     index_of: dict[str, int] = {}
     ends = array("i")
     rows, header = table.rows(), options.header
-    if header is None:
+    if header is None and table.head:
         words = [cell.rstrip("0123456789") for cell in table.head[0].cells]
         header = headings.certain_pair(words) is not None
     if header:

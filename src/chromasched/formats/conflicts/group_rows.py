@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from chromasched.formats.conflicts.edge_list.layout import resembles_names
 from chromasched.formats.conflicts.json_values import json_table
-from chromasched.formats.conflicts.marks import NO, YES, kind_of
+from chromasched.formats.conflicts.marks import NO, YES, ZERO, kind_of
 from chromasched.formats.conflicts.sheet_choice import conflict_table
 from chromasched.formats.messages import listed, quoted, warn
 from chromasched.formats.names import warn_of_lookalikes
@@ -103,16 +103,15 @@ class GroupRows:
         return rows
 
     def graph(
-        self, kind: str, groups: Iterable[list[str]], columns: list[int], *phrases: str
+        self, kind: str, groups: Collection[list[str]], columns: list[int], *phrases: str
     ) -> ConflictGraph:
         lone = [[self.heading(column)] for column in columns if self.is_marked]
         try:
             graph = ConflictGraph.from_groups([*lone, *groups])
         except TooLargeError as error:
-            widest = max(self.body, key=lambda row: row.filled)
+            largest = max(map(len, map(set, groups)))
             raise TooLargeError(
-                f"{self.table.name}: {error}; the longest row, line {widest.line}, has "
-                f"{widest.filled:,} names"
+                f"{self.table.name}: {error}; the largest group has {largest:,} jobs"
             ) from None
         if self.body and not len(graph):
             raise InputError(f"{self.table.name}: no row names a job")
@@ -139,8 +138,8 @@ class GroupRows:
         if not resembles_names(groups[0], list(others)) and not any(map(is_number, groups[0])):
             warn(
                 self.table.place(self.body[0].line),
-                f"{listed(map(quoted, groups[0]), 3)} occur in no other row, and were read as "
-                "jobs; pass --header if this row is a header, or --no-header if not",
+                f"{listed(map(quoted, groups[0]), 3)} stood in no other row, but gave jobs; "
+                "pass --header if this row is a header, or --no-header if not",
             )
 
 
@@ -161,4 +160,10 @@ def _holds_marks(header: Row, below: list[Row]) -> bool:
     kinds, labels = set(map(kind_of, cells)), header.cells[1:]
     fits = all(len(row.cells) <= len(header.cells) for row in below)
     distinct = all(labels) and len(set(labels)) == len(labels)
-    return fits and distinct and kinds <= YES | NO and not set(map(kind_of, labels)) <= YES | NO
+    if not (fits and distinct) or not kinds <= YES | NO or set(map(kind_of, labels)) <= YES | NO:
+        return False
+    # Jobs may be called x or 1 too, but none comes twice in a row, or leaves a gap before it.
+    ruled = any("" in row.cells or len(set(row.cells)) < len(row.cells) for row in below)
+    corner = not header.cells[0] or headings.is_group_heading(header.cells[0])
+    full = all(len(row.cells) == len(header.cells) for row in below) and len(below) > 1
+    return len(kinds & YES) <= 1 and (ruled or ((corner or full) and ZERO in kinds))

@@ -145,8 +145,8 @@ def _lists(document: Document, content: Any) -> tuple[list[Any], list[Any]]:
     if not edge_lists or not all(isinstance(part, list) for part in (nodes, *edge_lists)):
         raise InputError(
             f"{document.name}: node-link JSON needs a list of 'edges' or 'links', "
-            "and a list of 'nodes'; for an object of owners and their jobs, "
-            "pass --format memberships"
+            "and a list of 'nodes'; pass --format adjacency-list if each key is a job with "
+            "its conflicts, or --format memberships if it is an owner with its jobs"
         )
     return nodes, [edge for edge_list in edge_lists for edge in edge_list]
 

@@ -9,10 +9,10 @@ from fractions import Fraction
 from chromasched.formats.messages import listed, quoted, warn
 from chromasched.formats.plans import class_cells
 from chromasched.formats.tables import headings
-from chromasched.formats.tables.amounts import decimal_mark_of, read_count, read_size
+from chromasched.formats.tables.amounts import decimal_mark_of, is_number, read_count, read_size
 from chromasched.formats.tables.document import Document, PathLike, load
 from chromasched.formats.tables.records import Records, Schema, one_table, records_in
-from chromasched.formats.tables.table import Row
+from chromasched.formats.tables.table import HEAD_ROWS, Row
 from chromasched.model.classes import VertexNames
 from chromasched.model.errors import InputError
 
@@ -114,6 +114,7 @@ def _job_list(
     sizes_at = None if size_column is None else records.column_headed(size_column)
     records = records if sizes_at is None else _with_size_column(records, sizes_at)
     table, rows = records.table, records.entries("job", ("quantity", "size"))
+    records = _without_idle_groups(records, rows, names)
     keys = list(map(headings.key, records.header.cells))
     places_jobs = "allowed" in records.columns and keys[records.columns["allowed"]] == "machine"
     timed = places_jobs and set(_PLAN_TIMES) <= set(keys)
@@ -152,7 +153,8 @@ def _job_list(
         found.groups = [None if c in _NO_RULE else c for c in records.column(rows, "together")]
         _refuse_flags_as_groups(records, found.groups)
     derived = [keys.index(word) for word in _PLAN_TIMES] if timed else []
-    records.warn_of_unread(_JOB_LIST, [*further_classes, *derived], _size_advice(records, rows))
+    also_read = [*further_classes, *derived]
+    records.warn_of_unread(_JOB_LIST, also_read, _advice(records, rows, also_read, names))
     found.source = _source(records, further_classes, found.is_plan)
     return found
 
@@ -188,12 +190,30 @@ def _refuse_flags_as_groups(records: Records, groups: list[str | None]) -> None:
         )
 
 
-def _size_advice(records: Records, rows: list[Row]) -> str:
-    first = rows[0].cells[: len(records.header.cells)] if rows else []
-    unread = (cell for at, cell in enumerate(first) if at not in records.columns.values())
-    if "size" in records.columns or not any(cell[:1].isdigit() for cell in unread):
-        return ""
-    return "--size-column names a column of sizes"
+def _advice(records: Records, rows: list[Row], also_read: list[int], names: VertexNames) -> str:
+    """Say how to use an ignored column that seems to hold classes or sizes."""
+    read, sample = {*records.columns.values(), *also_read}, rows[:HEAD_ROWS]
+    unread = [at for at in range(len(records.header.cells)) if at not in read]
+    columns = [cells for at in unread if (cells := {row.cell(at) for row in sample} - {"", "-"})]
+    for cells in columns if "class" in records.columns else ():
+        if all(names.job_class(cell) is not None for cell in cells):
+            return "if a column holds further classes, head it 'subsidiary'"
+    if "size" not in records.columns and any(all(map(is_number, cells)) for cells in columns):
+        return "--size-column names a column of sizes"
+    return ""
+
+
+def _without_idle_groups(records: Records, rows: list[Row], names: VertexNames) -> Records:
+    """A "group" or "category" is no class where the conflicts name the jobs, and none of these."""
+    column = records.columns.get("class")
+    if column is None or headings.key(records.header.cells[column]) not in ("group", "category"):
+        return records
+    relates_jobs = any(records.get(row, "job") in names.vertex_of for row in rows)
+    if names.vertex_of and not relates_jobs:
+        return records
+    if any(names.job_class(cell) is not None for cell in {row.cell(column) for row in rows}):
+        return records
+    return replace(records, columns={f: at for f, at in records.columns.items() if f != "class"})
 
 
 def _refuse_classes_under_other_header(

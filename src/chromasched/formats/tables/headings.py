@@ -76,6 +76,7 @@ _OWNED = (
     f"{_LESSON}|job|task|test|event|session|meeting|talk|workshop|activit(y|ies)|shift|match(es)?|"
     "game|member|guest|choice|option|elective"
 )
+_ATTENDED = "exam|course|module|subject|event|session|meeting|workshop"
 _COMPATIBILITY = re.compile(
     "(is|are|can|may)?(be)?(compatible|compatibility|compat|allowed|permitted|ok|okay|safe|"
     "together|share|mix|mixed|combine|coload)(together|flag|yn)?"
@@ -153,7 +154,7 @@ class MembershipColumns(NamedTuple):
 def membership_columns(cells: Sequence[str]) -> MembershipColumns | None:
     """Find the columns of a header such as "student,exam" or "Cohort,Course 1,Course 2"."""
     keys = list(enumerate(map(key, cells[:MOST_COLUMNS])))
-    for owners, owned in ((_LEARNER, _LESSON), (_OWNER, _OWNED)):
+    for owners, owned in ((_LEARNER, _LESSON), (_OWNER, _OWNED), ("name|id", _ATTENDED)):
         first = [at for at, word in keys if re.fullmatch(f"({owners}){_DETAIL}", word)]
         jobs = [at for at, word in keys if re.fullmatch(rf"({owned}){_DETAIL}\d*", word)]
         if first and jobs:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from chromasched.formats.conflicts.chart.footer import LONGEST_MARK, chart_rows, rows_like
 from chromasched.formats.conflicts.chart.grid import Grid, label_key
-from chromasched.formats.conflicts.chart.labels import parts_of
+from chromasched.formats.conflicts.chart.labels import code_key, parts_of
 from chromasched.formats.conflicts.marks import ZERO, kind_of
 from chromasched.formats.messages import listed, quoted
 from chromasched.formats.tables import headings
@@ -53,8 +53,8 @@ def with_coded_labels(table: Table, rows: list[Row]) -> Grid | None:
             continue
         kept = chart_rows(header, body, column, columns, set())
         down = [parts_of(row.cell(column)) for row in kept]
-        codes = {code for label in down if not label.is_serial for code in label.codes}
-        shared = sum(not codes.isdisjoint(label.codes) for label in across)
+        codes = code_key(code for label in down if not label.is_serial for code in label.codes)
+        shared = sum(not codes.isdisjoint(code_key(label.codes)) for label in across)
         differ = any(label.name or len(label.codes) > 1 for label in (*across, *down))
         short = all(len(row.cell(at)) <= LONGEST_MARK for row in kept for at in columns)
         if differ and short and 3 * shared >= 2 * len(across) and len(set(down)) == len(down):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from chromasched.formats.conflicts.chart.grid import label_key
@@ -30,6 +31,11 @@ class Label(NamedTuple):
     is_serial: bool = False
 
 
+def code_key(codes: Iterable[str]) -> frozenset[str]:
+    """What must agree for two labels to bear the same codes: 01 is 1."""
+    return frozenset(code.lstrip("0") for code in codes)
+
+
 def parts_of(label: str) -> Label:
     text = label.replace(",", ".") if re.fullmatch(r"\d+,\d", label) else label
     for pattern in (_BARE, *_NAMED, _NUMBERED) if len(text) <= _LONGEST else ():
@@ -44,7 +50,7 @@ def loose_matches(rows: list[list[str]], columns: list[str]) -> list[int | None]
     by_key: dict[object, list[int]] = {}
     parts = list(map(parts_of, columns))
     for at, (label, (codes, name, is_serial)) in enumerate(zip(columns, parts, strict=True)):
-        for key in {label_key(label), frozenset(codes), "" if is_serial else label_key(name)}:
+        for key in {label_key(label), code_key(codes), "" if is_serial else label_key(name)}:
             by_key.setdefault(key, []).append(at)
 
     def only(key: object) -> int | None:
@@ -53,7 +59,7 @@ def loose_matches(rows: list[list[str]], columns: list[str]) -> list[int | None]
 
     def match(cell: str) -> int | None:
         codes, name, is_serial = parts_of(cell)
-        at = only(frozenset(codes))
+        at = only(code_key(codes))
         if at is not None and (not name or label_key(parts[at].name) in ("", label_key(name))):
             return at
         at = only(label_key(cell))

@@ -8,6 +8,7 @@ from chromasched.formats.conflicts.edge_list.layout import EdgeLayout, is_index
 from chromasched.formats.conflicts.marks import BLANK, HARMLESS, NO, YES, ZERO, kind_of
 from chromasched.formats.messages import listed, quoted, warn
 from chromasched.formats.tables import headings
+from chromasched.formats.tables.amounts import is_number
 from chromasched.formats.tables.table import HEAD_ROWS, Row, Table, usable
 from chromasched.model.errors import InputError
 
@@ -95,12 +96,25 @@ def check_unused_marks(table: Table, layout: EdgeLayout, *, insist: bool) -> Non
                 f"column {name} holds {quoted(spelling.get(harmless, harmless))}, so some rows may "
                 "be no conflicts; pass --marks with each value that means a conflict"
             )
+        elif len(spelling) > 1 and _rates_every_pair(layout, pairs, column):
+            message = (
+                f"column {name} has a value for every pair; if these are ratings, pass --marks "
+                "with each one that means a conflict"
+            )
         else:
             continue
         if insist and _rank(layout, column) == 0:
             raise InputError(f"{table.name}: {message}")
         warn(table.name, f"every row was read as a conflict, but {message}")
         return
+
+
+def _rates_every_pair(layout: EdgeLayout, pairs: list[Row], column: int) -> bool:
+    distinct = {frozenset(map(row.cell, layout.columns)) for row in pairs}
+    jobs = len(frozenset().union(*distinct))
+    named = bool(_heading(layout, column)) and not headings.is_extra(_heading(layout, column))
+    complete = sum(len(pair) == 2 for pair in distinct) == jobs * (jobs - 1) // 2
+    return complete and jobs > 3 - named and all(is_number(row.cell(column)) for row in pairs)
 
 
 def _harmless_mark(

@@ -124,7 +124,7 @@ class _FurtherCells:
             return cells[0], True
         alike = 2 * sum(style_of(cell) in self._styles for cell in cells) > len(cells)
         if not heading and (jobs or (alike and set(cells) - {"x", "X"})):
-            return (jobs or cells)[0], False
+            return (jobs or cells)[0], unheaded and alike and column > 3
         return None
 
     def _among_numbers(
@@ -140,7 +140,13 @@ class _FurtherCells:
         keys = [[(len(cell), cell) for cell in row.cells] for row in self._rows]
         rising = len(keys) > 3 and all(row == sorted(set(row)) for row in keys)
         in_range = max(map(len, cells)) <= max(map(len, self._names)) + 1
-        if (rising and in_range) or (wide and mostly_jobs and column > 2 and len(set(cells)) > 2):
+        # By chance, a weight would now and then equal one of its row's jobs.
+        apart = len(keys) > 3 * len(self._names) and all(len(set(r)) == len(r) for r in keys)
+        if (
+            (rising and in_range)
+            or (apart and mostly_jobs)
+            or (wide and mostly_jobs and column > 2 and len(set(cells)) > 2)
+        ):
             return (jobs or cells)[0], False
         return None
 

@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 
+from chromasched.formats.conflicts.marks import NO, YES, kind_of
 from chromasched.formats.messages import listed, quoted, warn
 from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables import headings
@@ -188,6 +189,13 @@ def _differs_from_body(row: Row, below: list[Row]) -> bool:
 def _names_an_attribute(row: Row, below: list[Row]) -> bool:
     """Whether "weight" stands above numbers, or "note" above other text, whatever the names."""
     for column, cell in enumerate(row.cells[2:30], 2):
+        is_flag = headings.is_compatibility(cell) or headings.is_conflict(cell)
+        if (
+            is_flag
+            and any(other.cell(column) for other in below)
+            and all(kind_of(other.cell(column)) in ("", *YES, *NO) for other in below)
+        ):
+            return True
         if not cell or not headings.is_extra(cell) or any(cell in other.cells for other in below):
             continue
         if _is_numeric(below, column) or headings.is_note(cell) or headings.key(cell) == "reason":

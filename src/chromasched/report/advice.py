@@ -30,7 +30,8 @@ def _change_of_rules(result: Result) -> str:
         if certificate.cause is proof.Cause.TOGETHER:
             return "Take one of them out of the group, or drop the conflict."
         if rules.allowed and not rules.allowed.table[rules.allowed.row_of[certificate.jobs]].all():
-            return "Allow more machines for the jobs named, or leave some of them for later."
+            more = "machines" if set(result.fleet.capacities) == {None} else "machines or capacity"
+            return f"Allow more {more} for the jobs named, or leave some of them for later."
         if certificate.cause is proof.Cause.CONFINED:
             return "Raise a capacity, or split up what is too large."
     return "Relax the rules, or leave some of the jobs for later." if result.open_fleet else ""

@@ -10,8 +10,7 @@ import numpy as np
 from chromasched.model.arrays import Flags, Ints
 from chromasched.model.problem import is_stronger
 from chromasched.search.prove.branch_and_price.master import TOLERANCE, Duals, Master, Proof
-from chromasched.search.prove.branch_and_price.pricing.by_load import price_by_load
-from chromasched.search.prove.branch_and_price.pricing.knapsack import price_knapsack
+from chromasched.search.prove.branch_and_price.pricing.exact import ExactPricer
 from chromasched.search.prove.branch_and_price.pricing.local_search import improve_sets
 from chromasched.search.prove.branch_and_price.pricing.problem import (
     NO_LIMIT,
@@ -29,8 +28,6 @@ class GenerationTuning:
     second_try: int = 10
     # The most sets that one pass of local search adds.
     sets_a_pass: int = 30
-    # An exact search that has found a set stops after so many steps.
-    patience: int = 100_000
     # Up to this many jobs the exact search alone is quicker.
     tiny: int = 24
     # The share of a node's gap that its bound may give away, to end the tailing off.
@@ -47,7 +44,11 @@ class ColumnGeneration:
 
     def __init__(self, seed: int):
         self._random = np.random.default_rng(seed)
-        self.hardness = 0
+        self._pricer = ExactPricer()
+
+    @property
+    def hardness(self) -> int:
+        return self._pricer.steps
 
     def run(self, master: Master, *, converge: bool, prove: bool = True) -> Steps[Proof | None]:
         """Return the best proof found. Unless told to `converge`, stop once none can close."""
@@ -110,19 +111,12 @@ class ColumnGeneration:
 
     def _exactly(self, master: Master, duals: Duals, limit: float) -> Steps[tuple[bool, int]]:
         """Return whether every search ended, and how many sets they added."""
-        node, all_ended, added, self.hardness = master.node, True, 0, 0
+        node, all_ended, added = master.node, True, 0
         weights = node.merged(duals.weights)
+        self._pricer.begin_pass()
         for problem in duals.problems:
             problem.limits += duals.margin * ((problem.limits >= 0) & (problem.limits < NO_LIMIT))
-            price = price_by_load if problem.by_load else price_knapsack
-            search = price(node, weights, problem, TUNING.patience, limit)
-            try:
-                while True:
-                    steps = next(search)
-                    self.hardness += steps
-                    yield steps
-            except StopIteration as stop:
-                ended, sets = stop.value
+            ended, sets = yield from self._pricer.price(node, weights, problem, limit)
             if len(sets) and problem.monotone and len(weights) > TUNING.tiny:
                 sets = improve_sets(node, weights, problem, sets, 0, 1)[0]
             added += master.add(sets[:, node.leader], problem.machine_class)

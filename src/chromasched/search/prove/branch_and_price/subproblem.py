@@ -59,6 +59,7 @@ class Subproblem:
 
     def __init__(self, root: Root, decisions: Sequence[Decision]):
         self.root, self._decisions = root, decisions
+        self.pairs = tuple(d for d in decisions if isinstance(d.branch, PairBranch))
         self.conflicts, self.sizes = root.conflicts.copy(), root.sizes.copy()
         self.leader: Ints = np.arange(len(root))
         self.alive = np.ones(len(root), np.bool_)
@@ -80,10 +81,6 @@ class Subproblem:
         self.sizes[kept] += self.sizes[other]
         self.leader[self.leader == other] = kept
         self.alive[other] = False
-
-    @property
-    def has_pairs(self) -> bool:
-        return bool(self._together.size or self._apart.size)
 
     def admits(self, sets: Flags) -> Flags:
         """Tell which rows, each a set of jobs, keep to the branches on pairs."""

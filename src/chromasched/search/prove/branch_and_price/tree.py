@@ -87,7 +87,7 @@ class SearchTree:
             return
         master.restrict(subproblem)
         # Under a pair only closing counts, since the bound hardly moves before that.
-        converge = summed and not subproblem.has_pairs
+        converge = summed and not subproblem.pairs
         self._improve(node, (yield from self._generation.run(master, converge=converge)))
         if self._closed(node):
             return
@@ -118,5 +118,5 @@ class SearchTree:
                 pending += reversed(node.children)
             else:
                 nodes.append(node.proof.leaf)
-        ordered = root.ordered if isinstance(self.master, LoadMaster) else ()
+        ordered = root.ordered if any(isinstance(node, LoadBranch) for node in nodes) else ()
         return certificate.Tree(np.arange(len(root)), bound, tuple(nodes), ordered=ordered)

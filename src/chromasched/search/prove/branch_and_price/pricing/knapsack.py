@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from chromasched.model.arrays import Flags, Ints
@@ -23,23 +21,15 @@ from chromasched.search.prove.branch_and_price.pricing.search import (
 from chromasched.search.prove.branch_and_price.subproblem import Subproblem
 
 
-@dataclass(frozen=True)
-class KnapsackTuning:
-    # Jobs times loads in the table of bounds. Beyond that, sizes lose their low bits there.
-    cells: int = 1_000_000
-
-
-TUNING = KnapsackTuning()
-
-
 def price_knapsack(
-    node: Subproblem, weights: Ints, problem: PricingProblem, patience: int, limit: float
+    node: Subproblem, weights: Ints, problem: PricingProblem, cells: int, patience: int, limit: float
 ) -> Steps[tuple[bool, Flags]]:
+    """The table of bounds has about `cells` entries: beyond that, sizes lose their low bits there."""
     jobs = np.flatnonzero(problem.jobs & (weights > 0) & (node.sizes <= problem.room))
     jobs = jobs[np.lexsort((-node.sizes[jobs], -weights[jobs] / node.sizes[jobs]))]
     gains, sizes, count = weights[jobs], node.sizes[jobs], len(jobs)
     room = min(problem.room, int(sizes.sum()))
-    shift = (room * count // TUNING.cells).bit_length()
+    shift = (room * count // cells).bit_length()
     table = np.empty((count + 1) * ((room >> shift) + 1), np.int64)
     _fill_table(gains, sizes >> shift, table)
     conflicts, words = bit_rows(node.conflicts[jobs][:, jobs]), -(-count // 64)

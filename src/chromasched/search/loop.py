@@ -118,6 +118,8 @@ class _Loop:
                 long = effort >= TUNING.long_round
                 this_round = Round(number, effort, long, max(2, budget.threads), stalled)
                 tasks = [task for part in active for task in part.tasks(this_round)]
+                if incumbent.closed and not tasks:
+                    return
                 calls = self._calls(tasks, this_round)
                 run_all = pool.map if budget.threads > 1 and len(calls) > 1 else map
                 list(run_all(lambda call: call(), calls))

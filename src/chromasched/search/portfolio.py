@@ -7,6 +7,7 @@ from chromasched.search.bounds.cliques import LargeClique
 from chromasched.search.bounds.counting import CountingBound
 from chromasched.search.bounds.heaviest_load import HeaviestLoad
 from chromasched.search.bounds.partitions import CliquePartitions
+from chromasched.search.bounds.parts import BoundByParts
 from chromasched.search.bounds.representatives import Representatives
 from chromasched.search.bounds.rules import BrokenRules, ConfinedBounds
 from chromasched.search.bounds.segments import SegmentBound
@@ -63,6 +64,7 @@ PARTS: tuple[type[Part], ...] = (
     JobsApart,
     SegmentBound,
     CliquePartitions,
+    BoundByParts,
     BranchAndPricePart,
     WholeModel,
     Components,

@@ -1,8 +1,14 @@
-"""Prove that some number of machines is too few, by a small set of jobs that needs more."""
+"""Prove that some number of machines is too few, by a small set of jobs that needs more.
+
+CP-SAT finds the set, and branch and price then replaces its word by a certificate.
+"""
 
 from __future__ import annotations
 
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,55 +16,115 @@ import chromasched_exact as exact
 from chromasched.graphs.degeneracy import smallest_last
 from chromasched.graphs.subgraph import ball, induced
 from chromasched.model.arrays import Flags, Ints
+from chromasched.model.machines import Machines
+from chromasched.model.objective import Objective
+from chromasched.model.problem import Problem
 from chromasched.search.part import Part, Round, Task
+from chromasched.search.prove.branch_and_price.part import within_reach
 from chromasched.search.prove.cpsat import limits_for, work_of
 from chromasched.search.state import Search
 from chromasched.search.worker import Worker
 
-_FIRST_BALL = 16
-_LARGEST_BALL = 5000
-# A witness is worth naming up to this size.
-_SMALL_WITNESS = 64
-_LEAST_WORK = 0.05
+if TYPE_CHECKING:
+    from chromasched.search.prove.branch_and_price.solver import BranchAndPrice
+
+
+@dataclass(frozen=True)
+class RefutationTuning:
+    # In jobs.
+    first_ball: int = 16
+    largest_ball: int = 5000
+    # A witness is shrunk, and its certificate waited for, up to this size.
+    small_witness: int = 64
+    # CP-SAT's deterministic time for one colouring, at the least.
+    least_work: float = 0.05
+    share: float = 0.5
+    # The steps that a certificate may take if nobody asked for one.
+    unasked_effort: int = 100_000_000
+    stage: int = 500_000
+
+
+TUNING = RefutationTuning()
 
 
 class Refutation(Part):
+    """`_witness` holds jobs that need more machines than `_count`."""
+
+    certifies = True
+
+    def __init__(self, search: Search):
+        super().__init__(search)
+        self._witness: Ints = np.zeros(0, np.int32)
+        self._count = 0
+        self._prover: BranchAndPrice | None = None
+
     @staticmethod
     def applies(search: Search) -> bool:
         return search.problem.plain
 
+    def expects_certificate(self) -> bool:
+        prover, small = self._prover, len(self._witness) <= TUNING.small_witness
+        return bool(prover and small and not prover.finished and prover.steps < TUNING.unasked_effort)
+
     def tasks(self, this_round: Round) -> list[Task]:
+        if self._prover is not None and not self._prover.finished and self.search.incumbent.closed:
+            return [Task(self._certify)]
         machines, stuck = self.search.problem.machines, self.search.stuck
         value, count = self.search.incumbent.value, len(machines)
-        if stuck is None or not this_round.long:
+        if stuck is None or not this_round.long or self.search.incumbent.closed:
             return []
         if value is not None:
             if machines.summed or not machines.batch:
                 return []
             count = sum(map(bool, machines.rooms(value, strictly=True)))
-        return [Task(partial(_refute, count, stuck), 0.5)] if count > 1 else []
+        return [Task(partial(self._refute, count, stuck), TUNING.share)] if count > 1 else []
+
+    def _refute(self, count: int, stuck: Flags, worker: Worker) -> None:
+        jobs = _uncolourable_ball(worker, count, stuck)
+        if jobs is None:
+            return
+        from chromasched.search.prove.branch_and_price.solver import BranchAndPrice
+
+        self._witness, self._count = _shrunk(worker, jobs, count), count
+        worker.incumbent.trust(self._bound, "cpsat", None if self._bound else self._witness)
+        rooms = (len(self._witness),) * count
+        alike = Machines((Fraction(1),) * count, rooms, Objective.FEWEST_MACHINES, True)
+        problem = Problem(induced(worker.graph, self._witness), alike)
+        self._prover = BranchAndPrice(problem, worker.seed) if within_reach(problem) else None
+
+    @property
+    def _bound(self) -> Fraction | None:
+        machines = self.search.problem.machines
+        return machines.value_of_using(self._count + 1) if self._count < len(machines) else None
+
+    def _certify(self, worker: Worker) -> None:
+        prover = self._prover
+        assert prover is not None
+        end = prover.steps + worker.effort
+        while prover.steps < end and not prover.finished and worker.proceed(TUNING.stage, certifying=True):
+            prover.advance(TUNING.stage)
+        if prover.bound is None:
+            tree = replace(prover.certificate(), jobs=self._witness, bound=self._bound)
+            worker.incumbent.certify(self._bound, tree)
 
 
-def _refute(count: int, stuck: Flags, worker: Worker) -> None:
+def _uncolourable_ball(worker: Worker, count: int, stuck: Flags) -> Ints | None:
     """Try to colour ever larger balls around a job that local search left in conflict."""
     core = _core(worker, np.arange(len(worker.graph)), count)
     centres = np.flatnonzero(stuck[core])
     if not len(centres):
-        return
+        return None
     dense, centre = induced(worker.graph, core), int(centres[worker.seed % len(centres)])
-    size, work = _FIRST_BALL, max(_LEAST_WORK, work_of(worker))
-    while size <= min(_LARGEST_BALL, _SMALL_WITNESS << worker.round):
+    size, work = TUNING.first_ball, max(TUNING.least_work, work_of(worker))
+    while size <= min(TUNING.largest_ball, TUNING.small_witness << worker.round):
         jobs = core[ball(dense, centre, size)]
         status = _colourable(worker, jobs, count, work)
-        if status == "infeasible" and count < len(worker.machines):
-            worker.incumbent.trust(worker.machines.value_of_using(count + 1), "cpsat")
-        elif status == "infeasible":
-            worker.incumbent.trust(
-                None, "cpsat", _shrunk(worker, _core(worker, jobs, count), count)
-            )
+        if status == "infeasible":
+            return _core(worker, jobs, count)
         if status != "optimal" or len(jobs) < size:
-            return
+            break
         size *= 2
+    return None
 
 
 def _core(worker: Worker, jobs: Ints, count: int) -> Ints:
@@ -71,17 +137,16 @@ def _colourable(worker: Worker, jobs: Ints, count: int, work: float) -> str:
     jobs = _core(worker, jobs, count)
     if not len(jobs):
         return "optimal"
-    problem = exact.Problem(
-        len(jobs), induced(worker.graph, jobs).edges, [1] * count, "makespan", True
-    )
+    edges = induced(worker.graph, jobs).edges
+    problem = exact.Problem(len(jobs), edges, [1] * count, "makespan", True)
     return exact.solve_cpsat(problem, limits_for(worker, work)).status
 
 
 def _shrunk(worker: Worker, jobs: Ints, count: int) -> Ints:
     """Drop each job that the proof can do without, farthest from the centre first."""
-    for job in jobs[::-1] if len(jobs) <= _SMALL_WITNESS else ():
+    for job in jobs[::-1] if len(jobs) <= TUNING.small_witness else ():
         if job in jobs:
-            status = _colourable(worker, jobs[jobs != job], count, _LEAST_WORK)
+            status = _colourable(worker, jobs[jobs != job], count, TUNING.least_work)
             if status == "unknown":
                 break
             if status == "infeasible":

@@ -22,8 +22,7 @@ def on_load(master: Master) -> LoadBranch | None:
     below = master.loads_at_most()
     balance = np.minimum(below, 1 - below)
     if balance.max() > WHOLE:
-        machine, load = np.unravel_index(np.round(balance, 6).argmax(), balance.shape)
-        return LoadBranch(int(machine), int(load))
+        return LoadBranch(*divmod(int(np.round(balance, 6).argmax()), balance.shape[1]))
     if master.beats_cutoff:
         return None
     # Rounding lost a tie with the cutoff. Exact costs decide once these loads stand alone.

@@ -9,14 +9,11 @@ import numpy as np
 
 from chromasched.model.arrays import Flags, Ints
 from chromasched.model.problem import is_stronger
+from chromasched.runtime.steps import Steps
 from chromasched.search.prove.branch_and_price.master import TOLERANCE, Duals, Master, Proof
 from chromasched.search.prove.branch_and_price.pricing.exact import ExactPricer
 from chromasched.search.prove.branch_and_price.pricing.local_search import improve_sets
-from chromasched.search.prove.branch_and_price.pricing.problem import (
-    NO_LIMIT,
-    PricingProblem,
-    Steps,
-)
+from chromasched.search.prove.branch_and_price.pricing.problem import NO_LIMIT, PricingProblem
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from chromasched.model.arrays import Ints
+from chromasched.runtime.steps import Steps
 from chromasched.search.prove.branch_and_price import branching
 from chromasched.search.prove.branch_and_price.column_generation import ColumnGeneration
 from chromasched.search.prove.branch_and_price.master import LpFailure, Master
-from chromasched.search.prove.branch_and_price.pricing.problem import Steps
 from chromasched.search.prove.branch_and_price.subproblem import Subproblem
 
 

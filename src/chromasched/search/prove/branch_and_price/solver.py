@@ -11,11 +11,11 @@ import numpy as np
 from chromasched.model.arrays import Flags, Ints
 from chromasched.model.problem import Problem, is_stronger
 from chromasched.model.tree import Tree
+from chromasched.runtime.steps import Steps
 from chromasched.search.prove.branch_and_price.column_generation import ColumnGeneration
 from chromasched.search.prove.branch_and_price.covering_master import CoveringMaster
 from chromasched.search.prove.branch_and_price.diving import dive
 from chromasched.search.prove.branch_and_price.load_master import LoadMaster
-from chromasched.search.prove.branch_and_price.pricing.problem import Steps
 from chromasched.search.prove.branch_and_price.subproblem import Root
 from chromasched.search.prove.branch_and_price.tree import SearchTree
 

@@ -14,11 +14,11 @@ from chromasched.model import tree as certificate
 from chromasched.model.arrays import Ints
 from chromasched.model.problem import is_stronger
 from chromasched.model.tree import Leaf, LoadBranch, PairBranch
+from chromasched.runtime.steps import Steps
 from chromasched.search.prove.branch_and_price import branching
 from chromasched.search.prove.branch_and_price.column_generation import ColumnGeneration
 from chromasched.search.prove.branch_and_price.load_master import LoadMaster
 from chromasched.search.prove.branch_and_price.master import LpFailure, Master, Proof
-from chromasched.search.prove.branch_and_price.pricing.problem import Steps
 from chromasched.search.prove.branch_and_price.subproblem import Decision, Subproblem
 
 _STEPS_A_NODE = 30_000

@@ -10,11 +10,8 @@ import numpy as np
 from chromasched.model.arrays import Flags, Ints
 from chromasched.runtime.bits import lowest_bit, single_bit
 from chromasched.runtime.kernels import stepped_kernel
-from chromasched.search.prove.branch_and_price.pricing.problem import (
-    PricingProblem,
-    Steps,
-    bit_rows,
-)
+from chromasched.runtime.steps import Steps
+from chromasched.search.prove.branch_and_price.pricing.problem import PricingProblem, bit_rows
 from chromasched.search.prove.branch_and_price.pricing.search import (
     DEPTH,
     STEPS,

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from chromasched.model.arrays import Flags, Ints
+from chromasched.runtime.steps import Steps
 from chromasched.search.prove.branch_and_price.pricing.by_load import price_by_load
 from chromasched.search.prove.branch_and_price.pricing.frontier import (
     Diagram,
@@ -13,7 +14,7 @@ from chromasched.search.prove.branch_and_price.pricing.frontier import (
     price_by_diagram,
 )
 from chromasched.search.prove.branch_and_price.pricing.knapsack import price_knapsack
-from chromasched.search.prove.branch_and_price.pricing.problem import PricingProblem, Steps
+from chromasched.search.prove.branch_and_price.pricing.problem import PricingProblem
 from chromasched.search.prove.branch_and_price.subproblem import Subproblem
 
 T = TypeVar("T")
@@ -63,7 +64,9 @@ class ExactPricer:
             self._diagram = None
         if self._diagram is None and self._diagram_pairs != node.pairs and not self._too_wide:
             first_try = min(limit, TUNING.steps_before_diagram)
-            ended, sets = yield from price_by_load(node, weights, problem, TUNING.patience, first_try)
+            ended, sets = yield from price_by_load(
+                node, weights, problem, TUNING.patience, first_try
+            )
             if ended or len(sets) or first_try == limit:
                 return ended, sets
             self._diagram, self._diagram_pairs = (yield from build_diagram(node)), node.pairs
@@ -79,7 +82,9 @@ class ExactPricer:
         while True:
             finest = self._cells >= min(TUNING.most_cells, problem.room * len(weights))
             steps = limit if finest else min(limit, self._cells)
-            ended, sets = yield from price_knapsack(node, weights, problem, self._cells, TUNING.patience, steps)
+            ended, sets = yield from price_knapsack(
+                node, weights, problem, self._cells, TUNING.patience, steps
+            )
             if ended or len(sets) or steps == limit:
                 return ended, sets
             self._cells *= 4

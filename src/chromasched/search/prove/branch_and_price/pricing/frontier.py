@@ -13,7 +13,8 @@ import numpy as np
 
 from chromasched.model.arrays import Flags, Ints
 from chromasched.runtime.kernels import kernel
-from chromasched.search.prove.branch_and_price.pricing.problem import PricingProblem, Steps
+from chromasched.runtime.steps import Steps
+from chromasched.search.prove.branch_and_price.pricing.problem import PricingProblem
 from chromasched.search.prove.branch_and_price.subproblem import Subproblem
 
 _IMPOSSIBLE = -(2**60)
@@ -63,7 +64,8 @@ def build_diagram(node: Subproblem) -> Steps[Diagram | None]:
     order = min(orders, key=lambda found: found[0])[1]
     if len(order) < len(jobs):
         return None
-    free, slot_of, decided = list(range(_WIDEST + 1)), {}, np.zeros(len(jobs), np.bool_)
+    slot_of: dict[int, int] = {}
+    free, decided = list(range(_WIDEST + 1)), np.zeros(len(jobs), np.bool_)
     states, starts, without, with_it = np.zeros(1, np.int64), [0], [], []
     for vertex in order:
         decided[vertex] = True
@@ -92,7 +94,8 @@ def _narrow_order(conflicts: Flags, first: int) -> tuple[float, list[int]]:
     """Always decide the job that widens the frontier least. Return a guess at the states too."""
     reached, decided = np.zeros((2, len(conflicts)), np.bool_)
     fresh, touched = conflicts.sum(axis=1), np.zeros(len(conflicts), np.int64)
-    order, states, vertex = [], 0.0, first
+    order: list[int] = []
+    states, vertex = 0.0, first
     while len(order) < len(conflicts):
         order.append(vertex)
         decided[vertex] = True

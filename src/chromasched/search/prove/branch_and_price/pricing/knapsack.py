@@ -7,11 +7,8 @@ import numpy as np
 from chromasched.model.arrays import Flags, Ints
 from chromasched.runtime.bits import lowest_bit, single_bit
 from chromasched.runtime.kernels import kernel, stepped_kernel
-from chromasched.search.prove.branch_and_price.pricing.problem import (
-    PricingProblem,
-    Steps,
-    bit_rows,
-)
+from chromasched.runtime.steps import Steps
+from chromasched.search.prove.branch_and_price.pricing.problem import PricingProblem, bit_rows
 from chromasched.search.prove.branch_and_price.pricing.search import (
     DEPTH,
     STEPS,
@@ -22,9 +19,14 @@ from chromasched.search.prove.branch_and_price.subproblem import Subproblem
 
 
 def price_knapsack(
-    node: Subproblem, weights: Ints, problem: PricingProblem, cells: int, patience: int, limit: float
+    node: Subproblem,
+    weights: Ints,
+    problem: PricingProblem,
+    cells: int,
+    patience: int,
+    limit: float,
 ) -> Steps[tuple[bool, Flags]]:
-    """The table of bounds has about `cells` entries: beyond that, sizes lose their low bits there."""
+    """The table of bounds has about `cells` entries, for which sizes may lose their low bits."""
     jobs = np.flatnonzero(problem.jobs & (weights > 0) & (node.sizes <= problem.room))
     jobs = jobs[np.lexsort((-node.sizes[jobs], -weights[jobs] / node.sizes[jobs]))]
     gains, sizes, count = weights[jobs], node.sizes[jobs], len(jobs)

@@ -2,17 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator
 from dataclasses import dataclass
-from typing import TypeAlias, TypeVar
 
 import numpy as np
 
 from chromasched.model.arrays import Flags, Ints
-
-T = TypeVar("T")
-# A computation that yields the steps that it has taken, so that it can be paused at any point.
-Steps: TypeAlias = Generator[int, None, T]
 
 # The limit for a load that no machine can have.
 NO_LIMIT = 2**61

@@ -9,7 +9,7 @@ import numpy as np
 
 from chromasched.model.arrays import Flags, Ints
 from chromasched.runtime.kernels import subroutine
-from chromasched.search.prove.branch_and_price.pricing.problem import Steps
+from chromasched.runtime.steps import Steps
 
 # Entries of a kernel's `state`. A depth of -1 says that the search has ended.
 DEPTH, FOUND, STEPS = range(3)

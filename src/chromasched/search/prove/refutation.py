@@ -64,7 +64,9 @@ class Refutation(Part):
 
     def expects_certificate(self) -> bool:
         prover, small = self._prover, len(self._witness) <= TUNING.small_witness
-        return bool(prover and small and not prover.finished and prover.steps < TUNING.unasked_effort)
+        return bool(
+            prover and small and not prover.finished and prover.steps < TUNING.unasked_effort
+        )
 
     def tasks(self, this_round: Round) -> list[Task]:
         if self._prover is not None and not self._prover.finished and self.search.incumbent.closed:
@@ -101,7 +103,11 @@ class Refutation(Part):
         prover = self._prover
         assert prover is not None
         end = prover.steps + worker.effort
-        while prover.steps < end and not prover.finished and worker.proceed(TUNING.stage, certifying=True):
+        while (
+            prover.steps < end
+            and not prover.finished
+            and worker.proceed(TUNING.stage, certifying=True)
+        ):
             prover.advance(TUNING.stage)
         if prover.bound is None:
             tree = replace(prover.certificate(), jobs=self._witness, bound=self._bound)

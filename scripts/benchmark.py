@@ -16,8 +16,8 @@ from pathlib import Path
 from benchmarks.measure import Options
 
 SECTIONS = (
-    "theorems", "startup", "cases", "bipartite", "conjecture", "colouring", "loading", "quantities",
-    "peers",
+    "theorems", "startup", "cases", "proofs", "bipartite", "conjecture", "colouring", "loading",
+    "quantities", "peers",
 )  # fmt: skip
 
 

@@ -8,7 +8,6 @@ import pytest
 from hypothesis import Phase, given, settings
 
 import chromasched as cs
-from chromasched import assembly
 from chromasched.graphs import facts
 from chromasched.graphs.matching import MaximumMatching, maximum_matching
 from chromasched.theorems import batch_degree_four, bicubic
@@ -125,5 +124,5 @@ def test_a_skipped_repair_is_caught(monkeypatch):
     monkeypatch.setattr(*FAULTS["repair"])
     assert "has a conflict" in campaign(graphs, *model).disagreements[0].problem
     # With the solver's own last check gone too, the verifier still sees it.
-    monkeypatch.setattr(assembly, "_require", lambda holds, fault: None)
+    monkeypatch.setattr("chromasched.assembly.audit.require", lambda holds, fault: None)
     assert "conflict, and both are on" in campaign(graphs, *model).disagreements[0].problem

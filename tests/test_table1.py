@@ -61,8 +61,7 @@ def check_against_oracles(graph, speeds, row):
     verdict = cs.verify(conflicts, result)
     assert verdict, str(verdict)
     if row.method == "polynomial":
-        is_k33 = (graph.jobs, len(graph.edges)) == (6, 9)  # it alone has no witness
-        assert verdict.proved or is_k33
+        assert verdict.proved
 
 
 @pytest.mark.parametrize("name", ROWS)

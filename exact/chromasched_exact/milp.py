@@ -4,18 +4,15 @@ from __future__ import annotations
 
 import contextlib
 import os
-from collections.abc import Sequence
 from fractions import Fraction
 from pathlib import Path
 
 from chromasched_exact.call import Limits, Outcome
+from chromasched_exact.milp_run import advance, model_size
 from chromasched_exact.problem import Problem, Refusal
 from chromasched_exact.run import Run
 from chromasched_exact.supervision import OutOfTimeError
 
-# In variables and constraints. A MILP solver finds nothing in a model that it can barely load.
-MAX_MODEL_SIZE = 500_000
-_SIZE_PER_SECOND = 10_000
 MAX_EXPORT_SIZE = 10_000_000
 
 
@@ -32,17 +29,6 @@ def solve_milp(problem: Problem, limits: Limits, solver: str | None = None) -> O
     return run.outcome()
 
 
-def advance(run: Run, solver: str) -> None:
-    """Work on the run in this process, with a solver under PuLP's own name for it."""
-    run.start_greedily()
-    affordable = min(MAX_MODEL_SIZE, _SIZE_PER_SECOND * (run.limits.seconds + 1))
-    if run.settled or not run.remaining or _size(run.problem, run.needed_machines()) > affordable:
-        return
-    from chromasched_exact.milp_objectives import minimise
-
-    minimise(run, solver)
-
-
 def write_milp(problem: Problem, path: str | os.PathLike[str]) -> Fraction:
     """Write the MILP as LP or MPS, by the extension, and return the value of one objective unit.
 
@@ -52,7 +38,7 @@ def write_milp(problem: Problem, path: str | os.PathLike[str]) -> Fraction:
     suffix = Path(path).suffix.lower()
     if suffix not in (".lp", ".mps"):
         raise Refusal(f"{path}: the name of a MILP file must end in .lp or .mps")
-    size = _size(problem, range(len(problem.machines)))
+    size = model_size(problem, range(len(problem.machines)))
     if size > MAX_EXPORT_SIZE:
         raise Refusal(
             f"the MILP would have {size:,} variables and constraints, more than the limit of "
@@ -61,11 +47,3 @@ def write_milp(problem: Problem, path: str | os.PathLike[str]) -> Fraction:
     from chromasched_exact.milp_export import write_model
 
     return write_model(problem, Path(path))
-
-
-def _size(problem: Problem, machines: Sequence[int]) -> int:
-    size = len(machines) * (2 * problem.jobs + len(problem.pairs))
-    if problem.is_sum and not problem.is_unit:
-        per_layer = (6 if problem.batch else problem.most_jobs(index) // 2 for index in machines)
-        size += len(set(problem.weights)) * sum(per_layer)
-    return size

@@ -22,7 +22,7 @@ from pathlib import Path
 from typing import Any
 
 from chromasched_exact.call import Limits
-from chromasched_exact.milp import advance
+from chromasched_exact.milp_run import advance
 from chromasched_exact.problem import Refusal
 from chromasched_exact.run import Run
 from chromasched_exact.supervision import OutOfTimeError, supervise

@@ -12,7 +12,7 @@ from chromasched.assembly.answer import checked_result
 from chromasched.assembly.options import check_method, checked_budget
 from chromasched.assembly.request import Request
 from chromasched.graphs.facts import GraphFacts
-from chromasched.model.certificates import Counting
+from chromasched.model.certificates import Counting, SolverProof
 from chromasched.model.errors import InputError, NotPolynomialError
 from chromasched.model.fleet import Capacities, Speeds
 from chromasched.model.problem import Solution
@@ -92,9 +92,11 @@ def _solution(
         from chromasched.search.oracles import solve_alone
 
         return solve_alone(problem, budget, method, milp_solver)
+    proved = None
     if request.lots is None:
-        if solution := by_theorem(problem, facts, budget, insist=method == "polynomial"):
-            return solution
+        proved = by_theorem(problem, facts, budget, insist=method == "polynomial")
+        if proved and not isinstance(proved.certificate, SolverProof):
+            return proved
     elif method == "polynomial":
         raise NotPolynomialError(
             "no theorem covers a stock list with classes or quantities; use method auto"
@@ -102,6 +104,9 @@ def _solution(
     from chromasched.search import search
 
     solution = search(problem, budget, facts, certify=certify)
+    if proved:  # K3,3, whose theorem has the answer but no witness
+        witnessed = solution.lower_bound == proved.lower_bound
+        return replace(proved, certificate=solution.certificate) if witnessed else proved
     return solution if request.lots is None else replace(solution, method="classes")
 
 

@@ -1,6 +1,8 @@
 """What `solve` accepts, and how it refuses the rest."""
 
 import pickle
+import sys
+import types
 from decimal import Decimal
 from fractions import Fraction
 
@@ -147,3 +149,9 @@ def test_an_array_numbers_its_jobs_as_a_list_does(shift, dtype):
     listed, arrayed = (cs.solve(c, [2, 1]).conflicts for c in (pairs, np.array(pairs, dtype)))
     assert list(arrayed.labels) == list(listed.labels)
     assert arrayed.edges.tolist() == listed.edges.tolist()
+
+
+def test_a_library_that_another_thread_is_still_importing_does_no_harm(monkeypatch):
+    for name in ("pandas", "networkx", "scipy.sparse"):
+        monkeypatch.setitem(sys.modules, name, types.ModuleType(name))
+    assert cs.solve([("a", "b")], [2, 1]).value == 1

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import os
 import reprlib
-import sys
 from collections.abc import Hashable, Iterable, Mapping, Set
 from typing import Any
 
 import numpy as np
 
 from chromasched.model.errors import InputError
+from chromasched.model.foreign import is_instance_of
 from chromasched.model.graph import ConflictGraph, build_graph, warn_of_self_conflicts
 
 _FOR_GROUPS = "; for groups whose jobs all conflict, use ConflictGraph.from_groups"
@@ -20,15 +20,13 @@ def as_graph(conflicts: Any, *, keep_self_conflicts: bool = False) -> ConflictGr
     """Accept a `ConflictGraph`, a networkx graph, pairs of labels or a scipy sparse matrix."""
     if isinstance(conflicts, ConflictGraph):
         return conflicts
-    if isinstance(conflicts, _loaded("networkx", "Graph")):
+    if is_instance_of(conflicts, "networkx", "Graph"):
         graph = _from_pairs(conflicts.edges(), conflicts.nodes)
-    elif isinstance(
-        conflicts, (_loaded("scipy.sparse", "sparray"), _loaded("scipy.sparse", "spmatrix"))
-    ):
+    elif is_instance_of(conflicts, "scipy.sparse", "sparray", "spmatrix"):
         graph = _from_sparse(conflicts)
     elif isinstance(conflicts, np.ndarray):
         graph = _from_array(np.asarray(conflicts))
-    elif isinstance(conflicts, _loaded("pandas", "DataFrame")):
+    elif is_instance_of(conflicts, "pandas", "DataFrame"):
         graph = _from_frame(conflicts)
     elif isinstance(conflicts, str | bytes | os.PathLike):
         raise InputError(f"conflicts is the text {conflicts!r}; read a file with chromasched.read")
@@ -46,14 +44,6 @@ def as_graph(conflicts: Any, *, keep_self_conflicts: bool = False) -> ConflictGr
     if not keep_self_conflicts:
         warn_of_self_conflicts(graph)
     return graph
-
-
-def _loaded(module: str, name: str) -> Any:
-    """Return a class if it has been imported, as it has by a caller who holds such an object.
-
-    Nobody else should pay for the import, which another thread may also have half done.
-    """
-    return getattr(sys.modules.get(module), name, ())
 
 
 def _from_pairs(pairs: Iterable[Any], jobs: Iterable[Hashable]) -> ConflictGraph:

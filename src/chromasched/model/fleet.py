@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numbers
 import reprlib
-import sys
 from collections.abc import Hashable, Iterable, Mapping, Set
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -13,6 +12,7 @@ from functools import cached_property
 from typing import Any, TypeAlias
 
 from chromasched.model.errors import InputError
+from chromasched.model.foreign import is_instance_of
 from chromasched.model.limits import MAX_MACHINES, check_limit
 from chromasched.model.numbers import (
     SpeedLike,
@@ -24,7 +24,7 @@ from chromasched.model.numbers import (
 from chromasched.model.spelling import nearest_names
 
 Speeds: TypeAlias = "Fleet | Iterable[SpeedLike] | Mapping[Any, SpeedLike]"
-Capacity: TypeAlias = int | float | Fraction | Decimal | None
+Capacity: TypeAlias = SpeedLike | None
 Capacities: TypeAlias = Iterable[Capacity] | Mapping[Any, Capacity] | Capacity
 
 
@@ -146,8 +146,7 @@ def series_by_name(values: Any, of_jobs: bool = False) -> Any:
 
     Whole numbers are names only `of_jobs`.
     """
-    pandas = sys.modules.get("pandas")
-    if pandas is None or not isinstance(values, pandas.Series):
+    if not is_instance_of(values, "pandas", "Series"):
         return values
     if values.index.dtype.kind in "iu" and not of_jobs:
         return values

@@ -30,8 +30,8 @@ class Leaf:
     """A weight for each job, and a limit on the weight that each machine can hold.
 
     With `tables`, a set of load k on machine i weighs at most `tables[table_of[i]][k]`, and there
-    is no set beyond the table's end. Otherwise it weighs at most `most[i]`. Where a list by machine is
-    short, its last entry repeats; an empty one is all zeros. With tables, a unit of total
+    is no set beyond the table's end. Otherwise it weighs at most `most[i]`. Where a list by machine
+    is short, its last entry repeats; an empty one is all zeros. With tables, a unit of total
     completion time counts as `scale` units of weight.
 
     Without weights, the branches above the leaf close it by themselves.

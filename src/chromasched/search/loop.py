@@ -85,7 +85,7 @@ class _Loop:
     def solve(self) -> Solution:
         with contextlib.suppress(OutOfTime):
             self._open([kind for kind in self._kinds if kind.essential])
-            if not self._incumbent.closed:
+            if not self._incumbent.certified:
                 self._budget.check(GRACE_SECONDS)  # a theorem may have used it all
                 if self._effort is None:
                     supervise(self._run, self._budget)

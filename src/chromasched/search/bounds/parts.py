@@ -33,11 +33,11 @@ class PartsTuning:
     fewest_jobs: int = 90
     most_machines: int = 1000
     # Each pass over the graph makes parts of up to so many jobs.
-    sizes: tuple[int, ...] = (24, 48, 72)
-    # The steps that a part may take for each pair of its jobs.
-    steps_a_pair: int = 12_000
+    sizes: tuple[int, ...] = (24, 48, 80)
+    # The steps that a part may take for each pair of jobs that it could have.
+    steps_a_pair: int = 8000
     # A pass ends after so many parts in a row that gained nothing.
-    patience: int = 25
+    patience: int = 12
     # It starts once a round has this effort, when the cliques and the prices have settled.
     first_effort: int = 20_000_000
     share: float = 0.6
@@ -112,7 +112,11 @@ class BoundByParts(Part):
                 pieces = self._grown(piece, size, taken)
                 yield 3000 * len(pieces)
                 if len(pieces) > 1:
-                    failures = 0 if (yield from self._merge(pieces)) else failures + 1
+                    failures = (
+                        0
+                        if (yield from self._merge(pieces, TUNING.steps_a_pair * size**2))
+                        else failures + 1
+                    )
 
     def _grown(self, piece: int, size: int, taken: Flags) -> list[int]:
         """Add the piece with most conflicts into the part for its size, for as long as one fits."""
@@ -137,7 +141,7 @@ class BoundByParts(Part):
         tree = self._trees.get(piece)
         return int(self._clique_floors[piece] if tree is None else tree.bound or 0)
 
-    def _merge(self, pieces: list[int]) -> Steps[bool]:
+    def _merge(self, pieces: list[int], steps: int) -> Steps[bool]:
         """Replace the pieces by one part, if that has the higher floor."""
         from chromasched.search.prove.branch_and_price.solver import BranchAndPrice
 
@@ -151,10 +155,14 @@ class BoundByParts(Part):
             solver = BranchAndPrice(Problem(graph, priced), seed=1)
             solver.offer(_largest_first(self._schedule[jobs]))
             solver.assume(Fraction(apart))
-            while not solver.finished and solver.steps < TUNING.steps_a_pair * len(jobs) ** 2:
+            while not solver.finished and solver.steps < steps:
                 before = solver.steps
                 solver.advance(TUNING.stage)
                 yield solver.steps - before
+                if (
+                    solver.bound and solver.bound <= apart
+                ):  # branching seldom beats a root that fails
+                    break
             if not is_stronger(solver.bound, apart):
                 return False
             self._by_shape[shape] = solver.certificate()

@@ -75,7 +75,10 @@ class BranchAndPricePart(Part):
             share = max(TUNING.share, TUNING.tiny_effort / this_round.effort) * (
                 this_round.number > 0
             )
-        elif this_round.effort < TUNING.effort_a_pair * len(problem) ** 2:
+        elif (
+            this_round.effort < TUNING.effort_a_pair * len(problem) ** 2
+            and not self.search.incumbent.closed
+        ):
             share = 0
         else:
             hopeless = (

@@ -1,0 +1,14 @@
+"""Recognise other libraries' objects without importing those libraries."""
+
+from __future__ import annotations
+
+import sys
+
+
+def is_instance_of(value: object, module: str, *classes: str) -> bool:
+    """A caller who holds such an object has imported its module; nobody else should pay for it.
+
+    Another thread may be half way through that import, so a class may not be there yet.
+    """
+    loaded = sys.modules.get(module)
+    return any(isinstance(value, getattr(loaded, name, ())) for name in classes)

@@ -8,7 +8,16 @@ from __future__ import annotations
 
 from typing import Any
 
-from chromasched.runtime.kernels import intrinsic
+from chromasched.runtime.kernels import intrinsic, subroutine
+
+
+@subroutine
+def natural(index: int) -> int:
+    """Return an index below 2^31, so that the compiler sees that it is not negative.
+
+    Allowing for negative indices would be half the work of a tight loop.
+    """
+    return index & 0x7FFFFFFF
 
 
 def _address(builder: Any, data: Any, start: Any) -> tuple[Any, Any]:

@@ -16,14 +16,17 @@ from chromasched.search.construct.first_plans import FirstPlans
 from chromasched.search.construct.fluid import FluidRelaxation
 from chromasched.search.construct.greedy import GreedyColouring
 from chromasched.search.construct.in_pieces import InPieces
+from chromasched.search.construct.large_sets import LargeSetsFirst
 from chromasched.search.construct.list_scheduling import ListScheduling
 from chromasched.search.construct.without_rules import WithoutRules
 from chromasched.search.improve.annealing import Annealing
+from chromasched.search.improve.breeding import Breeding
 from chromasched.search.improve.bulk_balancing import BulkBalancing
 from chromasched.search.improve.late_acceptance import LateAcceptance
 from chromasched.search.improve.neighbourhoods import Neighbourhoods
 from chromasched.search.improve.recolouring import Recolouring
 from chromasched.search.improve.repacking import Repacking
+from chromasched.search.improve.restarts import Restarts
 from chromasched.search.improve.sum_annealing import SumAnnealing
 from chromasched.search.improve.tightening import Tightening
 from chromasched.search.part import Part, Presolver
@@ -56,6 +59,7 @@ PARTS: tuple[type[Part], ...] = (
     ListScheduling,
     FirstPlans,
     LargeClique,
+    LargeSetsFirst,
     FleetSplit,
     HeaviestLoad,
     Representatives,
@@ -72,6 +76,8 @@ PARTS: tuple[type[Part], ...] = (
     Neighbourhoods,
     Annealing,
     Recolouring,
+    Restarts,
+    Breeding,
     LateAcceptance,
     PatternSearch,
     Benders,

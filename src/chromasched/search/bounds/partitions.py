@@ -16,6 +16,7 @@ from chromasched.model.certificates import CliquePartition
 from chromasched.model.loads import best_loads
 from chromasched.model.problem import is_stronger
 from chromasched.search.bounds.cliques import counts_jobs
+from chromasched.search.improve.targets import relative_speeds
 from chromasched.search.part import Part, Round, Task
 from chromasched.search.state import Cut, Search
 from chromasched.search.worker import Worker
@@ -137,11 +138,10 @@ class CliquePartitions(Part):
     def _prices(self, largest: int) -> Floats | None:
         """The jobs of a clique pay at least the lowest prices, which are the marginal costs."""
         machines, loads = self.search.problem.machines, self._best.loads or []
-        ratios = [max(float(speed / machines.speeds[0]), 1e-100) for speed in machines.speeds]
-        prices = (1 if machines.batch else np.array(loads) + 0.5) / np.array(ratios)
+        prices = (1 if machines.batch else np.array(loads) + 0.5) / relative_speeds(machines)
         used, full = np.array(loads) > 0, np.array(loads) >= machines.capacities
         prices = np.sort(np.where(full, np.maximum(prices, prices[used].max()), prices))[:largest]
-        if prices[-1] - prices[0] <= (0 if machines.batch else 1 / ratios[0]):
+        if prices[-1] - prices[0] <= (0 if machines.batch else 1):
             return None
         scaled: Floats = (prices - prices[0]) / (prices[-1] - prices[0])
         return scaled

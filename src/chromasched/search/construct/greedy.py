@@ -1,20 +1,33 @@
-"""First colourings of any graph. They may leave conflicts where the machines run out."""
+"""First colourings of any graph, in one pass. Jobs that no machine can take are left out."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from chromasched.model.arrays import Ints
+from chromasched.model.arrays import Floats, Ints
 from chromasched.model.graph import ConflictGraph
+from chromasched.model.machines import Machines
 from chromasched.runtime.kernels import kernel, subroutine
 from chromasched.runtime.randomness import advance, below, random_state
 from chromasched.runtime.supervisor import GRACE_SECONDS
+from chromasched.search.improve.targets import relative_speeds
 from chromasched.search.part import Part
 from chromasched.search.state import Search
 
-_SWAP_TRIES = 30
+
+@dataclass(frozen=True)
+class GreedyTuning:
+    """For a job that no machine with quota left can take."""
+
+    swap_tries: int = 30
+    # It then goes to the earliest to finish of so many free machines.
+    machines_compared: int = 24
+
+
+TUNING = GreedyTuning()
 
 
 class GreedyColouring(Part):
@@ -28,29 +41,43 @@ class GreedyColouring(Part):
         quotas = machines.capacities if machines.batch else search.incumbent.goal
         if not self._offer(order, quotas, random_state(search.budget.seed)):
             self._offer(order, [len(order)] * len(machines), 1)
-        if machines.batch and machines.summed:
-            # Outermost first puts more jobs on the fast machines, but may need more machines.
-            self._offer(order[::-1].copy(), quotas, 1)
+        uneven = machines.summed if machines.batch else quotas[0] > 2 * quotas[-1]
+        if uneven and not search.incumbent.closed:
+            # Fewest conflicts first puts more jobs on the fast machines, but may need more of them.
+            by_degree = np.argsort(search.problem.graph.degrees, kind="stable")
+            self._offer(by_degree.astype(np.int32), quotas, 1)
 
     def _offer(self, order: Ints, quotas: Sequence[int], state: int) -> bool:
         self.search.budget.check(GRACE_SECONDS)
-        colours, proper = fill_quotas(self.search.problem.graph, order, quotas, state)
-        self.search.incumbent.offer(colours if proper else None)
-        return proper
+        problem = self.search.problem
+        colours = np.full(len(problem), -1, np.int32)
+        complete = fill_quotas(problem.graph, problem.machines, order, quotas, state, colours)
+        self.search.incumbent.offer(colours if complete else None)
+        return complete
 
 
 def fill_quotas(
-    graph: ConflictGraph, order: Ints, quotas: Sequence[int], state: int
-) -> tuple[Ints, bool]:
-    """Give each job in turn the fastest free machine with quota left, in about O(n + e).
+    graph: ConflictGraph,
+    machines: Machines,
+    order: Ints,
+    quotas: Sequence[int],
+    state: int,
+    colours: Ints,
+) -> bool:
+    """Give each job of `order` the fastest free machine with quota left, in about O(n + e).
 
-    Return the colours, and whether they are without conflict.
+    Jobs beyond the quotas are spread so that standard machines finish together. `colours` has -1
+    for the jobs of `order`, and keeps it for those that no machine can take. Return if all fit.
     """
-    colours = np.full(len(graph), -1, np.int32)
-    left, barred = np.array(quotas, np.int64), np.full(len(quotas) + 1, -1, np.int32)
-    following = np.arange(1, len(quotas) + 2, dtype=np.int32)
-    rows = graph.offsets, graph.neighbours
-    return colours, not _fill(*rows, order, colours, left, following, barred, state)
+    count, quota = len(quotas), np.array(quotas, np.int64)
+    left = quota - np.bincount(colours + 1, minlength=count + 1)[1:]
+    barred, following = np.full(count + 1, -1, np.int32), np.arange(1, count + 2, dtype=np.int32)
+    duration = np.zeros(count) if machines.batch else 1 / relative_speeds(machines)
+    return not _fill(
+        *(graph.offsets, graph.neighbours, order, colours, left, following, barred, state),
+        *(quota, np.array(machines.capacities, np.int64), duration),
+        *(TUNING.swap_tries, 1 if machines.batch else TUNING.machines_compared),
+    )
 
 
 @subroutine
@@ -71,9 +98,14 @@ def _fill(
     following: Ints,
     barred: Ints,
     state: int,
+    quota: Ints,
+    capacity: Ints,
+    duration: Floats,
+    swap_tries: int,
+    compared: int,
 ) -> int:
     """Colour c is entry c + 1 of `barred`, and of `following`, a list that skips full colours."""
-    count, clashes = len(left), 0
+    count, left_out, failures, cursor = len(left), 0, 0, 0
     for done in range(len(order)):
         vertex = order[done]
         for slot in range(offsets[vertex], offsets[vertex + 1]):
@@ -86,73 +118,31 @@ def _fill(
                 before = entry
             entry = following[entry]
         colour = charged = entry - 1
-        tries = _SWAP_TRIES if following[0] <= count and done else 0
+        # Where a quota is out of reach the swaps keep failing, and so they are tried less.
+        tries = swap_tries // (1 + (failures >> 6)) if following[0] <= count and done else 0
         while colour == count and tries:
             # Take the place of a job that can move to an open colour instead.
             state, tries, opening = advance(state), tries - 1, following[0] - 1
             other = order[below(state, done)]
-            if barred[colours[other] + 1] != vertex and _is_free(
-                offsets, neighbours, colours, other, opening
-            ):
+            takeable = colours[other] >= 0 and barred[colours[other] + 1] != vertex
+            if takeable and _is_free(offsets, neighbours, colours, other, opening):
                 colour, charged, colours[other] = colours[other], opening, opening
+                failures = max(0, failures - 1)
         if colour == count:
-            colour = 0
-            while colour < count and barred[colour + 1] == vertex:
-                colour += 1
-            if colour == count:
-                state, clashes = advance(state), clashes + 1
-                colour = below(state, count)
-            charged = colour
+            failures, earliest, seen = failures + 1, 0.0, 0
+            for turn in range(count):
+                cursor = turn if compared == 1 else cursor + 1 if cursor + 1 < count else 0
+                if barred[cursor + 1] != vertex:
+                    load = quota[cursor] - left[cursor] + 1
+                    finish = load * duration[cursor] + 1e200 * max(0, load - capacity[cursor])
+                    if not seen or finish < earliest:
+                        colour, charged, earliest = cursor, cursor, finish
+                    seen += 1
+                    if seen == compared:
+                        break
+            if not seen:
+                left_out += 1
+                continue
         colours[vertex] = colour
         left[charged] -= 1
-    return clashes
-
-
-def most_constrained_first(graph: ConflictGraph, order: Ints, count: int) -> tuple[Ints, bool]:
-    """Colour by DSATUR with `count` colours, ties going to the earlier in `order`. O(e log n + nm).
-
-    Return the colours, and whether they are without conflict.
-    """
-    colours = np.full(len(graph), -1, np.int32)
-    seen = np.zeros(len(graph) * count, np.int32)
-    # A key is saturation * n + earliness, so that the falling keys below are a heap already.
-    key = (len(graph) - 1 - np.argsort(order)).astype(np.int64)
-    heap = np.empty(len(graph) + graph.conflict_count, np.int64)
-    heap[: len(graph)] = key[order]
-    return colours, not _saturate(graph.offsets, graph.neighbours, order, colours, seen, key, heap)
-
-
-@kernel
-def _saturate(
-    offsets: Ints, neighbours: Ints, order: Ints, colours: Ints, seen: Ints, key: Ints, heap: Ints
-) -> int:
-    vertices = size = len(order)
-    count, clashes = len(seen) // vertices, 0
-    while size:
-        vertex = order[vertices - 1 - heap[0] % vertices]
-        size, hole = size - 1, 0
-        while 2 * hole + 1 < size:
-            child = 2 * hole + 1
-            child += heap[child + 1] > heap[child]
-            if heap[child] <= heap[size]:
-                break
-            heap[hole], hole = heap[child], child
-        heap[hole] = heap[size]
-        if colours[vertex] >= 0:
-            continue
-        colour = 0
-        for rival in range(count):
-            if seen[vertex * count + rival] < seen[vertex * count + colour]:
-                colour = rival
-        colours[vertex] = colour
-        clashes += seen[vertex * count + colour]
-        for slot in range(offsets[vertex], offsets[vertex + 1]):
-            other = neighbours[slot]
-            seen[other * count + colour] += 1
-            if colours[other] < 0 and seen[other * count + colour] == 1:
-                key[other] += vertices
-                hole, size = size, size + 1
-                while hole and heap[(hole - 1) // 2] < key[other]:
-                    heap[hole], hole = heap[(hole - 1) // 2], (hole - 1) // 2
-                heap[hole] = key[other]
-    return clashes
+    return left_out

@@ -3,8 +3,9 @@
 A move is a single job, a job that ejects its one rival, or a Kempe chain. Each shifts a net number
 of jobs from one machine to another, so its cost follows from the loads alone.
 
-`table[job * m + machine]` has the number of the job's neighbours on that machine in its high half,
-and the XOR of their names in its low half, which names a lone rival without a search.
+A job's cell for a machine has the number of its neighbours there in its high half, and the XOR of
+their names in its low half, which names a lone rival without a search. Cells are kept in
+`table[job * m + machine]`, or worked out from the edges where the table is empty.
 """
 
 from __future__ import annotations
@@ -12,12 +13,13 @@ from __future__ import annotations
 import math
 
 from chromasched.model.arrays import Floats, Ints
-from chromasched.runtime.kernels import kernel, stepped_kernel, subroutine
+from chromasched.runtime.kernels import kernel, prefetch, stepped_kernel, subroutine
+from chromasched.runtime.lanes import natural
 from chromasched.runtime.randomness import advance, below
 
 _ONE = 1 << 32
 # Entries of `counters`.
-STATE, CURSOR, OVERLOAD, BEST_OVERLOAD, CHANGED, SAVES = range(6)
+STATE, CURSOR, OVERLOAD, BEST_OVERLOAD, CHANGED, SAVES, STAMP = range(7)
 # Entries of `dials`. COST is relative to the best colouring so far.
 TEMPERATURE, PENALTY, TOLERANCE, COST = range(4)
 
@@ -31,6 +33,27 @@ def fill_table(offsets: Ints, neighbours: Ints, colours: Ints, table: Ints, coun
 
 
 @subroutine
+def _cell(
+    offsets: Ints,
+    neighbours: Ints,
+    colours: Ints,
+    table: Ints,
+    count: int,
+    vertex: int,
+    colour: int,
+) -> int:
+    if len(table):
+        return int(table[natural(vertex * count + colour)])
+    cell = 0
+    for slot in range(offsets[vertex], offsets[vertex + 1]):
+        other = natural(neighbours[natural(slot)])
+        prefetch(colours, neighbours[natural(min(slot + 48, len(neighbours) - 1))])
+        there = colours[other] == colour
+        cell = (cell + _ONE * there) ^ (other * there)
+    return cell
+
+
+@subroutine
 def _extra_overload(loads: Ints, quota: Ints, source: int, target: int, jobs: int) -> int:
     there, here = loads[target] - quota[target], loads[source] - quota[source]
     return int(max(0, there + jobs) - max(0, there) + max(0, here - jobs) - max(0, here))
@@ -38,9 +61,13 @@ def _extra_overload(loads: Ints, quota: Ints, source: int, target: int, jobs: in
 
 @subroutine
 def _extra_cost(price: Floats, slope: Floats, source: int, target: int, jobs: int) -> float:
-    """`price` is the cost of a machine's next job, and rises by `slope` with each."""
+    """`price` is the cost of a machine's next job, and rises by `slope` with each.
+
+    A price below 0 counts as 0.
+    """
     added = price[target] + slope[target] * (jobs - 1) / 2
-    return float(jobs * (added - price[source] + slope[source] * (jobs + 1) / 2))
+    saved = price[source] - slope[source] * (jobs + 1) / 2
+    return float(jobs * (max(added, 0.0) - max(saved, 0.0)))
 
 
 @subroutine
@@ -70,6 +97,8 @@ def anneal(
     speed: Floats,
     price: Floats,
     slope: Floats,
+    proposals: Ints,
+    barred: Ints,
     best: Ints,
     changed: Ints,
     flags: Ints,
@@ -81,34 +110,50 @@ def anneal(
 
     Whenever no machine is above its quota, the quotas drop towards `floor`. `best` is brought up to
     date from the list of `changed` jobs. In `flags`, 1 marks those, and 2 the jobs in `chain`.
+    A job's new machine is drawn from `proposals`.
     """
     count, state, vertex = len(loads), counters[STATE], counters[CURSOR]
     overload, listed, cost = counters[OVERLOAD], counters[CHANGED], dials[COST]
-    temperature, penalty = dials[TEMPERATURE], dials[PENALTY]
+    temperature, penalty, stamp = dials[TEMPERATURE], dials[PENALTY], counters[STAMP]
+    # Chains cost more without the table, and so are tried an eighth as often.
+    scarce = 0 if len(table) else 7 << 5
     while steps > 0:
         steps -= 1
-        vertex = vertex + 1 if vertex + 1 < len(colours) else 0
+        vertex = natural(vertex + 1 if vertex + 1 < len(colours) else 0)
         state = advance(state)
-        source, target = colours[vertex], below(state, count - 1)
-        target += target >= source
-        cell = table[vertex * count + target]
+        source = natural(colours[vertex])
+        target = natural(proposals[natural(below(state, len(proposals)))])
+        state = advance(state)
+        other = below(state, count - 1)
+        target = natural(other + (other >= source) if target == source else target)
+        cell = _cell(offsets, neighbours, colours, table, count, vertex, target)
+        steps -= 0 if len(table) else 2 + (offsets[vertex + 1] - offsets[vertex]) // 12
         chain[0], length, jobs, final = vertex, 1, 1, target
         if cell >= _ONE:
             jobs = 0
             if cell < 2 * _ONE and state & 7:
                 # The lone rival moves on to a free machine, the first from a random start.
-                rival = cell - _ONE
-                state = advance(state)
+                rival = natural(cell - _ONE)
+                state, stamp = advance(state), stamp + 1
+                if not len(table):
+                    for slot in range(offsets[rival], offsets[rival + 1]):
+                        other = natural(neighbours[natural(slot)])
+                        barred[natural(target if other == vertex else colours[other])] = stamp
+                    steps -= 4 + (offsets[rival + 1] - offsets[rival]) // 8
                 final = below(state, count)
                 for _ in range(count):
-                    final = final + 1 if final + 1 < count else 0
-                    if final != target and table[rival * count + final] >> 32 == (final == source):
+                    final = natural(final + 1 if final + 1 < count else 0)
+                    if final != target and (
+                        table[natural(rival * count + final)] >> 32 == (final == source)
+                        if len(table)
+                        else barred[final] != stamp
+                    ):
                         jobs = 1
                         break
                 if not jobs:
                     continue
                 chain[1], length = rival, 2
-            elif state & 7 or (cell >= 3 * _ONE and state & 24):
+            elif state & 7 or (cell >= 3 * _ONE and state & 24) or state & scarce:
                 continue
             else:
                 # Most chains that are not short span the graph, so long ones are tried rarely.
@@ -120,10 +165,11 @@ def anneal(
                     head += 1
                     jobs += 1 if colours[member] == source else -1
                     wanted = source + target - colours[member]
-                    missing, slot = table[member * count + wanted] >> 32, offsets[member]
+                    missing = table[member * count + wanted] >> 32 if len(table) else -1
+                    slot = offsets[member]
                     if missing == 1 and head > 1:
                         continue
-                    while missing and length < reach:
+                    while missing and length < reach and slot < offsets[member + 1]:
                         other = neighbours[slot]
                         slot += 1
                         if colours[other] == wanted:
@@ -131,7 +177,7 @@ def anneal(
                             if flags[other] < 2:
                                 chain[length], flags[other] = other, flags[other] | 2
                                 length += 1
-                    steps -= 1 + (slot - offsets[member]) // 8
+                    steps -= (2 if len(table) else 6) + (slot - offsets[member]) // 8
                 for index in range(length):
                     flags[chain[index]] &= 1
                 if head < length or length == reach:
@@ -149,15 +195,16 @@ def anneal(
                 continue
 
         for index in range(length):
-            member = chain[index]
-            old = colours[member]
-            new = target if old == source else source if final == target else final
+            member = natural(chain[index])
+            old = natural(colours[member])
+            new = natural(target if old == source else source if final == target else final)
             colours[member] = new
-            for slot in range(offsets[member], offsets[member + 1]):
-                row = neighbours[slot] * count
+            stop = offsets[member + 1] if len(table) else offsets[member]
+            for slot in range(offsets[member], stop):
+                row = natural(neighbours[natural(slot)] * count)
                 table[row + old] = (table[row + old] - _ONE) ^ member
                 table[row + new] = (table[row + new] + _ONE) ^ member
-            steps -= 1 + (offsets[member + 1] - offsets[member]) // 4
+            steps -= 1 + (stop - offsets[member]) // 4
             changed[listed] = member
             listed += 1 - flags[member]
             flags[member] = 1
@@ -176,5 +223,5 @@ def anneal(
                 overload = _tighten(loads, quota, floor, speed)
                 counters[BEST_OVERLOAD] = min(overload, 1)
                 steps = steps - count // 4 if overload else 0
-    counters[STATE], counters[CURSOR] = state, vertex
+    counters[STATE], counters[CURSOR], counters[STAMP] = state, vertex, stamp
     counters[OVERLOAD], counters[CHANGED], dials[COST] = overload, listed, cost

@@ -9,6 +9,7 @@ import numpy as np
 import chromasched_exact as exact
 from chromasched.graphs.subgraph import ball, induced, neighbours_of
 from chromasched.model.problem import Problem
+from chromasched.search.improve.targets import only_colours_count
 from chromasched.search.oracles import ExactModel
 from chromasched.search.part import Part, Round, Task
 from chromasched.search.prove.cpsat import fits_one_model, limits_for, work_of
@@ -30,7 +31,10 @@ TUNING = NeighbourhoodTuning()
 class Neighbourhoods(Part):
     @staticmethod
     def applies(search: Search) -> bool:
-        return search.problem.plain and not fits_one_model(search.problem)
+        problem = search.problem
+        # A small part of a schedule can rarely free a whole machine.
+        loads_count = not only_colours_count(problem.machines, len(problem))
+        return problem.plain and loads_count and not fits_one_model(problem)
 
     def tasks(self, this_round: Round) -> list[Task]:
         due = this_round.long and this_round.stalled and self.search.incumbent.best is not None

@@ -1,82 +1,91 @@
-"""Start afresh: a greedy colouring, tabu search until it is valid, then annealing."""
+"""Colouring within quotas: for a first schedule, the capacities, a makespan or fewer machines."""
 
 from __future__ import annotations
 
-from functools import partial
+from dataclasses import dataclass
 
-import numpy as np
-
-from chromasched.model.arrays import Flags, Ints
-from chromasched.search.construct.greedy import most_constrained_first
-from chromasched.search.improve.annealing import LARGE, MOST_CELLS, anneal
-from chromasched.search.improve.tabu import remove_faults
-from chromasched.search.improve.targets import quotas_to_beat, span_of
+from chromasched.graphs.reduction import MOST_MATRIX_VERTICES
+from chromasched.search.improve.descent import Descent, Method
+from chromasched.search.improve.ejection import EjectionSearch
+from chromasched.search.improve.memetic import MemeticSearch
+from chromasched.search.improve.targets import only_colours_count
 from chromasched.search.part import Part, Round, Task
 from chromasched.search.state import Search
-from chromasched.search.worker import Worker
+
+
+@dataclass(frozen=True)
+class RecolouringTuning:
+    # Below this effort a round is too short for one child of the memetic search.
+    memetic_effort: int = 100_000
+    most_memetic_cells: int = 2_000_000
+    # The part of a thread that the method behind keeps, in case it should catch up.
+    trailing_share: float = 0.25
+    # Annealing does better alone on the makespan of standard machines with more jobs than this.
+    most_jobs_to_balance: int = 5000
+
+
+TUNING = RecolouringTuning()
 
 
 class Recolouring(Part):
+    """Ejection suits structured graphs, and memetic search random ones. The leader gets more."""
+
+    def __init__(self, search: Search):
+        super().__init__(search)
+        self._descents: dict[tuple[Method, int], Descent] = {}
+
     @staticmethod
     def applies(search: Search) -> bool:
         return search.problem.plain
 
     def tasks(self, this_round: Round) -> list[Task]:
-        machines, order = self.search.problem.machines, self.search.facts.cores[0]
-        if self.search.incumbent.best is None:
-            count = this_round.width
-        else:
-            restarts_help = (machines.batch and not machines.summed) or len(order) <= LARGE
-            count = int(this_round.number > 0 and restarts_help)
-        return [Task(partial(self._run, order, index == 0)) for index in range(count)]
+        self._note_stuck_jobs()
+        tasks = []
+        shares = self._shares(this_round, self._threads(this_round))
+        for method, left in shares.items():
+            for index in range(this_round.width):
+                if left > 0:
+                    tasks.append(Task(self._descent(method, index).run, min(left, 1)))
+                    left -= 1
+        return tasks
 
-    def _run(self, order: Ints, reports: bool, worker: Worker) -> None:
-        stuck = recolour(worker, order)
-        if reports:
-            self.search.stuck = stuck
+    def _threads(self, this_round: Round) -> int:
+        """Take all threads where annealing has nothing to work on, and otherwise half as many."""
+        problem, best = self.search.problem, self.search.incumbent.best
+        machines = problem.machines
+        if best is None or only_colours_count(machines, len(problem)):
+            return this_round.width
+        helps = machines.batch or len(problem) <= TUNING.most_jobs_to_balance
+        if best.overload or (helps and not machines.summed and this_round.number):
+            return this_round.width // 2
+        return 0
 
+    def _shares(self, this_round: Round, threads: int) -> dict[Method, float]:
+        problem, best = self.search.problem, self.search.incumbent.best
+        colours = len(problem.machines) if best is None else int(best.schedule.max()) + 1
+        if not only_colours_count(problem.machines, len(problem)):
+            colours = len(problem.machines)
+        fits = len(problem) <= MOST_MATRIX_VERTICES
+        fits &= len(problem) * colours <= TUNING.most_memetic_cells
+        if not fits or this_round.effort < TUNING.memetic_effort:
+            return {EjectionSearch: threads if this_round.long else min(threads, 1)}
+        methods: list[Method] = [EjectionSearch, MemeticSearch]
+        leader, trailer = sorted(methods, key=self._standing)
+        if not this_round.long or self._standing(leader) == self._standing(trailer):
+            return dict.fromkeys(methods, threads / 2)
+        behind = TUNING.trailing_share * threads / 2
+        return {leader: threads - behind, trailer: behind}
 
-def recolour(worker: Worker, order: Ints) -> Flags | None:
-    """Aim at a first schedule, a shorter makespan, or on batch machines at fewer machines.
+    def _descent(self, method: Method, index: int) -> Descent:
+        if (method, index) not in self._descents:
+            self.search.facts.cores  # noqa: B018  # before the threads would each work it out
+            self._descents[method, index] = Descent(method, self.search.facts)
+        return self._descents[method, index]
 
-    Return the jobs that are left in conflict, if no colouring is found.
-    """
-    graph, quotas = worker.graph, _quotas(worker)
-    if len(quotas) < 2 or sum(quotas) < len(graph) or len(quotas) * len(graph) > MOST_CELLS:
-        return None
-    if worker.round > 1 or worker.index:
-        noise = np.random.default_rng(worker.seed).uniform(1, 1.3, len(graph))
-        order = np.argsort(-graph.degrees * noise).astype(np.int32)
-    colours, proper = most_constrained_first(graph, order, len(quotas))
-    unlimited = [len(graph)] * len(quotas)
-    stuck = None if proper else remove_faults(worker, colours, unlimited, worker.effort // 2)
-    if stuck is not None:
-        return stuck
-    colours = _largest_first(colours, quotas)
-    worker.offer(colours)
-    if min(quotas) < len(graph):
-        trial = colours.copy()
-        if remove_faults(worker, trial, quotas, worker.effort // 4) is None:
-            worker.offer(colours := trial)
-    anneal(worker, colours, heat=0.15, steps=worker.effort // 4)
-    return None
+    def _standing(self, method: Method) -> tuple[int, int]:
+        descents = (descent for key, descent in self._descents.items() if key[0] is method)
+        return min((descent.standing for descent in descents), default=(1 << 62, 0))
 
-
-def _quotas(worker: Worker) -> list[int]:
-    quotas, start = quotas_to_beat(worker.start, worker.machines), worker.start
-    if start is not None and not start.overload and worker.machines.summed:
-        if not worker.machines.batch:
-            # Every other round, aim straight at the bound.
-            quotas = worker.goal if worker.round % 2 else quotas
-        else:
-            fewer = span_of(start.loads) - 1 - worker.round % 3
-            quotas = quotas[: max(span_of(worker.goal), fewer)]
-    return quotas[: span_of(quotas)]
-
-
-def _largest_first(colours: Ints, quotas: list[int]) -> Ints:
-    """Rename the colours, so that larger classes get roomier, and then faster, machines."""
-    by_size = np.argsort(-np.bincount(colours, minlength=len(quotas)), kind="stable")
-    machine = np.empty(len(quotas), np.int32)
-    machine[by_size] = np.argsort(-np.array(quotas), kind="stable")
-    return machine[colours]
+    def _note_stuck_jobs(self) -> None:
+        descent = min(self._descents.values(), key=lambda descent: descent.standing, default=None)
+        self.search.stuck = descent.attempt.stuck if descent and descent.attempt else None

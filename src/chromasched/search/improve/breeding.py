@@ -1,0 +1,75 @@
+"""Memetic search for a sum: cross two schedules, complete the child, and anneal it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from chromasched.model.arrays import Ints
+from chromasched.search.construct.greedy import fill_quotas
+from chromasched.search.improve.annealing import anneal
+from chromasched.search.improve.ejection import EjectionSearch
+from chromasched.search.improve.population import Individual, Population
+from chromasched.search.improve.targets import largest_first
+from chromasched.search.part import Part, Round, Task
+from chromasched.search.state import Search
+from chromasched.search.worker import Worker
+
+
+@dataclass(frozen=True)
+class BreedingTuning:
+    most_jobs: int = 2000
+    steps_a_job: int = 3000
+    # The steps grow by this factor each time that the population converges.
+    growth: float = 1.5
+    heat: float = 0.2
+
+
+TUNING = BreedingTuning()
+
+
+class Breeding(Part):
+    def __init__(self, search: Search):
+        super().__init__(search)
+        self._populations: dict[int, Population] = {}
+
+    @staticmethod
+    def applies(search: Search) -> bool:
+        problem = search.problem
+        return problem.plain and problem.machines.summed and len(problem) <= TUNING.most_jobs
+
+    def tasks(self, this_round: Round) -> list[Task]:
+        due = this_round.effort >= 2 * TUNING.steps_a_job * len(self.search.problem)
+        if self.search.incumbent.value is None or not due or not this_round.long:
+            return []
+        return [Task(partial(self._breed, index)) for index in range(this_round.width // 2)]
+
+    def _breed(self, index: int, worker: Worker) -> None:
+        assert worker.start is not None
+        if index not in self._populations:
+            self._populations[index] = Population(worker.start.schedule, worker.seed)
+        population, left = self._populations[index], worker.effort
+        while left > 0 and worker.proceed():
+            steps = TUNING.steps_a_job * len(worker.graph)
+            steps = min(worker.effort, int(steps * TUNING.growth ** min(population.restarts, 50)))
+            worker.seed = population.random_state()
+            colours = _completed(worker, population.child(), steps)
+            colours = anneal(worker, self.search.facts.local, colours, TUNING.heat, steps)
+            population.adopt(Individual(worker.problem.score(colours)[:2], colours))
+            left -= steps
+
+
+def _completed(worker: Worker, child: Ints, steps: int) -> Ints:
+    """Return a schedule that keeps the child's classes, or failing that the incumbent."""
+    assert worker.start is not None
+    graph, machines = worker.graph, worker.machines
+    colours = largest_first(child, machines.capacities)
+    left = np.random.default_rng(worker.seed).permutation(np.flatnonzero(colours < 0))
+    quotas = machines.capacities if machines.batch else worker.start.loads
+    if fill_quotas(graph, machines, left.astype(np.int32), quotas, worker.seed, colours):
+        return colours
+    repair = EjectionSearch(graph, colours, machines.capacities, worker.seed)
+    repair.run(steps // 2)
+    return worker.start.schedule if repair.fewest_faults else repair.colours

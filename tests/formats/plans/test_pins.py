@@ -81,3 +81,9 @@ def test_the_rest_is_planned_around_the_lots(joined):
     shipment = joined(CHART, stock, HEADER + "Q,fast,0,1,1,base\n")
     assert solve(shipment, {"fast": 3, "slow": 1}).value == 6
     assert solve(joined(CHART, stock), {"fast": 3, "slow": 1}).value == 2
+
+
+def test_jobs_outside_a_plan_keep_the_sizes_of_their_own_file(saved):
+    packing = saved("3 10\n1 6 2\n2 5\n3 4\n", "packing.txt")
+    shipment = read_shipment(packing, saved("job,machine,start,finish,work\n2,M1,0,5,5\n"))
+    assert (shipment._stated.sizes, shipment._stated.allowed) == ([6, 5, 4], {2: ("M1",)})

@@ -30,7 +30,8 @@ def warn_of_unlisted(
     shown = [f"{quoted(name)} (the nearest is {quoted(near)})" for name, near in nearest.items()]
     rules = zip(*filter(None, (jobs.machines, jobs.groups)), strict=True)
     ruled = jobs.is_plan or (bool(jobs.machines or jobs.groups) and all(map(any, rules)))
-    amounts = jobs.sizes is not None or any(n not in (1, None) for n in jobs.quantities or ())
+    sized = jobs.sizes is not None and graph._stated.sizes is None
+    amounts = sized or any(n not in (1, None) for n in jobs.quantities or ())
     disjoint = bool(added) and len(added) == len(jobs.jobs) and len(graph) > 0
     # Bare names beside a list of conflicts are just the jobs that have none.
     only_adds = disjoint and jobs.is_bare and not re.search("^chart|class", graph.source, re.I)
@@ -54,7 +55,7 @@ def warn_of_unlisted(
         warn(
             jobs.name,
             f"the conflicts name {counted(len(unlisted), 'job')} that this list lacks, added with "
-            f"{'size 1' if jobs.sizes else 'one unit'}: {listed(shown + others, 8)}; "
+            f"{'size 1' if sized else 'one unit'}: {listed(shown + others, 8)}; "
             + _advice(jobs, len(nearest), len(unlisted)),
         )
 

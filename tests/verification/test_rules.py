@@ -85,6 +85,14 @@ def test_a_document_asks_for_the_rules_that_it_was_solved_with(name, advice):
         cs.verify(PATH, edited(name, {}))
 
 
+@pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx"])
+def test_a_written_plan_asks_for_its_sizes_too(name, tmp_path):
+    cs.write_result(EXAMPLES["sizes"][0], tmp_path / name)
+    with pytest.raises(cs.InputError, match="sizes="):
+        cs.verify(PATH, tmp_path / name, NAMED)
+    assert cs.verify(PATH, tmp_path / name, NAMED, **RULES["sizes"]).value == Fraction(7, 2)
+
+
 def test_the_callers_rules_outrank_the_results_own():
     assert cs.verify(PATH, EXAMPLES["apart"][0]).proved
     assert not cs.verify(PATH, EXAMPLES["apart"][0], allowed={})

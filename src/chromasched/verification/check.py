@@ -114,6 +114,7 @@ def _claim(
         batch=batch,
         placements=placements,
         open_fleet=given.fleet is None,
+        needs=["sizes"] * getattr(answer, "sized", False),
     )
 
 

@@ -101,7 +101,8 @@ def _fleet(machines: list[dict[str, Any]]) -> Fleet:
 def _placements(machines: list[dict[str, Any]], fleet: Fleet, instance: Instance) -> Placements:
     if instance.shipment is None and any("units" in machine for machine in machines):
         raise InputError(
-            "the result is for a shipment: give its stock list too (--jobs, or a Shipment)"
+            "the result was solved with a job list or stock list: give that too "
+            "(--jobs; from Python, the Shipment)"
         )
     jobs, units = [], []
     for name, machine in zip(fleet.names, machines, strict=True):

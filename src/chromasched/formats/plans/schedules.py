@@ -48,13 +48,22 @@ class Placement(NamedTuple):
     units: int
 
 
+class Schedule(list[Placement]):
+    """The rows of a table. `sized` says that it was written for jobs with sizes."""
+
+    sized = False
+
+
 def read_schedule(
     path: PathLike, *, encoding: str | None = None, sheet: str | int | None = None
-) -> list[Placement]:
+) -> Schedule:
     """Read a CSV or xlsx table with `job`, `machine` and optionally `units`."""
     found = find_records(path, _SCHEDULE, encoding, sheet)
     parts = [part for part in found if re.fullmatch(rf"{_SHEET}( \(\d+\))?", part.table.sheet)]
-    return [row for part in parts or [one_table(found, _SCHEDULE)] for row in _placements(part)]
+    parts = parts or [one_table(found, _SCHEDULE)]
+    schedule = Schedule(row for part in parts for row in _placements(part))
+    schedule.sized = {"start", "finish", "work"} <= set(parts[0].header.cells)
+    return schedule
 
 
 def _placements(records: Records) -> list[Placement]:

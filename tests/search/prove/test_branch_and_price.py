@@ -201,6 +201,14 @@ def test_sizes_too_large_for_the_knapsacks_table_stay_exact(by_itself):
     assert cs.verify(graph, result).proved
 
 
+@pytest.mark.parametrize("batch", [False, True])
+def test_a_tree_holds_for_far_more_machines_than_jobs(by_itself, batch):
+    graph, speeds = nx.mycielski_graph(4), [30, 30, 24, *[6] * 8, *[5] * 300]
+    result = cs.solve(graph, speeds, TOTAL, batch)
+    assert result.value == cs.solve(graph, speeds[:11], TOTAL, batch, "cpsat").value
+    assert cs.verify(graph, result).proved
+
+
 def test_certify_goes_on_after_a_solvers_word(monkeypatch):
     class Oracle(CountingBound):
         def open(self):

@@ -6,7 +6,6 @@ Branch and price bounds the total price of each part's jobs, and those floors ad
 
 from __future__ import annotations
 
-import itertools
 from collections import Counter
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -150,7 +149,7 @@ class BoundByParts(Part):
         shape = graph.offsets.tobytes() + graph.neighbours.tobytes()
         yield len(self._piece_of) // 20
         if shape not in self._by_shape:
-            speeds = tuple(Fraction(1, price) for price in self._prices[: len(jobs)])
+            speeds = tuple(Fraction(1, price) for price in self._prices)
             priced = Machines(speeds, (len(jobs),) * len(speeds), Objective.TOTAL_COMPLETION, True)
             solver = BranchAndPrice(Problem(graph, priced), seed=1)
             solver.offer(_largest_first(self._schedule[jobs]))
@@ -171,12 +170,7 @@ class BoundByParts(Part):
             return False
         for piece in pieces:
             self._trees.pop(piece, None)
-        # The part was solved on as many machines as it has jobs, and the others rank after those.
-        ordered = tuple(itertools.pairwise(range(len(self._prices)))) if tree.ordered else ()
-        self._trees[pieces[0]], self._piece_of[jobs] = (
-            replace(tree, jobs=jobs, ordered=ordered),
-            pieces[0],
-        )
+        self._trees[pieces[0]], self._piece_of[jobs] = replace(tree, jobs=jobs), pieces[0]
         self._floor += self._floor_of(pieces[0]) - apart
         return True
 

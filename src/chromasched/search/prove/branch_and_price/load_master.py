@@ -6,7 +6,6 @@ that machine i has load k, and supplies one set of that size.
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,7 +18,7 @@ from chromasched.model.tree import Leaf
 from chromasched.search.prove.branch_and_price.assignment import assign_sets
 from chromasched.search.prove.branch_and_price.master import TOLERANCE, Duals, Master, Proof
 from chromasched.search.prove.branch_and_price.pricing.problem import NO_LIMIT, PricingProblem
-from chromasched.search.prove.branch_and_price.subproblem import Root, Subproblem
+from chromasched.search.prove.branch_and_price.subproblem import Root, Subproblem, in_one_chain
 
 _LARGEST_WEIGHT, _LARGEST_COST = 2**40, 2**53
 _LEAST_SCALE = 2**24
@@ -46,6 +45,7 @@ class LoadMaster(Master):
         ceiling = Fraction(4 * self._volume)  # any cost above the cutoff is as good as infinite
         times = [float(min(1 / (speed * self._unit), ceiling)) for speed in machines.speeds]
         self._costs = np.minimum(np.outer(times, self._work), float(ceiling))
+        self._chained = in_one_chain(root.problem)
         self._costs_at: dict[Fraction, Ints] = {}
         self._choice_rows = self._add_rows(len(machines), 1.0, 1.0)
         self._volume_row = int(self._add_rows(1, -self._volume)[0])
@@ -126,7 +126,7 @@ class LoadMaster(Master):
         """Return to what extent machine i has a load of k or less, in row i and column k."""
         shares = np.where(self._choices >= 0, self._values[self._choices], 0.0)
         at_most: Floats = np.cumsum(shares, axis=1)
-        if self.root.ordered == tuple(itertools.pairwise(range(len(shares)))):
+        if self._chained:
             # Machines of equal speed swap loads for nothing, so only their number says anything.
             above = len(shares) - at_most.sum(axis=0)
             at_most = 1 - np.clip(above - np.arange(len(shares))[:, None], 0, 1)
@@ -136,7 +136,7 @@ class LoadMaster(Master):
     def _excess(self) -> float:
         """By how much the master's value lies above the best that would beat the cutoff."""
         assert self.cutoff is not None
-        return self.value - float((self.cutoff - self.root.machines.time_unit) / self._unit)
+        return self.value - float((self.cutoff - self.root.step) / self._unit)
 
     @property
     def beats_cutoff(self) -> bool:
@@ -146,9 +146,7 @@ class LoadMaster(Master):
         root, jobs, prices = self.root, len(self.root), self._prices
         values, shift = np.maximum(prices[:jobs], 0), max(prices[self._volume_row], 0)
         # Rounding should cost far less than the step between two values of the objective.
-        fine = max(
-            Fraction(_LEAST_SCALE), 2**8 * self._volume**2 * self._unit / root.machines.time_unit
-        )
+        fine = max(Fraction(_LEAST_SCALE), 2**8 * self._volume**2 * self._unit / root.step)
         per_unit = min(fine, Fraction(_LARGEST_WEIGHT / max(values.max(), shift, 1)))
         ratio = per_unit / self._unit
         scale = Fraction(2) ** (ratio.numerator.bit_length() - ratio.denominator.bit_length())
@@ -188,7 +186,7 @@ class LoadMaster(Master):
         held = tables[self.root.class_of]
         least = np.where(self._in_range & (held >= 0), duals.charges - held, NO_LIMIT).min(axis=1)
         total = int(duals.weights.sum()) - duals.shift * self._volume + sum(least.tolist())
-        step = self.root.machines.time_unit
+        step = self.root.step
         bound = None if least.max() == NO_LIMIT else math.ceil(total / duals.scale / step) * step
         listed = tuple(
             tuple(tables[p.machine_class, : p.room + 1].tolist()) for p in duals.problems

@@ -1,4 +1,4 @@
-"""Branch and price as a part of the search."""
+"""Branch and price as a part of the search: when it runs, and for how much of each round."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from chromasched.model.problem import Problem, is_stronger
 from chromasched.runtime.randomness import random_state
 from chromasched.search.part import Part, Round, Task
+from chromasched.search.prove.branch_and_price.subproblem import in_one_chain
 from chromasched.search.state import Search
 from chromasched.search.worker import Worker
 
@@ -20,16 +21,21 @@ class PartTuning:
     """Efforts are in steps."""
 
     most_jobs: int = 1000
+    # Machines times jobs, for a sum over machines that cannot stand in for each other.
+    most_choices: int = 300_000
     # Up to here it starts before the other parts have had time, and never gives way to CP-SAT.
     tiny: int = 30
     tiny_effort: int = 5_000_000
-    # It starts once a round has this effort for each pair of jobs.
+    # Otherwise it starts once a round has this effort for each pair of jobs.
     effort_a_pair: int = 30
-    # Its share of a round, and the same once a pricing search has taken `hopeless` steps.
+    # Its share of a round, and the same once it seems to lead nowhere: when one pricing search has
+    # taken `hopeless` steps or, above `small` jobs, after `patience` steps without a gain.
     share: float = 2.0
-    small_share: float = 0.1
+    small_share: float = 0.15
     hopeless: int = 100_000_000
-    # After a solver's word it goes on up to this effort in all, where pricing is easy.
+    small: int = 110
+    patience: int = 100_000_000
+    # After a solver's word it goes on up to this effort in all, where a pricing search is `easy`.
     unasked_effort: int = 400_000_000
     easy: int = 3_000_000
     stage: int = 500_000
@@ -41,7 +47,10 @@ TUNING = PartTuning()
 def within_reach(problem: Problem) -> bool:
     """Whether branch and price can take a problem. Of a sized sum it only proves feasibility."""
     units = problem.volume if problem.unit_members else len(problem)
-    return problem.single and problem.narrow and 0 < units <= TUNING.most_jobs
+    if not problem.single or not problem.narrow or not 0 < units <= TUNING.most_jobs:
+        return False
+    few_choices = units * len(problem.machines) <= TUNING.most_choices
+    return few_choices or not problem.machines.summed or in_one_chain(problem)
 
 
 def proves_optima(problem: Problem) -> bool:
@@ -54,6 +63,8 @@ class BranchAndPricePart(Part):
     def __init__(self, search: Search):
         super().__init__(search)
         self._solver: BranchAndPrice | None = None
+        self._tiny = len(search.problem) <= TUNING.tiny
+        self._last_gain = 0
 
     @staticmethod
     def applies(search: Search) -> bool:
@@ -61,58 +72,62 @@ class BranchAndPricePart(Part):
 
     def expects_certificate(self) -> bool:
         solver = self._solver
-        if solver is None or len(self.search.problem) <= TUNING.tiny:
-            return not (solver and solver.finished) and len(self.search.problem) <= TUNING.tiny
-        return (
-            not solver.finished
-            and solver.steps < TUNING.unasked_effort
-            and solver.hardness < TUNING.easy
-        )
+        if self._tiny or solver is None:
+            return self._tiny
+        near = solver.steps < TUNING.unasked_effort and solver.hardness < TUNING.easy
+        return near and not self._leads_nowhere(solver)
 
     def tasks(self, this_round: Round) -> list[Task]:
-        problem, solver = self.search.problem, self._solver
-        if len(problem) <= TUNING.tiny:
-            share = max(TUNING.share, TUNING.tiny_effort / this_round.effort) * (
-                this_round.number > 0
-            )
-        elif (
-            this_round.effort < TUNING.effort_a_pair * len(problem) ** 2
-            and not self.search.incumbent.closed
-        ):
-            share = 0
-        else:
-            hopeless = (
-                solver and solver.hardness > TUNING.hopeless and not self.search.incumbent.closed
-            )
-            share = TUNING.small_share if hopeless else TUNING.share
-        certified = self.search.incumbent.certified_bound
-        if not share or certified is None or (solver and solver.finished):
+        share, certified = self._share(this_round), self.search.incumbent.certified_bound
+        if not share or certified is None or (self._solver and self._solver.finished):
             return []
-        if solver is None:
+        if self._solver is None:
             # highspy takes longer to import than most small instances take to solve.
             from chromasched.search.prove.branch_and_price.solver import BranchAndPrice
 
-            solver = self._solver = BranchAndPrice(problem, random_state(self.search.budget.seed))
-        solver.assume(certified)
+            self._solver = BranchAndPrice(
+                self.search.problem, random_state(self.search.budget.seed)
+            )
+        self._solver.assume(certified)
         return [Task(self._advance, share)]
+
+    def _share(self, this_round: Round) -> float:
+        if self._tiny:
+            soon = this_round.number > 0 or self.search.incumbent.closed
+            return max(TUNING.share, TUNING.tiny_effort / this_round.effort) if soon else 0
+        if self.search.incumbent.closed:
+            return TUNING.share
+        if self._solver is None:
+            due = this_round.effort >= TUNING.effort_a_pair * len(self.search.problem) ** 2
+            return TUNING.share if due else 0
+        return TUNING.small_share if self._leads_nowhere(self._solver) else TUNING.share
+
+    def _leads_nowhere(self, solver: BranchAndPrice) -> bool:
+        idle = solver.steps - self._last_gain > TUNING.patience
+        return solver.hardness > TUNING.hopeless or (
+            idle and len(self.search.problem) > TUNING.small
+        )
 
     def _advance(self, worker: Worker) -> None:
         solver = self._solver
         assert solver is not None
         if worker.start is not None:
             solver.offer(worker.start.schedule)
-        end, offered, reported = solver.steps + worker.effort, solver.value, solver.steps
+        end, offered, published = solver.steps + worker.effort, solver.value, solver.steps
         while (
             solver.steps < end
             and not solver.finished
             and worker.proceed(TUNING.stage, certifying=True)
         ):
+            bound = solver.bound
             solver.advance(TUNING.stage)
+            if solver.value != offered or solver.bound != bound:
+                self._last_gain = solver.steps
             if solver.schedule is not None and solver.value != offered:
                 offered = solver.value
                 worker.offer(solver.schedule)
-            if solver.steps > 1.25 * reported:
-                reported = solver.steps
+            if solver.steps > 1.25 * published:  # a certificate takes time to put together
+                published = solver.steps
                 self._publish(solver)
         self._publish(solver)
 

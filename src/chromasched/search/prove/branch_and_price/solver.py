@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from dataclasses import dataclass
 from fractions import Fraction
@@ -16,8 +17,11 @@ from chromasched.search.prove.branch_and_price.column_generation import ColumnGe
 from chromasched.search.prove.branch_and_price.covering_master import CoveringMaster
 from chromasched.search.prove.branch_and_price.diving import dive
 from chromasched.search.prove.branch_and_price.load_master import LoadMaster
-from chromasched.search.prove.branch_and_price.subproblem import Root
+from chromasched.search.prove.branch_and_price.subproblem import Root, in_one_chain
 from chromasched.search.prove.branch_and_price.tree import SearchTree
+from chromasched.search.prove.branch_and_price.values import value_above, value_below
+
+_HALF = Fraction(1, 2)
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,7 @@ class BranchAndPrice:
     """
 
     def __init__(self, problem: Problem, seed: int):
-        self._root, self._seed = Root(problem), seed
+        self._root, self._seed = Root(problem, len(problem.machines)), seed
         self._generation = ColumnGeneration(seed)
         self.schedule: Ints | None = None
         self.value: Fraction | None = None
@@ -97,59 +101,42 @@ class BranchAndPrice:
         if not problem.machines.summed:
             yield from self._rule_out_values()
         elif problem.unit_members:
-            master = LoadMaster(self._root, self.value)
+            # A sum over a chain of machines needs no more of them than there are jobs.
+            count = len(problem) if in_one_chain(problem) else len(problem.machines)
+            master = LoadMaster(Root(problem, count), self.value)
             master.add_anywhere(self._known_sets())
             yield from self._grow(SearchTree(master, self._generation, self.offer))
 
     def _rule_out_values(self) -> Steps[None]:
-        """Bisect for the bound of the relaxation, and then branch to raise it."""
-        ceiling, share = self.value, Fraction(1)
-        while (
-            ceiling is not None
-            and self.value is not None
-            and self._floor < min(ceiling, self.value)
-        ):
-            cutoff = self._cutoff_between(min(ceiling, self.value), share)
+        """Find the bound of the relaxation, and then branch to raise it.
+
+        That bound is mostly the incumbent's value, or else the floor. So those two are tried first,
+        and bisection after them.
+        """
+        problem, ceiling = self._root.problem, self._best
+        for share in itertools.chain((1, 0), itertools.repeat(_HALF)):
+            if self._floor >= (ceiling := min(ceiling, self._best)):
+                break
+            cutoff = self._cutoff_towards(ceiling, share)
             yield from self._grow(self._covering_tree(cutoff), nodes=1)
             if self._floor < cutoff:
-                ceiling = self._value_below(cutoff)
-            share = Fraction(1, 2) if share < 1 or self._floor >= cutoff else Fraction(0)
-            share = share or (Fraction(1, 2) if self._proved else Fraction(0))
-        share = Fraction(0)
-        while self.value is not None and self._floor < self.value:
-            cutoff, before = self._cutoff_between(self.value, share), (self._floor, self.value)
-            yield from self._grow(self._covering_tree(cutoff))
-            if before == (self._floor, self.value):
+                ceiling = value_below(problem, cutoff)
+        for share in itertools.chain((0,), itertools.repeat(_HALF)):
+            before = self._floor, self._best
+            if self._floor < self._best:
+                yield from self._grow(self._covering_tree(self._cutoff_towards(self._best, share)))
+            if before == (self._floor, self._best):
                 return
-            share = Fraction(1, 2)
 
-    def _cutoff_between(self, ceiling: Fraction, share: Fraction) -> Fraction:
-        """Return a possible value above the floor, about `share` of the way up to `ceiling`."""
-        machines, level = self._root.machines, self._floor + share * (ceiling - self._floor)
-        if machines.counted:
-            return min(ceiling, Fraction(math.floor(level) + 1))
-        later = [ceiling]
-        peaks = np.unique(self._root.problem.peaks)
-        for work, speed in zip(machines.work_by(level), machines.speeds, strict=True):
-            if not machines.batch:
-                later.append((work + 1) / speed)
-            elif work < peaks[-1]:
-                later.append(int(peaks[np.searchsorted(peaks, work, "right")]) / speed)
-        return min(later)
+    @property
+    def _best(self) -> Fraction:
+        assert self.value is not None
+        return self.value
 
-    def _value_below(self, cutoff: Fraction) -> Fraction:
-        machines = self._root.machines
-        if machines.counted:
-            return cutoff - 1
-        peaks, earlier = np.unique(self._root.problem.peaks), [Fraction(0)]
-        for work, speed in zip(
-            machines.work_by(cutoff, strictly=True), machines.speeds, strict=True
-        ):
-            if not machines.batch:
-                earlier.append(work / speed)
-            elif work >= peaks[0]:
-                earlier.append(int(peaks[peaks <= min(work, peaks[-1])][-1]) / speed)
-        return max(earlier)
+    def _cutoff_towards(self, ceiling: Fraction, share: Fraction | int) -> Fraction:
+        """Return a value above the floor, about `share` of the way up to `ceiling`."""
+        above = value_above(self._root.problem, self._floor + share * (ceiling - self._floor))
+        return ceiling if above is None else min(ceiling, above)
 
     def _covering_tree(self, cutoff: Fraction | None) -> SearchTree:
         master = CoveringMaster(self._root, cutoff)
@@ -170,20 +157,18 @@ class BranchAndPrice:
         while not tree.exhausted and tree.nodes < nodes:
             due = tree.nodes and self._diving_steps <= TUNING.diving_share * self.steps
             diving = due and len(self._root) > TUNING.fewest_jobs_to_dive
-            work = (
-                dive(master, self._generation, self.offer, self._seed + self.steps)
-                if diving
-                else tree.expand()
-            )
+            seed = self._seed + self.steps
+            work = dive(master, self._generation, self.offer, seed) if diving else tree.expand()
             for steps in work:
                 self._diving_steps += steps if diving else 0
                 yield steps
-                if is_stronger(master.cutoff, self.value) or not is_stronger(
-                    master.cutoff, self._floor
-                ):
+                if self._is_moot(master.cutoff):
                     return
-            if is_stronger(master.cutoff, self.value):
+            if self._is_moot(master.cutoff):
                 return
         if is_stronger(tree.bound, Fraction(0) if self._proved is None else self._proved.bound):
             self._proved = tree.certificate()
             self.assume(self._proved.bound or self._floor)
+
+    def _is_moot(self, cutoff: Fraction | None) -> bool:
+        return is_stronger(cutoff, self.value) or not is_stronger(cutoff, self._floor)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import heapq
+import operator
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -22,11 +23,23 @@ class Decision(NamedTuple):
     first: bool
 
 
-class Root:
-    """A problem of single jobs in dense arrays. Machines that allow the same jobs are one class."""
+def in_one_chain(problem: Problem) -> bool:
+    """Whether each machine could take over the jobs of any slower one."""
+    rooms = problem.machines.capacities
+    return problem.allowed is None and all(map(operator.ge, rooms, rooms[1:]))
 
-    def __init__(self, problem: Problem):
-        self.problem, self.machines, self.sizes = problem, problem.machines, problem.job_sizes
+
+class Root:
+    """A problem of single jobs in dense arrays. Machines that allow the same jobs are one class.
+
+    `machines` are the first `count`, which must lose nothing.
+    """
+
+    def __init__(self, problem: Problem, count: int):
+        self.problem, self.sizes = problem, problem.job_sizes
+        self.machines = problem.machines.first(count)
+        # Every total completion time is a multiple of this.
+        self.step = problem.machines.time_unit if problem.machines.summed else Fraction(0)
         self.conflicts = np.zeros((len(problem), len(problem)), np.bool_)
         owners = np.arange(len(problem)).repeat(problem.graph.degrees)
         self.conflicts[owners, problem.graph.neighbours] = True

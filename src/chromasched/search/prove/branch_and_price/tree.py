@@ -118,5 +118,8 @@ class SearchTree:
                 pending += reversed(node.children)
             else:
                 nodes.append(node.proof.leaf)
-        ordered = root.ordered if any(isinstance(node, LoadBranch) for node in nodes) else ()
+        ordered: tuple[tuple[int, int], ...] = ()
+        if any(isinstance(node, LoadBranch) for node in nodes):
+            left_out = range(len(root.machines) - 1, len(root.problem.machines))
+            ordered = (*root.ordered, *itertools.pairwise(left_out))
         return certificate.Tree(np.arange(len(root)), bound, tuple(nodes), ordered=ordered)

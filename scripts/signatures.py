@@ -27,12 +27,17 @@ def package_kernels() -> dict[str, Kernel]:
 
 
 def fitting(rows: list[tuple[str, str]], kernels: dict[str, Kernel]) -> list[tuple[str, str]]:
-    """Keep the rows whose kernel exists, with that many parameters."""
-    return [
-        (name, signature)
-        for name, signature in rows
-        if name in kernels and kernels[name].function.__code__.co_argcount == len(signature.split())
-    ]
+    """Keep the rows whose kernel exists with that many parameters, if only in another folder."""
+
+    def current(name: str, signature: str) -> list[str]:
+        moved = [each for each in kernels if each.split(".")[-2:] == name.split(".")[-2:]]
+        names = [name] if name in kernels else moved
+        count = len(signature.split())
+        return [each for each in names if kernels[each].function.__code__.co_argcount == count]
+
+    return sorted(
+        {(now, signature) for name, signature in rows for now in current(name, signature)}
+    )
 
 
 def main(action: str, log: str) -> int:

@@ -9,6 +9,7 @@ import numpy as np
 from chromasched.model.arrays import Floats, Ints
 from chromasched.model.graph import ConflictGraph
 from chromasched.runtime.kernels import kernel, stepped_kernel
+from chromasched.runtime.lanes import natural
 from chromasched.runtime.randomness import advance, below
 
 # A set is summed up as this for each member, plus its name. So a set of one names that member.
@@ -50,7 +51,8 @@ def _join_cliques(
 class PartitionWalk:
     """Anneals a partition, in which a vertex that joins t others is worth `gains[t]`.
 
-    The gains must not fall. The last one serves for all larger cliques too. O(n) memory.
+    The gains must not fall. The last one serves for all larger cliques too. The caller may
+    change them in place between runs. O(n) memory.
     """
 
     def __init__(self, graph: ConflictGraph, clique_of: Ints, gains: Floats, state: int):
@@ -112,13 +114,14 @@ def _anneal(
         while True:
             count = 0
             for slot in range(offsets[vertex], offsets[vertex + 1]):
-                clique = touched[count] = clique_of[neighbours[slot]]
+                other = natural(neighbours[natural(slot)])
+                clique = touched[natural(count)] = natural(clique_of[other])
                 count += seen[clique] == 0
-                seen[clique] += _ONE + neighbours[slot]
+                seen[clique] += _ONE + other
             steps -= 3 + (offsets[vertex + 1] - offsets[vertex] + count) // 5
             join, largest, swap, evicted, luck = -1, 0, -1, 0, -1
             for index in range(count):
-                clique = touched[index]
+                clique = natural(touched[index])
                 missing, seen[clique] = members[clique] - seen[clique], 0
                 if missing < 2 * _ONE and clique != left:
                     state = advance(state)

@@ -1,4 +1,4 @@
-"""Graphs made from a graph: induced subgraphs, balls, and blow-ups."""
+"""Graphs made from a graph: induced subgraphs, complements, balls, and blow-ups."""
 
 from __future__ import annotations
 
@@ -61,6 +61,13 @@ def renumbered(graph: ConflictGraph, search_order: Ints) -> Renumbered:
     if len(graph) < _SCATTERED:
         return Renumbered(graph, np.arange(len(graph), dtype=np.int32))
     return Renumbered(induced(graph, search_order), search_order)
+
+
+def complement(graph: ConflictGraph) -> ConflictGraph:
+    """Return the graph of the pairs that have no edge. O(n^2)."""
+    apart = np.ones((len(graph), len(graph)), np.bool_)
+    apart[tuple(graph.edges.T)] = False
+    return build_graph(np.argwhere(np.triu(apart, 1)), len(graph))
 
 
 def ball(graph: ConflictGraph, centre: int, size: int) -> Ints:

@@ -22,6 +22,7 @@ from chromasched.search.construct.without_rules import WithoutRules
 from chromasched.search.improve.annealing import Annealing
 from chromasched.search.improve.breeding import Breeding
 from chromasched.search.improve.bulk_balancing import BulkBalancing
+from chromasched.search.improve.class_sizes import ClassSizes
 from chromasched.search.improve.late_acceptance import LateAcceptance
 from chromasched.search.improve.neighbourhoods import Neighbourhoods
 from chromasched.search.improve.recolouring import Recolouring
@@ -78,6 +79,7 @@ PARTS: tuple[type[Part], ...] = (
     Recolouring,
     Restarts,
     Breeding,
+    ClassSizes,
     LateAcceptance,
     PatternSearch,
     Benders,

@@ -16,7 +16,7 @@ from chromasched.model.certificates import CliquePartition
 from chromasched.model.loads import best_loads
 from chromasched.model.problem import is_stronger
 from chromasched.search.bounds.cliques import counts_jobs
-from chromasched.search.improve.targets import relative_speeds
+from chromasched.search.colouring.targets import relative_speeds
 from chromasched.search.part import Part, Round, Task
 from chromasched.search.state import Cut, Search
 from chromasched.search.worker import Worker

@@ -13,7 +13,7 @@ from chromasched.model.machines import Machines
 from chromasched.runtime.kernels import kernel, subroutine
 from chromasched.runtime.randomness import advance, below, random_state
 from chromasched.runtime.supervisor import GRACE_SECONDS
-from chromasched.search.improve.targets import relative_speeds
+from chromasched.search.colouring.targets import relative_speeds
 from chromasched.search.part import Part
 from chromasched.search.state import Search
 

@@ -11,8 +11,8 @@ from chromasched.model.arrays import Ints
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.loads import cheapest_loads
 from chromasched.runtime.randomness import random_state
+from chromasched.search.colouring.ejection import EjectionSearch
 from chromasched.search.construct.greedy import fill_quotas
-from chromasched.search.improve.ejection import EjectionSearch
 from chromasched.search.part import Part
 from chromasched.search.state import Search
 

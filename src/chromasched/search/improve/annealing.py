@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,8 +10,8 @@ import numpy as np
 
 from chromasched.graphs.subgraph import Renumbered
 from chromasched.model.arrays import Floats, Ints
-from chromasched.search.improve import annealing_kernel as moves
-from chromasched.search.improve.targets import (
+from chromasched.search.colouring import annealing_kernel as moves
+from chromasched.search.colouring.targets import (
     machines_in_play,
     only_colours_count,
     quotas_to_beat,
@@ -31,6 +32,8 @@ class AnnealingTuning:
     cool: tuple[float, ...] = (0.06, 0.25, 0.12)
     # Small classes freeze early, so some hot runs of a sum are hotter by this times the density.
     heat_of_density: float = 12.0
+    # Up to this many jobs, half of the threads are left to the memetic searches.
+    small: int = 2000
     # Above this many jobs there is no time to recover from a hot run.
     large: int = 5000
     # A run of fewer steps for each job than this is cooler, as it would not recover either.
@@ -64,12 +67,16 @@ class Annealing(Part):
         incumbent, problem = self.search.incumbent, self.search.problem
         if incumbent.best is None or only_colours_count(problem.machines, len(problem)):
             return []
+        shared = this_round.long and len(problem) <= TUNING.small
         return [
-            self._task(this_round.number + index // 2, index % 2 == 0, this_round.effort)
+            Task(
+                self._run(this_round.number + index // 2, index % 2 == 0, this_round.effort),
+                0.5 if shared else 1.0,
+            )
             for index in range(this_round.width)
         ]
 
-    def _task(self, turn: int, hot: bool, effort: int) -> Task:
+    def _run(self, turn: int, hot: bool, effort: int) -> Callable[[Worker], None]:
         graph, machines = self.search.problem.graph, self.search.problem.machines
         jobs = len(graph)
         large = jobs > TUNING.large
@@ -81,7 +88,7 @@ class Annealing(Part):
         if large and not hot:
             heat *= min(1.0, effort / (jobs * TUNING.steps_to_recover)) ** 0.25
             window = TUNING.window if turn % 3 else 0.0
-        return Task(partial(_anneal_best, self.search.facts.local, heat, window))
+        return partial(_anneal_best, self.search.facts.local, heat, window)
 
 
 def _anneal_best(local: Renumbered, heat: float, window: float, worker: Worker) -> None:

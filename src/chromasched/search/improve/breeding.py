@@ -8,11 +8,12 @@ from functools import partial
 import numpy as np
 
 from chromasched.model.arrays import Ints
+from chromasched.search.colouring.ejection import EjectionSearch
+from chromasched.search.colouring.population import Individual, Population
+from chromasched.search.colouring.targets import largest_first
 from chromasched.search.construct.greedy import fill_quotas
 from chromasched.search.improve.annealing import anneal
-from chromasched.search.improve.ejection import EjectionSearch
-from chromasched.search.improve.population import Individual, Population
-from chromasched.search.improve.targets import largest_first
+from chromasched.search.improve.class_sizes import suits_class_sizes
 from chromasched.search.part import Part, Round, Task
 from chromasched.search.state import Search
 from chromasched.search.worker import Worker
@@ -38,7 +39,8 @@ class Breeding(Part):
     @staticmethod
     def applies(search: Search) -> bool:
         problem = search.problem
-        return problem.plain and problem.machines.summed and len(problem) <= TUNING.most_jobs
+        small_sum = problem.machines.summed and len(problem) <= TUNING.most_jobs
+        return problem.plain and small_sum and not suits_class_sizes(problem)
 
     def tasks(self, this_round: Round) -> list[Task]:
         due = this_round.effort >= 2 * TUNING.steps_a_job * len(self.search.problem)

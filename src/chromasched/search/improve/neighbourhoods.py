@@ -9,7 +9,7 @@ import numpy as np
 import chromasched_exact as exact
 from chromasched.graphs.subgraph import ball, induced, neighbours_of
 from chromasched.model.problem import Problem
-from chromasched.search.improve.targets import only_colours_count
+from chromasched.search.colouring.targets import only_colours_count
 from chromasched.search.oracles import ExactModel
 from chromasched.search.part import Part, Round, Task
 from chromasched.search.prove.cpsat import fits_one_model, limits_for, work_of

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from chromasched.graphs.reduction import MOST_MATRIX_VERTICES
-from chromasched.search.improve.descent import Descent, Method
-from chromasched.search.improve.ejection import EjectionSearch
-from chromasched.search.improve.memetic import MemeticSearch
-from chromasched.search.improve.targets import only_colours_count
+from chromasched.search.colouring.descent import Descent, Method
+from chromasched.search.colouring.ejection import EjectionSearch
+from chromasched.search.colouring.memetic import MemeticSearch
+from chromasched.search.colouring.targets import only_colours_count
 from chromasched.search.part import Part, Round, Task
 from chromasched.search.state import Search
 

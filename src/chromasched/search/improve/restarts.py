@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from chromasched.search.colouring.descent import Attempt
+from chromasched.search.colouring.ejection import EjectionSearch
+from chromasched.search.colouring.targets import largest_first, span_of
 from chromasched.search.improve.annealing import anneal
-from chromasched.search.improve.descent import Attempt
-from chromasched.search.improve.ejection import EjectionSearch
-from chromasched.search.improve.targets import largest_first, span_of
 from chromasched.search.part import Part, Round, Task
 from chromasched.search.state import Search
 from chromasched.search.worker import Worker

@@ -9,9 +9,9 @@ import numpy as np
 
 from chromasched.model.arrays import Flags, Ints
 from chromasched.model.graph import ConflictGraph
-from chromasched.search.improve.population import Population
-from chromasched.search.improve.tabu import TabuSearch
-from chromasched.search.improve.targets import largest_first
+from chromasched.search.colouring.population import Population
+from chromasched.search.colouring.tabu import TabuSearch
+from chromasched.search.colouring.targets import largest_first
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from chromasched.model.arrays import Ints
-from chromasched.search.improve.crossover import crossover, likeness
+from chromasched.search.colouring.crossover import crossover, likeness
 
 
 @dataclass(frozen=True)

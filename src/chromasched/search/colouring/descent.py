@@ -11,10 +11,10 @@ from chromasched.graphs.facts import GraphFacts
 from chromasched.graphs.reduction import hard_core
 from chromasched.graphs.subgraph import induced
 from chromasched.model.arrays import Flags, Ints
-from chromasched.search.construct.dsatur import most_constrained_first
-from chromasched.search.improve.ejection import EjectionSearch
-from chromasched.search.improve.memetic import MemeticSearch
-from chromasched.search.improve.targets import largest_first, quotas_to_beat, span_of
+from chromasched.search.colouring.dsatur import most_constrained_first
+from chromasched.search.colouring.ejection import EjectionSearch
+from chromasched.search.colouring.memetic import MemeticSearch
+from chromasched.search.colouring.targets import largest_first, quotas_to_beat, span_of
 from chromasched.search.incumbent import Candidate
 from chromasched.search.worker import Worker
 

@@ -10,8 +10,8 @@ import numpy as np
 from chromasched.graphs.reduction import adjacency_bits
 from chromasched.model.arrays import Ints
 from chromasched.model.graph import ConflictGraph
-from chromasched.search.improve import tabu_kernel as loop
-from chromasched.search.improve.population import Individual
+from chromasched.search.colouring import tabu_kernel as loop
+from chromasched.search.colouring.population import Individual
 
 # Twice the longest ban, and a power of two.
 _WHEEL = 1024

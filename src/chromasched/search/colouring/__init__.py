@@ -1,0 +1,1 @@
+"""Colouring machinery for unit jobs, which the constructions and the improvers share."""

@@ -17,11 +17,12 @@ from chromasched.search.oracles import copies_of
 class Pieces:
     """Job `j` is cut into `counts[j]` near-equal pieces: an exclusive one into its units.
 
-    Piece `p` is `amounts[p]` units of job `owners[p]`. In `sample` it is only one of them.
+    Piece `p` is `amounts[p]` units of job `owners[p]`. In `sample` it is only one of them. A job
+    without pieces goes where its leader's first piece does.
     """
 
     def __init__(self, problem: Problem, counts: Ints):
-        self._width = len(problem.machines)
+        self._problem, self._counts = problem, counts
         sample, self.owners = copies_of(problem, counts)
         # Rooms shrink with the sample but keep their order, on which a certificate may rely.
         rooms = problem.machines.capacities
@@ -34,10 +35,14 @@ class Pieces:
 
     def rows(self, machine_of: Ints) -> Ints:
         """Turn each piece's machine into rows (job, machine, units)."""
-        places, place_of = np.unique(self.owners * self._width + machine_of, return_inverse=True)
+        problem, width = self._problem, len(self._problem.machines)
+        places, place_of = np.unique(self.owners * width + machine_of, return_inverse=True)
         units = np.zeros(len(places), np.int64)
         np.add.at(units, place_of, self.amounts)
-        return np.column_stack((*np.divmod(places, self._width), units))
+        followers = np.flatnonzero(self._counts == 0)
+        homes = machine_of[np.searchsorted(self.owners, problem.leaders[followers])]
+        following = np.column_stack((followers, homes, problem.job_units[followers]))
+        return np.vstack((np.column_stack((*np.divmod(places, width), units)), following))
 
     def adopt_bound(self, found: Solution, incumbent: Incumbent) -> None:
         """Take over what a search proved of `sample`, since fewer units never cost more."""

@@ -1,10 +1,14 @@
-"""Relax quantities to one unit of each job, but keep all units that need a machine each."""
+"""Relax quantities to the largest unit of each class, but keep all units that need a machine each."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+import numpy as np
+
+from chromasched.model.arrays import Ints
+from chromasched.model.problem import Problem
 from chromasched.model.machines import Machines
 from chromasched.model.objective import Objective
 from chromasched.search.amounts.classes import has_many_classes
@@ -47,7 +51,7 @@ class Representatives(Part):
         problem = search.problem
         own = len(problem) + problem.graph.conflict_count
         return not problem.single and (
-            expanded_size(problem, problem.machines_needed) <= TUNING.largest + 4 * own
+            expanded_size(problem, _counts(problem)) <= TUNING.largest + 4 * own
         )
 
     def open(self) -> None:
@@ -63,14 +67,14 @@ class Representatives(Part):
         return [Task(self._solve)] if due and self._useful() else []
 
     def _tiny(self) -> bool:
-        return int(self.search.problem.machines_needed.sum()) <= TUNING.tiny
+        return int(_counts(self.search.problem).sum()) <= TUNING.tiny
 
     def _useful(self) -> bool:
         return not self._finished and (self._keeps_objective or self.search.incumbent.best is None)
 
     def _solve(self, worker: Worker) -> None:
         problem, incumbent = worker.problem, worker.incumbent
-        pieces = self._pieces = self._pieces or Pieces(problem, problem.machines_needed)
+        pieces = self._pieces = self._pieces or Pieces(problem, _counts(problem))
         sample = pieces.sample
         if (
             not self._keeps_objective
@@ -87,3 +91,7 @@ class Representatives(Part):
         if self._keeps_objective or found.lower_bound is None:
             pieces.adopt_bound(found, incumbent)
         self._finished = settled(sample, found) or (self._tiny() and incumbent.closed)
+
+
+def _counts(problem: Problem) -> Ints:
+    return np.where(problem.leaders == np.arange(len(problem)), problem.machines_needed, 0)

@@ -62,7 +62,7 @@ class Repacker:
         self._chance = random.Random(worker.seed)
         self._rows, self._score = rows, worker.problem.score(rows)
         self._steps = 0
-        bits = int(self._problem.job_sizes.max()).bit_length()
+        bits = int(np.median(self._problem.job_sizes)).bit_length() + 1
         self._bundles = min(TUNING.fewest_bundles + bits, TUNING.most_bundles)
         worker.offer(rows)
 

@@ -30,8 +30,10 @@ class LateAcceptanceTuning:
     kempe: float = 0.25
     # The share of moves that lead from a dear tier to a cheaper one.
     downhill: float = 0.8
+    # In long rounds the provers go first.
+    late_share: float = 0.6
     # The steps that one move takes.
-    steps_a_machine: int = 900
+    steps_a_machine: int = 1400
     steps_a_pair_of_machines: int = 10
     steps_a_class: int = 40
 
@@ -65,7 +67,7 @@ class LateAcceptance(Part):
         self._starts, self._seen = self.search.shared(first_plans), self.search.incumbent.best
 
     def tasks(self, this_round: Round) -> list[Task]:
-        return [Task(self._run)]
+        return [Task(self._run, TUNING.late_share if this_round.long else 1)]
 
     def _run(self, worker: Worker) -> None:
         start, width = worker.start, len(worker.machines)

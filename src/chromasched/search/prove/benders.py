@@ -28,7 +28,7 @@ class BendersTuning:
 
     # In variables and constraints.
     largest_model: int = 60_000
-    least_work: float = 0.3
+    least_work: float = 0.15
     # Building a model is not in CP-SAT's count of its work.
     work_of_building: float = 0.02
 

@@ -91,7 +91,7 @@ def descend(
                     short += max(0, rooms[later, level] - most)
                 short = excess[machine + 1, level] = max(excess[machine + 1, level], short)
                 regret += (short >> shift) * weights[level]
-            steps -= (len(patterns) + levels * (width - machine)) // 4
+            steps -= (2 * len(patterns) + levels * (width - machine)) // 4
             alive = excess[machine + 1, 0] == 0 and regret <= allowance
         gains = False
         for row in range(len(cuts) if alive else 0):

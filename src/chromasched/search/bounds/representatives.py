@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
 from chromasched.model.arrays import Ints
-from chromasched.model.problem import Problem
 from chromasched.model.machines import Machines
 from chromasched.model.objective import Objective
+from chromasched.model.problem import Problem
 from chromasched.search.amounts.classes import has_many_classes
 from chromasched.search.amounts.pieces import Pieces, settled
 from chromasched.search.oracles import expanded_size
@@ -57,14 +58,15 @@ class Representatives(Part):
     def open(self) -> None:
         search = self.search
         if has_many_classes(search.problem) and search.incumbent.best is None:
-            self._solve(Worker(search, -1, 0, 1))
+            self._solve(False, Worker(search, -1, 0, 1))
 
     def expects_certificate(self) -> bool:
         return self._tiny() and self._useful()
 
     def tasks(self, this_round: Round) -> list[Task]:
-        due = this_round.long or self.search.incumbent.closed
-        return [Task(self._solve)] if due and self._useful() else []
+        closed = self.search.incumbent.closed
+        due = this_round.long or closed
+        return [Task(partial(self._solve, closed))] if due and self._useful() else []
 
     def _tiny(self) -> bool:
         return int(_counts(self.search.problem).sum()) <= TUNING.tiny
@@ -72,7 +74,7 @@ class Representatives(Part):
     def _useful(self) -> bool:
         return not self._finished and (self._keeps_objective or self.search.incumbent.best is None)
 
-    def _solve(self, worker: Worker) -> None:
+    def _solve(self, closed: bool, worker: Worker) -> None:
         problem, incumbent = worker.problem, worker.incumbent
         pieces = self._pieces = self._pieces or Pieces(problem, _counts(problem))
         sample = pieces.sample
@@ -84,13 +86,13 @@ class Representatives(Part):
             alike = Machines(speeds, rooms, Objective.MAKESPAN, True)
             sample = replace(sample, machines=alike, sizes=None, members=None)
         effort = max(worker.effort, TUNING.tiny_effort * self._tiny())
-        found = self.search.subsearch(sample, effort, worker.seed, certify=incumbent.closed)
+        found = self.search.subsearch(sample, effort, worker.seed, certify=closed)
         if found.schedule is not None:
             worker.proceed(effort)
             worker.offer(pieces.rows(found.schedule))
         if self._keeps_objective or found.lower_bound is None:
             pieces.adopt_bound(found, incumbent)
-        self._finished = settled(sample, found) or (self._tiny() and incumbent.closed)
+        self._finished = settled(sample, found) or (self._tiny() and closed)
 
 
 def _counts(problem: Problem) -> Ints:

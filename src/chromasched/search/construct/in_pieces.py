@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -25,6 +26,9 @@ class PiecesTuning:
     """Sizes are in pieces and their conflicts."""
 
     pieces_a_job: int = 4
+    # With many classes it starts once a round has this effort.
+    effort_a_job: int = 4000
+    longest_wait: int = 20_000_000
     # Cut more coarsely above this size, and give up above it and four times the problem's own.
     modest: int = 1_000_000
     # Up to this many units, each is a piece, so that the bounds and their certificates carry over.
@@ -63,27 +67,31 @@ class InPieces(Part):
 
     def tasks(self, this_round: Round) -> list[Task]:
         problem, closed = self.search.problem, self.search.incumbent.closed
-        if self._finished or not (this_round.long or closed):
+        # With many classes it is the best heuristic, so it takes all threads as soon as it pays.
+        many = has_many_classes(problem) and flows_apply(problem)
+        wait = min(TUNING.effort_a_job * len(problem), TUNING.longest_wait)
+        due = this_round.effort >= wait if many else this_round.long
+        if self._finished or not (due or closed):
             return []
         self._pieces = self._pieces or Pieces(problem, _piece_counts(problem))
-        exact = len(self._pieces.owners) == self._units
-        return [Task(self._solve)] if exact or not closed else []
+        if closed and len(self._pieces.owners) < self._units:
+            return []
+        return [Task(partial(self._solve, closed))] * (this_round.width if many else 1)
 
-    def _solve(self, worker: Worker) -> None:
+    def _solve(self, closed: bool, worker: Worker) -> None:
         pieces, incumbent, tiny = self._pieces, worker.incumbent, self._units <= TUNING.tiny
         assert pieces is not None
         exact = len(pieces.owners) == self._units
         single = pieces.sample if exact else _weighted(pieces, worker.problem)
         effort = max(worker.effort, TUNING.tiny_effort * tiny)
-        found = self.search.subsearch(
-            single, effort, worker.seed, certify=exact and incumbent.closed
-        )
+        found = self.search.subsearch(single, effort, worker.seed, certify=closed)
         if found.schedule is not None:
             worker.proceed(effort)
             self._offer(pieces.rows(found.schedule), worker)
         if exact:
             pieces.adopt_bound(found, incumbent)
-        self._finished = settled(single, found) or (tiny and incumbent.closed)
+        if settled(single, found) or (tiny and closed):
+            self._finished = True
 
     def _offer(self, rows: Ints, worker: Worker) -> None:
         """Whole pieces give uneven loads, which would lose to a worse plan with fine amounts."""

@@ -7,7 +7,7 @@ import random
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from chromasched.search.amounts.classes import Classes, members, plans_apply
+from chromasched.search.amounts.classes import Classes, has_many_classes, members, plans_apply
 from chromasched.search.amounts.flows import Tiers, settle_fully
 from chromasched.search.amounts.plan import WAITING, Plan
 from chromasched.search.construct.first_plans import first_plans
@@ -30,12 +30,13 @@ class LateAcceptanceTuning:
     kempe: float = 0.25
     # The share of moves that lead from a dear tier to a cheaper one.
     downhill: float = 0.8
-    # In long rounds the provers go first.
+    # In long rounds the provers go first. With many classes it keeps up with a nested search.
     late_share: float = 0.6
+    share_of_many: float = 4.0
     # The steps that one move takes.
     steps_a_machine: int = 1400
     steps_a_pair_of_machines: int = 10
-    steps_a_class: int = 40
+    steps_a_class: int = 100
 
 
 TUNING = LateAcceptanceTuning()
@@ -64,9 +65,12 @@ class LateAcceptance(Part):
         return plans_apply(search.problem)
 
     def open(self) -> None:
-        self._starts, self._seen = self.search.shared(first_plans), self.search.incumbent.best
+        self._starts = self.search.shared(first_plans)
+        self._seen = None if has_many_classes(self.search.problem) else self.search.incumbent.best
 
     def tasks(self, this_round: Round) -> list[Task]:
+        if has_many_classes(self.search.problem):
+            return [Task(self._run, TUNING.share_of_many)]
         return [Task(self._run, TUNING.late_share if this_round.long else 1)]
 
     def _run(self, worker: Worker) -> None:

@@ -8,7 +8,7 @@ from collections import deque
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from chromasched.search.amounts.classes import Classes, plans_apply
+from chromasched.search.amounts.classes import Classes, has_many_classes, plans_apply
 from chromasched.search.amounts.flows import Tiers, settle
 from chromasched.search.amounts.plan import WAITING, Plan
 from chromasched.search.incumbent import Candidate
@@ -28,6 +28,8 @@ class BendersTuning:
 
     # In variables and constraints.
     largest_model: int = 60_000
+    # With many classes it waits until so many rounds have found nothing better.
+    patience: int = 2
     least_work: float = 0.15
     # Building a model is not in CP-SAT's count of its work.
     work_of_building: float = 0.02
@@ -53,7 +55,8 @@ class Benders(Part):
         return plans_apply(problem) and size <= TUNING.largest_model
 
     def tasks(self, this_round: Round) -> list[Task]:
-        return [Task(self._run)] if this_round.long else []
+        early = has_many_classes(self.search.problem) and this_round.stalled < TUNING.patience
+        return [Task(self._run)] if this_round.long and not early else []
 
     def _run(self, worker: Worker) -> None:
         worker.yield_ties()

@@ -1,9 +1,12 @@
-"""Quantities are counts: 3 million units should cost no more than 3 times what 3,000 do."""
+"""Quantities are counts: 3 million units should cost about what 3,000 do, with sizes or without."""
 
 from __future__ import annotations
 
 import itertools
+import math
+import operator
 import random
+import statistics
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
@@ -13,40 +16,43 @@ from benchmarks.measure import Options, Table, best_times, in_fresh_process
 
 CLASSES, MACHINES = 20, 10
 SMALL, LARGE = 3_000, 3_000_000
-TARGET = 3
 MODELS = list(itertools.product(("makespan", "total-completion"), (False, True), (False, True)))
 AWKWARD_SPEEDS = (2003, 1009, 997, 991, 983, 499, Fraction("333.3333333"))
 
 
 @dataclass(frozen=True)
 class Case:
-    """A random chart, stock list and fleet. Odd seeds have awkward speeds."""
+    """A random chart, stock list and fleet. Odd seeds have awkward speeds.
+
+    With `products`, that many products with sizes from 1 to 100 share the classes."""
 
     density: float
     objective: str
     batch: bool
     capped: bool
     seed: int
+    products: int = 0
 
     def solve(self, units: int, time_limit: float = 60) -> cs.Result:
         chance = random.Random(self.seed)
         pairs = itertools.combinations(range(CLASSES), 2)
         conflicts = [pair for pair in pairs if chance.random() < self.density]
-        shares = [chance.uniform(1, 14) for _ in range(CLASSES)]
+        shares = [chance.uniform(1, 14) for _ in range(self.products or CLASSES)]
         quantities = [int(units * share / sum(shares)) for share in shares]
         quantities[0] += units - sum(quantities)
-        stock = [(f"job {c}", c, quantity) for c, quantity in enumerate(quantities)]
+        stock = [(f"job {j}", j % CLASSES, quantity) for j, quantity in enumerate(quantities)]
+        sizes = [chance.randint(1, 100) for _ in range(self.products)] or None
+        volume = units if sizes is None else sum(map(operator.mul, sizes, quantities))
         kinds = AWKWARD_SPEEDS if self.seed % 2 else range(1, 11)
         speeds = [chance.choice(kinds) for _ in range(MACHINES)]
-        rooms = [int(units * chance.uniform(0.11, 0.2)) for _ in speeds] if self.capped else None
+        rooms = [int(volume * chance.uniform(0.11, 0.2)) for _ in speeds] if self.capped else None
         shipment = cs.Shipment.of(cs.ConflictGraph.from_edges(conflicts, CLASSES), stock)
-        return cs.solve(
-            shipment, speeds, self.objective, self.batch, "auto", time_limit, capacities=rooms
-        )
+        model = self.objective, self.batch, "auto", time_limit
+        return cs.solve(shipment, speeds, *model, capacities=rooms, sizes=sizes)
 
 
 def run(options: Options) -> list[Table]:
-    return [_scaling(options), _densities(options)]
+    return [_scaling(options), _sized_scaling(options), _densities(options)]
 
 
 def _all_optimal(cases: list[Case], units: int) -> bool:
@@ -70,8 +76,34 @@ def _scaling(options: Options) -> Table:
         ratios = large / small, memory[1] / memory[0]
         table.add(objective, batch, capped, all(proved), small, large, *ratios)
         worst = max(worst, *ratios)
-    table.summary = f"The largest ratio is {worst:.2f}; the target is at most {TARGET}."
+    table.summary = f"The largest ratio is {worst:.2f}."
     return table
+
+
+def _sized_scaling(options: Options) -> Table:
+    seconds, count = (0.2, 1) if options.quick else (2, 3)
+    table = Table(
+        f"Sized products, {LARGE:,} units against {SMALL:,}: the same charts, {seconds} s each",
+        ["objective", "batch", "capacities", "products", "cases"],
+    )
+    for figure in ("proved", "median ms", "worst gap %"):
+        table.columns += [f"{figure}, small", f"{figure}, large"]
+    models = [*MODELS[:5], MODELS[6], ("fewest-machines", False, True)]
+    rows = list(itertools.product(models, (CLASSES, 1000)))
+    for model, products in rows[:1] if options.quick else rows:
+        cases = [Case(0.3, *model, options.seed + k, products) for k in range(count)]
+        cases[0].solve(SMALL, 0.2)  # loads the code
+        small, large = (_summary([case.solve(n, seconds) for case in cases]) for n in (SMALL, LARGE))
+        table.add(*model, products, count, *itertools.chain(*zip(small, large, strict=True)))
+    return table
+
+
+def _summary(results: list[cs.Result]) -> tuple[int, float, float]:
+    return (
+        sum(result.status in ("optimal", "infeasible") for result in results),
+        1000 * statistics.median(result.seconds for result in results),
+        100 * max(math.inf if r.status == "unknown" else float(r.gap or 0) for r in results),
+    )
 
 
 def _densities(options: Options) -> Table:

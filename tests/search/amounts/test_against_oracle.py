@@ -78,3 +78,10 @@ def test_an_exact_model_takes_a_shipment(request, method):
     result = solved(shipment_of(units, pairs), method=method, **options)
     assert (result.status, result.value) == truth(*request)
     assert result.method == method
+
+
+def test_a_batch_machine_that_is_open_but_idle_adds_no_time(monkeypatch):
+    only(monkeypatch, CountingBound, Benders)
+    shipment, speeds = shipment_of([1, 2, 2], [(0, 1)]), [10**6, 1, 10**6, 997, 997]
+    result = solved(shipment, speeds, batch=True, capacities=[4, None, 4, 1, 4])
+    assert (result.status, 1 / result.value) == ("optimal", 10**6)

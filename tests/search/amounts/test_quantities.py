@@ -200,3 +200,10 @@ def test_counts_the_machines_that_large_conflicting_classes_need(objective):
     shipment = shipment_of([1500, 1500, *range(100, 116)], pairs)
     result = solved(shipment, TEN_AWKWARD, objective, capacities=range(1000, 1010))
     assert result.status == "infeasible"
+
+
+def test_one_seed_gives_one_plan_for_many_classes_on_any_threads():
+    shipment = random_shipment(200, 0.08, 1, seed=1)
+    first, second = (cs.solve(shipment, [1] * 7, seed=5, threads=threads) for threads in (1, 2))
+    assert first.status == "optimal"
+    assert first.units == second.units

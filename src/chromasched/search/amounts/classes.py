@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import bisect
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -110,6 +111,32 @@ class Classes:
         if self.machines.summed:
             return sum(map(self.completions, group, loads))
         return max(map(self.finish, group, loads))
+
+    @cached_property
+    def pivot(self) -> int:
+        """The cost of the dearest unit in the ideal loads."""
+        return max(map(self.finish, range(len(self.machines)), self.ideal))
+
+    def regret(self, machine: int, load: int) -> int:
+        """A machine's share of the total completion time above the ideal: convex, and from 0 up."""
+        ideal = self.ideal[machine]
+        extra = self.completions(machine, load) - self.completions(machine, ideal)
+        return extra - self.pivot * (load - ideal)
+
+    def load_ranges(self, cost: int | None) -> list[tuple[int, int]]:
+        """Return the least and the most that each machine holds in a plan that costs less."""
+        limits = self.machines.rooms(self.value_of(cost), strictly=True)
+        slack = sum(limits) - self.total
+        ranges = [(max(0, limit - slack), limit) for limit in limits]
+        if cost is None or not self.machines.summed:
+            return ranges
+        gap = cost - 1 - self.cost(self.ideal)
+        for machine, ((least, most), ideal) in enumerate(zip(ranges, self.ideal, strict=True)):
+            regret = partial(self.regret, machine)
+            below = bisect.bisect_right(range(ideal, least - 1, -1), gap, key=regret)
+            above = bisect.bisect_right(range(ideal, most + 1), gap, key=regret)
+            ranges[machine] = ideal - below + 1, ideal + above - 1
+        return ranges
 
     def cost_of(self, value: Fraction | None) -> int | None:
         return None if value is None else int(value / self.machines.time_unit)

@@ -1,4 +1,4 @@
-"""Relax quantities to the largest unit of each class, but keep all units that need a machine each."""
+"""Relax quantities to the largest unit of each class, or all units of an exclusive one."""
 
 from __future__ import annotations
 

@@ -53,8 +53,8 @@ class MasterModel:
         self._everyone = range(len(classes.machines))
         self._floor = classes.cost(classes.ideal)
         self._gap = None if best_cost is None else best_cost - 1 - self._floor
-        self._pivot = max(map(classes.finish, self._everyone, classes.ideal))
-        self._windows = [self._window(machine) for machine in self._everyone]
+        self._limits = classes.machines.rooms(classes.value_of(best_cost), strictly=True)
+        self._windows = classes.load_ranges(best_cost)
         self._is_whole = classes.machines.batch and all(
             most in (0, classes.total) for most in self._limits
         )
@@ -89,32 +89,6 @@ class MasterModel:
         if not self._classes.machines.summed:
             return self._floor + self._gap * (steps - 1) // self._steps + 1
         return self._floor + self._gap * steps // self._steps
-
-    def _regret(self, machine: int, load: int) -> int:
-        """A machine's share of the total completion time above the ideal: convex, and from 0 up."""
-        classes, ideal = self._classes, self._classes.ideal[machine]
-        extra = classes.completions(machine, load) - classes.completions(machine, ideal)
-        return extra - self._pivot * (load - ideal)
-
-    @cached_property
-    def _limits(self) -> list[int]:
-        most = None if self._gap is None else self._floor + self._gap
-        return self._classes.machines.rooms(self._classes.value_of(most))
-
-    def _window(self, machine: int) -> tuple[int, int]:
-        """Return the least and the most that a machine holds in a better plan."""
-        classes, gap, limits = self._classes, self._gap, self._limits
-        least, most = max(0, classes.total - sum(limits) + limits[machine]), limits[machine]
-        if gap is None or not classes.machines.summed:
-            return least, most
-
-        def too_dear(load: int) -> bool:
-            return self._regret(machine, load) > gap
-
-        ideal = classes.ideal[machine]
-        below = bisect.bisect_left(range(ideal, least - 1, -1), True, key=too_dear)
-        above = bisect.bisect_left(range(ideal, most + 1), True, key=too_dear)
-        return ideal - below + 1, ideal + above - 1
 
     def _lot_and_error(self) -> tuple[int, int]:
         """Return the units in a lot, and by how many lots a load in the model may be off."""
@@ -218,7 +192,12 @@ class MasterModel:
                     model.add(steps * load <= steps * first + rise * step)
             elif most and duration > self._floor:
                 needed = math.ceil(Fraction((duration - self._floor) * steps, gap))
-                for chosen in self.carries[machine]:
+                if self._is_whole:
+                    in_use = self.carries[machine]
+                else:  # an idle machine is still open to classes
+                    in_use = [model.new_bool_var("")]
+                    model.add(load <= most * in_use[0])
+                for chosen in in_use:
                     model.add(step >= needed * chosen)
         model.minimize(step)
 
@@ -240,8 +219,8 @@ class MasterModel:
     def _add_tangent(self, machine: int, point: int, regret: Any, scale: Fraction) -> None:
         """Add `regret >= floor(line through point and point + 1)`, lowered by all rounding."""
         lot, (least, most) = self._lot, self._windows[machine]
-        height = self._regret(machine, point) * scale
-        slope = (self._regret(machine, point + 1) * scale - height) * lot
+        height = self._classes.regret(machine, point) * scale
+        slope = (self._classes.regret(machine, point + 1) * scale - height) * lot
         if abs(slope) > 2**28:
             return  # the window is narrower than a lot
         factor = 2 ** max(0, 20 - math.ceil(abs(slope)).bit_length())

@@ -69,7 +69,7 @@ def levels_to_beat(classes: Classes, loads: Sequence[int] | None, heaviest: int)
     """Describe the plans that cost less than `loads`. No machine holds more than `heaviest`."""
     machines, scale = classes.machines, scale_of(classes)
     cost = None if loads is None else classes.cost(loads)
-    limits = [min(room, heaviest) for room in machines.rooms(classes.value_of(cost), strictly=True)]
+    limits = [max(0, min(most, heaviest)) for _, most in classes.load_ranges(cost)]
     rooms, spans, allowance = [[scale * limit for limit in limits]], [0], Fraction(0)
     if loads is not None and cost is not None and machines.summed:
         allowance = Fraction(scale * (cost - 1))
@@ -94,8 +94,7 @@ def _ends(classes: Classes, loads: Sequence[int]) -> list[int]:
     if classes.machines.batch:
         return sorted({0, *classes.durations})
     everyone = range(len(loads))
-    pivot = max(map(classes.finish, everyone, classes.ideal))
-    ends = {int(pivot * Fraction(multiple)) for multiple in TUNING.ends}
+    ends = {int(classes.pivot * Fraction(multiple)) for multiple in TUNING.ends}
     last = 0
     for finish in sorted(map(classes.finish, everyone, loads)):
         if finish > last + max(classes.durations):

@@ -118,7 +118,8 @@ class PatternTree:
             self.exhausted = True
             return
         if sorted(self._order) != useful:
-            self._restart(useful)
+            self._restart(useful, limits)
+        self._after = np.array([[self._swap_from(a, b, limits) for b in self._order] for a in self._order])
         rooms = self._rooms = levels.rooms[self._order]
         slack = np.maximum(rooms.sum(axis=0) - self._scale * classes.total, 0)
         self._needs = subset_sums(rooms) - slack
@@ -126,34 +127,28 @@ class PatternTree:
         sets = np.zeros((2, len(self._tops)), np.int64)
         self._scratch = *sets, np.zeros((len(useful) + 1, len(levels.weights)), np.int64)
 
-    def _restart(self, useful: list[int]) -> None:
-        classes = self._classes
-        self._order = sorted(useful, key=lambda machine: -classes.ideal[machine])
-        if classes.machines.batch:
-            self._order = (
-                useful
-                if classes.machines.summed
-                else sorted(useful, key=lambda m: -classes.capacities[m])
-            )
+    def _restart(self, useful: list[int], limits: list[int]) -> None:
+        """The machines that weigh most in the cost choose first."""
+        classes, machines = self._classes, self._classes.machines
+        self._order = useful
+        if not (machines.batch and machines.summed):
+            loads = limits if machines.batch else classes.ideal
+            self._order = sorted(useful, key=lambda machine: -loads[machine])
         self._allowed = np.array([classes.allowed[m] for m in self._order], np.int64)
         self._path = np.zeros(len(useful), np.int64)
         self._cuts = np.empty((0, 4), np.int64)
-        self._after = np.array([[self._swap_from(a, b) for b in self._order] for a in self._order])
 
-    def _swap_from(self, first: int, second: int) -> int:
-        """From which pattern on `first` could hand its load to `second` and take that one's."""
-        classes, machines = self._classes, self._classes.machines
-        room, other_room = classes.capacities[first], classes.capacities[second]
-        time, other_time = classes.durations[first], classes.durations[second]
-        timeless = machines.batch and not machines.summed
-        if classes.allowed[first] != classes.allowed[second] or room < other_room:
+    def _swap_from(self, first: int, second: int, limits: list[int]) -> int:
+        """From which pattern on could `first` swap its load with `second` at no cost?
+
+        The search has then already seen the patterns the other way round, heaviest first.
+        """
+        classes = self._classes
+        alike = not classes.machines.summed or classes.durations[first] == classes.durations[second]
+        if not alike or classes.allowed[first] != classes.allowed[second] or limits[first] < limits[second]:
             return len(self._patterns)
-        if timeless or time == other_time:
-            fits = other_room
-            if not machines.batch and room != other_room:
-                fits = 0
-            return 0 if room == other_room else int((self._units > fits).sum())
-        return len(self._patterns)
+        too_heavy = self._units * self._scale > limits[second]
+        return 0 if limits[first] == limits[second] else int(too_heavy.sum())
 
 
 def _machines_needed(patterns: list[int], count: int) -> Ints:

@@ -93,7 +93,9 @@ def _sized_scaling(options: Options) -> Table:
     for model, products in rows[:1] if options.quick else rows:
         cases = [Case(0.3, *model, options.seed + k, products) for k in range(count)]
         cases[0].solve(SMALL, 0.2)  # loads the code
-        small, large = (_summary([case.solve(n, seconds) for case in cases]) for n in (SMALL, LARGE))
+        small, large = (
+            _summary([case.solve(n, seconds) for case in cases]) for n in (SMALL, LARGE)
+        )
         table.add(*model, products, count, *itertools.chain(*zip(small, large, strict=True)))
     return table
 

@@ -1,5 +1,4 @@
 import itertools
-import math
 import random
 from fractions import Fraction
 
@@ -12,7 +11,7 @@ import chromasched as cs
 from chromasched.assembly import lots
 from chromasched.assembly.request import Request
 from chromasched.search.bounds.counting import CountingBound
-from chromasched.search.bounds.rules import RuleBounds
+from chromasched.search.bounds.rules import BrokenRules
 from chromasched.search.construct import in_pieces
 from chromasched.search.prove.integer_amounts import IntegerAmounts
 from tests.search.amounts.shipments import AWKWARD, MODELS, only, shipment_of, solved, tune
@@ -48,8 +47,7 @@ def requests(draw, models=(*MODELS, ("fewest-machines", False))):
         "together": draw(st.lists(st.lists(jobs, min_size=1, max_size=2, unique=True), max_size=1)),
     }
     if objective == "fewest-machines" and draw(st.booleans()):
-        roomy = st.integers(0, 9).map(lambda spare: spare + max(options["sizes"].values()))
-        options.update(speeds=None, capacities=draw(st.none() | roomy.map(math.ceil)))
+        options.update(speeds=None, capacities=draw(st.none() | st.integers(1, 20)))
     return chart, stock, options
 
 
@@ -122,7 +120,7 @@ def test_the_model_of_whole_units_alone_is_exact(request):
     ):
         return
     with pytest.MonkeyPatch.context() as patch:
-        only(patch, CountingBound, RuleBounds, IntegerAmounts)
+        only(patch, BrokenRules, CountingBound, IntegerAmounts)
         result = solved(shipment, **options)
     best = optimum(chart, stock, options)
     assert (result.status, result.value) == ("infeasible" if best is None else "optimal", best)

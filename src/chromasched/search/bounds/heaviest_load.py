@@ -9,7 +9,7 @@ from chromasched.model.arrays import Ints
 from chromasched.model.loads import best_loads
 from chromasched.search.amounts.classes import Classes, flows_apply, has_many_classes, plans_apply
 from chromasched.search.amounts.flows import settle_fully
-from chromasched.search.construct.first_plans import first_fit
+from chromasched.search.amounts.greedy_plans import first_fit
 from chromasched.search.part import Part
 from chromasched.search.state import Search
 

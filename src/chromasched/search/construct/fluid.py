@@ -17,8 +17,8 @@ from chromasched.model.problem import Problem
 from chromasched.model.rules import Allowed
 from chromasched.search.amounts.filling import complete
 from chromasched.search.amounts.packing import Packing, packings_apply
+from chromasched.search.amounts.repacker import Repacker
 from chromasched.search.amounts.targets import by_peaks, next_value, usable_within
-from chromasched.search.improve.repacking import Repacker
 from chromasched.search.part import Part, Round, Task
 from chromasched.search.state import Search
 from chromasched.search.worker import Worker

@@ -9,12 +9,12 @@ import numpy as np
 
 from chromasched.model.arrays import Ints
 from chromasched.model.problem import Members, Problem
+from chromasched.search.amounts.bulk import balanced
 from chromasched.search.amounts.classes import Classes, flows_apply, has_many_classes, plans_apply
 from chromasched.search.amounts.flows import settle_fully
 from chromasched.search.amounts.pieces import Pieces, settled
 from chromasched.search.amounts.plan import WAITING, Plan
-from chromasched.search.improve.bulk_balancing import balanced
-from chromasched.search.improve.repacking import Repacker
+from chromasched.search.amounts.repacker import Repacker
 from chromasched.search.oracles import expanded_size
 from chromasched.search.part import Part, Round, Task
 from chromasched.search.state import Search

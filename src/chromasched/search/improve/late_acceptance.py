@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 from chromasched.search.amounts.classes import Classes, has_many_classes, members, plans_apply
 from chromasched.search.amounts.flows import Tiers, settle_fully
+from chromasched.search.amounts.greedy_plans import first_plans
 from chromasched.search.amounts.plan import WAITING, Plan
-from chromasched.search.construct.first_plans import first_plans
 from chromasched.search.incumbent import Candidate
 from chromasched.search.part import Part, Round, Task
 from chromasched.search.state import Search

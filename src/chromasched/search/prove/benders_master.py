@@ -6,13 +6,11 @@ costs in steps of the present gap, always rounded so that no better plan is lost
 
 from __future__ import annotations
 
-import bisect
 import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 from ortools.sat.python import cp_model

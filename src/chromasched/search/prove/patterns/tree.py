@@ -119,7 +119,9 @@ class PatternTree:
             return
         if sorted(self._order) != useful:
             self._restart(useful, limits)
-        self._after = np.array([[self._swap_from(a, b, limits) for b in self._order] for a in self._order])
+        self._after = np.array(
+            [[self._swap_from(a, b, limits) for b in self._order] for a in self._order]
+        )
         rooms = self._rooms = levels.rooms[self._order]
         slack = np.maximum(rooms.sum(axis=0) - self._scale * classes.total, 0)
         self._needs = subset_sums(rooms) - slack
@@ -145,7 +147,11 @@ class PatternTree:
         """
         classes = self._classes
         alike = not classes.machines.summed or classes.durations[first] == classes.durations[second]
-        if not alike or classes.allowed[first] != classes.allowed[second] or limits[first] < limits[second]:
+        if (
+            not alike
+            or classes.allowed[first] != classes.allowed[second]
+            or limits[first] < limits[second]
+        ):
             return len(self._patterns)
         too_heavy = self._units * self._scale > limits[second]
         return 0 if limits[first] == limits[second] else int(too_heavy.sum())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -20,8 +21,6 @@ from chromasched.search.prove.branch_and_price.load_master import LoadMaster
 from chromasched.search.prove.branch_and_price.subproblem import Root, in_one_chain
 from chromasched.search.prove.branch_and_price.tree import SearchTree
 from chromasched.search.prove.branch_and_price.values import value_above, value_below
-
-_HALF = Fraction(1, 2)
 
 
 @dataclass(frozen=True)
@@ -102,7 +101,7 @@ class BranchAndPrice:
             yield from self._rule_out_values()
         elif problem.unit_members:
             # A sum over a chain of machines needs no more of them than there are jobs.
-            count = len(problem) if in_one_chain(problem) else len(problem.machines)
+            count = problem.volume if in_one_chain(problem) else len(problem.machines)
             master = LoadMaster(Root(problem, count), self.value)
             master.add_anywhere(self._known_sets())
             yield from self._grow(SearchTree(master, self._generation, self.offer))
@@ -114,14 +113,14 @@ class BranchAndPrice:
         and bisection after them.
         """
         problem, ceiling = self._root.problem, self._best
-        for share in itertools.chain((1, 0), itertools.repeat(_HALF)):
+        for share in _then_halves(1, 0):
             if self._floor >= (ceiling := min(ceiling, self._best)):
                 break
             cutoff = self._cutoff_towards(ceiling, share)
             yield from self._grow(self._covering_tree(cutoff), nodes=1)
             if self._floor < cutoff:
                 ceiling = value_below(problem, cutoff)
-        for share in itertools.chain((0,), itertools.repeat(_HALF)):
+        for share in _then_halves(0):
             before = self._floor, self._best
             if self._floor < self._best:
                 yield from self._grow(self._covering_tree(self._cutoff_towards(self._best, share)))
@@ -133,7 +132,7 @@ class BranchAndPrice:
         assert self.value is not None
         return self.value
 
-    def _cutoff_towards(self, ceiling: Fraction, share: Fraction | int) -> Fraction:
+    def _cutoff_towards(self, ceiling: Fraction, share: Fraction) -> Fraction:
         """Return a value above the floor, about `share` of the way up to `ceiling`."""
         above = value_above(self._root.problem, self._floor + share * (ceiling - self._floor))
         return ceiling if above is None else min(ceiling, above)
@@ -172,3 +171,7 @@ class BranchAndPrice:
 
     def _is_moot(self, cutoff: Fraction | None) -> bool:
         return is_stronger(cutoff, self.value) or not is_stronger(cutoff, self._floor)
+
+
+def _then_halves(*shares: int) -> Iterator[Fraction]:
+    return itertools.chain(map(Fraction, shares), itertools.repeat(Fraction(1, 2)))

@@ -17,7 +17,7 @@ from benchmarks.measure import Options
 
 SECTIONS = (
     "theorems", "startup", "cases", "proofs", "bipartite", "conjecture", "colouring", "loading",
-    "quantities", "peers",
+    "quantities", "sized", "peers",
 )  # fmt: skip
 
 

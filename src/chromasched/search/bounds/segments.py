@@ -101,8 +101,6 @@ def has_segments(search: Search) -> bool:
 class SegmentBound(Part):
     """The checker cannot derive this bound, so it counts as a solver's word."""
 
-    opens_at = 2
-
     @staticmethod
     def applies(search: Search) -> bool:
         return has_segments(search) and search.problem.narrow

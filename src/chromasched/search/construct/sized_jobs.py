@@ -10,14 +10,17 @@ from typing import NamedTuple
 import numpy as np
 
 from chromasched.model.arrays import Flags, Floats, Ints
-from chromasched.model.graph import ConflictGraph
+from chromasched.model.graph import ConflictGraph, build_graph
 from chromasched.model.objective import Objective
 from chromasched.model.problem import Problem
+from chromasched.model.rules import Allowed
 from chromasched.search.bounds.pins import propagate_pins
 from chromasched.search.state import Search
 
 # Keeps times finite in floating point, however much the speeds differ.
 _SLOWEST = Fraction(1, 10**100)
+# Up to so many jobs times machines, each job gets a list of its own for what the pins leave it.
+_MOST_LIST_CELLS = 4_000_000
 
 
 def is_sized(search: Search) -> bool:
@@ -43,6 +46,7 @@ class SizedJobs:
     """`problem` has narrow sizes. A job stands for `counts` of the caller's, largest `peaks`.
 
     It may use machine i if `usable[rows[job] + i]`, and `pins` is its only machine, or -1.
+    `graph` may lack the conflicts that `usable` already rules out.
     `durations` is each machine's time for a size that takes the fastest 1.
     """
 
@@ -63,7 +67,9 @@ class SizedJobs:
     @classmethod
     def of(cls, search: Search) -> SizedJobs:
         problem, pins = search.problem.rounded, search.shared(propagate_pins)
-        usable, speeds = search.problem.usable, problem.machines.speeds
+        graph, usable, speeds = problem.graph, search.problem.usable, problem.machines.speeds
+        if pins.machine_of.max() >= 0 and len(problem) * len(speeds) <= _MOST_LIST_CELLS:
+            graph, usable = _pins_as_lists(graph, usable, pins.machine_of)
         counts, sizes = np.ones(len(problem), np.int64), problem.job_sizes.astype(np.int64)
         if problem.members is not None:
             counts = np.bincount(problem.members.owners, problem.members.counts).astype(np.int64)
@@ -76,7 +82,7 @@ class SizedJobs:
         )
         return cls(
             problem=problem,
-            graph=problem.graph,
+            graph=graph,
             sizes=sizes,
             peaks=problem.peaks.astype(np.int64),
             counts=counts,
@@ -116,3 +122,16 @@ class SizedJobs:
             largest, work = int(self.peaks.max()), machines.work_by(value, strictly=strictly)
             ceilings = np.minimum(ceilings, [max(0, min(largest, done)) for done in work])
         return Limits(rooms, ceilings)
+
+
+def _pins_as_lists(
+    graph: ConflictGraph, usable: Allowed, pins: Ints
+) -> tuple[ConflictGraph, Allowed]:
+    """Strike each pin's machine from its rivals' lists, and then drop its conflicts."""
+    table, pinned = usable.table[usable.row_of], pins >= 0
+    owners = np.arange(len(graph)).repeat(graph.degrees)
+    slots = pinned[owners]
+    table[graph.neighbours[slots], pins[owners[slots]]] = False
+    table[pinned] = pins[pinned, None] == np.arange(table.shape[1])
+    free = graph.edges[~pinned[graph.edges].any(axis=1)]
+    return build_graph(free, len(graph)), Allowed(np.arange(len(graph)), table)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 
@@ -27,17 +28,20 @@ class WithoutRulesTuning:
     fewest_jobs: int = 100
     # The largest share of jobs that may be barred from a machine, or be merged into another.
     ruled_share: float = 0.1
+    # With sizes it runs while the value is so far above the bound, until it has failed so often.
+    far: Fraction = Fraction(102, 100)
+    patience: int = 3
 
 
 TUNING = WithoutRulesTuning()
 
 
 class WithoutRules(Part):
-    """Where the sizes differ too, only a first colouring is asked for."""
+    """Where the sizes differ too, jobs of mean size stand in for them, which gives no bound."""
 
     def __init__(self, search: Search):
         super().__init__(search)
-        problem, self._solved = search.problem, False
+        problem, self._solved, self._failures = search.problem, False, 0
         merged = problem.volume - len(problem)
         self._alike = problem.unit_members and merged <= TUNING.ruled_share * len(problem)
 
@@ -50,37 +54,45 @@ class WithoutRules(Part):
         return bool(barred.mean() <= TUNING.ruled_share)
 
     def tasks(self, this_round: Round) -> list[Task]:
-        if self._solved or not (self._alike or self.search.incumbent.best is None):
+        search, value, bound = self.search, self.search.incumbent.value, self.search.incumbent.bound
+        jobs = search.shared(SizedJobs.of)
+        if self._solved:
             return []
-        return [Task(partial(self._run, self.search.shared(SizedJobs.of)))]
-
-    def _run(self, jobs: SizedJobs, worker: Worker) -> None:
-        count, machines = len(jobs), jobs.problem.machines
         if self._alike:
-            rooms = tuple(min(room, count) for room in machines.capacities)
-            machines = Machines(machines.speeds, rooms, machines.objective, machines.batch)
-        else:
+            return [Task(partial(self._run, jobs, _for_mean_size(jobs, 1), True))]
+        if search.incumbent.best is None:
             ones = (Fraction(1),) * jobs.width
-            machines = Machines(ones, (count,) * jobs.width, Objective.MAKESPAN, True)
-        plain = Problem(jobs.graph, machines)
+            any_colouring = Machines(ones, (len(jobs),) * jobs.width, Objective.MAKESPAN, True)
+            return [Task(partial(self._run, jobs, any_colouring, True))]
+        machines = jobs.problem.machines
+        by_peaks = machines.batch and not machines.counted
+        far = value is not None and bound is not None and value > bound * TUNING.far
+        if by_peaks or not far or not this_round.long or self._failures >= TUNING.patience:
+            return []
+        mean = Fraction(jobs.problem.volume, len(jobs))
+        return [Task(partial(self._run, jobs, _for_mean_size(jobs, mean), False))]
+
+    def _run(self, jobs: SizedJobs, machines: Machines, relaxes: bool, worker: Worker) -> None:
         if not worker.proceed(worker.effort):
             return
+        plain = Problem(jobs.problem.graph, machines)
         found = self.search.subsearch(plain, worker.effort, worker.seed)
-        if self._alike or found.lower_bound is None:
+        if relaxes and (self._alike or found.lower_bound is None):
             self._publish(found)
+        self._failures += not relaxes
         if found.schedule is None:
             return
         value, repairer = plain.score(found.schedule).value, Repairer(worker, jobs)
-        start = _suiting_pins(jobs, machines, found.schedule)
-        if self._alike and not machines.summed:
-            limits = jobs.limits_for(value)
-            if repairer.repair(trial := start.copy(), limits, worker.effort // 4):
+        start, attempts = _suiting_pins(jobs, machines, found.schedule), [jobs.limits()]
+        if machines.counted or (self._alike and not machines.summed):
+            attempts.insert(0, jobs.limits_for(value))
+        for limits in attempts:
+            if repairer.repair(trial := start.copy(), limits, worker.effort // 3):
                 worker.offer(trial)
-                self._solved = value == found.lower_bound
+                self._solved = value == found.lower_bound and (self._alike or not relaxes)
+                if worker.start and jobs.problem.score(trial).value < worker.start.value:
+                    self._failures = 0
                 return
-        if repairer.repair(start, jobs.limits(), worker.effort // 2):
-            worker.offer(start)
-            self._solved = value == found.lower_bound
 
     def _publish(self, found: Solution) -> None:
         """Dropping rules never raises the optimum, so the bound holds here too."""
@@ -92,6 +104,12 @@ class WithoutRules(Part):
             incumbent.certify(found.lower_bound, certificate)
         else:
             incumbent.trust(found.lower_bound, "relaxation")
+
+
+def _for_mean_size(jobs: SizedJobs, mean: Fraction | int) -> Machines:
+    machines = jobs.problem.machines
+    rooms = tuple(min(len(jobs), math.ceil(Fraction(room) / mean)) for room in machines.capacities)
+    return replace(machines, capacities=rooms)
 
 
 def _suiting_pins(jobs: SizedJobs, machines: Machines, schedule: Ints) -> Ints:

@@ -12,6 +12,7 @@ from chromasched.model.arrays import Flags, Floats, Ints
 from chromasched.search.construct.sized_jobs import Limits, SizedJobs, inverse, is_sized
 from chromasched.search.improve.weighting import Repairer
 from chromasched.search.part import Part, Round, Task
+from chromasched.search.prove.cpsat import fits_one_model
 from chromasched.search.state import Search
 from chromasched.search.worker import Worker
 
@@ -31,7 +32,9 @@ TUNING = TighteningTuning()
 
 def sized_tasks(search: Search, this_round: Round) -> int:
     """Return how many threads local search on sized jobs should take."""
-    return this_round.width - (len(search.problem) <= TUNING.provable or not this_round.long)
+    waiting = this_round.stalled > 0 and fits_one_model(search.problem)
+    proving = waiting or len(search.problem) <= TUNING.provable
+    return this_round.width - (proving or not this_round.long)
 
 
 class Tightening(Part):

@@ -154,14 +154,14 @@ def descend(
                         change = -float(clash[other] + link[other])
                         if shift <= 0 and fault >= jobs:
                             continue
+                    if not usable[rows[job] + machine] or machine == source:
+                        continue
                     excess, weight = overloads[machine], weights[machine]
                     change += rivalry[machine] - clash[job] - before
                     change += overload_cost(overloads[source] - shift, weights[source], least)
                     change += overload_cost(excess + shift, weight, least)
                     change -= overload_cost(excess, weight, least)
-                    if change > best or machine == source:
-                        continue
-                    if peaks[job] > ceilings[machine] or not usable[rows[job] + machine]:
+                    if change > best or peaks[job] > ceilings[machine]:
                         continue
                     if banned_from[job] == machine and banned_until[job] > clock:
                         continue

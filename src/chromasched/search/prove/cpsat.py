@@ -30,6 +30,8 @@ class CpSatTuning:
     # Up to this many jobs, CP-SAT on a sum of sized jobs usually ends sooner than numba starts.
     tiny: int = 14
     tiny_work: float = 0.3
+    # Propagation finds a first colouring from lists far sooner than local search does.
+    share_for_lists: float = 5
     most_machines_for_pairs: int = 12
     largest_coefficient: int = 1000
 
@@ -48,7 +50,8 @@ class WholeModel(Part):
             return [Task(self._solve, TUNING.tiny_work * TUNING.steps_a_work / this_round.effort)]
         waiting = this_round.stalled or self.search.incumbent.best is None
         due = this_round.long and waiting and repays_building(problem, this_round.effort)
-        return [Task(self._solve)] if due else []
+        listed = problem.allowed is not None and self.search.incumbent.best is None
+        return [Task(self._solve, TUNING.share_for_lists if listed else 1)] if due else []
 
     def _solve(self, worker: Worker) -> None:
         hint, pool = worker.start.schedule if worker.start else None, self.search.pool

@@ -3,8 +3,13 @@
 import itertools
 
 import networkx as nx
+import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
+import chromasched as cs
+from chromasched.search.bounds.large_jobs import machines_needed
 from tests.search.sized import solved
 
 
@@ -82,3 +87,24 @@ def test_the_largest_jobs_in_conflict_bound_a_batch_makespan():
     instance = {"conflicts": among_others(*TRIANGLE), "speeds": [9, 8, 2, 1, 1], "batch": True}
     result = solved(instance | {"sizes": sizes})
     assert (result.value, result.certificate.kind) == (35, "rules")
+
+
+def test_one_overfull_machine_is_found_among_many_with_pins():
+    allowed = {job: job for job in range(600)} | {600: 599}
+    instance = {"conflicts": nx.empty_graph(601), "speeds": [1] * 610, "capacities": 1}
+    result = solved(instance | {"allowed": allowed})
+    assert result.certificate.cause == "confined"
+    assert "599, 600" in result.reason
+
+
+def test_large_jobs_bound_the_machines_beyond_branch_and_price():
+    instance = {"conflicts": nx.empty_graph(1500), "speeds": None, "objective": "fewest-machines"}
+    result = solved(instance | {"sizes": [7, 7, 5] * 500, "capacities": 10})
+    assert (result.status, result.value) == ("optimal", 1250)
+
+
+@given(st.lists(st.integers(1, 12), min_size=1, max_size=8))
+def test_the_bound_by_large_jobs_holds(sizes):
+    graph, rules = nx.empty_graph(len(sizes)), {"sizes": sizes, "capacities": 12}
+    truth = cs.solve(graph, None, "fewest-machines", method="enumerate", **rules).value
+    assert sum(sizes) / 12 <= machines_needed(np.array(sizes), 12) <= truth

@@ -25,6 +25,7 @@ _SOLVER_NAMES = {
     "milp": "the MILP solver",
     "enumerate": "full enumeration",
     "segments": "a dynamic programme over the sizes",
+    "large-jobs": "a count of the large jobs and of the gaps beside them",
     "relaxation": "a search without the rules",
 }
 

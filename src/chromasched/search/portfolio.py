@@ -6,6 +6,7 @@ from chromasched.search.bounds.apart import JobsApart
 from chromasched.search.bounds.cliques import LargeClique
 from chromasched.search.bounds.counting import CountingBound
 from chromasched.search.bounds.heaviest_load import HeaviestLoad
+from chromasched.search.bounds.large_jobs import LargeJobs
 from chromasched.search.bounds.partitions import CliquePartitions
 from chromasched.search.bounds.parts import BoundByParts
 from chromasched.search.bounds.representatives import Representatives
@@ -68,6 +69,7 @@ PARTS: tuple[type[Part], ...] = (
     FluidRelaxation,
     JobsApart,
     SegmentBound,
+    LargeJobs,
     CliquePartitions,
     BoundByParts,
     BranchAndPricePart,

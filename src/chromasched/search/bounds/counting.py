@@ -85,7 +85,7 @@ def _shortest_first_total(sizes: Ints, counts: Ints, machines: Machines) -> Frac
         held = np.array(ideal_loads(total, machines.rates, [total] * width))
         narrow = max(durations) * total**2 < 2**63
         slots = np.array(durations, np.int64 if narrow else object).repeat(held)
-        slots = np.sort(slots * (positions_in_runs(held) + 1))
+        slots = np.sort(slots * (positions_in_runs(held) + 1), kind="stable")  # merges the runs
         costs = np.cumsum(slots)[at_least - 1].tolist()
     # A job is a stack of layers, one for each distinct size up to its own.
     layers = np.diff(distinct, prepend=0).tolist()

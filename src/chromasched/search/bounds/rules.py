@@ -19,7 +19,7 @@ from chromasched.search.state import Search
 
 # Job visits that the bounds on sets of machines may take in all.
 _CONFINING_WORK = 3_000_000
-_WORK_OF_A_SET = 10_000
+_WORK_OF_A_SET, _WORK_A_MACHINE = 10_000, 200
 
 
 class BrokenRules(Part):
@@ -65,12 +65,34 @@ def confined_jobs(problem: Problem) -> Iterator[tuple[Flags, Ints]]:
     rows, choices = np.flatnonzero(np.bincount(usable.row_of)), usable.table.sum(axis=1)
     table = usable.table[rows[choices[rows] < len(problem.machines)]]
     work = _WORK_OF_A_SET + len(problem) // 8 + usable.table.size // 16
-    sets = list(table[np.argsort(table.sum(axis=1), kind="stable")[: 1 + _CONFINING_WORK // work]])
+    widths = table.sum(axis=1)
+    order = np.argsort(widths, kind="stable")
+    spent = np.cumsum(work + _WORK_A_MACHINE * widths[order])
+    sets = list(table[order[: 1 + np.searchsorted(spent, _CONFINING_WORK)]])
+    if len(sets) < np.count_nonzero(widths == 1):
+        sets.insert(0, np.arange(table.shape[1]) == _most_pressed_by_pins(problem, choices))
     if len(sets) > 1 and not (union := table.any(axis=0)).all():
         sets.append(union)
     for machines in sets:
         within = ~(usable.table & ~machines).any(axis=1)
         yield machines, np.flatnonzero(within[usable.row_of])
+
+
+def _most_pressed_by_pins(problem: Problem, choices: Ints) -> int:
+    """Return a machine whose pinned jobs exceed its capacity, or else take the longest."""
+    machines, work = problem.machines, problem.job_sizes * problem.job_units
+    loads = np.zeros(len(machines) + 1, work.dtype)
+    np.add.at(loads, _pins(problem, choices), work)
+    rows = zip(loads.tolist(), machines.capacities, machines.speeds, strict=False)
+    pressures = [(load > room, load / speed) for load, room, speed in rows]
+    return pressures.index(max(pressures))
+
+
+def _pins(problem: Problem, choices: Ints) -> Ints:
+    """Return each job's only machine, or -1. `choices` counts the machines of each row."""
+    usable = problem.usable
+    pins: Ints = np.where(choices == 1, usable.table.argmax(axis=1), -1)[usable.row_of]
+    return pins
 
 
 def _pinned_together(problem: Problem, choices: Ints) -> Ints | None:
@@ -82,8 +104,7 @@ def _pinned_together(problem: Problem, choices: Ints) -> Ints | None:
             return crowded[:1]
     if (choices > 1).all():
         return None
-    pin = np.where(choices == 1, usable.table.argmax(axis=1), -1)[usable.row_of]
-    first, second = pin[problem.graph.edges].T
+    first, second = _pins(problem, choices)[problem.graph.edges].T
     same = np.flatnonzero((first == second) & (first >= 0))
     return problem.graph.edges[same[0]] if len(same) else None
 

@@ -18,11 +18,11 @@ from chromasched.search.prove.branch_and_price.pricing.problem import NO_LIMIT, 
 
 @dataclass(frozen=True)
 class GenerationTuning:
-    # Local search makes so many moves from each of so many sets.
-    moves: int = 6
+    # Local search makes so many moves from each of so many sets. It tries the next number of moves
+    # only where an exact search is `dearer` times as dear as the tries before.
+    moves: tuple[int, ...] = (6, 60, 600)
     starts: int = 60
-    # It makes this many times the moves before an exact search that is dearer than that.
-    second_try: int = 10
+    dearer: int = 10
     # The most sets that one pass of local search adds.
     sets_a_pass: int = 30
     # Up to this many jobs the exact search alone is quicker.
@@ -75,8 +75,8 @@ class ColumnGeneration:
         """Return how many sets were added, and whether one of them exceeds the margin."""
         added, decisive, spent = 0, False, 0
         weights = master.node.merged(duals.weights)
-        for moves in (TUNING.moves, TUNING.second_try * TUNING.moves):
-            if len(weights) <= TUNING.tiny or decisive or self.hardness < TUNING.second_try * spent:
+        for moves in TUNING.moves:
+            if len(weights) <= TUNING.tiny or decisive or self.hardness < TUNING.dearer * spent:
                 break
             for problem in duals.problems:
                 starts = self._starts(master, problem, weights, len(duals.problems))

@@ -28,11 +28,9 @@ class PartTuning:
     tiny_effort: int = 5_000_000
     # Otherwise it starts once a round has this effort for each pair of jobs.
     effort_a_pair: int = 30
-    # Its share of a round, and the same once it seems to lead nowhere: when one pricing search has
-    # taken `hopeless` steps or, above `small` jobs, after `patience` steps without a gain.
+    # Its share of a round, and the same above `small` jobs after `patience` steps without a gain.
     share: float = 2.0
     small_share: float = 0.15
-    hopeless: int = 100_000_000
     small: int = 110
     patience: int = 100_000_000
     # After a solver's word it goes on up to this effort in all, where a pricing search is `easy`.
@@ -104,9 +102,7 @@ class BranchAndPricePart(Part):
 
     def _leads_nowhere(self, solver: BranchAndPrice) -> bool:
         idle = solver.steps - self._last_gain > TUNING.patience
-        return solver.hardness > TUNING.hopeless or (
-            idle and len(self.search.problem) > TUNING.small
-        )
+        return idle and len(self.search.problem) > TUNING.small
 
     def _advance(self, worker: Worker) -> None:
         solver = self._solver

@@ -20,6 +20,8 @@ class SearchTuning:
     # The first slice is short, so that a tiny search stays in the interpreted tier.
     first_slice: int = 200
     longest_slice: int = 2_000_000
+    # A search that took this many steps to find a set is not stopped for it.
+    hard: int = 5_000_000
     # Only the latest sets are kept, which are the heaviest.
     sets_kept: int = 40
 
@@ -32,14 +34,15 @@ def run_search(
 ) -> Steps[tuple[bool, Flags]]:
     """Return whether the search ended, and its sets as rows over `width` jobs.
 
-    It gives up after `limit` steps, or after `patience` if it has found a set by then.
+    It gives up after `limit` steps, or after `patience` if it has found a set by then. Where sets
+    are hard to find it goes on, since only a search that ends gives a bound.
     `advance(steps, state, found)` is the kernel, whose vertex `v` stands for `jobs[v]`.
     """
     state, found = np.zeros(3, np.int64), np.zeros(TUNING.sets_kept * len(jobs), np.int8)
     steps = TUNING.first_slice
     while len(jobs) and state[DEPTH] >= 0:
         before = int(state[STEPS])
-        if before > (min(patience, limit) if state[FOUND] else limit):
+        if before > limit or (state[FOUND] and patience < before < TUNING.hard):
             break
         advance(steps, state, found)
         yield int(state[STEPS]) - before

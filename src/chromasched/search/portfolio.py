@@ -39,6 +39,7 @@ from chromasched.search.prove.benders import Benders
 from chromasched.search.prove.branch_and_price.part import BranchAndPricePart
 from chromasched.search.prove.components import Components
 from chromasched.search.prove.cpsat import WholeModel
+from chromasched.search.prove.cutting_stock import CuttingStock
 from chromasched.search.prove.fleet_split import FleetSplit
 from chromasched.search.prove.integer_amounts import IntegerAmounts
 from chromasched.search.prove.patterns.part import PatternSearch
@@ -60,13 +61,13 @@ PARTS: tuple[type[Part], ...] = (
     GreedyColouring,
     ListScheduling,
     FirstPlans,
+    FluidRelaxation,
     LargeClique,
     LargeSetsFirst,
     FleetSplit,
     HeaviestLoad,
     Representatives,
     BulkBalancing,
-    FluidRelaxation,
     JobsApart,
     SegmentBound,
     LargeJobs,
@@ -86,6 +87,7 @@ PARTS: tuple[type[Part], ...] = (
     PatternSearch,
     Benders,
     Repacking,
+    CuttingStock,
     IntegerAmounts,
     InPieces,
     Tightening,

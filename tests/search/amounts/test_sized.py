@@ -13,6 +13,7 @@ from chromasched.assembly.request import Request
 from chromasched.search.bounds.counting import CountingBound
 from chromasched.search.bounds.rules import BrokenRules
 from chromasched.search.construct import in_pieces
+from chromasched.search.prove.cutting_stock import CuttingStock
 from chromasched.search.prove.integer_amounts import IntegerAmounts
 from tests.search.amounts.shipments import AWKWARD, MODELS, only, shipment_of, solved, tune
 
@@ -157,6 +158,14 @@ def test_a_sum_without_conflicts_comes_close_to_its_bound(monkeypatch):
     assert solved(shipment, TEN, "total-completion", sizes=[2, 9, 31]).gap < 1e-4
 
 
+def test_column_generation_counts_the_room_that_large_units_waste(monkeypatch):
+    """No two of size 6 share a machine, and those of size 4 may not join them: 600 + 300 / 2."""
+    only(monkeypatch, CountingBound, CuttingStock, effort=10**7)
+    shipment = shipment_of([600, 300, 200], [(0, 1)])
+    result = solved(shipment, None, "fewest-machines", sizes=[6, 4, 3], capacities=10)
+    assert (result.status, result.value) == ("optimal", 750)
+
+
 def test_the_flow_relaxation_sees_that_rivals_cannot_share():
     result = solved(shipment_of([10**6, 10**6], [(0, 1)]), [1, 1], sizes=[7, 3])
     assert (result.status, result.value) == ("optimal", 7 * 10**6)
@@ -166,3 +175,8 @@ def test_certify_goes_on_from_a_solver_s_word():
     shipment = shipment_of([25, 14, 9], [(0, 1), (1, 2), (0, 2)])
     assert solved(shipment, [3, 2, 2, 1]).certificate.kind == "solver"
     assert solved(shipment, [3, 2, 2, 1], certify=True).certificate.kind == "tree"
+
+
+def test_no_time_still_gives_a_plan():
+    shipment, sizes = products(3_000_000)
+    assert solved(shipment, TEN, sizes=sizes, time_limit=0).status == "feasible"

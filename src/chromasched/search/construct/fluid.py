@@ -107,7 +107,7 @@ class FluidRelaxation(Part):
         )
         table = usable.table[usable.row_of[first]]
         effort = TUNING.first_effort + TUNING.steps_a_job * (len(problem) + width)
-        for _ in range(max(1, worker.effort // (2 * effort))):
+        for _ in range(worker.effort // (2 * effort)):
             if not worker.proceed(effort):
                 return
             kept = table & (chance.random(table.shape) > TUNING.banned * chance.random())

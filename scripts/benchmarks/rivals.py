@@ -99,6 +99,13 @@ def plain_cpsat(task: Task) -> Attempt:
         for cost in costs:
             model.add(makespan >= cost)
         model.minimize(makespan)
+    return run_cpsat(model, on, task, started)
+
+
+def run_cpsat(model: Any, on: list[list[Any]], task: Any, started: float) -> Attempt:
+    """Solve a model where `on[machine][job]` places a job. `task` has `seconds` and `score`."""
+    from ortools.sat.python import cp_model
+
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = task.seconds
     solver.parameters.num_workers = os.cpu_count() or 1

@@ -23,7 +23,7 @@ _CASES = Path(__file__).parents[2] / "tests" / "data" / "sized_optima.jsonl"
 _PERIODS = {"sta-f-83": 13, "hec-s-92": 17, "yor-f-83": 18, "car-f-92": 28}
 _BINS = {"1_0_2": 49, "1_6_8": 81, "3_1_3": 202, "6_5_8": 58, "8_8_8": 413}
 # The rivals run on so many instances of each large set, evenly spread.
-_SAMPLE = 4
+_SAMPLE = 3
 
 
 class Named(NamedTuple):
@@ -121,7 +121,7 @@ def _one_by_one(instances: list[Named], options: Options) -> Table:
     table = Table(
         "Exams, bin packing with conflicts and Latin squares, 10 s each",
         ["instance", "jobs", "best known", "chromasched", *rivals],
-        summary="A dash: the tool cannot state the problem, or not in 2,000,000 constraints.",
+        summary="A dash: the tool cannot state the problem, or not build its model in time.",
     )
     for name, task, best in instances:
         outcomes = (_outcome(solver(task)) for solver in (ours, *rivals.values()))

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
+import signal
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -13,10 +15,12 @@ import numpy as np
 
 import chromasched as cs
 from benchmarks.measure import timed
-from benchmarks.rivals import Attempt
+from benchmarks.rivals import Attempt, run_cpsat
 
-# GCol has no time limit. This many iterations of its tabu search take some seconds.
-_GCOL_ITERATIONS = 100_000
+# GCol has no time limit, so its tabu search gets ever more iterations until the time is up.
+_GCOL_ITERATIONS = 1000, 10_000, 100_000
+# Conflicts times machines, beyond which building a model takes longer than the time limit.
+_MOST_FOR_CPSAT, _MOST_FOR_PYJOBSHOP = 2_000_000, 500_000
 
 
 @dataclass(frozen=True)
@@ -79,7 +83,7 @@ def plain_cpsat(task: SizedTask) -> Attempt | None:
     from ortools.sat.python import cp_model
 
     started, sizes, width = time.perf_counter(), task.job_sizes, task.machines or task.first_fit()
-    if width * task.graph.conflict_count > 2_000_000:
+    if width * task.graph.conflict_count > _MOST_FOR_CPSAT:
         return None
     model, edges = cp_model.CpModel(), task.graph.edges.tolist()
     on = [[model.new_bool_var("") for _ in sizes] for _ in range(width)]
@@ -94,20 +98,12 @@ def plain_cpsat(task: SizedTask) -> Attempt | None:
         room = makespan if task.machines else (task.capacity or sum(sizes)) * is_used
         model.add(cp_model.LinearExpr.weighted_sum(row, sizes) <= room)
     model.minimize(makespan if task.machines else sum(used))
-    solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds = task.seconds
-    solver.parameters.num_workers = os.cpu_count() or 1
-    status = solver.solve(model)
-    seconds = time.perf_counter() - started
-    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return Attempt(seconds, None, status == cp_model.INFEASIBLE)
-    chosen = np.argmax([[solver.value(choice) for choice in row] for row in on], axis=0)
-    return Attempt(seconds, task.score(chosen), status == cp_model.OPTIMAL)
+    return run_cpsat(model, on, task, started)
 
 
 def pyjobshop(task: SizedTask) -> Attempt | None:
     """It has no objective that counts machines."""
-    if task.machines is None:
+    if task.machines is None or task.machines * task.graph.conflict_count > _MOST_FOR_PYJOBSHOP:
         return None
     from pyjobshop import Model, SolveStatus
 
@@ -137,18 +133,41 @@ def gcol(task: SizedTask) -> Attempt | None:
     graph = nx.empty_graph(len(task.graph))
     graph.add_edges_from(task.graph.edges.tolist())
     nx.set_node_attributes(graph, dict(enumerate(task.job_sizes)), "size")
-    started, search = time.perf_counter(), {"opt_alg": 2, "it_limit": _GCOL_ITERATIONS}
-    try:
+    lists = {job: list(task.allowed.get(job, range(task.machines or 0))) for job in graph}
+
+    def colour(**search: int) -> Any:
         if task.machines is None:
-            colours = library.node_coloring(graph, **search)
-        elif task.allowed:
-            lists = {job: list(task.allowed.get(job, range(task.machines))) for job in graph}
-            colours = library.node_list_coloring(graph, lists, **search)
-        else:
-            colours = library.equitable_node_k_coloring(graph, task.machines, "size", **search)
-    except ValueError:
-        return Attempt(time.perf_counter() - started, None)
-    return Attempt(time.perf_counter() - started, task.score([colours[job] for job in graph]))
+            return library.node_coloring(graph, **search)
+        if task.allowed:
+            return library.node_list_coloring(graph, lists, **search)
+        return library.equitable_node_k_coloring(graph, task.machines, "size", **search)
+
+    started, found = time.perf_counter(), []
+    with _time_limit(task.seconds):
+        for iterations in _GCOL_ITERATIONS:
+            with contextlib.suppress(ValueError):  # it found no colouring
+                colours = colour(opt_alg=2, it_limit=iterations)
+                found.append(task.score([colours[job] for job in graph]))
+            if found and task.machines:
+                break
+    return Attempt(time.perf_counter() - started, min(found, default=None))
+
+
+@contextlib.contextmanager
+def _time_limit(seconds: float) -> Iterator[None]:
+    """Leave a block of plain Python when the time is up."""
+
+    def interrupt(*_: object) -> None:
+        raise TimeoutError
+
+    previous = signal.signal(signal.SIGALRM, interrupt)
+    signal.setitimer(signal.ITIMER_REAL, seconds)
+    try:
+        with contextlib.suppress(TimeoutError):
+            yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
 
 
 RIVALS = {"plain CP-SAT": plain_cpsat, "PyJobShop": pyjobshop, "GCol": gcol}

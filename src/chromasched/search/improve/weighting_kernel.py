@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from chromasched.model.arrays import Flags, Floats, Ints
 from chromasched.runtime.kernels import stepped_kernel, subroutine
+from chromasched.runtime.lanes import natural
 from chromasched.runtime.randomness import advance, below
 from chromasched.search.improve.two_machines import best_flips, find_components, overload_cost
 
@@ -124,9 +125,10 @@ def descend(
         clock, state = clock + 1, advance(state)
         fault = faults[below(state, listed)]
         source = schedule[fault] if fault < jobs else fault - jobs
-        before = overload_cost(overloads[source], weights[source], least)
+        overload, pressure = overloads[source], weights[source]
+        before = overload_cost(overload, pressure, least)
         state, ties, mover, partner, target, work = advance(state), 0, -1, -1, -1, 40
-        gravity = clash[fault] if fault < jobs else weights[source] * overloads[source]
+        gravity = clash[fault] if fault < jobs else pressure * overload
         best = tolerance * gravity * below(state, 1024) / 1024
         job = fault if fault < jobs else first[source]
         for _ in range(1 if fault < jobs else sample):
@@ -134,7 +136,7 @@ def descend(
                 for slot in range(offsets[job], offsets[job + 1]):
                     link[neighbours[slot]] = conflict_weights[slot]
                     rivalry[schedule[neighbours[slot]]] += conflict_weights[slot]
-                state, size = advance(state), sizes[job]
+                state, size, row, own = advance(state), sizes[job], rows[job], clash[job] + before
                 moves, at = min(width, window), below(state, width)
                 # Partners are evenly spaced in the order of size. Only smaller ones unload.
                 state = advance(state)
@@ -147,18 +149,18 @@ def descend(
                 for turn in range(moves + swaps):
                     if turn < moves:
                         at = at + 1 if at + 1 < width else 0
-                        other, machine, shift, change = -1, active[at], size, 0.0
+                        other, machine, shift, change = -1, natural(active[at]), size, 0.0
                     else:
-                        other, rank = by_size[rank], rank + stride
-                        machine, shift = schedule[other], size - sizes[other]
+                        other, rank = natural(by_size[natural(rank)]), rank + stride
+                        machine, shift = natural(schedule[other]), size - sizes[other]
                         change = -float(clash[other] + link[other])
                         if shift <= 0 and fault >= jobs:
                             continue
-                    if not usable[rows[job] + machine] or machine == source:
+                    if not usable[natural(row + machine)] or machine == source:
                         continue
                     excess, weight = overloads[machine], weights[machine]
-                    change += rivalry[machine] - clash[job] - before
-                    change += overload_cost(overloads[source] - shift, weights[source], least)
+                    change += rivalry[machine] - own
+                    change += overload_cost(overload - shift, pressure, least)
                     change += overload_cost(excess + shift, weight, least)
                     change -= overload_cost(excess, weight, least)
                     if change > best or peaks[job] > ceilings[machine]:
@@ -174,7 +176,8 @@ def descend(
                             continue
                         slot = offsets[other]
                         while slot < offsets[other + 1] and change <= best:
-                            if schedule[neighbours[slot]] == source and neighbours[slot] != job:
+                            rival = natural(neighbours[natural(slot)])
+                            if schedule[rival] == source and rival != job:
                                 change += conflict_weights[slot]
                             slot += 1
                         work += 10 + slot - offsets[other]

@@ -16,8 +16,8 @@ from pathlib import Path
 from benchmarks.measure import Options
 
 SECTIONS = (
-    "theorems", "startup", "cases", "proofs", "bipartite", "conjecture", "colouring", "loading",
-    "quantities", "sized", "peers",
+    "theorems", "startup", "cases", "proofs", "bipartite", "conjecture", "colouring", "scale",
+    "loading", "quantities", "sized", "peers",
 )  # fmt: skip
 
 

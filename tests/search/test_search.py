@@ -1,7 +1,6 @@
 """The answers of the general search."""
 
 import itertools
-from fractions import Fraction
 
 import networkx as nx
 import pytest
@@ -13,15 +12,11 @@ from chromasched.search.bounds.counting import CountingBound
 from chromasched.search.construct.greedy import GreedyColouring, fill_quotas
 from chromasched.search.improve.neighbourhoods import Neighbourhoods
 from tests.graphs.shapes import any_graphs, bipartite_graphs
+from tests.search.parts import TOTAL, harmonic
 
-TOTAL = "total-completion"
 SPEEDS = st.lists(
     st.sampled_from([1, 2, 3, 12, 997, "0.3333333333", 10**30]), min_size=3, max_size=5
 )
-
-
-def harmonic(count):
-    return [Fraction(1, rank + 1) for rank in range(count)]
 
 
 @settings(max_examples=250)

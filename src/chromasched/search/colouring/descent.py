@@ -82,8 +82,9 @@ class Attempt:
 class Descent:
     """One thread's attempts. An attempt goes on in the next round, unless it has been overtaken."""
 
-    def __init__(self, method: Method, facts: GraphFacts):
-        self._method, self._facts = method, facts
+    def __init__(self, method: Method, facts: GraphFacts, improves: bool):
+        """Unless it `improves`, it stops at a schedule within the capacities."""
+        self._method, self._facts, self._improves = method, facts, improves
         self.attempt: Attempt | None = None
 
     @property
@@ -94,7 +95,7 @@ class Descent:
 
     def run(self, worker: Worker) -> None:
         best, steps, graph = worker.start, worker.effort, worker.graph
-        while steps > 0 and (quotas := _quotas(worker, best)) and worker.proceed():
+        while steps > 0 and (quotas := self._quotas(worker, best)) and worker.proceed():
             if self.attempt is None or self.attempt.quotas != quotas:
                 start = None if best is None else best.schedule
                 self.attempt = Attempt(self._method, self._facts, start, quotas, worker.seed)
@@ -108,14 +109,17 @@ class Descent:
             overload, value, loads = worker.problem.score(colours)
             best, self.attempt = Candidate(colours, loads, overload, value, (0, 0, 0)), None
 
-
-def _quotas(worker: Worker, best: Candidate | None) -> list[int]:
-    """Aim at any colouring, then at the capacities, and then at a lower makespan or count."""
-    machines, jobs = worker.machines, len(worker.graph)
-    if best is not None and not best.overload and (machines.summed or best.value <= worker.bound):
-        return []
-    quotas = quotas_to_beat(best, machines)
-    quotas = quotas[: span_of(quotas)]
-    if sum(quotas) < jobs:
-        return []
-    return [jobs] * len(quotas) if best is None else quotas
+    def _quotas(self, worker: Worker, best: Candidate | None) -> list[int]:
+        """Aim at any colouring, then at the capacities, and then at a lower makespan or count."""
+        machines, jobs = worker.machines, len(worker.graph)
+        if (
+            best is not None
+            and not best.overload
+            and (not self._improves or best.value <= worker.bound)
+        ):
+            return []
+        quotas = quotas_to_beat(best, machines)
+        quotas = quotas[: span_of(quotas)]
+        if sum(quotas) < jobs:
+            return []
+        return [jobs] * len(quotas) if best is None else quotas

@@ -47,7 +47,7 @@ class LargeSetsFirst(Part):
         local = search.facts.local
         colours: Ints = np.full(len(local.graph), -1, np.int32)
         quotas = self._fill_fastest(local.graph, colours)
-        if quotas is None or colours.max() < 0:
+        if colours.max() < 0:
             return
         search.budget.check()
         graph, colours, order = search.problem.graph, local.restored(colours), search.facts.cores[0]
@@ -58,8 +58,8 @@ class LargeSetsFirst(Part):
             colours = repair.colours
         search.incumbent.offer(colours if colours.min() >= 0 else None)
 
-    def _fill_fastest(self, graph: ConflictGraph, colours: Ints) -> list[int] | None:
-        """Colour the sets in place. Return the best loads that they leave, if there are any."""
+    def _fill_fastest(self, graph: ConflictGraph, colours: Ints) -> list[int]:
+        """Colour the sets in place. Return the best loads that they leave."""
         machines, jobs = self.search.problem.machines, len(graph)
         caps = list(machines.capacities)
         loads = cheapest_loads(jobs, machines.rates, caps, machines.batch)
@@ -84,6 +84,6 @@ class LargeSetsFirst(Part):
             if len(members) < loads[machine]:
                 caps[machine] = len(members)
                 if sum(caps) < jobs:
-                    return None
+                    break
                 loads = cheapest_loads(jobs, machines.rates, caps, machines.batch)
         return list(machines.capacities) if machines.batch else loads

@@ -32,8 +32,9 @@ class AnnealingTuning:
     cool: tuple[float, ...] = (0.06, 0.25, 0.12)
     # Small classes freeze early, so some hot runs of a sum are hotter by this times the density.
     heat_of_density: float = 12.0
-    # Up to this many jobs, half of the threads are left to the memetic searches.
+    # Up to this many jobs, a part of each thread is left to the other searches.
     small: int = 2000
+    share_when_small: float = 0.7
     # Above this many jobs there is no time to recover from a hot run.
     large: int = 5000
     # A run of fewer steps for each job than this is cooler, as it would not recover either.
@@ -71,7 +72,7 @@ class Annealing(Part):
         return [
             Task(
                 self._run(this_round.number + index // 2, index % 2 == 0, this_round.effort),
-                0.5 if shared else 1.0,
+                TUNING.share_when_small if shared else 1.0,
             )
             for index in range(this_round.width)
         ]
@@ -104,7 +105,7 @@ def anneal(
     steps: int,
     window: float = 0.0,
 ) -> Ints:
-    """Cool from `heat`, then quench. Offer the best schedule on the way, and return it.
+    """Cool from `heat`, then quench. Offer the best schedules on the way, and return the last one.
 
     With a `window`, a makespan on standard machines is pursued by way of the total time by which
     jobs finish within that part of it. That pulls on every late machine at once, and so evens out
@@ -131,7 +132,7 @@ def anneal(
             worker.offer(walk.best)
     if walk.saves > offered:
         worker.offer(walk.best)
-    return walk.best
+    return walk.last
 
 
 class _Walk:
@@ -144,7 +145,8 @@ class _Walk:
         self._worker, self._local, self._loads = worker, local, np.array(loads, np.int64)
         self._window, self._summed = window, window > 0
         self._best = start[local.order].astype(np.int32)
-        colours, cells = self._best.copy(), len(graph) * count
+        colours = self._colours = self._best.copy()
+        cells = len(graph) * count
         tabled = cells <= max(TUNING.small_table, graph.conflict_count)
         table = np.zeros(cells if tabled else 0, np.int64)
         if tabled:
@@ -178,6 +180,10 @@ class _Walk:
     @property
     def best(self) -> Ints:
         return self._local.restored(self._best)
+
+    @property
+    def last(self) -> Ints:
+        return self._local.restored(self._colours)
 
     @property
     def saves(self) -> int:

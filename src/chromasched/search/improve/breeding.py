@@ -1,4 +1,7 @@
-"""Memetic search for a sum: cross two schedules, complete the child, and anneal it."""
+"""Memetic search for a sum: cross two schedules, complete the child, and anneal it.
+
+On batch machines each child also gives the best schedule whatever parts of it are cheaper.
+"""
 
 from __future__ import annotations
 
@@ -9,8 +12,9 @@ import numpy as np
 
 from chromasched.model.arrays import Ints
 from chromasched.search.colouring.ejection import EjectionSearch
+from chromasched.search.colouring.fusion import fuse
 from chromasched.search.colouring.population import Individual, Population
-from chromasched.search.colouring.targets import largest_first
+from chromasched.search.colouring.targets import largest_first, relative_speeds
 from chromasched.search.construct.greedy import fill_quotas
 from chromasched.search.improve.annealing import anneal
 from chromasched.search.improve.class_sizes import suits_class_sizes
@@ -22,10 +26,11 @@ from chromasched.search.worker import Worker
 @dataclass(frozen=True)
 class BreedingTuning:
     most_jobs: int = 2000
-    steps_a_job: int = 3000
+    steps_a_job: int = 1000
     # The steps grow by this factor each time that the population converges.
-    growth: float = 1.5
-    heat: float = 0.2
+    growth: float = 1.2
+    heat: float = 0.4
+    share: float = 0.6
 
 
 TUNING = BreedingTuning()
@@ -46,21 +51,35 @@ class Breeding(Part):
         due = this_round.effort >= 2 * TUNING.steps_a_job * len(self.search.problem)
         if self.search.incumbent.value is None or not due or not this_round.long:
             return []
-        return [Task(partial(self._breed, index)) for index in range(this_round.width // 2)]
+        islands = range(this_round.width // 2)
+        return [Task(partial(self._breed, index), TUNING.share) for index in islands]
 
     def _breed(self, index: int, worker: Worker) -> None:
         assert worker.start is not None
         if index not in self._populations:
             self._populations[index] = Population(worker.start.schedule, worker.seed)
         population, left = self._populations[index], worker.effort
+        best = _rated(worker, worker.start.schedule)
         while left > 0 and worker.proceed():
             steps = TUNING.steps_a_job * len(worker.graph)
             steps = min(worker.effort, int(steps * TUNING.growth ** min(population.restarts, 50)))
             worker.seed = population.random_state()
             colours = _completed(worker, population.child(), steps)
             colours = anneal(worker, self.search.facts.local, colours, TUNING.heat, steps)
-            population.adopt(Individual(worker.problem.score(colours)[:2], colours))
+            child = _rated(worker, colours)
+            population.adopt(child)
+            if worker.machines.batch:
+                prices = 1 / relative_speeds(worker.machines)
+                # The child comes first, so that ties keep changing the best.
+                fused = _rated(worker, fuse(worker.graph, colours, best.colours, prices))
+                if fused.cost < best.cost:
+                    worker.offer(fused.colours)
+                best = min(fused, best, key=lambda individual: individual.cost)
             left -= steps
+
+
+def _rated(worker: Worker, colours: Ints) -> Individual:
+    return Individual(worker.problem.score(colours)[:2], colours)
 
 
 def _completed(worker: Worker, child: Ints, steps: int) -> Ints:

@@ -33,6 +33,11 @@ class Recolouring(Part):
     def __init__(self, search: Search):
         super().__init__(search)
         self._descents: dict[tuple[Method, int], Descent] = {}
+        machines, small = (
+            search.problem.machines,
+            len(search.problem) <= TUNING.most_jobs_to_balance,
+        )
+        self._improves = not machines.summed and (machines.batch or small)
 
     @staticmethod
     def applies(search: Search) -> bool:
@@ -55,8 +60,7 @@ class Recolouring(Part):
         machines = problem.machines
         if best is None or only_colours_count(machines, len(problem)):
             return this_round.width
-        helps = machines.batch or len(problem) <= TUNING.most_jobs_to_balance
-        if best.overload or (helps and not machines.summed and this_round.number):
+        if best.overload or (self._improves and this_round.number):
             return this_round.width // 2
         return 0
 
@@ -79,7 +83,7 @@ class Recolouring(Part):
     def _descent(self, method: Method, index: int) -> Descent:
         if (method, index) not in self._descents:
             self.search.facts.cores  # noqa: B018  # before the threads would each work it out
-            self._descents[method, index] = Descent(method, self.search.facts)
+            self._descents[method, index] = Descent(method, self.search.facts, self._improves)
         return self._descents[method, index]
 
     def _standing(self, method: Method) -> tuple[int, int]:

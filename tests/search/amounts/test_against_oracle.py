@@ -85,3 +85,10 @@ def test_a_batch_machine_that_is_open_but_idle_adds_no_time(monkeypatch):
     shipment, speeds = shipment_of([1, 2, 2], [(0, 1)]), [10**6, 1, 10**6, 997, 997]
     result = solved(shipment, speeds, batch=True, capacities=[4, None, 4, 1, 4])
     assert (result.status, 1 / result.value) == ("optimal", 10**6)
+
+
+def test_one_unit_of_an_exclusive_class_does_not_make_its_twins_exclusive():
+    chart = [("c0", "c1"), ("c1", "c2"), ("c0", "c0"), ("c3", "x"), ("c4", "x")]
+    stock = [(job, f"c{number}", 1) for job, number in enumerate([1, 3, 3, 3, 2, 4, 0])]
+    result = cs.solve(cs.Shipment.of(chart, stock), [1] * 4, "fewest-machines", capacities=6)
+    assert (result.status, result.value) == ("optimal", 2)

@@ -29,7 +29,8 @@ def merge_twins(problem: Problem, budget: Budget) -> Reduction | None:
     vertices = problem.leaders[twins.leaders]
     graph = blown_up(problem.graph, np.bincount(vertices, minlength=len(problem)))
     merged = problem.of_jobs(twins.leaders, induced(graph, np.argsort(np.argsort(vertices))))
-    merged = replace(merged, quantities=twins.units, direct=problem.direct)
+    exclusive = merged.machines_needed > 1  # a single unit may have twins that are not exclusive
+    merged = replace(merged, quantities=twins.units, exclusive=exclusive, direct=problem.direct)
 
     def restore(solution: Solution) -> Solution:
         rows = solution.schedule

@@ -39,7 +39,7 @@ def test_a_total_falls_to_that_of_the_planted_colouring(part):
 
 @pytest.mark.parametrize("problem", [(harmonic(9), TOTAL, True), ([20, 9, 4, 2, 1, 1], TOTAL)])
 def test_breeding_reaches_the_optimum_that_a_greedy_pass_misses(problem):
-    graph = nx.gnp_random_graph(22, 0.4, seed=2)
+    graph = nx.gnp_random_graph(26, 0.22, seed=2)
     optimum = cs.solve(graph, *problem)
     assert optimum.status == "optimal"
     assert solve_by([GreedyColouring], 1, graph, *problem).value > optimum.value

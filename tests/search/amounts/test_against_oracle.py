@@ -2,6 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import chromasched as cs
 from chromasched.search.amounts import classes
 from chromasched.search.bounds.counting import CountingBound
 from chromasched.search.construct import in_pieces

@@ -25,10 +25,12 @@ class MasterTuning:
     # Once there are more sets than this for each row, the longest unused half is deleted.
     sets_a_row: int = 8
     fewest_sets: int = 800
-    # The cost of a solve in steps: a fixed part, and parts for each entry of the matrix.
+    # The cost of a solve in steps, fitted to measured times: a fixed part and one for each entry of
+    # the matrix, and in each iteration parts for each entry and for each set in use.
     steps_a_solve: int = 30_000
-    steps_an_entry: float = 2.0
-    steps_an_entry_an_iteration: float = 0.25
+    steps_an_entry: float = 3.0
+    iteration_steps_an_entry: float = 0.3
+    iteration_steps_a_set: float = 14.0
 
 
 TUNING = MasterTuning()
@@ -211,8 +213,9 @@ class Master:
         self._solves += 1
         self._last_used[self.amounts > TOLERANCE] = self._solves
         iterations, entries = lp.getInfoValue("simplex_iteration_count")[1], lp.getNumNz()
-        effort = TUNING.steps_an_entry + TUNING.steps_an_entry_an_iteration * iterations
-        return TUNING.steps_a_solve + int(effort * (entries + 10 * len(self._prices)))
+        each = TUNING.iteration_steps_an_entry * entries
+        each += TUNING.iteration_steps_a_set * np.count_nonzero(self.amounts > TOLERANCE)
+        return TUNING.steps_a_solve + int(TUNING.steps_an_entry * entries + iterations * each)
 
     def raise_penalty(self) -> bool:
         """Make slack dearer, if that is all that covers some job. Tell whether it did."""

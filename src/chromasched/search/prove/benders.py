@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections import deque
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from chromasched.search.amounts.classes import Classes, has_many_classes, plans_apply
 from chromasched.search.amounts.flows import Tiers, settle
@@ -16,7 +15,7 @@ from chromasched.search.part import Part, Round, Task
 from chromasched.search.prove.cpsat import work_of
 from chromasched.search.state import Search
 from chromasched.search.worker import Worker
-from chromasched_exact.supervision import OutOfTimeError, supervise
+from chromasched_exact.supervision import OutOfTimeError
 
 if TYPE_CHECKING:
     from chromasched.search.prove.benders_master import MasterModel
@@ -70,39 +69,31 @@ class Benders(Part):
 
     def _solve_master(self, work: float, worker: Worker) -> float:
         """Return the work done, or infinity once no better plan is left."""
-        # OR-Tools takes longer to import than most shipments take to solve.
-        from ortools.sat.python import cp_model
-
+        from chromasched.search.amounts.cpsat import Run
         from chromasched.search.prove.benders_master import MasterModel
 
-        classes = self._classes
+        classes, summed = self._classes, worker.machines.summed
         if self._cost == classes.cost(classes.ideal):
             return math.inf
-        master = MasterModel(classes, self._cost, self._visits)
-        solver, found = _solver(work, worker), deque[list[int]]()
-
-        class Proposals(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
-            def on_solution_callback(self) -> None:
-                found.append(list(self.response_proto.solution))
+        master, run = MasterModel(classes, self._cost, self._visits), Run(worker, work)
+        # A sum needs the whole relaxation, and the flows polish its amounts far sooner.
+        run.solver.parameters.linearization_level = 2 if summed else 1
+        run.solver.parameters.stop_after_first_solution = summed
 
         def should_stop() -> bool:
-            while found and worker.proceed():
-                self._visit(self._plan(master, found.popleft()), worker)
+            while run.found and worker.proceed():
+                self._visit(self._plan(master, run.found.popleft()), worker)
             return not worker.proceed()
 
-        status = supervise(
-            lambda: solver.solve(master.model, Proposals()), solver.stop_search, should_stop
-        )
-        if status == cp_model.MODEL_INVALID:
-            raise RuntimeError(f"CP-SAT rejected the model: {solver.solution_info()}")
-        if status == cp_model.INFEASIBLE:
+        done = run.solve(master.model, should_stop)
+        if run.refuted:
             worker.incumbent.trust(classes.value_of(master.cost_to_beat), "cpsat")
             return math.inf
-        if math.isfinite(solver.best_objective_bound):
-            least = master.least_cost(math.floor(solver.best_objective_bound))
+        if math.isfinite(steps := run.solver.best_objective_bound):
+            least = master.least_cost(math.floor(steps))
             least = least if master.cost_to_beat is None else min(least, master.cost_to_beat)
             worker.incumbent.trust(classes.value_of(least), "cpsat")
-        return float(solver.deterministic_time)
+        return done
 
     def _plan(self, master: MasterModel, values: list[int]) -> Plan:
         plan = Plan(self._classes)
@@ -121,16 +112,3 @@ class Benders(Part):
             if self._cost is None or cost < self._cost:
                 self._cost = cost
                 worker.offer(plan.rows())
-
-
-def _solver(work: float, worker: Worker) -> Any:
-    from chromasched_exact.cpsat_search import configured_solver
-
-    solver = configured_solver(worker.budget.remaining, worker.seed, large_coefficients=True)
-    parameters, summed = solver.parameters, worker.machines.summed
-    parameters.max_deterministic_time = work
-    parameters.num_workers = 1
-    # A sum needs the whole relaxation, and the flows polish its amounts far sooner.
-    parameters.linearization_level = 2 if summed else 1
-    parameters.stop_after_first_solution = summed
-    return solver

@@ -21,7 +21,7 @@ from chromasched.search.amounts.packing import packings_apply
 from chromasched.search.part import Part, Round, Task
 from chromasched.search.state import Search
 from chromasched.search.worker import Worker
-from chromasched_exact.supervision import OutOfTimeError, supervise
+from chromasched_exact.supervision import OutOfTimeError
 
 
 @dataclass(frozen=True)
@@ -150,39 +150,15 @@ def _most_on_a_machine(problem: Problem, left: Ints) -> Ints:
 
 def _price(worker: Worker, weights: Ints, left: Ints) -> tuple[list[Ints], int]:
     """Solve a knapsack with conflicts. Return some columns, and a limit on any column's weight."""
-    # OR-Tools takes longer to import than most shipments take to solve.
-    from ortools.sat.python import cp_model
+    from chromasched.search.amounts import cpsat
 
-    from chromasched_exact.cpsat_search import configured_solver
-
-    problem, model = worker.problem, cp_model.CpModel()
-    columns: list[Ints] = []
-    most, leaders = (
-        (_most_on_a_machine(problem, left) * (weights > 0)).tolist(),
-        problem.leaders.tolist(),
-    )
-    units = [model.new_int_var(0, limit, "") for limit in most]
-    carries = {leader: model.new_bool_var("") for leader in dict.fromkeys(leaders)}
-    for first, second in problem.graph.edges.tolist():
-        model.add_at_most_one(carries[first], carries[second])
-    for count, limit, leader in zip(units, most, leaders, strict=True):
-        model.add(count <= limit * carries[leader])
-    load = cp_model.LinearExpr.weighted_sum(units, problem.job_sizes.tolist())
-    model.add(load <= problem.machines.capacities[0])
-    model.maximize(cp_model.LinearExpr.weighted_sum(units, weights.tolist()))
-
-    class Columns(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
-        def on_solution_callback(self) -> None:
-            columns.append(np.array(list(self.response_proto.solution)[: len(units)], np.int64))
-
-    budget = worker.budget
-    solver = configured_solver(budget.remaining, worker.seed, large_coefficients=True)
-    solver.parameters.max_deterministic_time = TUNING.pricing_work
-    solver.parameters.num_workers = 1
-    status = supervise(
-        lambda: solver.solve(model, Columns()), solver.stop_search, lambda: budget.spent
-    )
+    problem, model = worker.problem, cpsat.new_model()
+    most = (_most_on_a_machine(problem, left) * (weights > 0)).tolist()
+    units = cpsat.add_machine(model, problem, most, problem.machines.capacities[0])
+    model.maximize(cpsat.weighted_sum(units, weights.tolist()))
+    run = cpsat.Run(worker, TUNING.pricing_work)
+    run.solve(model, lambda: worker.budget.spent)
     heaviest = sum(w * limit for w, limit in zip(weights.tolist(), most, strict=True))
-    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) and heaviest < 2**53:
-        heaviest = min(heaviest, math.ceil(solver.best_objective_bound))
-    return columns, heaviest
+    if run.found and heaviest < 2**53:
+        heaviest = min(heaviest, math.ceil(run.solver.best_objective_bound))
+    return [np.array([values[count.index] for count in units]) for values in run.found], heaviest

@@ -5,19 +5,17 @@ from __future__ import annotations
 import contextlib
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
 from chromasched.model.arrays import Ints
-from chromasched.model.problem import Problem
 from chromasched.search.amounts.packing import packings_apply
 from chromasched.search.amounts.targets import next_value, rooms_within, usable_within
 from chromasched.search.part import Part, Round, Task
 from chromasched.search.prove.cpsat import work_of
 from chromasched.search.state import Search
 from chromasched.search.worker import Worker
-from chromasched_exact.supervision import OutOfTimeError, supervise
+from chromasched_exact.supervision import OutOfTimeError
 
 
 @dataclass(frozen=True)
@@ -76,55 +74,29 @@ def _decide(
     worker: Worker, target: Fraction | None, work: float
 ) -> tuple[bool, Ints | None, float]:
     """Return whether no schedule meets the target, one that does, and the work done."""
-    # OR-Tools takes longer to import than most shipments take to solve.
-    from ortools.sat.python import cp_model
+    from chromasched.search.amounts import cpsat
 
-    from chromasched_exact.cpsat_search import configured_solver
-
-    model = cp_model.CpModel()
-    amounts = _add_amounts(model, worker.problem, target)
-    solver = configured_solver(worker.budget.remaining, worker.seed, large_coefficients=True)
-    solver.parameters.max_deterministic_time = work
-    solver.parameters.num_workers = 1
-    status = supervise(
-        lambda: solver.solve(model), solver.stop_search, lambda: not worker.proceed()
-    )
-    if status == cp_model.MODEL_INVALID:
-        raise RuntimeError(f"CP-SAT rejected the model: {solver.solution_info()}")
-    rows = None
-    if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        rows = np.array([(*place, solver.value(units)) for place, units in amounts.items()])
-        rows = rows[rows[:, 2] > 0]
-    return status == cp_model.INFEASIBLE, rows, float(solver.deterministic_time)
-
-
-def _add_amounts(
-    model: Any, problem: Problem, target: Fraction | None
-) -> dict[tuple[int, int], Any]:
-    """Return the variable of each job and machine."""
-    usable, sizes = usable_within(problem, target), problem.job_sizes.tolist()
-    most = np.where(problem.machines_needed > 1, 1, problem.job_units).tolist()
-    leaders, edges = problem.leaders.tolist(), problem.graph.edges.tolist()
-    amounts, in_use = {}, []
-    of_job: list[list[Any]] = [[] for _ in sizes]
-    for machine, room in enumerate(rooms_within(problem, target)):
-        if not room:
-            continue
-        carries = {leader: model.new_bool_var("") for leader in dict.fromkeys(leaders)}
-        for first, second in edges:
-            model.add_at_most_one(carries[first], carries[second])
-        load = []
-        for job in np.flatnonzero(usable.table[usable.row_of, machine]).tolist():
-            limit = min(most[job], room // sizes[job])
-            units = amounts[job, machine] = model.new_int_var(0, limit, "")
-            model.add(units <= limit * carries[leaders[job]])
-            of_job[job].append(units)
-            load.append(sizes[job] * units)
-        counts = problem.machines.counted and problem.allowed is not None
-        in_use.append(model.new_bool_var("") if counts else 1)
-        model.add(sum(load) <= room * in_use[-1])
-    for parts, quantity in zip(of_job, problem.job_units.tolist(), strict=True):
-        model.add(sum(parts) == quantity)
-    if problem.machines.counted and target is not None:
-        model.add(sum(in_use) <= target // 1)
-    return amounts
+    problem, model = worker.problem, cpsat.new_model()
+    usable, rooms = usable_within(problem, target), rooms_within(problem, target)
+    most = np.where(problem.machines_needed > 1, 1, problem.job_units)
+    choosy = problem.machines.counted and problem.allowed is not None
+    in_use = {m: model.new_bool_var("") if choosy else 1 for m, room in enumerate(rooms) if room}
+    amounts = {}
+    for machine, used in in_use.items():
+        limits = np.minimum(most, rooms[machine] // problem.job_sizes)
+        limits *= usable.table[usable.row_of, machine]
+        amounts[machine] = cpsat.add_machine(model, problem, limits.tolist(), rooms[machine] * used)
+    for job, quantity in enumerate(problem.job_units.tolist()):
+        model.add(sum(units[job] for units in amounts.values()) == quantity)
+    if choosy and target is not None:
+        model.add(sum(in_use.values()) <= target // 1)
+    run = cpsat.Run(worker, work)
+    done = run.solve(model, lambda: not worker.proceed())
+    if not run.found:
+        return run.refuted, None, done
+    rows = [
+        (job, machine, run.found[-1][count.index])
+        for machine, units in amounts.items()
+        for job, count in enumerate(units)
+    ]
+    return False, np.array([row for row in rows if row[2]]), done

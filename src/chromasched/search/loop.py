@@ -138,6 +138,8 @@ class _Loop:
     def _calls(self, tasks: list[Task], this_round: Round) -> list[Callable[[], None]]:
         """The longest tasks start first, and the others share the threads that remain."""
         calls: list[Callable[[], None]] = []
+        span = sum(task.share for task in tasks if not task.fills) / (this_round.width - 1)
+        tasks = [t._replace(share=max(t.share, span)) if t.fills else t for t in tasks]
         for index, task in enumerate(sorted(tasks, key=lambda task: -task.share)):
             effort = max(1, int(task.share * this_round.effort))
             calls.append(partial(task.run, Worker(self._search, this_round.number, index, effort)))

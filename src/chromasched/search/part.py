@@ -40,10 +40,14 @@ class Round:
 
 
 class Task(NamedTuple):
-    """Work for one thread, which gets `share` of the round's effort."""
+    """Work for one thread, which gets `share` of the round's effort.
+
+    A task that `fills` a thread gets more if the others would keep the round going for longer.
+    """
 
     run: Callable[[Worker], None]
     share: float = 1.0
+    fills: bool = False
 
 
 class Part:

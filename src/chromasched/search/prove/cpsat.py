@@ -32,6 +32,11 @@ class CpSatTuning:
     tiny_work: float = 0.3
     # Propagation finds a first colouring from lists far sooner than local search does.
     share_for_lists: float = 5
+    # It is at its best up to this many jobs and this mean degree. There its share of a round grows
+    # while local search stalls.
+    small: int = 110
+    sparse: float = 12
+    largest_share: int = 5
     most_machines_for_pairs: int = 12
     largest_coefficient: int = 1000
 
@@ -51,7 +56,9 @@ class WholeModel(Part):
         waiting = this_round.stalled or self.search.incumbent.best is None
         due = this_round.long and waiting and repays_building(problem, this_round.effort)
         listed = problem.allowed is not None and self.search.incumbent.best is None
-        return [Task(self._solve, TUNING.share_for_lists if listed else 1)] if due else []
+        small = len(problem) <= TUNING.small and problem.graph.degrees.mean() <= TUNING.sparse
+        share = min(max(1, this_round.stalled), TUNING.largest_share) if small else 1
+        return [Task(self._solve, TUNING.share_for_lists if listed else share)] if due else []
 
     def _solve(self, worker: Worker) -> None:
         hint, pool = worker.start.schedule if worker.start else None, self.search.pool

@@ -87,7 +87,8 @@ class BranchAndPricePart(Part):
                 self.search.problem, random_state(self.search.budget.seed)
             )
         self._solver.assume(certified)
-        return [Task(self._advance, share)]
+        small = len(self.search.problem) <= TUNING.small
+        return [Task(self._advance, share, fills=small and this_round.stalled > 0)]
 
     def _share(self, this_round: Round) -> float:
         if self._tiny:

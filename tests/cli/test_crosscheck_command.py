@@ -23,7 +23,7 @@ def test_graph6_from_standard_input_is_counted_by_theorem(capsys, monkeypatch, t
     assert main(words.split()) == 0
     assert [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()] == [
         "method instances agreed proved undecided disagreed",
-        "bicubic 2 2 0 0 0",
+        "bicubic 2 2 2 0 0",
         "two-machines 6 6 6 0 0",
         "",
         "12 instances on 3 graphs: 8 agreed, 0 disagreed, 4 skipped.",

@@ -78,9 +78,9 @@ def test_neighbourhoods_improve_a_graph_too_large_for_one_model(monkeypatch):
     assert (result.status, sorted(result.loads)) == ("optimal", [100, 100, 101])
 
 
-def _first_fit(graph, machines, order, quotas, state, colours):
+def _first_fit(graph, machines, order, quotas, state, colours, persists):
     quotas = [len(graph)] * len(quotas)
-    return fill_quotas(graph, machines, order, quotas, state, colours)
+    return fill_quotas(graph, machines, order, quotas, state, colours, persists=persists)
 
 
 def test_a_clique_is_named():

@@ -6,7 +6,7 @@ import numpy as np
 
 from chromasched.model.arrays import Ints
 from chromasched.model.graph import ConflictGraph
-from chromasched.runtime.kernels import kernel
+from chromasched.runtime.kernels import kernel, prefetch
 
 
 def smallest_last(graph: ConflictGraph) -> tuple[Ints, Ints]:
@@ -29,6 +29,12 @@ def _peel(
 ) -> None:
     """`order` stays sorted by remaining degree, and degree d begins at `first[d]`."""
     for done in range(len(order)):
+        if done + 16 < len(order):
+            prefetch(offsets, order[done + 16])
+            prefetch(neighbours, offsets[order[done + 10]])
+            for slot in range(offsets[order[done + 4]], offsets[order[done + 4] + 1]):
+                prefetch(degree, neighbours[slot])
+                prefetch(position, neighbours[slot])
         vertex = order[done]
         for slot in range(offsets[vertex], offsets[vertex + 1]):
             other = neighbours[slot]

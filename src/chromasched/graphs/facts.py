@@ -11,7 +11,6 @@ from chromasched.graphs.checkpoint import Checkpoint, carry_on
 from chromasched.graphs.degeneracy import smallest_last
 from chromasched.graphs.double_cover import DoubleGraph
 from chromasched.graphs.matching import MaximumMatching, maximum_matching
-from chromasched.graphs.subgraph import Renumbered, renumbered
 from chromasched.graphs.traversal import Traversal, traverse
 from chromasched.model.arrays import Ints
 from chromasched.model.graph import ConflictGraph
@@ -47,10 +46,6 @@ class GraphFacts:
     @cached_property
     def cores(self) -> tuple[Ints, Ints]:
         return smallest_last(self.graph)
-
-    @cached_property
-    def local(self) -> Renumbered:
-        return renumbered(self.graph, self.traversal.order)
 
     @cached_property
     def matching(self) -> MaximumMatching:

@@ -2,17 +2,12 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from chromasched.model.arrays import Flags, Ints, positions_in_runs
 from chromasched.model.graph import ConflictGraph, build_graph
 from chromasched.model.limits import MAX_BLOWN_UP_EDGES, check_limit
 from chromasched.runtime.kernels import kernel, prefetch
-
-# Below this many vertices their data stays in the cache, in whatever order it is read.
-_SCATTERED = 30_000
 
 
 def induced(graph: ConflictGraph, vertices: Ints) -> ConflictGraph:
@@ -41,26 +36,6 @@ def _copy_rows(
             kept[count] = name
             count += name >= 0
         new_offsets[position + 1] = count
-
-
-class Renumbered(NamedTuple):
-    """The same graph, in which the vertex `order[i]` is called `i`."""
-
-    graph: ConflictGraph
-    order: Ints
-
-    def restored(self, values: Ints) -> Ints:
-        """Return values for these vertices by their old names."""
-        by_old_name = np.empty_like(values)
-        by_old_name[self.order] = values
-        return by_old_name
-
-
-def renumbered(graph: ConflictGraph, search_order: Ints) -> Renumbered:
-    """Number a large graph in search order, so that neighbours lie close together in memory."""
-    if len(graph) < _SCATTERED:
-        return Renumbered(graph, np.arange(len(graph), dtype=np.int32))
-    return Renumbered(induced(graph, search_order), search_order)
 
 
 def complement(graph: ConflictGraph) -> ConflictGraph:

@@ -53,9 +53,3 @@ def test_annealing_without_its_table_does_as_well(speeds, monkeypatch):
     tabled = solve_by(parts, 3_000_000, graph, speeds).value
     monkeypatch.setattr(annealing, "TUNING", annealing.AnnealingTuning(small_table=0))
     assert solve_by(parts, 10_000_000, graph, speeds).value - tabled < (first - tabled) / 4
-
-
-def test_a_large_graph_is_annealed_under_other_names():
-    graph = cs.ConflictGraph.from_edges(nx.gnm_random_graph(32_000, 64_000, seed=0).edges, 32_000)
-    first = solve_by([GreedyColouring], 1, graph, [5, 2, 1, 1, 1]).value
-    assert solve_by([GreedyColouring, Annealing], 2_000_000, graph, [5, 2, 1, 1, 1]).value < first

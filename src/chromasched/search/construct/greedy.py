@@ -10,7 +10,7 @@ import numpy as np
 from chromasched.model.arrays import Floats, Ints
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.machines import Machines
-from chromasched.runtime.kernels import kernel, subroutine
+from chromasched.runtime.kernels import kernel, prefetch, subroutine
 from chromasched.runtime.randomness import advance, below, random_state
 from chromasched.runtime.supervisor import GRACE_SECONDS
 from chromasched.search.colouring.targets import relative_speeds
@@ -51,7 +51,9 @@ class GreedyColouring(Part):
         self.search.budget.check(GRACE_SECONDS)
         problem = self.search.problem
         colours = np.full(len(problem), -1, np.int32)
-        complete = fill_quotas(problem.graph, problem.machines, order, quotas, state, colours)
+        complete = fill_quotas(
+            problem.graph, problem.machines, order, quotas, state, colours, persists=False
+        )
         self.search.incumbent.offer(colours if complete else None)
         return complete
 
@@ -63,11 +65,14 @@ def fill_quotas(
     quotas: Sequence[int],
     state: int,
     colours: Ints,
+    *,
+    persists: bool = True,
 ) -> bool:
     """Give each job of `order` the fastest free machine with quota left, in about O(n + e).
 
     Jobs beyond the quotas are spread so that standard machines finish together. `colours` has -1
-    for the jobs of `order`, and keeps it for those that no machine can take. Return if all fit.
+    for the jobs of `order`, and keeps it for those that no machine can take. Return if all fit. The
+    pass ends at the first that does not, unless it `persists`.
     """
     count, quota = len(quotas), np.array(quotas, np.int64)
     left = quota - np.bincount(colours + 1, minlength=count + 1)[1:]
@@ -76,7 +81,7 @@ def fill_quotas(
     return not _fill(
         *(graph.offsets, graph.neighbours, order, colours, left, following, barred, state),
         *(quota, np.array(machines.capacities, np.int64), duration),
-        *(TUNING.swap_tries, 1 if machines.batch else TUNING.machines_compared),
+        *(TUNING.swap_tries, 1 if machines.batch else TUNING.machines_compared, persists),
     )
 
 
@@ -103,10 +108,16 @@ def _fill(
     duration: Floats,
     swap_tries: int,
     compared: int,
+    persists: bool,
 ) -> int:
     """Colour c is entry c + 1 of `barred`, and of `following`, a list that skips full colours."""
     count, left_out, failures, cursor = len(left), 0, 0, 0
     for done in range(len(order)):
+        if done + 24 < len(order):
+            prefetch(offsets, order[done + 24])
+            prefetch(neighbours, offsets[order[done + 16]])
+            for slot in range(offsets[order[done + 6]], offsets[order[done + 6] + 1]):
+                prefetch(colours, neighbours[slot])
         vertex = order[done]
         for slot in range(offsets[vertex], offsets[vertex + 1]):
             barred[colours[neighbours[slot]] + 1] = vertex
@@ -142,7 +153,9 @@ def _fill(
                         break
             if not seen:
                 left_out += 1
-                continue
+                if persists:
+                    continue
+                break
         colours[vertex] = colour
         left[charged] -= 1
     return left_out

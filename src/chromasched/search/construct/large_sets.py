@@ -44,13 +44,13 @@ class LargeSetsFirst(Part):
 
     def open(self) -> None:
         search, machines = self.search, self.search.problem.machines
-        local = search.facts.local
-        colours: Ints = np.full(len(local.graph), -1, np.int32)
-        quotas = self._fill_fastest(local.graph, colours)
+        graph = search.problem.graph
+        colours: Ints = np.full(len(graph), -1, np.int32)
+        quotas = self._fill_fastest(graph, colours)
         if colours.max() < 0:
             return
         search.budget.check()
-        graph, colours, order = search.problem.graph, local.restored(colours), search.facts.cores[0]
+        order = search.facts.cores[0]
         state = random_state(search.budget.seed)
         if not fill_quotas(graph, machines, order[colours[order] < 0], quotas, state, colours):
             repair = EjectionSearch(graph, colours, [len(graph)] * len(machines), state)

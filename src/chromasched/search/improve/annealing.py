@@ -8,7 +8,6 @@ from functools import partial
 
 import numpy as np
 
-from chromasched.graphs.subgraph import Renumbered
 from chromasched.model.arrays import Floats, Ints
 from chromasched.search.colouring import annealing_kernel as moves
 from chromasched.search.colouring.targets import (
@@ -89,22 +88,15 @@ class Annealing(Part):
         if large and not hot:
             heat *= min(1.0, effort / (jobs * TUNING.steps_to_recover)) ** 0.25
             window = TUNING.window if turn % 3 else 0.0
-        return partial(_anneal_best, self.search.facts.local, heat, window)
+        return partial(_anneal_best, heat, window)
 
 
-def _anneal_best(local: Renumbered, heat: float, window: float, worker: Worker) -> None:
+def _anneal_best(heat: float, window: float, worker: Worker) -> None:
     assert worker.start is not None
-    anneal(worker, local, worker.start.schedule, heat, worker.effort, window)
+    anneal(worker, worker.start.schedule, heat, worker.effort, window)
 
 
-def anneal(
-    worker: Worker,
-    local: Renumbered,
-    colours: Ints,
-    heat: float,
-    steps: int,
-    window: float = 0.0,
-) -> Ints:
+def anneal(worker: Worker, colours: Ints, heat: float, steps: int, window: float = 0.0) -> Ints:
     """Cool from `heat`, then quench. Offer the best schedules on the way, and return the last one.
 
     With a `window`, a makespan on standard machines is pursued by way of the total time by which
@@ -116,7 +108,7 @@ def anneal(
     if count < 2:
         return colours
     window = 1.0 if machines.summed else 0.0 if machines.batch else window
-    walk = _Walk(worker, local, colours, loads[:count], window)
+    walk = _Walk(worker, colours, loads[:count], window)
     cooling = TUNING.cooling
     if window:
         heat, cooling = TUNING.heat_of_sums * heat, TUNING.cooling_of_sums
@@ -129,23 +121,21 @@ def anneal(
         walk.run(steps // stages, heat * cooling**progress if progress < 1 else 0.0)
         if walk.saves > offered and (not brief or stage % 8 == 7):
             offered = walk.saves
-            worker.offer(walk.best)
+            worker.offer(walk.best.copy())
     if walk.saves > offered:
-        worker.offer(walk.best)
+        worker.offer(walk.best.copy())
     return walk.last
 
 
 class _Walk:
     """The arrays of one annealing run."""
 
-    def __init__(
-        self, worker: Worker, local: Renumbered, start: Ints, loads: list[int], window: float
-    ):
-        graph, machines, count = local.graph, worker.machines, len(loads)
-        self._worker, self._local, self._loads = worker, local, np.array(loads, np.int64)
+    def __init__(self, worker: Worker, start: Ints, loads: list[int], window: float):
+        graph, machines, count = worker.graph, worker.machines, len(loads)
+        self._worker, self._loads = worker, np.array(loads, np.int64)
         self._window, self._summed = window, window > 0
-        self._best = start[local.order].astype(np.int32)
-        colours = self._colours = self._best.copy()
+        self.best = start.astype(np.int32)
+        colours = self.last = self.best.copy()
         cells = len(graph) * count
         tabled = cells <= max(TUNING.small_table, graph.conflict_count)
         table = np.zeros(cells if tabled else 0, np.int64)
@@ -172,18 +162,10 @@ class _Walk:
             *(speed, self._price, self._slope),
         )
         self._scratch = (
-            *(np.zeros(count, np.int64), self._best, np.empty(len(graph) + 1, np.int32)),
+            *(np.zeros(count, np.int64), self.best, np.empty(len(graph) + 1, np.int32)),
             np.zeros(len(graph), np.int8),
             np.empty(min(TUNING.longest_chain, len(graph) + 2), np.int32),
         )
-
-    @property
-    def best(self) -> Ints:
-        return self._local.restored(self._best)
-
-    @property
-    def last(self) -> Ints:
-        return self._local.restored(self._colours)
 
     @property
     def saves(self) -> int:

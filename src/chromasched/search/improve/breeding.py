@@ -65,7 +65,7 @@ class Breeding(Part):
             steps = min(worker.effort, int(steps * TUNING.growth ** min(population.restarts, 50)))
             worker.seed = population.random_state()
             colours = _completed(worker, population.child(), steps)
-            colours = anneal(worker, self.search.facts.local, colours, TUNING.heat, steps)
+            colours = anneal(worker, colours, TUNING.heat, steps)
             child = _rated(worker, colours)
             population.adopt(child)
             if worker.machines.batch:

@@ -54,4 +54,4 @@ class Restarts(Part):
         colours, _ = attempt.run(worker, worker.effort // 2)
         if colours is not None:
             worker.offer(colours := largest_first(colours, quotas))
-            anneal(worker, facts.local, colours, TUNING.heat, worker.effort // 2)
+            anneal(worker, colours, TUNING.heat, worker.effort // 2)

@@ -36,7 +36,7 @@ def test_a_cut_off_search_still_returns_a_clique():
 def test_the_dives_end_when_their_work_is_spent(monkeypatch):
     reference = nx.gnp_random_graph(150, 0.8, seed=0)
     unhurried = large_clique(from_networkx(reference), 0)
-    monkeypatch.setattr(cliques, "TUNING", cliques.CliqueTuning(diving_steps=-8500))
+    monkeypatch.setattr(cliques, "TUNING", cliques.CliqueTuning(diving_steps=500))
     hurried = large_clique(from_networkx(reference), 0)
     assert 1 < len(hurried) < len(unhurried)
     assert is_clique(reference, hurried.tolist())

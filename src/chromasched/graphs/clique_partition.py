@@ -8,7 +8,7 @@ import numpy as np
 
 from chromasched.model.arrays import Floats, Ints
 from chromasched.model.graph import ConflictGraph
-from chromasched.runtime.kernels import kernel, stepped_kernel
+from chromasched.runtime.kernels import kernel, prefetch, stepped_kernel
 from chromasched.runtime.lanes import natural
 from chromasched.runtime.randomness import advance, below
 
@@ -33,8 +33,13 @@ def _join_cliques(
     offsets: Ints, neighbours: Ints, order: Ints, clique_of: Ints, size: Ints, seen: Ints
 ) -> None:
     count = 0
-    for vertex in order:
-        chosen = count
+    for done in range(len(order)):
+        if done + 24 < len(order):
+            prefetch(offsets, order[done + 24])
+            prefetch(neighbours, offsets[order[done + 16]])
+            for slot in range(offsets[order[done + 6]], offsets[order[done + 6] + 1]):
+                prefetch(clique_of, neighbours[slot])
+        vertex, chosen = order[done], count
         for slot in range(offsets[vertex], offsets[vertex + 1]):
             clique = clique_of[neighbours[slot]]
             if clique >= 0:

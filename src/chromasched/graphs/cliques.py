@@ -13,16 +13,17 @@ from chromasched.graphs.subgraph import induced
 from chromasched.model.arrays import Ints
 from chromasched.model.graph import ConflictGraph
 from chromasched.runtime.bits import lowest_bit, single_bit
-from chromasched.runtime.kernels import stepped_kernel
+from chromasched.runtime.kernels import prefetch, stepped_kernel
 
 
 @dataclass(frozen=True)
 class CliqueTuning:
     least_steps: int = 20_000
     steps_an_edge: int = 20
+    most_steps: int = 4_000_000
     # A dive from every vertex takes cubic time on a dense graph, so the dives get only this much
     # work beyond the steps.
-    diving_steps: int = 10_000_000
+    diving_steps: int = 6_000_000
     # From this core number up the search starts from a greedy clique.
     dense_core: int = 200
 
@@ -56,7 +57,7 @@ def search_clique(
     depth = int(core.max(initial=0)) + 2
     if steps is None:
         steps = TUNING.least_steps + min(
-            TUNING.steps_an_edge * graph.conflict_count, TUNING.diving_steps
+            TUNING.steps_an_edge * graph.conflict_count, TUNING.most_steps
         )
     if known is None:
         known = _first_clique(graph, order if depth > TUNING.dense_core else order[:0])
@@ -68,7 +69,7 @@ def search_clique(
     branches = np.empty(depth * (depth + 1) // 2, np.int64)
     size, maximum = _branch(
         steps,
-        steps + TUNING.diving_steps + graph.conflict_count,
+        steps + TUNING.diving_steps,
         len(known),
         *(graph.offsets, graph.neighbours, order, core, earlier, starts, ends, place),
         *(rows, candidates, branches, top, chosen, best),
@@ -118,6 +119,9 @@ def _branch(
     """
     maximum, used = True, 0
     for done in range(len(order)):
+        if done + 16 < len(order):
+            prefetch(offsets, order[done + 16])
+            prefetch(neighbours, offsets[order[done + 8]])
         root = order[done]
         if core[root] < size or work_left < 0:
             return size, maximum and core[root] < size
@@ -135,10 +139,11 @@ def _branch(
             candidates[2 * words + word] = 0
         for index in range(count):
             place[earlier[first + index]] = index
+            prefetch(earlier, starts[earlier[first + index]])
             candidates[2 * words + (index >> 6)] |= single_bit(index)
         for index in range(count):
             vertex = earlier[first + index]
-            work += 1 + (ends[vertex] - starts[vertex]) // 4
+            work += 4 + (ends[vertex] - starts[vertex]) // 4
             for slot in range(starts[vertex], ends[vertex]):
                 other = place[earlier[slot]]
                 if other >= 0:

@@ -34,6 +34,9 @@ class PartitionTuning:
     longest_stage: int = 2_000_000
     # With fewer steps than this for each job and conflict, a hot run would not recover.
     steps_to_melt: int = 20
+    # Beyond this many jobs a move waits for memory, and takes so many times as long.
+    cached_jobs: int = 50_000
+    slowdown: int = 4
     share: float = 0.4
     # A run ends after so many steps for each job and conflict, or in all.
     longest_run_an_entry: int = 3000
@@ -109,11 +112,13 @@ class CliquePartitions(Part):
         heats = np.linspace(TUNING.hot if melts else TUNING.cold, TUNING.cold, stages)
         quenched = 1 + stages // 4
         heats[-quenched:] = np.geomspace(TUNING.frozen / len(gains), TUNING.cold, quenched)[::-1]
+        steps = worker.effort // stages
+        steps //= TUNING.slowdown if len(graph) > TUNING.cached_jobs else 1
         walk = PartitionWalk(graph, self._best.clique_of, gains, worker.seed)
         for heat in heats.tolist():
             if not worker.proceed(worker.effort // stages):
                 break
-            walk.run(worker.effort // stages, heat)
+            walk.run(steps, heat)
         self._keep(self._rated(walk.clique_of))
 
     def _gains(self, turn: int) -> Floats | None:

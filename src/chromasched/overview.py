@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -95,6 +95,8 @@ def info(
     has_machines = speeds is not None or objective == Objective.FEWEST_MACHINES
     if not has_machines:
         speeds, capacities = _stand_in(given._stated.allowed, allowed), None
+        if isinstance(given, Shipment):  # only real machines have both a name and an index
+            given = replace(given, _stated=replace(given._stated, also_allowed={}))
     request = Request.of(given, speeds, objective, batch, capacities, sizes, allowed, together)
     graph = given.classes if isinstance(given, Shipment) else given
     facts, machines = GraphFacts(graph), request.problem.machines if has_machines else None

@@ -105,6 +105,8 @@ class Fleet:
             return index
         if isinstance(machine, numbers.Integral):
             hint = f"the indices are 0 to {len(self) - 1}, for {self.names[0]} to {self.names[-1]}"
+            if len(self) <= int(machine) < MAX_MACHINES:  # a DIMACS file counts from 1
+                hint += f"; this one needs a fleet of {int(machine) + 1}"
         else:
             hint = nearest_names(str(machine), list(self.names), "machines")
         raise InputError(f"{place}: {reprlib.repr(machine)} is not a machine; {hint}")

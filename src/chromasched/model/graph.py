@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 import reprlib
 import warnings
@@ -67,20 +68,27 @@ class ConflictGraph:
     def from_groups(cls, groups: Iterable[Iterable[Hashable]] | Mapping[Any, Any]) -> ConflictGraph:
         """Build from groups of labels, or a mapping of owner to group. A group's jobs all conflict.
 
-        Time and memory grow with the number of pairs, which is held to the limit first.
+        `None` and NaN, which pad the rows of a table, are skipped. Time and memory grow with the
+        number of pairs, which is held to the limit first.
 
         >>> ConflictGraph.from_groups([["ALG", "BIO", "CHE"], ["ALG", "DRA"], ["ECO"]])
         ConflictGraph(5 jobs, 4 conflicts)
         """
         if not isinstance(groups, Iterable) or isinstance(groups, str | bytes):
             raise InputError(f"groups must be lists of jobs, not {reprlib.repr(groups)}")
+        if hasattr(groups, "groupby") and hasattr(groups, "columns"):
+            raise InputError(
+                "groups must be lists of jobs: pass a data frame's .values if each row is a group, "
+                "or .groupby(OWNER)[JOB].apply(list) if it holds memberships"
+            )
         index_of: dict[Hashable, int] = {}
         distinct: dict[tuple[int, ...], None] = {}
         for owner, group in groups.items() if isinstance(groups, Mapping) else enumerate(groups):
             try:
                 if isinstance(group, str | bytes):
                     raise TypeError
-                jobs = {index_of.setdefault(label, len(index_of)) for label in group}
+                labels = group.tolist() if isinstance(group, np.ndarray) else group
+                jobs = {index_of.setdefault(x, len(index_of)) for x in labels if not _is_gap(x)}
             except TypeError:
                 raise InputError(
                     f"group {owner!r}: {reprlib.repr(group)} is not a list of hashable labels"
@@ -200,3 +208,7 @@ def _integer_pairs(edges: Any) -> Ints:
 
 def _is_integer(value: object) -> bool:
     return isinstance(value, numbers.Integral) and not isinstance(value, bool)
+
+
+def _is_gap(label: object) -> bool:
+    return label is None or (isinstance(label, float) and math.isnan(label))

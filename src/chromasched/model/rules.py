@@ -70,7 +70,7 @@ class JobRules:
         return cls(
             whole,
             unit,
-            _allowed(jobs, fleet, stated.allowed, allowed),
+            _allowed(jobs, fleet, stated.allowed, stated.also_allowed, allowed),
             _groups(jobs, stated.together, together),
         )
 

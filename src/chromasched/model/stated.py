@@ -12,6 +12,7 @@ from typing import Any
 class StatedRules:
     """The first three have the forms of `solve`'s arguments, which add to them.
 
+    `also_allowed` narrows `allowed`, where one file gives machines by index and another by name.
     `capacity` is for the machines that have none. `places` says where each job is listed.
     """
 
@@ -20,3 +21,4 @@ class StatedRules:
     together: Sequence[Sequence[Hashable]] = ()
     capacity: int | Fraction | None = None
     places: Mapping[Hashable, str] = field(default_factory=dict)
+    also_allowed: Mapping[Any, Any] = field(default_factory=dict)

@@ -202,3 +202,23 @@ def test_a_bad_line_deep_in_a_stream_has_its_number(saved):
     assert len(list(islice(graphs, 2000))) == 2000
     with pytest.raises(InputError, match="line 2002"):
         next(graphs)
+
+
+def test_ids_that_could_be_positions_are_named(saved):
+    text = '{"nodes": [{"id": 2}, {"id": 0}, {"id": 1}], "links": [{"source": 0, "target": 1}]}'
+    with pytest.warns(InputWarning, match="read as names.*--format d3"):
+        assert shape(read(saved(text, "graph.json"))) == expected("0~1/2")
+    assert shape(read(saved(text, "graph.json"), format="d3")) == expected("2~0/1")
+
+
+@pytest.mark.parametrize("suffix", ["json", "graphml", "gml"])
+def test_attributes_that_look_like_rules_are_named(saved, suffix):
+    graph = nx.path_graph("ab")
+    nx.set_node_attributes(graph, 3, "duration")
+    text = {
+        "json": json.dumps(nx.node_link_data(graph, edges="edges")),
+        "graphml": "\n".join(nx.generate_graphml(graph)),
+        "gml": "\n".join(nx.generate_gml(graph)),
+    }[suffix]
+    with pytest.warns(InputWarning, match=r"attributes were ignored \('duration'\).*--jobs"):
+        assert shape(read(saved(text, f"graph.{suffix}"))) == expected("a~b")

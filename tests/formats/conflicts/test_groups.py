@@ -174,3 +174,53 @@ def test_an_object_of_lists_is_read_only_as_told(saved):
     with pytest.raises(InputError, match=r"--format adjacency-list .* --format memberships"):
         read(path)
     assert shape(read(path, format="adjacency-list")) == expected("a~b/a~c")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Ann Lee: ALG, BIO, CHE\nBo Li: DRA, ALG\n",
+        "Ann Lee: ALG BIO CHE\nBo Li: DRA ALG\n",
+        "student,exams\ns1,\"['ALG', 'BIO', 'CHE']\"\ns2,\"{DRA,ALG}\"\ns3,[]\n",
+        'exam,students\nALG,"s1, s2"\nBIO,s1\nCHE,s1\nDRA,s2\n',
+        "Roll No,Subject Code\nR1,ALG\nR1,BIO\nR1,CHE\nR2,ALG\nR2,DRA\n",
+    ],
+)
+def test_memberships_with_lists(saved, text):
+    assert shape(read(saved(text, "exams.txt"), format="memberships")) == expected(EXAMS)
+
+
+def test_a_colon_or_a_comma_may_belong_to_a_name(saved):
+    text = 'exam,student\nM1: Sets,"Lee, Ann"\nM2: Maps,"Lee, Ann"\nM3: Logic,"Lee, Bo"\n'
+    graph = read(saved(text), format="memberships")
+    assert shape(graph) == expected("M1: Sets~M2: Maps/M3: Logic")
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("1 2 3\n2 4 5\n", "exams.txt"),
+        ("104,101,103\n102,106,105\n", "exams.csv"),
+        ("5 2 3\n1 4 6\n3 6 2\n2 1 5\n", "exams.txt"),
+        ("[[1, 2, 3], [3, 4, 5]]", "exams.json"),
+    ],
+)
+def test_a_third_number_that_looks_like_a_job_is_named(saved, text, name):
+    with pytest.warns(InputWarning, match="--format groups"):
+        read(saved(text, name))
+
+
+def test_networkx_s_multiline_adjacency_list(saved):
+    text = "0 2\n1 {}\n3 {'weight': 2}\n1 1\n2 {}\n2 0\n3 0\n4 0\n"
+    assert shape(read(saved(text, "path.adjlist"))) == expected("0~1/0~3/1~2/4")
+
+
+def test_the_padding_of_a_table_is_no_job():
+    graph = ConflictGraph.from_groups([["a", "b", float("nan")], ["c", None, "d"]])
+    assert shape(graph) == expected("a~b/c~d")
+
+
+def test_remarks_after_pairs_are_not_refused(saved):
+    with pytest.warns(InputWarning, match="column 3 was ignored"):
+        graph = read(saved("Ann Bo old quarrel\nBo Cy politics\n", "apart.txt"))
+    assert shape(graph) == expected("Ann~Bo/Bo~Cy")

@@ -71,3 +71,43 @@ def test_a_list_of_compatible_pairs_is_refused(saved):
 def test_a_flag_that_is_neither_yes_nor_no_is_named(saved):
     with pytest.warns(InputWarning, match="'1', 'tbc' in column 'compatible' were read as no"):
         read(saved("from,to,compatible\na,b,0\na,c,1\nb,c,tbc\n"), marks="0")
+
+
+def test_pairs_that_are_all_incompatible_need_no_marks(saved):
+    assert read(saved("job1,job2,compatible\nx,y,no\ny,z,no\n")).conflict_count == 2
+    late = "".join(f"x,y{number},no\n" for number in range(1200)) + "x,z,yes\n"
+    with pytest.raises(InputError, match="--marks no"):
+        read(saved("job1,job2,compatible\n" + late))
+
+
+@pytest.mark.parametrize(
+    ("text", "sign"),
+    [
+        ("guest1,guest2,rule\nAnn,Bo,apart\nBo,Cy,together\n", "holds 'together'"),
+        ("guest1,guest2,score\nAnn,Bo,-5\nBo,Cy,4\n", "both signs"),
+        ("Compatible,a,b,c\na,,0,1\nb,0,,1\nc,1,1,\n", "'Compatible' suggests"),
+        ("1 = may be stored together\n,a,b,c\na,,,1\nb,,,1\nc,1,1,\n", "together' suggests"),
+    ],
+)
+def test_signs_of_what_goes_together_are_named(saved, text, sign):
+    with pytest.warns(InputWarning, match=f"{sign}.*--marks"):
+        assert read(saved(text)).conflict_count == 2
+
+
+def test_a_legend_that_speaks_of_conflicts_settles_the_marks(saved):
+    text = "Compatibility (1 = not together)\n,a,b,c\na,,0,1\nb,0,,1\nc,1,1,\n"
+    assert read(saved(text)).conflict_count == 2
+
+
+def test_a_sparse_matrix_with_its_diagonal_set_is_still_read(saved):
+    with pytest.warns(InputWarning) as caught:
+        graph = read(saved(",a,b,c\na,1,1,0\nb,1,1,0\nc,0,0,1\n"))
+    assert graph.conflict_count == 1
+    assert "--marks 0" in str(caught[0].message)
+
+
+def test_remarks_under_a_flag_s_heading_are_not_refused(saved):
+    with pytest.warns(InputWarning, match=r"column 'mix'.*means a conflict$"):
+        assert read(saved("source,target,mix\nx,y,explodes\ny,z,fumes\n")).conflict_count == 2
+    with pytest.raises(InputError, match="'same table' says which pairs are compatible"):
+        read(saved("source,target,same table\nx,y,1\ny,z,1\n"))

@@ -143,3 +143,14 @@ def test_speeds_under_an_unknown_header_are_named_and_the_warning_is_kept(saved)
     with pytest.warns(InputWarning, match="'velocity' was ignored; .* equally fast") as caught:
         fleet = read_fleet(saved("name,velocity\nrail,4\n"))
     assert Fleet.of(fleet, 5)._warnings == (str(caught[0].message),)
+
+
+def test_tables_and_periods_are_machines(saved):
+    fleet = read_fleet(saved("Table,Seats\nTop,8\nWindow,10\n"))
+    assert (fleet.names, fleet.capacities) == (("Top", "Window"), (8, 10))
+    assert read_fleet(saved("period\nMon am\nMon pm\n")).names == ("Mon am", "Mon pm")
+
+
+def test_the_seats_of_a_vehicle_are_no_capacity(saved):
+    with pytest.warns(InputWarning, match="'seats' was ignored"):
+        assert read_fleet(saved("name,speed,seats\nvan,3,2\n")).capacities == (None,)

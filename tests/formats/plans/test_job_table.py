@@ -46,7 +46,7 @@ def test_lists_are_joined_by_job(joined):
     [
         (["job,duration\na,1\nb,0\n"], {}, "list1.csv, line 3: size 0 must be above zero"),
         (["job,duration\na,-2\n"], {}, "line 2: size -2 must be above zero"),
-        (["job,duration\na,1h\n"], {}, "line 2: size '1h' is not a number"),
+        (["job,duration\na,long\n"], {}, "line 2: size 'long' is not a number"),
         (['job,duration\na,"1,200"\n'], {}, "line 2: in size '1,200', ',' may mark decimals"),
         (["job\na\nb\n"], {"size_column": "kg"}, "no column 'kg' .* the columns are 'job'"),
         (["job,together\na,yes\nb,no\n"], {}, "column 'together' holds 'no'"),
@@ -64,7 +64,10 @@ def test_a_fault_is_named(joined, lists, options, message):
     [
         ("job,duration\na,\nb,2\n", "an empty size was read as 1, on line 2"),
         ("job,duration\na,2\n", "added with size 1: 'b'"),
-        ("job,duration_h\na,2\nb,2\n", "'duration_h' was ignored; to use it, head it 'duration'"),
+        (
+            "job,test duration\na,2\nb,2\n",
+            "'test duration' was ignored; to use it, head it 'duration'",
+        ),
         ("job,owner,due\na,x,y\nb,x,y\n", "columns 'owner', 'due' were ignored"),
         ("job,category\na,slow\nb,unit\n", "column 'category' was ignored"),
         ("job,together\na,\nb,\nc,a\n", "'a' was read as the label of a group"),

@@ -1,6 +1,15 @@
 import pytest
 
-from chromasched import InputError, InputWarning, read, read_shipment, solve, write_result
+from chromasched import (
+    InputError,
+    InputWarning,
+    info,
+    read,
+    read_shipment,
+    solve,
+    verify,
+    write_result,
+)
 from tests.formats.shapes import expected, job_conflicts
 
 CHART = "class,acid,base\nacid,,X\nbase,X,\n"
@@ -87,3 +96,20 @@ def test_jobs_outside_a_plan_keep_the_sizes_of_their_own_file(saved):
     packing = saved("3 10\n1 6 2\n2 5\n3 4\n", "packing.txt")
     shipment = read_shipment(packing, saved("job,machine,start,finish,work\n2,M1,0,5,5\n"))
     assert (shipment._stated.sizes, shipment._stated.allowed) == ([6, 5, 4], {2: ("M1",)})
+
+
+@pytest.mark.parametrize("header", ["job,machine", "job,machine,start,finish"])
+@pytest.mark.parametrize(("machine", "status"), [("road", "optimal"), ("sea", "infeasible")])
+def test_pins_by_name_meet_the_machines_that_dimacs_numbers(saved, header, machine, status):
+    conflicts = saved("p edge 2 1\ne 1 2\nf 1 1 2\n", "lists.col")
+    shipment = read_shipment(conflicts, saved(f"{header}\n1,{machine}\n"))
+    result = solve(shipment, {"rail": 1, "road": 1, "sea": 1})
+    assert result.status == status
+    assert verify(shipment, result)
+    assert info(shipment).rules.pinned == 1
+
+
+def test_an_unknown_machine_is_placed_in_the_list_that_names_it(joined):
+    shipment = joined("a,b\n", "job,duration\na,1\nb,2\n", "job,machine\nb,sea\n")
+    with pytest.raises(InputError, match=r"list2\.csv, line 2: job 'b': 'sea' is not a machine"):
+        solve(shipment, [1, 1])

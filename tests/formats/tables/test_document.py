@@ -100,3 +100,11 @@ def test_paths_that_cannot_be_read(tmp_path):
         read(tmp_path / "absent.csv")
     with pytest.raises(InputError, match="folder"):
         read(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "text", ["汽油,柴油\n", "乙烯,乙醇\n", "硫酸,氢氧化钠\n硫酸,汽油\n", "鲫,鲢\n"]
+)
+def test_short_chinese_text_is_never_decoded_in_silence(saved, text):
+    with pytest.warns(InputWarning, match="pass --encoding"):
+        read(saved(text.encode("gbk")))

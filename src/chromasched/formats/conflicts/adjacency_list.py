@@ -7,13 +7,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from chromasched.formats.conflicts.group_rows import split_at_colons
 from chromasched.formats.conflicts.json_values import json_table
 from chromasched.formats.conflicts.sheet_choice import conflict_table
 from chromasched.formats.names import warn_of_lookalikes
 from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables import headings
 from chromasched.formats.tables.document import Document
-from chromasched.formats.tables.table import usable
+from chromasched.formats.tables.table import Row, usable
 from chromasched.model.graph import ConflictGraph, build_graph
 
 
@@ -21,7 +22,7 @@ def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
     table = json_table(document) or conflict_table(document, options)
     index_of: dict[str, int] = {}
     ends = array("i")
-    rows, header = table.rows(), options.header
+    rows, header = iter(_joined_neighbours(split_at_colons(table))), options.header
     if header is None and table.head:
         words = [cell.rstrip("0123456789") for cell in table.head[0].cells]
         header = headings.certain_pair(words) is not None
@@ -35,3 +36,18 @@ def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
     warn_of_lookalikes(table.name, list(index_of))
     source = table.source("adjacency list", "header skipped" if header else "no header")
     yield build_graph(np.array(ends).reshape(-1, 2), labels=list(index_of), source=source)
+
+
+def _joined_neighbours(rows: list[Row]) -> list[Row]:
+    """networkx's multiline form has a job and its degree, then a line for each neighbour."""
+    if not any(row.cell(1).startswith("{") for row in rows):
+        return rows
+    joined: list[Row] = []
+    for row in rows:
+        if joined and row.cell(1).startswith("{"):
+            joined[-1].cells.append(row.cells[0])
+        elif len(row.cells) == 2 and row.cells[1].isdecimal():
+            joined.append(Row(row.line, row.cells[:1]))
+        else:
+            return rows
+    return joined

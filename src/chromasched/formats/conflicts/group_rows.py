@@ -24,6 +24,9 @@ from chromasched.model.graph import ConflictGraph
 _MOST_TITLE_ROWS = 20
 # These also stand inside names.
 _WEAK_SEPARATOR = r"[,\n]"
+# A list or a set, as pandas and databases write one into a cell.
+_BRACKETED_LIST = re.compile(r"\[[^\[\]]*\]|\{[^{}]*\}")
+_ITEM = re.compile(r"""'([^']*)'|"([^"]*)"|([^\s,;][^,;]*)""")
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,7 @@ class GroupRows:
     def of(cls, document: Document, options: ReadOptions) -> GroupRows:
         from_json = json_table(document)
         table = from_json or conflict_table(document, options)
-        rows = list(table.rows())
+        rows = split_at_colons(table)
         if options.header is False or (options.header is None and from_json) or not rows:
             return cls(table, None, rows, False)
         top = next((at for at, row in enumerate(rows[:_MOST_TITLE_ROWS]) if row.filled > 1), 0)
@@ -68,13 +71,15 @@ class GroupRows:
             for row in self.body
         ]
         if not self.is_marked:
-            return self._split([[cell for _, cell in row] for row in cells], columns)
+            return self.split([[cell for _, cell in row] for row in cells], columns)
         yes = YES if marks is None else set(map(kind_of, marks))
         return [[self.heading(at) for at, cell in row if kind_of(cell) in yes] for row in cells]
 
-    def _split(self, rows: list[list[str]], columns: list[int]) -> list[list[str]]:
+    def split(self, rows: list[list[str]], columns: list[int]) -> list[list[str]]:
         """Take apart cells such as "ALG; BIO", unless they are likelier to be one name each."""
         distinct = set().union(*rows)
+        if distinct and all(map(_BRACKETED_LIST.fullmatch, distinct)):
+            return [[name for cell in row for name in _items(cell)] for row in rows]
         pattern = next(
             (p for p in ("[;|]", _WEAK_SEPARATOR, " ") if re.search(p, "\0".join(distinct))), ""
         )
@@ -141,6 +146,30 @@ class GroupRows:
                 f"{listed(map(quoted, groups[0]), 3)} stood in no other row, but gave jobs; "
                 "pass --header if this row is a header, or --no-header if not",
             )
+
+
+def split_at_colons(table: Table) -> list[Row]:
+    """Return the rows. In lines such as "Ann Lee: ALG, BIO", the colon ends the first cell."""
+    rows = list(table.rows())
+    if not table.separator:
+        return rows
+    spaced, split = table.separator == " ", []
+    for row in rows:
+        end = next((at for at, cell in enumerate(row.cells) if cell.endswith(":")), 0) * spaced
+        first, colon, second = " ".join([*row.cells[: end + 1], ""]).partition(": ")
+        if not colon and row.filled > 1:
+            return rows
+        cells = [first.strip(), *filter(None, [second.strip()]), *row.cells[end + 1 :]]
+        split.append(Row(row.line, cells) if colon else row)
+    # The colons may also belong to names such as "MA1: Algebra".
+    later = {cell for row in rows for cell in row.cells[1:]}
+    recurring = not later or any(row.cell(1) in later for row in split)
+    in_names = any(": " in cell for row in split for cell in row.cells)
+    return rows if in_names or (table.document.suffix == ".csv" and not recurring) else split
+
+
+def _items(cell: str) -> list[str]:
+    return [name for found in _ITEM.findall(cell[1:-1]) if (name := "".join(found).strip())]
 
 
 def _is_header(row: Row, below: list[Row]) -> bool:

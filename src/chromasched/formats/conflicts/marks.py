@@ -9,7 +9,10 @@ from chromasched.formats.tables.amounts import is_number
 ZERO = "0"
 # What `--marks` calls an empty cell.
 BLANK = "blank"
-HARMLESS = {"ok", "okay", "compatible", "allowed", "permitted", "safe", "none", "no conflict"}
+HARMLESS = {
+    "ok", "okay", "compatible", "allowed", "permitted", "safe", "none", "no conflict", "together",
+    "keep together", "sit together", "same table", "friend", "friends", "like", "likes",
+}  # fmt: skip
 YES = {"1", "yes", "y", "x", "+", "\u2713", "\u2714"}
 NO = {ZERO, "no", "n", "-"}
 _SYNONYMS = {"true": "1", "false": ZERO}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
 from chromasched.formats.conflicts.edge_list.layout import chosen_column
@@ -26,8 +27,12 @@ def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
     groups = rows.jobs(columns, options.marks)
     rows.warn_of_possible_header(groups, options)
     jobs_of: dict[str, list[str]] = {}
-    for owner, jobs in zip(_owners(rows, owner_column), groups, strict=True):
-        jobs_of.setdefault(owner, []).extend(jobs)
+    owners = [[owner] for owner in _owners(rows, owner_column)]
+    if owner_column > min(columns, default=owner_column) and _lists_owners(rows, owner_column):
+        owners = rows.split(owners, [owner_column])
+    for names, jobs in zip(owners, groups, strict=True):
+        for owner in names:
+            jobs_of.setdefault(owner, []).extend(jobs)
     warn_of_lookalikes(rows.table.name, list(jobs_of), "owners")
     named = quoted(rows.heading(owner_column)) if rows.heading(owner_column) else owner_column + 1
     phrase = f"{counted(len(jobs_of), 'owner')} in column {named}"
@@ -57,6 +62,13 @@ def _columns(rows: GroupRows, options: ReadOptions) -> tuple[int, list[int]]:
         return 2 * sum(cell in names and not cell.isdecimal() for cell in cells) >= len(cells)
 
     return found.owner, [at for at in used if at != found.owner and holds_jobs(at)]
+
+
+def _lists_owners(rows: GroupRows, column: int) -> bool:
+    """Whether a job is followed by all who take it. "Lee, Ann" under "student" is one owner."""
+    plural = rows.heading(column).casefold().endswith("s")
+    cells = (row.cell(column) for row in rows.body)
+    return any(re.search(r"[;|,\n\[]" if plural else r"[;|]", cell) for cell in cells)
 
 
 def _owners(rows: GroupRows, column: int) -> Iterator[str]:

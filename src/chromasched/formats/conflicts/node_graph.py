@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from array import array
 
 import numpy as np
@@ -11,6 +12,11 @@ from chromasched.formats.names import cleaned, warn_of_lookalikes
 from chromasched.formats.tables.document import Document
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph, build_graph
+
+_RULES = rb"(duration|processing[ _]?time|machine|allowed|together|quantity|compatible)"
+# The name of an attribute in JSON, in GraphML and in GML.
+_RULE_ATTRIBUTE = re.compile(rb'(?im)"%b"\s*:|attr\.name="%b"|^[ \t]+%b[ \t]' % ((_RULES,) * 3))
+_SAMPLE_BYTES = 2**14
 
 
 class NodeGraph:
@@ -49,9 +55,21 @@ class NodeGraph:
         except UnicodeEncodeError:
             raise InputError(f"{self.document.name}: a name holds half a character") from None
         warn_of_lookalikes(self.document.name, jobs)
+        self._warn_of_attributes()
         naming = "jobs named by " + ("label" if by_label else "id")
         source = self.document.source(kind, naming, "directions ignored" * self.directed)
         return build_graph(np.array(ends).reshape(-1, 2), labels=jobs, source=source)
+
+    def _warn_of_attributes(self) -> None:
+        """Name the attributes that look like rules. Nodes come first, and edges last."""
+        data = self.document.data
+        found = _RULE_ATTRIBUTE.findall(data[:_SAMPLE_BYTES] + data[-_SAMPLE_BYTES:])
+        if names := sorted({b"".join(groups).decode() for groups in found}):
+            warn(
+                self.document.name,
+                f"attributes were ignored ({listed(map(quoted, names))}), and every edge was read "
+                "as a conflict; give sizes, machines and groups in a table after --jobs",
+            )
 
     def _match_loosely(self) -> None:
         """Let an edge find its node although one of them spells the name with padding."""

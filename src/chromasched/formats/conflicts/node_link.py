@@ -8,6 +8,7 @@ from typing import Any
 
 from chromasched.formats.conflicts.chart.grid import Grid
 from chromasched.formats.conflicts.chart.reader import read_chart
+from chromasched.formats.conflicts.edge_list.further_columns import are_triples
 from chromasched.formats.conflicts.json_values import JsonTable, parsed
 from chromasched.formats.conflicts.marks import ZERO, kind_of
 from chromasched.formats.conflicts.node_graph import NodeGraph
@@ -16,6 +17,7 @@ from chromasched.formats.names import written_names
 from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables.amounts import is_number
 from chromasched.formats.tables.document import Document
+from chromasched.formats.tables.table import HEAD_ROWS
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph
 
@@ -69,13 +71,17 @@ def _names_by_place(
     identified = isinstance(first, dict) and "id" in first
     if ends.isdisjoint(names) if identified else not ends <= {*names}:
         return by_place
-    if format is None and not identified and _counts_among_names(document):
+    by_networkx = identified and ends <= {*names} and b'"multigraph"' in document.data
+    if format is None and not by_networkx and _counts_among_names(document):
         end = min(end for end in ends if by_place[end] != end)
-        raise InputError(
-            f"{document.name}: the JSON is ambiguous: an edge's end {end} may be the node named "
+        message = (
+            f"the JSON is ambiguous: an edge's end {end} may be the node named "
             f"{quoted(end)}, or the node at position {end}, which is {quoted(by_place[end])}; "
             "pass --format json for names, or --format d3 for positions"
         )
+        if not identified:
+            raise InputError(f"{document.name}: {message}")
+        warn(document.name, f"the ends of edges were read as names, but {message}")
     return None
 
 
@@ -112,8 +118,9 @@ def _is_matrix(document: Document, content: Any, options: ReadOptions) -> bool:
 def _warn_of_third_names(document: Document, edges: list[Any]) -> None:
     triples = [edge for edge in edges if isinstance(edge, list) and len(edge) == 3]
     ragged = len(triples) < len(edges)
+    like_jobs = are_triples([list(map(str, triple)) for triple in triples[:HEAD_ROWS]])
     for _, _, third in triples:
-        if isinstance(third, str) and (ragged or not is_number(third)):
+        if isinstance(third, str) and (ragged or like_jobs or not is_number(third)):
             warn(document.name, f"the third item {quoted(third)} was ignored{_FOR_GROUPS}")
             return
 

@@ -23,7 +23,7 @@ EDGE_HEADER = ("source", "target")
 
 _TABLE_SUFFIXES = (
     "", ".csv", ".tsv", ".txt", ".tab", ".dat", ".md", ".edges", ".edgelist", ".edge", ".el",
-    ".ncol",
+    ".ncol", ".psv",
 )  # fmt: skip
 
 

@@ -19,7 +19,11 @@ from chromasched.model.limits import MAX_MACHINES
 
 _FLEET = Schema(
     "a fleet",
-    {"name": ("name", *headings.MACHINE), "speed": headings.SPEED, "capacity": headings.CAPACITY},
+    {
+        "name": ("name", *headings.MACHINE, *headings.OTHER_MACHINES),
+        "speed": headings.SPEED,
+        "capacity": (*headings.CAPACITY, *headings.OTHER_CAPACITY),
+    },
     required=("speed",),
     sufficient=("capacity", "name"),
     sheets=("fleet", "machines", "vehicles"),
@@ -71,6 +75,10 @@ def read_fleet(
 
 
 def _fleet(records: Records) -> Fleet:
+    if "speed" in records.columns:  # beside speeds, "seats" or "room" may only describe a vehicle
+        loose, cells = (*headings.OTHER_MACHINES, *headings.OTHER_CAPACITY), records.header.cells
+        kept = {f: at for f, at in records.columns.items() if headings.key(cells[at]) not in loose}
+        records = replace(records, columns=kept)
     table, rows = records.table, records.entries("name", ("speed", "capacity"))
     if not rows:
         raise InputError(f"{table.name}: no machines are listed below the header")
@@ -89,20 +97,22 @@ def _fleet(records: Records) -> Fleet:
         unlimited = capacity.casefold() in _NO_CAPACITY
         capacities.append(None if unlimited else read_capacity(capacity, place, decimal_mark))
     column = _name_column(records)
-    records.warn_of_unread(_FLEET, [] if column is None else [column], _advice(records))
+    records.warn_of_unread(_FLEET, [] if column is None else [column], _advice(records, column))
     if column is None:
         return Fleet.of(speeds, capacities)
     names = _machine_names(records, rows, column)
     return Fleet.of(dict(zip(names, speeds, strict=True)), capacities)
 
 
-def _advice(records: Records) -> str:
+def _advice(records: Records, name_column: int | None) -> str:
     """A column of how many there are of each kind would leave most of the fleet unused."""
     if any(headings.key(cell) in _COUNTS for cell in records.header.cells):
         return "give each machine its own row"
-    if "speed" in records.columns:
-        return ""
-    return "without a column 'speed', the machines are equally fast"
+    lacks = {
+        "without a column 'speed', the machines are equally fast": "speed" not in records.columns,
+        "without a column 'name', the machines are called M1, M2, ...": name_column is None,
+    }
+    return "; ".join(text for text, applies in lacks.items() if applies)
 
 
 def _name_column(records: Records) -> int | None:

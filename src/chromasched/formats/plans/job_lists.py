@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from itertools import repeat
@@ -12,7 +13,13 @@ import numpy as np
 from chromasched.formats.messages import quoted, warn
 from chromasched.formats.names import warn_of_lookalikes
 from chromasched.formats.plans.job_table import JobList, read_job_list
-from chromasched.formats.plans.pins import Pins, narrowed, pinned, read_plans
+from chromasched.formats.plans.pins import (
+    Pins,
+    narrowed,
+    pinned,
+    read_plans,
+    without_settled_choices,
+)
 from chromasched.formats.plans.unlisted import restricted, warn_of_unlisted
 from chromasched.formats.tables.document import PathLike
 from chromasched.model.classes import VertexNames
@@ -67,10 +74,10 @@ def read_jobs(
         shipment, indices = _of_classes(graph, jobs), list(range(len(jobs.jobs)))
     sources = tuple(dict.fromkeys((table.name, table.source) for table in tables))
     shipment = replace(shipment, _stated=_rules(shipment, jobs, indices), _lists=sources)
-    if not pins:
-        return shipment
-    index_of = dict(zip(jobs.jobs, indices, strict=True))
-    return pinned(shipment, {index_of[job]: pin for job, pin in pins.items()})
+    if pins:
+        index_of = dict(zip(jobs.jobs, indices, strict=True))
+        shipment = pinned(shipment, {index_of[job]: pin for job, pin in pins.items()})
+    return replace(shipment, _stated=without_settled_choices(shipment._stated))
 
 
 def _joined(lists: list[JobList]) -> JobList:
@@ -94,6 +101,7 @@ def _joined(lists: list[JobList]) -> JobList:
                 earlier = columns[name][position]
                 if name == "machines":
                     value = narrowed(earlier, value, place, job)
+                    joined.machine_places[job] = place
                 elif earlier is not None and (earlier != value or name == "quantities"):
                     raise InputError(
                         f"{place}: job {quoted(job)} already has a {_COLUMNS[name]}, "
@@ -188,9 +196,10 @@ def _rules(shipment: Shipment, jobs: JobList, indices: list[int]) -> StatedRules
         for index, size in zip(indices, jobs.sizes, strict=True):
             if size is not None:
                 sizes[index] = size
-    for index, machines, place in zip(indices, jobs.machines or (), jobs.places, strict=False):
+    for row, machines in enumerate(jobs.machines or ()):
         if machines is not None:
-            label = labels[index]
+            label = labels[indices[row]]
+            place = jobs.machine_places.get(jobs.jobs[row], jobs.places[row])
             allowed[label] = narrowed(allowed.get(label), machines, place, label)
             places[label] = place
     groups: dict[str, list[Hashable]] = {}
@@ -199,6 +208,7 @@ def _rules(shipment: Shipment, jobs: JobList, indices: list[int]) -> StatedRules
             groups.setdefault(group, []).append(labels[index])
     _check_groups(jobs, groups)
     together = [*stated.together, *groups.values()]
+    stated = replace(stated, also_allowed=stated.allowed or {})
     return replace(stated, sizes=sizes, allowed=allowed or None, together=together, places=places)
 
 
@@ -207,6 +217,14 @@ def _check_groups(jobs: JobList, groups: dict[str, list[Hashable]]) -> None:
     warn_of_lookalikes(jobs.name, list(groups), "groups")
     names = set(jobs.jobs) if groups else set()
     for label, members in groups.items():
+        parts = [part.strip() for part in re.split("[;,|]", label)]
+        if len(parts) > 1 and any(part in groups or part in names for part in parts):
+            warn(
+                jobs.name,
+                f"{quoted(label)} was read as the label of one group; give all jobs that must "
+                "share a machine the same label",
+            )
+            return
         if label in names and not label.isdecimal() and label not in map(str, members):
             warn(
                 jobs.name,

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import dataclasses
 import re
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from chromasched.formats.messages import listed, quoted, warn
 from chromasched.formats.plans import class_cells
+from chromasched.formats.plans.size_cells import read_sizes
 from chromasched.formats.tables import headings
 from chromasched.formats.tables.amounts import decimal_mark_of, is_number, read_count, read_size
 from chromasched.formats.tables.document import Document, PathLike, load
@@ -48,6 +50,7 @@ class JobList:
 
     In a plan, a row places `quantities` units of a job on one machine, and a job may come again.
     A bare list has names alone. `has_size_column` says that the column asked for was there.
+    Where lists are joined, `machine_places` says which of them gave a job its machines.
     """
 
     name: str
@@ -63,6 +66,7 @@ class JobList:
     is_bare: bool = False
     has_size_column: bool = False
     headings: str = ""
+    machine_places: dict[str, str] = dataclasses.field(default_factory=dict)
 
 
 def read_job_list(
@@ -115,6 +119,7 @@ def _job_list(
     records = records if sizes_at is None else _with_size_column(records, sizes_at)
     table, rows = records.table, records.entries("job", ("quantity", "size"))
     records = _without_idle_groups(records, rows, names)
+    records = _without_remarks(records, rows, sizes_named=sizes_at is not None)
     keys = list(map(headings.key, records.header.cells))
     places_jobs = "allowed" in records.columns and keys[records.columns["allowed"]] == "machine"
     timed = places_jobs and set(_PLAN_TIMES) <= set(keys)
@@ -140,11 +145,9 @@ def _job_list(
             read_count(cell, place, "quantity", decimal_mark) if cell else None
             for cell, place in zip(_amounts(records, rows, "quantity"), places, strict=True)
         ]
+    unit = ""
     if "size" in records.columns:
-        found.sizes = [
-            read_size(cell, place, decimal_mark) if cell else None
-            for cell, place in zip(_amounts(records, rows, "size"), places, strict=True)
-        ]
+        found.sizes, unit = read_sizes(_amounts(records, rows, "size"), places, decimal_mark)
     if "allowed" in records.columns:
         cells = records.column(rows, "allowed")
         choices = {c: (c,) if found.is_plan else _machines(c) for c in set(cells) if c}
@@ -155,7 +158,7 @@ def _job_list(
     derived = [keys.index(word) for word in _PLAN_TIMES] if timed else []
     also_read = [*further_classes, *derived]
     records.warn_of_unread(_JOB_LIST, also_read, _advice(records, rows, also_read, names))
-    found.source = _source(records, further_classes, found.is_plan)
+    found.source = _source(records, further_classes, found.is_plan, unit)
     return found
 
 
@@ -216,6 +219,22 @@ def _without_idle_groups(records: Records, rows: list[Row], names: VertexNames) 
     return replace(records, columns={f: at for f, at in records.columns.items() if f != "class"})
 
 
+def _without_remarks(records: Records, rows: list[Row], *, sizes_named: bool) -> Records:
+    """Leave out a column "work" that describes the jobs, and an "allowed" that says yes or no."""
+    columns = dict(records.columns)
+    sizes, machines = (set(records.column(rows, field)) - {""} for field in ("size", "allowed"))
+    is_work = sizes and headings.key(records.header.cells[columns["size"]]) == "work"
+    if (
+        is_work
+        and not sizes_named
+        and not any(cell[0].isdigit() or is_number(cell) for cell in sizes)
+    ):
+        del columns["size"]
+    if machines and {cell.casefold() for cell in machines} <= {"yes", "no", "true", "false"}:
+        del columns["allowed"]
+    return replace(records, columns=columns)
+
+
 def _refuse_classes_under_other_header(
     records: Records, rows: list[Row], names: VertexNames
 ) -> None:
@@ -232,8 +251,9 @@ def _refuse_classes_under_other_header(
             )
 
 
-def _source(records: Records, further_classes: list[int], is_plan: bool) -> str:
+def _source(records: Records, further_classes: list[int], is_plan: bool, unit: str) -> str:
     meanings = _MEANINGS | ({"allowed": "pins"} if is_plan else {}) | {"job": "jobs"}
+    meanings["size"] += f" in {unit}" * bool(unit)
     uses = [f"{records.heading(field)} as {meanings[field]}" for field in records.columns]
     uses += [f"{quoted(records.header.cells[at])} as further classes" for at in further_classes]
     uses += ["its times are not kept"] * is_plan

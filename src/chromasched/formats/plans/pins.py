@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Container, Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -15,6 +16,7 @@ from chromasched.model.graph import build_graph
 from chromasched.model.numbers import counted
 from chromasched.model.pairs import inherited_pairs
 from chromasched.model.shipment import Shipment
+from chromasched.model.stated import StatedRules
 
 
 @dataclass
@@ -102,6 +104,11 @@ def pinned(shipment: Shipment, pins: dict[int, Pins]) -> Shipment:
     stated = replace(
         stated,
         sizes=stated.sizes and [stated.sizes[job] for job in parents],
+        also_allowed={
+            lot: choice
+            for job, choice in stated.also_allowed.items()
+            for lot in (job, *lots_of.get(job, ()))
+        },
         together=[
             [lot for job in group for lot in (job, *lots_of.get(job, ()))]
             for group in stated.together
@@ -114,8 +121,11 @@ def pinned(shipment: Shipment, pins: dict[int, Pins]) -> Shipment:
 def narrowed(
     choice: tuple[Any, ...] | None, machines: tuple[str, ...], place: str, job: Hashable
 ) -> tuple[str, ...]:
-    """Return those of `machines` that an earlier `choice` allows, by name or by index."""
-    if choice is None:
+    """Return those of `machines` that an earlier `choice` allows, by name or by index.
+
+    Only the fleet can match indices with other names than M1, M2, ...: see `also_allowed`.
+    """
+    if choice is None or _needs_fleet(choice, machines):
         return machines
     names = [f"M{each + 1}" if isinstance(each, int) else each for each in choice]
     common = tuple(machine for machine in machines if machine in names)
@@ -125,6 +135,18 @@ def narrowed(
             f"elsewhere it is allowed only on {', '.join(map(quoted, names))}"
         )
     return common
+
+
+def without_settled_choices(stated: StatedRules) -> StatedRules:
+    """Keep in `also_allowed` only what `narrowed` had to leave to the fleet."""
+    allowed, earlier = stated.allowed or {}, stated.also_allowed
+    left = {job: choice for job, choice in earlier.items() if _needs_fleet(choice, allowed[job])}
+    return replace(stated, also_allowed=left)
+
+
+def _needs_fleet(choice: tuple[Any, ...], machines: tuple[Any, ...]) -> bool:
+    named = any(isinstance(each, str) and not re.fullmatch(r"M\d+", each) for each in machines)
+    return named and any(isinstance(each, int) for each in choice)
 
 
 def _refuse_taken_names(labels: list[Hashable], places: dict[Hashable, str]) -> None:

@@ -163,7 +163,7 @@ def _heads_one_column(lines: list[str], suffix: str) -> bool:
         return False
     for position, line in enumerate(lines[:3]):
         alone = "," not in line and (suffix == ".csv" or " " not in line)
-        if alone and headings.key(line) in (*headings.JOB, *headings.OTHER_JOBS, *headings.MACHINE):
+        if alone and headings.key(line) in headings.NAMES:
             return position == 0 or suffix == ".csv"
     return False
 

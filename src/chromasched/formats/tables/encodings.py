@@ -140,7 +140,9 @@ def _best_code_page(name: str, data: bytes) -> tuple[str, str, bool]:
     for page in ranked:
         if text := _decoded(data, page):
             rivals = {readings[other] for other in readings if oddities[other] < 1}
-            return text, page, rivals == {readings.get(page)}
+            # A few Chinese or Korean words can pass for words of an alphabet.
+            in_pairs = any(core and _decoded(sample, core) for core in _OTHER_PAGES.values())
+            return text, page, rivals == {readings.get(page)} and not in_pairs
     raise InputError(f"{name}: the text is in no known encoding; name it with --encoding")
 
 
@@ -179,4 +181,7 @@ def _detected(data: bytes) -> list[str]:
     from charset_normalizer import from_bytes
 
     pages = [page for page, core in _OTHER_PAGES.items() if _decoded(data, core or page)]
+    # Chinese read as Korean has ideographs among its syllables, which Korean seldom has.
+    if {"gbk", "cp949"} <= set(pages) and re.search("[\u4e00-\u9fff]", data.decode("cp949")):
+        pages.remove("cp949")
     return [match.encoding for match in from_bytes(data, cp_isolation=pages)] if pages else []

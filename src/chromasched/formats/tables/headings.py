@@ -27,13 +27,28 @@ CAPACITY = _words("capacity cap maxunits maxjobs maxload maxcapacity limit max")
 # These count in a job list only: elsewhere they may well be names.
 OTHER_JOBS = _words(
     "jobs names productname taskname guest guestname person exam examcode course coursecode test "
-    "testname"
+    "testname examid examname courseid coursename module modulecode subject testid testcase "
+    "nodeid testfile spec suite file filename party"
 )
 PRIMARY_CLASS = _words(
     "primaryclass primaryhazard primaryhazardclass primaryrisk mainclass mainhazard classes "
     "hazards hazardclasses class1 hazard1 hazardclass1"
 )
-SIZE = _words("duration processingtime work durations processingtimes")
+SIZE = (
+    *_words("duration processingtime work durations processingtimes"),
+    *(
+        f"{word}{link}{unit}"
+        for word in ("duration", "processingtime")
+        for link in ("", "in")
+        for unit in _words("ms s sec secs seconds min mins minutes h hrs hours days")
+    ),
+)
+# These count only in a fleet without speeds.
+OTHER_MACHINES = _words(
+    "machines table tablename room period slot timeslot session shard runner worker truck bin"
+)
+OTHER_CAPACITY = _words("seats places")
+NAMES = frozenset(JOB + OTHER_JOBS + MACHINE + OTHER_MACHINES)
 ALLOWED = _words("allowed allowedmachines allowedmachine machine machines")
 TOGETHER = _words("together keeptogether")
 
@@ -50,11 +65,12 @@ _SOURCE = re.compile(f"{_NOUNS}?(source|src|from){_TAIL}")
 _TARGET = re.compile(f"{_NOUNS}?(target|tgt|dst|dest|destination|to){_TAIL}")
 _OPPONENT = re.compile(
     "(conflict(s|ing)?|incompatible|clash(es)?|excludes?|not(together)?|keepapart|apart|"
-    f"separate|segregate|neighbou?r|other)(with|from)?{_TAIL}"
+    f"separate|segregate|neighbou?r|other|avoids?|(can|must)notsit)(with|from)?{_TAIL}"
 )
 _NOUN = re.compile(f"{_NOUNS}(id|name)?")
-_FIRST = re.compile(f"(first|left){_TAIL}|{_NOUNS}(id|name)?(1|a|i|u|x|one|left)(id|name)?")
-_SECOND = re.compile(f"(second|right){_TAIL}|{_NOUNS}(id|name)?(2|b|j|v|y|two|right)(id|name)?")
+_PAIRED = f"({_NOUNS}|guest|employee|subject|module|meeting|session)(id|name)?"
+_FIRST = re.compile(f"(first|left){_TAIL}|{_PAIRED}(1|a|i|u|x|one|left)(id|name)?")
+_SECOND = re.compile(f"(second|right){_TAIL}|{_PAIRED}(2|b|j|v|y|two|right)(id|name)?")
 _PLAIN_PAIRS = [
     ("u", "v"), ("i", "j"), ("x", "y"), ("v1", "v2"), ("n1", "n2"), ("head", "tail"),
     ("origin", "destination"), ("parent", "child"), ("row", "col"), ("row", "column"),
@@ -66,20 +82,29 @@ _EXTRA = re.compile(
 )
 _DETAIL = r"s?(id|no|nr|number|name|code)?s?"
 # Students sit exams, and are never scheduled beside them. People and events may both be jobs.
-_LEARNER = "student|pupil|candidate|learner|examinee|cohort|teacher|lecturer|instructor|invigilator"
-_LESSON = "exam|examination|course|module|subject|paper|class(es)?|lecture|lesson|unit|section"
+_LEARNER = (
+    "student|pupil|candidate|learner|examinee|cohort|teacher|lecturer|instructor|invigilator|"
+    "(roll|reg|registration|enroll?ment|matric|matriculation)(no|number)|matrikel(nummer)?|"
+    "schüler|[eé]tudiant|[eé]l[eè]ve|estudiante|alumno|aluno"
+)
+_LESSON = (
+    "exam|examination|course|module|subject|paper|class(es)?|lecture|lesson|unit|section|"
+    "prüfung|klausur|kurs|fach|modul|examen|cours|mati[eè]re|asignatura|curso|disciplina"
+)
 _OWNER = (
     f"{_LEARNER}|owner|person|people|user|attendee|participant|speaker|employee|staff|"
-    "player|team|resource|fixture|group|set|family|year|programme|program|curriculum"
+    "player|team|resource|fixture|group|set|family|year|programme|program|curriculum|sid|actor"
 )
 _OWNED = (
     f"{_LESSON}|job|task|test|event|session|meeting|talk|workshop|activit(y|ies)|shift|match(es)?|"
-    "game|member|guest|choice|option|elective"
+    "game|member|guest|choice|option|elective|cid|scene"
 )
-_ATTENDED = "exam|course|module|subject|event|session|meeting|workshop"
+_ATTENDED = "exam|course|module|subject|event|session|meeting|workshop|choice|elective"
 _COMPATIBILITY = re.compile(
     "(is|are|can|may)?(be)?(compatible|compatibility|compat|allowed|permitted|ok|okay|safe|"
-    "together|share|mix|mixed|combine|coload)(together|flag|yn)?"
+    "together|share|mix|mixed|combine|coload)(together|flag|yn)?|"
+    "(can(?!not|t|never)|may(?!not|never)|(ok|okay|safe)to)[a-z]+together|"
+    "same(table|machine|truck|vehicle|container|room|period|slot)"
 )
 _CONFLICT = re.compile(
     "(is|has|in)?(conflict|conflicting|incompatible|incompatibility|clash|forbidden|keepapart|apart|"
@@ -114,8 +139,13 @@ def likely_pair(cells: Sequence[str]) -> tuple[int, int] | None:
     """Find two columns under words that could also name jobs, such as job1 and job2."""
     keys = [key(cell) for cell in cells[:MOST_COLUMNS]]
     plain = ((keys.index(a), keys.index(b)) for a, b in _PLAIN_PAIRS if a in keys and b in keys)
-    opposed = len(keys) > 1 and keys[0] and _OPPONENT.fullmatch(keys[1])
+    opposed = len(keys) > 1 and keys[0] and is_opponent(cells[1])
     return _pair(cells, _FIRST, _SECOND) or next(plain, (0, 1) if opposed else None)
+
+
+def is_opponent(cell: str) -> bool:
+    """Whether this heads what a job conflicts with, as "avoid" or "Conflict 1" does."""
+    return _OPPONENT.fullmatch(key(cell).removesuffix("1")) is not None
 
 
 def _pair(

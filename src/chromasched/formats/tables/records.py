@@ -209,6 +209,7 @@ def _header_hints(records: Records, schema: Schema, unread: list[str]) -> list[t
     import difflib
 
     missing = [schema.advised.get(f, f) for f in schema.fields if f not in records.columns]
+    missing = [word for word in missing if word not in map(headings.key, unread)]
     return [
         (cell, word)
         for word in missing

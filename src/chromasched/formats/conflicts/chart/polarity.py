@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +16,10 @@ from chromasched.model.errors import InputError
 from chromasched.model.numbers import counted
 
 _AFFIRMING = ("1", "yes", "y", "+", "\u2713", "\u2714")
+_SPEAKS_OF_COMPATIBILITY = re.compile(r"(?i)\b(compatib|allowed|permitted|together|can share)")
+_SPEAKS_OF_CONFLICT = re.compile(
+    r"(?i)^(?!.*\b0 ?[=:]).*(incompatib|conflict|clash|apart|not\b|never|forbidden)"
+)
 
 
 def with_blanks_marked(table: Table, grid: Grid, jobs: GridJobs, asked: tuple[str, ...]) -> Grid:
@@ -65,9 +70,20 @@ def check_polarity(table: Table, grid: Grid, jobs: GridJobs, ends: Ints, meant: 
             f"'compatible'; if so, pass --marks {opposite}, and if it means a conflict, "
             f"--marks {mark}"
         )
-        if kind_of(mark) in _AFFIRMING and (grid.row_labels or grid.column_labels):
+        # A sparse table of ones is as likely an adjacency matrix with its diagonal set.
+        is_sparse = 2 * (meant & ~on_diagonal).sum() < full * (full - 1) // (1 + grid.is_triangle)
+        doubtful = kind_of(mark) == "1" and is_sparse and not _praising_caption(table, grid)
+        if kind_of(mark) in _AFFIRMING and (grid.row_labels or grid.column_labels) and not doubtful:
             raise InputError(f"{table.name}: {message}")
         warn(table.name, f"{quoted(mark)} was read as a conflict, but {message}")
+    elif len(others) == 1 and kind_of(mark := marks.spellings[min(others)]) in _AFFIRMING:
+        if caption := _praising_caption(table, grid):
+            warn(
+                table.name,
+                f"{quoted(mark)} was read as a conflict, but {quoted(caption)} suggests that it "
+                f"means 'compatible'; if so, pass --marks {ZERO if ZERO in grid.kinds else BLANK}, "
+                f"and if not, --marks {mark}",
+            )
     elif len(others) > 1 and size > 2 and _relates_all(ends[meant & ~on_diagonal], size):
         values = listed((marks.spellings[kind] for kind in sorted(others)), 8)
         warn(
@@ -75,6 +91,17 @@ def check_polarity(table: Table, grid: Grid, jobs: GridJobs, ends: Ints, meant: 
             f"every pair was read as a conflict, as none is empty or 0; if the numbers ({values}) "
             "are ratings, pass --marks with each one that means a conflict",
         )
+
+
+def _praising_caption(table: Table, grid: Grid) -> str:
+    """Return a title, corner, legend or sheet name that speaks only of what goes together."""
+    labels, lines = set(grid.column_labels or ()), set(grid.lines)
+    around = (row for row in table.head if row.line not in lines)
+    texts = [" ".join(c for c in row.cells if c and c not in labels) for row in around]
+    texts.append(table.sheet)
+    if any(map(_SPEAKS_OF_CONFLICT.search, texts)):
+        return ""
+    return next(filter(_SPEAKS_OF_COMPATIBILITY.search, texts), "")
 
 
 def _relates_all(pairs: Ints, size: int) -> bool:

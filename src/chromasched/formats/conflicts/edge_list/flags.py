@@ -13,7 +13,7 @@ from chromasched.formats.tables.table import HEAD_ROWS, Row, Table, usable
 from chromasched.model.errors import InputError
 
 _COLUMNS_SAMPLED = 30
-_DENIAL = re.compile(r"(in|un|not ?|non-?)(compatible|safe|allowed|permitted|ok)|forbidden")
+_DENIAL = re.compile(r"(in|un|not ?|non-?)(compatible|safe|allowed|permitted|ok)|forbidden|never")
 
 
 def marked_lines(
@@ -81,20 +81,36 @@ def check_unused_marks(table: Table, layout: EdgeLayout, *, insist: bool) -> Non
     pairs = [row for row in layout.body if all(map(row.cell, layout.columns))]
     for column in sorted(layout.other_columns[:_COLUMNS_SAMPLED], key=lambda c: _rank(layout, c)):
         heading, name = _heading(layout, column), layout.column_name(column)
-        if _rank(layout, column) == 3 or headings.is_note(heading):
+        is_link = not layout.header and layout.columns[0] < column < layout.columns[1]  # "a - b"
+        if _rank(layout, column) == 3 or headings.is_note(heading) or is_link:
             continue
         spelling = {kind_of(cell): cell for row in pairs for cell in [row.cell(column) or BLANK]}
+        is_clear = _rank(layout, column) == 0
         if headings.is_compatibility(heading):
             denials = [c for kind, c in spelling.items() if kind in NO or _DENIAL.fullmatch(kind)]
+            if len(denials) == len(spelling) and _holds_only(table, layout, column, set(spelling)):
+                continue
             marks = ",".join(denials or [BLANK if BLANK in spelling else ZERO])
             message = (
                 f"column {name} says which pairs are compatible; pass --marks with each value "
-                f"that means a conflict, as in --marks {marks}"
+                "that means a conflict"
             )
+            # Under "mix" or "share" there may as well be remarks or amounts.
+            is_clear = bool(denials) or not spelling.keys().isdisjoint(YES | HARMLESS)
+            message += f", as in --marks {marks}" * is_clear
         elif harmless := _harmless_mark(table, layout, pairs, column, set(spelling)):
             message = (
                 f"column {name} holds {quoted(spelling.get(harmless, harmless))}, so some rows may "
                 "be no conflicts; pass --marks with each value that means a conflict"
+            )
+        elif (
+            _has_both_signs(set(spelling))
+            and not headings.key(heading).startswith("weight")
+            and heading
+        ):
+            message = (
+                f"column {name} holds numbers of both signs; if only some mean a conflict, pass "
+                "--marks with each of those"
             )
         elif len(spelling) > 1 and _rates_every_pair(layout, pairs, column):
             message = (
@@ -103,10 +119,20 @@ def check_unused_marks(table: Table, layout: EdgeLayout, *, insist: bool) -> Non
             )
         else:
             continue
-        if insist and _rank(layout, column) == 0:
+        if insist and is_clear:
             raise InputError(f"{table.name}: {message}")
         warn(table.name, f"every row was read as a conflict, but {message}")
         return
+
+
+def _holds_only(table: Table, layout: EdgeLayout, column: int, kinds: set[str]) -> bool:
+    """Whether the rows below those sampled bring no further mark."""
+    cells = {row.cell(column) for row in table.rows() if row.line > layout.last_skipped_line}
+    return set(map(kind_of, cells - {""})) <= kinds
+
+
+def _has_both_signs(kinds: set[str]) -> bool:
+    return len({kind[0] == "-" for kind in kinds if is_number(kind)}) == 2
 
 
 def _rates_every_pair(layout: EdgeLayout, pairs: list[Row], column: int) -> bool:

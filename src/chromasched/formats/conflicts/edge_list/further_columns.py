@@ -18,6 +18,8 @@ from chromasched.formats.tables.table import Row, Table
 from chromasched.model.errors import InputError
 
 _COLUMNS_SAMPLED = 30
+# Jobs numbered from here up, as courses are, are not met by weights by chance.
+_LEAST_CODE = 100
 _EDGE_LIST_SUFFIXES = (".edges", ".edgelist")
 
 
@@ -81,6 +83,7 @@ class _FurtherCells:
 
     def __init__(self, table: Table, layout: EdgeLayout):
         self._layout, self._spaced = layout, table.separator == " "
+        self._is_graph_file = table.document.suffix in _EDGE_LIST_SUFFIXES
         self._rows = list(map(_without_attributes, layout.body))
         self._names = {row.cell(at) for row in self._rows for at in layout.columns} - {""}
         self._styles = {style_of(row.cell(layout.columns[1])) for row in self._rows}
@@ -115,14 +118,14 @@ class _FurtherCells:
         unheaded = not heading and not declared
         if 2 * len(jobs) >= len(cells):
             return jobs[0], unheaded
+        alike = 2 * sum(style_of(cell) in self._styles for cell in cells) > len(cells)
         if (
             (ragged or len(self.columns) > 1)
             and self._spaced
             and unheaded
             and not all(map(_is_attribute, cells))
         ):
-            return cells[0], True
-        alike = 2 * sum(style_of(cell) in self._styles for cell in cells) > len(cells)
+            return cells[0], alike or bool(jobs)
         if not heading and (jobs or (alike and set(cells) - {"x", "X"})):
             return (jobs or cells)[0], unheaded and alike and column > 3
         return None
@@ -145,10 +148,30 @@ class _FurtherCells:
         if (
             (rising and in_range)
             or (apart and mostly_jobs)
+            or (
+                not (declared or self._is_graph_file) and are_triples([r.cells for r in self._rows])
+            )
             or (wide and mostly_jobs and column > 2 and len(set(cells)) > 2)
         ):
             return (jobs or cells)[0], False
         return None
+
+
+def are_triples(rows: list[list[str]]) -> bool:
+    """Whether the third numbers of the rows look drawn from the same jobs as the other two."""
+    cells = [cell for row in rows for cell in row]
+    if len(rows) < 2 or not all(cell.isdecimal() and len(cell) < 19 for cell in cells):
+        return False
+    if any(not len(row) == len(set(row)) == 3 for row in rows):
+        return False
+    jobs, thirds = {int(cell) for row in rows for cell in row[:2]}, [int(row[2]) for row in rows]
+    # Weights are mostly far larger than the numbers of the jobs, or else a few small values.
+    reach = max(2, (max(jobs) - min(jobs)) // 2)
+    near = min(jobs) - reach <= min(thirds) and max(thirds) <= max(jobs) + reach
+    spread = 2 * max(thirds) > min(jobs) + max(jobs) and 3 * len(set(thirds)) >= len(jobs)
+    rising = all(int(a) < int(b) < int(c) for a, b, c in rows)
+    known = 2 * sum(third in jobs for third in thirds) >= len(thirds) > 3
+    return near and spread and (rising or known or min(jobs) >= _LEAST_CODE)
 
 
 def _without_attributes(row: Row) -> Row:
@@ -173,7 +196,9 @@ def _advice(table: Table, layout: EdgeLayout) -> str:
         "or --format memberships if a row is an owner and its jobs"
     )
     # Taking groups for adjacency lists would lose conflicts, so the rows must look the part.
-    if len(set(first)) == len(first) and 2 * len(others.intersection(first)) > len(others - {""}):
+    mutual = 2 * len(others.intersection(first)) > len(others - {""})
+    headed = layout.header is not None and headings.is_opponent(layout.header.cell(1))
+    if headed or (mutual and len(set(first)) == len(first)):
         advice += ", or --format adjacency-list if a row is a job and all that it conflicts with"
     return advice + "; put quotes around names with spaces" * (table.separator == " ")
 

@@ -224,3 +224,34 @@ def test_remarks_after_pairs_are_not_refused(saved):
     with pytest.warns(InputWarning, match="column 3 was ignored"):
         graph = read(saved("Ann Bo old quarrel\nBo Cy politics\n", "apart.txt"))
     assert shape(graph) == expected("Ann~Bo/Bo~Cy")
+
+
+@pytest.mark.parametrize(
+    "text", ["(ALG, BIO, CHE)\n(ALG, DRA)\n", "['ALG', 'BIO', 'CHE']\n{'ALG', 'DRA'}\n"]
+)
+def test_groups_in_brackets(saved, text):
+    assert shape(read(saved(text, "exams.txt"), format="groups")) == expected(EXAMS)
+
+
+@pytest.mark.parametrize(
+    ("text", "conflicts", "warning"),
+    [
+        (
+            "student,exam 1,exam 2\ns1,A,n/a\ns2,B,n/a\ns3,C,A\n",
+            "A~C/B",
+            "'n/a' were read as empty",
+        ),
+        ("test,resources\nt1,db;port\nt2,db\nt3,port\nt4,\n", "t1~t2/t1~t3/t4", "without an owner"),
+        ("exam,student\nA,s1\n,s2\nB,s2\n", "A~B", "line 3: an empty job"),
+        ("ID,Name,A,B,C\n1,Ann,x,x,\n2,Bo,,x,x\n", "A~B/B~C", "beside the owner: 'Name'"),
+        ("test,resource 1,resource 2\nt1,db,port\nt2,db,\n", "db~port", "were read as jobs"),
+    ],
+)
+def test_memberships_with_gaps_and_details(saved, text, conflicts, warning):
+    with pytest.warns(InputWarning, match=warning):
+        assert shape(read(saved(text), format="memberships")) == expected(conflicts)
+
+
+def test_the_parameters_of_a_test_are_part_of_its_name(saved):
+    graph = read(saved("resource,test\ndb,test_x[a|b]\ndb,test_y\n"), format="memberships")
+    assert graph.labels == ["test_x[a|b]", "test_y"]

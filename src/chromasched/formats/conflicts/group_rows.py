@@ -24,6 +24,10 @@ from chromasched.model.graph import ConflictGraph
 _MOST_TITLE_ROWS = 20
 # These also stand inside names.
 _WEAK_SEPARATOR = r"[,\n]"
+# Not within brackets, which hold the parameters of a test.
+_STRONG_SEPARATOR = r"[;|](?![^\[\0]{0,200}\])"
+_PLACEHOLDERS = ("-", "--", "\u2013", "\u2014", "n/a", "nan", "none", "null")
+_MOST_COLUMNS_ABOUT_OWNER = 3
 # A list or a set, as pandas and databases write one into a cell.
 _BRACKETED_LIST = re.compile(r"\[[^\[\]]*\]|\{[^{}]*\}")
 _ITEM = re.compile(r"""'([^']*)'|"([^"]*)"|([^\s,;][^,;]*)""")
@@ -42,10 +46,11 @@ class GroupRows:
     def of(cls, document: Document, options: ReadOptions) -> GroupRows:
         from_json = json_table(document)
         table = from_json or conflict_table(document, options)
-        rows = split_at_colons(table)
+        rows = _without_brackets(split_at_colons(table))
         if options.header is False or (options.header is None and from_json) or not rows:
             return cls(table, None, rows, False)
         top = next((at for at, row in enumerate(rows[:_MOST_TITLE_ROWS]) if row.filled > 1), 0)
+        rows[top:] = _without_owner_details(table, rows[top:])
         is_marked = _holds_marks(rows[top], rows[top + 1 :])
         for at in dict.fromkeys((top, 0)):
             header, below = rows[at], rows[at + 1 :]
@@ -71,9 +76,17 @@ class GroupRows:
             for row in self.body
         ]
         if not self.is_marked:
-            return self.split([[cell for _, cell in row] for row in cells], columns)
+            names = [[cell for _, cell in row] for row in cells]
+            return self.split(self._without_placeholders(names), columns)
         yes = YES if marks is None else set(map(kind_of, marks))
         return [[self.heading(at) for at, cell in row if kind_of(cell) in yes] for row in cells]
+
+    def _without_placeholders(self, rows: list[list[str]]) -> list[list[str]]:
+        found = {cell for cell in set().union(*rows) if cell.casefold() in _PLACEHOLDERS}
+        if not found:
+            return rows
+        warn(self.table.name, f"cells with {listed(map(quoted, sorted(found)))} were read as empty")
+        return [[cell for cell in row if cell not in found] for row in rows]
 
     def split(self, rows: list[list[str]], columns: list[int]) -> list[list[str]]:
         """Take apart cells such as "ALG; BIO", unless they are likelier to be one name each."""
@@ -81,7 +94,12 @@ class GroupRows:
         if distinct and all(map(_BRACKETED_LIST.fullmatch, distinct)):
             return [[name for cell in row for name in _items(cell)] for row in rows]
         pattern = next(
-            (p for p in ("[;|]", _WEAK_SEPARATOR, " ") if re.search(p, "\0".join(distinct))), ""
+            (
+                p
+                for p in (_STRONG_SEPARATOR, _WEAK_SEPARATOR, " ")
+                if re.search(p, "\0".join(distinct))
+            ),
+            "",
         )
         if not pattern or (self.table.separator == " " == pattern):
             return rows
@@ -166,6 +184,31 @@ def split_at_colons(table: Table) -> list[Row]:
     recurring = not later or any(row.cell(1) in later for row in split)
     in_names = any(": " in cell for row in split for cell in row.cells)
     return rows if in_names or (table.document.suffix == ".csv" and not recurring) else split
+
+
+def _without_brackets(rows: list[Row]) -> list[Row]:
+    """Unwrap lines such as (1, 2, 3) or ['a', 'b'], if all lines are so."""
+    if not all(row.cells[0][:1] + row.cells[-1][-1:] in ("()", "[]", "{}") for row in rows):
+        return rows
+    inner = [Row(row.line, _items(",".join(row.cells))) for row in rows]
+    nested = any(re.search(r"[()\[\]{}]", cell) for row in inner for cell in row.cells)
+    return rows if nested else [row for row in inner if row.cells] or rows
+
+
+def _without_owner_details(table: Table, rows: list[Row]) -> list[Row]:
+    """Drop columns such as "Name" that stand between an owner and its marks."""
+    header = rows[0]
+    for end in range(2, min(_MOST_COLUMNS_ABOUT_OWNER + 2, len(header.cells) - 1)):
+        word = headings.key(header.cells[end - 1])
+        if not word.endswith(("name", "mail")) and word not in ("year", "class", "group"):
+            break
+        kept = [Row(row.line, [row.cells[0], *row.cells[end:]]) for row in rows]
+        if _holds_marks(kept[0], kept[1:]):
+            warn(
+                table.name, f"ignored beside the owner: {listed(map(quoted, header.cells[1:end]))}"
+            )
+            return kept
+    return rows
 
 
 def _items(cell: str) -> list[str]:

@@ -27,16 +27,18 @@ def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
     groups = rows.jobs(columns, options.marks)
     rows.warn_of_possible_header(groups, options)
     jobs_of: dict[str, list[str]] = {}
-    owners = [[owner] for owner in _owners(rows, owner_column)]
-    if owner_column > min(columns, default=owner_column) and _lists_owners(rows, owner_column):
-        owners = rows.split(owners, [owner_column])
+    if len(columns) == 1 and owner_column > columns[0]:
+        owners = _owners_after_jobs(rows, owner_column, groups)
+    else:
+        owners = [[owner] for owner in _owners(rows, owner_column)]
+    lone = [[job] for names, jobs in zip(owners, groups, strict=True) if not names for job in jobs]
     for names, jobs in zip(owners, groups, strict=True):
         for owner in names:
             jobs_of.setdefault(owner, []).extend(jobs)
     warn_of_lookalikes(rows.table.name, list(jobs_of), "owners")
     named = quoted(rows.heading(owner_column)) if rows.heading(owner_column) else owner_column + 1
     phrase = f"{counted(len(jobs_of), 'owner')} in column {named}"
-    yield rows.graph("memberships", jobs_of.values(), columns, phrase)
+    yield rows.graph("memberships", [*jobs_of.values(), *lone], columns, phrase)
 
 
 def _columns(rows: GroupRows, options: ReadOptions) -> tuple[int, list[int]]:
@@ -51,6 +53,13 @@ def _columns(rows: GroupRows, options: ReadOptions) -> tuple[int, list[int]]:
     used = sorted({at for row in rows.body for at, cell in enumerate(row.cells) if cell}) or [0]
     found = headings.membership_columns(rows.header.cells) if rows.header else None
     if found is None:
+        second = rows.heading(1).rstrip("0123456789")
+        if headings.membership_columns([rows.heading(0), second]):  # test, resource 1, resource 2
+            warn(
+                rows.table.name,
+                f"the names under {quoted(rows.heading(1))} were read as jobs; if the jobs are "
+                f"under {quoted(rows.heading(0))}, add a row for each {quoted(second.strip())}",
+            )
         extra = {at for at in used if rows.heading(at) and headings.is_extra(rows.heading(at))}
         return used[0], [at for at in used[1:] if at not in extra] or used[1:]
     names = {row.cell(at) for row in rows.body for at in found.jobs} - {""}
@@ -64,11 +73,21 @@ def _columns(rows: GroupRows, options: ReadOptions) -> tuple[int, list[int]]:
     return found.owner, [at for at in used if at != found.owner and holds_jobs(at)]
 
 
-def _lists_owners(rows: GroupRows, column: int) -> bool:
-    """Whether a job is followed by all who take it. "Lee, Ann" under "student" is one owner."""
-    plural = rows.heading(column).casefold().endswith("s")
-    cells = (row.cell(column) for row in rows.body)
-    return any(re.search(r"[;|,\n\[]" if plural else r"[;|]", cell) for cell in cells)
+def _owners_after_jobs(rows: GroupRows, column: int, groups: list[list[str]]) -> list[list[str]]:
+    """Here a job may have no owner or several, and it is the job that is written only once."""
+    cells = [usable(row.cell(column)) for row in rows.body]
+    unnamed = [at for at in range(1, len(groups)) if cells[at] and not groups[at]]
+    for at in unnamed:
+        groups[at] = groups[at - 1]
+    for at in unnamed[:1]:
+        warn(rows.table.place(rows.body[at].line), "an empty job was read as the one above it")
+    if "" in cells:
+        place = rows.table.place(rows.body[cells.index("")].line)
+        warn(place, "a row without an owner gave its job no conflict")
+    # "Lee, Ann" under "student" is one owner.
+    separators = r"[;|,\n\[]" if rows.heading(column).casefold().endswith("s") else r"[;|]"
+    owners = [[cell] if cell else [] for cell in cells]
+    return rows.split(owners, [column]) if re.search(separators, "".join(cells)) else owners
 
 
 def _owners(rows: GroupRows, column: int) -> Iterator[str]:

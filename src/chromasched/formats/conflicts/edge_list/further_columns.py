@@ -142,7 +142,7 @@ class _FurtherCells:
             return (jobs or cells)[0], wide and not declared
         keys = [[(len(cell), cell) for cell in row.cells] for row in self._rows]
         rising = len(keys) > 3 and all(row == sorted(set(row)) for row in keys)
-        in_range = max(map(len, cells)) <= max(map(len, self._names)) + 1
+        in_range = max(map(int, cells)) <= 3 * max(int(name[:18]) for name in self._names)
         # By chance, a weight would now and then equal one of its row's jobs.
         apart = len(keys) > 3 * len(self._names) and all(len(set(r)) == len(r) for r in keys)
         if (

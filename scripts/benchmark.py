@@ -1,4 +1,4 @@
-"""Measure chromasched against its targets and its peers, and print Markdown tables.
+"""Measure chromasched beside its peers, and print Markdown tables.
 
 Every speed figure is a ratio to a baseline that is timed in the same run, with compilation
 excluded. Needs the `benchmark` extra. Run it on an otherwise idle machine.

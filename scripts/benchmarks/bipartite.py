@@ -15,7 +15,7 @@ _PROBLEMS = [
     *((speeds, goal, False) for speeds in _STANDARD for goal in ("makespan", TOTAL)),
     ([12, 6, 4, 3], TOTAL, True),
 ]
-_TARGET_GAP = 0.005
+_SMALL_GAP = 0.005
 
 
 def run(options: Options) -> list[Table]:
@@ -37,7 +37,7 @@ def run(options: Options) -> list[Table]:
             degree,
             f"{keep:.0%}",
             gaps.count(0),
-            sum(gap <= _TARGET_GAP for gap in gaps),
+            sum(gap <= _SMALL_GAP for gap in gaps),
             100 * max(gaps),
             max(result.seconds for result in results),
             "no schedule" if plain is None else f"{float(plain / results[0].value - 1):.1%} worse",
@@ -45,7 +45,7 @@ def run(options: Options) -> list[Table]:
         misses += [
             f"degree {degree}, {keep:.0%} kept, {','.join(map(str, speeds))} {goal} ({gap:.2%})"
             for (speeds, goal, _), gap in zip(_PROBLEMS, gaps, strict=True)
-            if gap > _TARGET_GAP
+            if gap > _SMALL_GAP
         ]
-    table.summary = f"Above the target gap: {'; '.join(misses) or 'none'}."
+    table.summary = f"Above that gap: {'; '.join(misses) or 'none'}."
     return [table]

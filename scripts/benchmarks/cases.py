@@ -18,7 +18,7 @@ def run(options: Options) -> list[Table]:
     cases = [json.loads(line) for line in _CASES.read_text().splitlines()]
     cases = cases[::60] if options.quick else cases
     rivals.warm_up()
-    columns = ["solver", "proved right", "median ms", "slowest ms (target 1,000)"]
+    columns = ["solver", "proved right", "median ms", "slowest ms"]
     table = Table(f"{len(cases)} small cases with known optima, 1 s each", columns)
     for name, solver in (("chromasched", rivals.ours), ("plain CP-SAT", rivals.plain_cpsat)):
         right, times = 0, []

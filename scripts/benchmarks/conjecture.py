@@ -52,7 +52,7 @@ def run(options: Options) -> list[Table]:
     rivals.warm_up()
     table = Table(
         f"Bisubcubic graphs, 3 machines with random speeds from 1 to 100, {seconds:g} s",
-        ["jobs", "graphs", "proved optimal (target 95%)", "by certificate", "worst gap %",
+        ["jobs", "graphs", "proved optimal", "by certificate", "worst gap %",
          f"plain CP-SAT proves, of the first {_RIVAL_SAMPLE}"],
     )  # fmt: skip
     for jobs in sizes:

@@ -40,7 +40,7 @@ def _edge_lists(folder: Path, jobs: int, options: Options) -> Table:
     table = Table(
         f"An edge list of {rows:,} rows with text names",
         ["file", "read (s)", "pandas.read_csv + factorize (s)", "ratio"],
-        summary="Target: a ratio of at most 2. `read` also builds the graph and checks the names.",
+        summary="`read` also builds the graph and checks the names.",
     )
     random = np.random.default_rng(options.seed)
     path = folder / "edges.csv"

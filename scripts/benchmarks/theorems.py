@@ -20,12 +20,10 @@ BATCH = [[6, 3, 2], "total-completion", True]
 
 def run(options: Options) -> list[Table]:
     jobs = 10**4 if options.quick else 10**6
-    columns = ["path", "jobs", "ms", "baseline", "its ms", "ratio", "target", "verify / solve"]
-    paths = Table("Polynomial paths", columns, summary="The target for `verify / solve` is 1.0.")
+    columns = ["path", "jobs", "ms", "baseline", "its ms", "ratio", "verify / solve"]
+    paths = Table("Polynomial paths", columns)
 
-    def add(
-        name: str, edges: Ints, size: int, problem: list, baseline: partial, target: str
-    ) -> None:
+    def add(name: str, edges: Ints, size: int, problem: list, baseline: partial) -> None:
         result = _solve(edges, size, problem)
         assert cs.verify(result.conflicts, result).proved
         calls = partial(_solve, edges, size, problem), partial(cs.verify, result.conflicts, result)
@@ -35,18 +33,15 @@ def run(options: Options) -> list[Table]:
         else:  # these build their own input first, and time only the algorithm
             (ours, check), theirs = best_times(*calls), min(baseline() for _ in range(2))
         rival = baseline.func.__doc__
-        paths.add(
-            name, size, 1000 * ours, rival, 1000 * theirs, ours / theirs, target, check / ours
-        )
+        paths.add(name, size, 1000 * ours, rival, 1000 * theirs, ours / theirs, check / ours)
 
     for size in (jobs // 100, jobs // 10, jobs):
         edges = shuffled(cs.random_regular_bipartite(size, 3, options.seed).edges)
-        target = "1.0" if size == jobs else "2.0"
-        add("bicubic", edges, size, BICUBIC, partial(_scipy_search, edges, size), target)
+        add("bicubic", edges, size, BICUBIC, partial(_scipy_search, edges, size))
     edges = cs.random_bounded_bipartite(jobs, 4, options.seed).edges.astype(np.int64)
     side = traverse(cs.ConflictGraph.from_edges(edges, jobs)).side
-    add("Algorithm 1", edges, jobs, ONE_FAST, partial(_igraph, edges, side), "1.0, aim 0.5")
-    add("batch 6,3,2", edges, jobs, BATCH, partial(_max_flow, edges, side), "0.5, aim 0.2")
+    add("Algorithm 1", edges, jobs, ONE_FAST, partial(_igraph, edges, side))
+    add("batch 6,3,2", edges, jobs, BATCH, partial(_max_flow, edges, side))
     return [paths, _shapes(jobs), _memory(10 * jobs)]
 
 
@@ -98,7 +93,7 @@ def _shapes(jobs: int) -> Table:
         partial(_solve, build(jobs), None, ONE_FAST) for build in SHAPES.values()
     ]
     times = best_times(*calls, repeats=3)
-    table = Table(f"Algorithm 1 by shape, {jobs:,} jobs", ["shape", "ms", "ratio (target 5)"])
+    table = Table(f"Algorithm 1 by shape, {jobs:,} jobs", ["shape", "ms", "ratio"])
     for name, seconds in zip(SHAPES, times, strict=True):
         table.add(name, 1000 * seconds, seconds / times[0])
     return table
@@ -111,8 +106,6 @@ def _generate_and_solve(jobs: int) -> float:
 
 
 def _memory(jobs: int) -> Table:
-    table = Table(
-        "Memory, with the generator", ["bicubic jobs", "solve s", "peak MB (target 2,000)"]
-    )
+    table = Table("Memory, with the generator", ["bicubic jobs", "solve s", "peak MB"])
     table.add(jobs, *in_fresh_process(_generate_and_solve, jobs))
     return table

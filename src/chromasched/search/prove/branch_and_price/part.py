@@ -32,7 +32,10 @@ class PartTuning:
     share: float = 2.0
     small_share: float = 0.15
     small: int = 110
-    patience: int = 100_000_000
+    patience: int = 200_000_000
+    # Where a machine holds more jobs than `small_set` on average, it waits less.
+    small_set: int = 7
+    patience_with_large_sets: int = 30_000_000
     # After a solver's word it goes on up to this effort in all, where a pricing search is `easy`.
     unasked_effort: int = 400_000_000
     easy: int = 3_000_000
@@ -73,7 +76,10 @@ class BranchAndPricePart(Part):
         if self._tiny or solver is None:
             return self._tiny
         near = solver.steps < TUNING.unasked_effort and solver.hardness < TUNING.easy
-        return near and not self._leads_nowhere(solver)
+        return near and (
+            len(self.search.problem) <= TUNING.small
+            or solver.steps - self._last_gain < self._patience
+        )
 
     def tasks(self, this_round: Round) -> list[Task]:
         share, certified = self._share(this_round), self.search.incumbent.certified_bound
@@ -96,14 +102,23 @@ class BranchAndPricePart(Part):
             return max(TUNING.share, TUNING.tiny_effort / this_round.effort) if soon else 0
         if self.search.incumbent.closed:
             return TUNING.share
-        if self._solver is None:
-            due = this_round.effort >= TUNING.effort_a_pair * len(self.search.problem) ** 2
-            return TUNING.share if due else 0
-        return TUNING.small_share if self._leads_nowhere(self._solver) else TUNING.share
+        jobs = len(self.search.problem)
+        if self._solver is None and this_round.effort < TUNING.effort_a_pair * jobs**2:
+            return 0
+        if jobs <= TUNING.small:
+            return TUNING.share
+        used = 0 if self._solver is None else self._solver.steps - self._last_gain
+        return max(
+            TUNING.small_share, min(TUNING.share, (self._patience - used) / this_round.effort)
+        )
 
-    def _leads_nowhere(self, solver: BranchAndPrice) -> bool:
-        idle = solver.steps - self._last_gain > TUNING.patience
-        return idle and len(self.search.problem) > TUNING.small
+    @property
+    def _patience(self) -> int:
+        """A large master converges only where its sets are small."""
+        best = self.search.incumbent.best
+        used = sum(map(bool, best.loads)) if best else len(self.search.problem.machines)
+        small_sets = len(self.search.problem) <= TUNING.small_set * used
+        return TUNING.patience if small_sets else TUNING.patience_with_large_sets
 
     def _advance(self, worker: Worker) -> None:
         solver = self._solver

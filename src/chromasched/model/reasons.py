@@ -177,6 +177,10 @@ class Reasons:
                 f"the jobs {together} must share a machine and have size {size} in all",
                 "them",
             )
+        elif len(jobs) == 1:
+            units = counted(self._count(members), "unit")
+            weight = f"have size {size} in all" if self.rules.sized else "need a place"
+            subject, it = f"the {units} of {names} {weight}", "them"
         else:
             subject, it = f"the jobs {names}{company} have size {size} in all", "them"
         if where == _NOWHERE:

@@ -16,8 +16,8 @@ from chromasched.model.objective import Objective
 from chromasched.model.problem import is_stronger
 from chromasched.model.rules import Allowed
 from chromasched.search.bounds.rules import apart_bound, confined_jobs
-from chromasched.search.construct.sized_jobs import is_sized
 from chromasched.search.part import Part
+from chromasched.search.sized.jobs import is_sized
 from chromasched.search.state import Search
 
 

@@ -32,15 +32,16 @@ class PartsTuning:
     fewest_jobs: int = 90
     most_machines: int = 1000
     # Each pass over the graph makes parts of up to so many jobs.
-    sizes: tuple[int, ...] = (24, 48, 80)
+    sizes: tuple[int, ...] = (24, 64, 160)
     # The steps that a part may take for each pair of jobs that it could have.
     steps_a_pair: int = 8000
     # A pass ends after so many parts in a row that gained nothing.
     patience: int = 12
     # It starts once a round has this effort, when the cliques and the prices have settled.
-    first_effort: int = 20_000_000
+    first_effort: int = 12_000_000
+    # Once it has gained, it takes a whole thread while local search stalls.
     share: float = 0.6
-    stage: int = 500_000
+    stage: int = 100_000
 
 
 TUNING = PartsTuning()
@@ -52,7 +53,7 @@ class BoundByParts(Part):
     def __init__(self, search: Search):
         super().__init__(search)
         self._work: Steps[None] | None = None
-        self._finished, self._floor = False, 0
+        self._finished, self._gaining, self._floor = False, False, 0
         self._trees: dict[int, Tree] = {}
         self._by_shape: dict[bytes, Tree] = {}
 
@@ -77,7 +78,9 @@ class BoundByParts(Part):
                 and (prices := marginal_prices(incumbent.machines, best.loads, bound))
             ):
                 self._start(cliques, prices, best.schedule)
-        return [] if self._work is None or self._finished else [Task(self._advance, TUNING.share)]
+        if self._work is None or self._finished:
+            return []
+        return [Task(self._advance, TUNING.share, fills=self._gaining and this_round.stalled > 1)]
 
     def _start(self, clique_of: Ints, prices: list[int], schedule: Ints) -> None:
         clique_of = np.unique(clique_of, return_inverse=True)[1]
@@ -87,6 +90,9 @@ class BoundByParts(Part):
         self._starts = np.concatenate(([0], np.cumsum(sizes)))
         self._clique_floors = np.cumsum([0, *prices])[np.minimum(sizes, len(prices))]
         self._floor = int(self._clique_floors.sum())
+        # A clique that pays its floor in the incumbent has nothing to gain.
+        paid = np.bincount(clique_of, np.array(prices)[schedule])
+        self._slack = (paid - self._clique_floors) / sizes
         self._work = self._merge_pieces()
 
     def _advance(self, worker: Worker) -> None:
@@ -103,7 +109,7 @@ class BoundByParts(Part):
     def _merge_pieces(self) -> Steps[None]:
         for size in TUNING.sizes:
             taken, failures = np.zeros(len(self._clique_floors), np.bool_), 0
-            for piece in np.argsort(-self._clique_floors, kind="stable").tolist():
+            for piece in np.argsort(-self._slack, kind="stable").tolist():
                 if failures >= TUNING.patience:
                     break
                 if taken[piece] or self._piece_of[self._by_clique[self._starts[piece]]] != piece:
@@ -111,11 +117,10 @@ class BoundByParts(Part):
                 pieces = self._grown(piece, size, taken)
                 yield 3000 * len(pieces)
                 if len(pieces) > 1:
-                    failures = (
-                        0
-                        if (yield from self._merge(pieces, TUNING.steps_a_pair * size**2))
-                        else failures + 1
-                    )
+                    filled = 2 * sum(len(self._jobs(piece)) for piece in pieces) > size
+                    gained = yield from self._merge(pieces, TUNING.steps_a_pair * size**2)
+                    failures = 0 if gained else failures + filled
+                    self._gaining |= gained
 
     def _grown(self, piece: int, size: int, taken: Flags) -> list[int]:
         """Add the piece with most conflicts into the part for its size, for as long as one fits."""
@@ -154,14 +159,12 @@ class BoundByParts(Part):
             solver = BranchAndPrice(Problem(graph, priced), seed=1)
             solver.offer(_largest_first(self._schedule[jobs]))
             solver.assume(Fraction(apart))
-            while not solver.finished and solver.steps < steps:
+            # Branching repays only where no conflict is lost, so that it can close the gap.
+            whole = self.search.problem.graph.degrees[jobs].sum() == len(graph.neighbours)
+            while not solver.finished and solver.steps < steps and (whole or not solver.branched):
                 before = solver.steps
                 solver.advance(TUNING.stage)
                 yield solver.steps - before
-                if (
-                    solver.bound and solver.bound <= apart
-                ):  # branching seldom beats a root that fails
-                    break
             if not is_stronger(solver.bound, apart):
                 return False
             self._by_shape[shape] = solver.certificate()

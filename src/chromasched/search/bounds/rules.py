@@ -13,8 +13,8 @@ from chromasched.model.certificates import Cause, Rules
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.problem import Problem, is_stronger
 from chromasched.search.bounds.counting import counting_bound
-from chromasched.search.bounds.pins import propagate_pins
 from chromasched.search.part import Part
+from chromasched.search.sized.pins import propagate_pins
 from chromasched.search.state import Search
 
 # Job visits that the bounds on sets of machines may take in all.

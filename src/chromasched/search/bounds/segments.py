@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from chromasched.model.arrays import Floats, Ints
-from chromasched.search.construct.sized_jobs import SizedJobs, is_sized
 from chromasched.search.part import Part
+from chromasched.search.sized.jobs import SizedJobs, is_sized
 from chromasched.search.state import Search
 
 

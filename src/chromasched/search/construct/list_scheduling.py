@@ -9,10 +9,10 @@ import numpy as np
 from chromasched.model.arrays import Ints
 from chromasched.runtime.supervisor import GRACE_SECONDS
 from chromasched.search.bounds.segments import best_segments, has_segments
-from chromasched.search.construct.batches import fill_batches
-from chromasched.search.construct.fitting import Prices, fit
-from chromasched.search.construct.sized_jobs import SizedJobs, is_sized
 from chromasched.search.part import Part
+from chromasched.search.sized.batches import fill_batches
+from chromasched.search.sized.fitting import Prices, fit
+from chromasched.search.sized.jobs import SizedJobs, is_sized
 from chromasched.search.state import Search
 
 

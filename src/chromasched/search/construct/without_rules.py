@@ -15,9 +15,9 @@ from chromasched.model.machines import Machines
 from chromasched.model.objective import Objective
 from chromasched.model.problem import Problem, Solution
 from chromasched.model.tree import Tree
-from chromasched.search.construct.sized_jobs import SizedJobs, is_sized
-from chromasched.search.improve.weighting import Repairer
 from chromasched.search.part import Part, Round, Task
+from chromasched.search.sized.jobs import SizedJobs, is_sized
+from chromasched.search.sized.weighting import Repairer
 from chromasched.search.state import Search
 from chromasched.search.worker import Worker
 

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from chromasched.model.arrays import Floats, Ints
-from chromasched.search.construct.batches import vary_batches
-from chromasched.search.construct.sized_jobs import SizedJobs, is_sized
 from chromasched.search.improve.sum_annealing_kernel import COST, anneal_sum
 from chromasched.search.improve.tightening import sized_tasks
 from chromasched.search.part import Part, Round, Task
+from chromasched.search.sized.batches import vary_batches
+from chromasched.search.sized.jobs import SizedJobs, is_sized
 from chromasched.search.state import Search
 from chromasched.search.worker import Worker
 

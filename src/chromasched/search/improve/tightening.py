@@ -9,10 +9,10 @@ from functools import partial
 import numpy as np
 
 from chromasched.model.arrays import Flags, Floats, Ints
-from chromasched.search.construct.sized_jobs import Limits, SizedJobs, inverse, is_sized
-from chromasched.search.improve.weighting import Repairer
 from chromasched.search.part import Part, Round, Task
 from chromasched.search.prove.cpsat import fits_one_model
+from chromasched.search.sized.jobs import Limits, SizedJobs, inverse, is_sized
+from chromasched.search.sized.weighting import Repairer
 from chromasched.search.state import Search
 from chromasched.search.worker import Worker
 

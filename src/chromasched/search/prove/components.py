@@ -13,7 +13,7 @@ from chromasched.model.arrays import Ints
 from chromasched.model.problem import Problem
 from chromasched.search.oracles import ExactModel
 from chromasched.search.part import Part, Round, Task
-from chromasched.search.prove.cpsat import limits_for, repays_building, work_of
+from chromasched.search.prove.cpsat import fits_one_model, limits_for, repays_building, work_of
 from chromasched.search.state import Search
 from chromasched.search.worker import Worker
 
@@ -29,7 +29,11 @@ class Components(Part):
     def applies(search: Search) -> bool:
         problem, machines = search.problem, search.problem.machines
         separable = machines.batch and machines.summed and machines.unlimited_for(len(problem))
-        return problem.plain and separable and int((search.facts.traversal.sizes > 1).sum()) > 1
+        if not problem.plain or not separable:
+            return False
+        sizes = search.facts.traversal.sizes[search.facts.traversal.sizes > 1]
+        # Where one component is nearly all, the whole model does the same work.
+        return len(sizes) > 1 and (sizes.max() < 0.8 * sizes.sum() or not fits_one_model(problem))
 
     def __init__(self, search: Search):
         super().__init__(search)

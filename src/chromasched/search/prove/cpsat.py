@@ -23,7 +23,7 @@ class CpSatTuning:
     """Sizes are in variables and constraints, and work is in CP-SAT's deterministic time."""
 
     # Steps that take about as long as one unit of work.
-    steps_a_work: int = 150_000_000
+    steps_a_work: int = 200_000_000
     # The same for building and presolving one variable or constraint.
     steps_an_entry: int = 200
     largest_model: int = 400_000
@@ -32,11 +32,12 @@ class CpSatTuning:
     tiny_work: float = 0.3
     # Propagation finds a first colouring from lists far sooner than local search does.
     share_for_lists: float = 5
-    # It is at its best up to this many jobs and this mean degree. There its share of a round grows
-    # while local search stalls.
+    # It is at its best up to this many jobs and this mean degree. There it gets a larger share of a
+    # round once local search stalls, and this much work at least: short calls lose all they learn.
     small: int = 110
     sparse: float = 12
-    largest_share: int = 5
+    stalled_share: float = 3
+    stalled_work: float = 1.2
     most_machines_for_pairs: int = 12
     largest_coefficient: int = 1000
 
@@ -57,7 +58,11 @@ class WholeModel(Part):
         due = this_round.long and waiting and repays_building(problem, this_round.effort)
         listed = problem.allowed is not None and self.search.incumbent.best is None
         small = len(problem) <= TUNING.small and problem.graph.degrees.mean() <= TUNING.sparse
-        share = min(max(1, this_round.stalled), TUNING.largest_share) if small else 1
+        share = 1.0
+        if small and this_round.stalled > 1:
+            share = max(
+                TUNING.stalled_share, TUNING.stalled_work * TUNING.steps_a_work / this_round.effort
+            )
         return [Task(self._solve, TUNING.share_for_lists if listed else share)] if due else []
 
     def _solve(self, worker: Worker) -> None:
@@ -105,7 +110,12 @@ def repays_building(problem: Problem, effort: int) -> bool:
 def _model_size(problem: Problem) -> int:
     jobs = len(problem) if problem.merges_whole else int(problem.member_sizes[1].sum())
     width = float(min(len(_on_needed_machines(problem).machines), len(problem)))
-    share = 1.0
+    share, graph, machines = 1.0, problem.graph, problem.machines
+    if problem.plain and machines.batch and machines.summed and machines.unlimited_for(jobs):
+        widths = np.minimum(
+            graph.degrees + 1, len(machines), dtype=np.int64
+        )  # as in `_on_needed_machines`
+        return int(2 * widths.sum() + widths @ graph.degrees // 2)
     if problem.allowed is not None:
         width = float(np.mean(problem.allowed.table.sum(axis=1)[problem.allowed.row_of]))
         share = width / len(problem.machines)

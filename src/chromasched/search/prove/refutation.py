@@ -21,7 +21,7 @@ from chromasched.model.objective import Objective
 from chromasched.model.problem import Problem
 from chromasched.search.part import Part, Round, Task
 from chromasched.search.prove.branch_and_price.part import within_reach
-from chromasched.search.prove.cpsat import limits_for, work_of
+from chromasched.search.prove.cpsat import limits_for, repays_building, work_of
 from chromasched.search.state import Search
 from chromasched.search.worker import Worker
 
@@ -38,7 +38,9 @@ class RefutationTuning:
     small_witness: int = 64
     # CP-SAT's deterministic time for one colouring, at the least.
     least_work: float = 0.05
+    # Its share of a round, which shrinks once it would be more steps than `long_try`.
     share: float = 0.5
+    long_try: int = 5_000_000
     # The steps that a certificate may take if nobody asked for one.
     unasked_effort: int = 100_000_000
     stage: int = 500_000
@@ -79,7 +81,8 @@ class Refutation(Part):
             if machines.summed or not machines.batch:
                 return []
             count = sum(map(bool, machines.rooms(value, strictly=True)))
-        return [Task(partial(self._refute, count, stuck), TUNING.share)] if count > 1 else []
+        share = TUNING.share * min(1, TUNING.long_try / (TUNING.share * this_round.effort)) ** 0.7
+        return [Task(partial(self._refute, count, stuck), share)] if count > 1 else []
 
     def _refute(self, count: int, stuck: Flags, worker: Worker) -> None:
         jobs = _uncolourable_ball(worker, count, stuck)
@@ -124,6 +127,9 @@ def _uncolourable_ball(worker: Worker, count: int, stuck: Flags) -> Ints | None:
     size, work = TUNING.first_ball, max(TUNING.least_work, work_of(worker))
     while size <= min(TUNING.largest_ball, TUNING.small_witness << worker.round):
         jobs = core[ball(dense, centre, size)]
+        part = Problem(induced(worker.graph, jobs), worker.machines.first(count))
+        if size > TUNING.small_witness and not repays_building(part, worker.effort):
+            break
         status = _colourable(worker, jobs, count, work)
         if status == "infeasible":
             return _core(worker, jobs, count)

@@ -33,7 +33,9 @@ class PartTuning:
     small_share: float = 0.15
     small: int = 110
     patience: int = 200_000_000
-    # Where a machine holds more jobs than `small_set` on average, it waits less.
+    # Where a machine holds more jobs than `small_set` on average, it waits less, and above
+    # `most_jobs_in_large_sets` it leaves the time to the others.
+    most_jobs_in_large_sets: int = 300
     small_set: int = 7
     patience_with_large_sets: int = 30_000_000
     # After a solver's word it goes on up to this effort in all, where a pricing search is `easy`.
@@ -107,6 +109,8 @@ class BranchAndPricePart(Part):
             return 0
         if jobs <= TUNING.small:
             return TUNING.share
+        if not self._patience:
+            return 0
         used = 0 if self._solver is None else self._solver.steps - self._last_gain
         return max(
             TUNING.small_share, min(TUNING.share, (self._patience - used) / this_round.effort)
@@ -118,7 +122,11 @@ class BranchAndPricePart(Part):
         best = self.search.incumbent.best
         used = sum(map(bool, best.loads)) if best else len(self.search.problem.machines)
         small_sets = len(self.search.problem) <= TUNING.small_set * used
-        return TUNING.patience if small_sets else TUNING.patience_with_large_sets
+        if small_sets:
+            return TUNING.patience
+        return TUNING.patience_with_large_sets * (
+            len(self.search.problem) <= TUNING.most_jobs_in_large_sets
+        )
 
     def _advance(self, worker: Worker) -> None:
         solver = self._solver

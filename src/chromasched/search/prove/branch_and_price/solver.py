@@ -58,6 +58,11 @@ class BranchAndPrice:
         """The steps of the latest exact pricing search."""
         return self._generation.hardness
 
+    @property
+    def branched(self) -> bool:
+        """Whether the relaxation at the root is solved, and was not enough."""
+        return self._tree is not None and self._tree.branched
+
     def offer(self, schedule: Ints) -> None:
         """Take note of a schedule that keeps conflicts and allowed machines."""
         overload, value, _ = self._root.problem.score(schedule)

@@ -51,6 +51,10 @@ class SearchTree:
         return not self._open or not is_stronger(self.master.cutoff, self._open[0][0])
 
     @property
+    def branched(self) -> bool:
+        return self._root.branch is not None
+
+    @property
     def bound(self) -> Fraction | None:
         """No schedule has a value below this."""
         bound = self.master.cutoff

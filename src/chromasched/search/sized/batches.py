@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from chromasched.model.arrays import Ints
-from chromasched.search.construct.fitting import Prices, fit
-from chromasched.search.construct.sized_jobs import Limits, SizedJobs
+from chromasched.search.sized.fitting import Prices, fit
+from chromasched.search.sized.jobs import Limits, SizedJobs
 from chromasched.search.worker import Worker
 
 # Steps that filling the batches takes, and more for each job and conflict.

@@ -6,7 +6,7 @@ from chromasched.model.arrays import Flags, Floats, Ints
 from chromasched.runtime.kernels import stepped_kernel, subroutine
 from chromasched.runtime.lanes import natural
 from chromasched.runtime.randomness import advance, below
-from chromasched.search.improve.two_machines import best_flips, find_components, overload_cost
+from chromasched.search.sized.two_machines import best_flips, find_components, overload_cost
 
 STATE, CLOCK, FAULTS, REPACKING_CREDIT = range(4)
 # Work is counted in array entries, of which so many make a step.

@@ -9,9 +9,9 @@ import numpy as np
 
 from chromasched.model.arrays import Ints
 from chromasched.runtime.randomness import random_state
-from chromasched.search.construct.fitting import Prices, fit
-from chromasched.search.construct.sized_jobs import Limits, SizedJobs, inverse
-from chromasched.search.improve.weighting_kernel import FAULTS, descend
+from chromasched.search.sized.fitting import Prices, fit
+from chromasched.search.sized.jobs import Limits, SizedJobs, inverse
+from chromasched.search.sized.weighting_kernel import FAULTS, descend
 from chromasched.search.worker import Worker
 
 

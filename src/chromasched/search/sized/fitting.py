@@ -8,7 +8,7 @@ import numpy as np
 
 from chromasched.model.arrays import Flags, Floats, Ints
 from chromasched.runtime.kernels import kernel, subroutine
-from chromasched.search.construct.sized_jobs import Limits, SizedJobs
+from chromasched.search.sized.jobs import Limits, SizedJobs
 
 _FITTING, _OVERLOADING, _CLASHING = range(3)
 _NEVER = 1e300

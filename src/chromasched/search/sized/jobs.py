@@ -14,7 +14,7 @@ from chromasched.model.graph import ConflictGraph, build_graph
 from chromasched.model.objective import Objective
 from chromasched.model.problem import Problem
 from chromasched.model.rules import Allowed
-from chromasched.search.bounds.pins import propagate_pins
+from chromasched.search.sized.pins import propagate_pins
 from chromasched.search.state import Search
 
 # Keeps times finite in floating point, however much the speeds differ.

@@ -16,6 +16,8 @@ MODELS = (("makespan", False), ("total-completion", False), ("total-completion",
 DENSITIES = (0.1, 0.3, 0.5, 0.8)
 SIZES = (30, 50, 70, 100)
 SEEDS = 3
+# The exact models alone get only the smaller sizes, where they have a chance.
+RIVAL_SIZES = 2
 
 
 @dataclass(frozen=True)
@@ -54,21 +56,22 @@ def run(options: Options) -> list[Table]:
     sizes, seconds = ((12,), 1) if options.quick else (SIZES, 10)
     seeds = [options.seed + offset for offset in range(1 if options.quick else SEEDS)]
     family((25,), 0, "auto", seconds)  # compiles
-    columns = ["method", "seed", "optimal", "by certificate"]
+    columns = ["method", "seed", "instances", "optimal", "by certificate"]
     columns += [f"optimal at {jobs} jobs" for jobs in sizes]
     columns += ["worst gap %", "gaps above 5%", "worst verify / solve", "peak MB"]
-    count = len(sizes) * len(DENSITIES) * len(MODELS)
-    table = Table(f"{count} random instances for each seed, {seconds} s each", columns)
+    table = Table(f"Random instances, {seconds} s each", columns)
     runs = [("auto", seed) for seed in seeds]
     runs += [(method, seeds[0]) for method in ("cpsat", "milp") if options.rivals]
     for method, seed in runs:
-        found, memory = in_fresh_process(family, sizes, seed, method, seconds)
+        tried = sizes if method == "auto" else sizes[:RIVAL_SIZES]
+        found, memory = in_fresh_process(family, tried, seed, method, seconds)
         table.add(
             method,
             seed,
+            len(found),
             sum(outcome.optimal for outcome in found),
             sum(outcome.certified for outcome in found),
-            *(sum(o.optimal for o in found if o.jobs == jobs) for jobs in sizes),
+            *(sum(o.optimal for o in found if o.jobs == n) if n in tried else None for n in sizes),
             max(outcome.gap for outcome in found),
             sum(outcome.gap > 5 for outcome in found),
             max(outcome.checking for outcome in found) if method == "auto" else None,

@@ -24,6 +24,7 @@ _SOLVER_NAMES = {
     "cpsat": "CP-SAT",
     "milp": "the MILP solver",
     "enumerate": "full enumeration",
+    "search": "the search",
     "segments": "a dynamic programme over the sizes",
     "large-jobs": "a count of the large jobs and of the gaps beside them",
     "relaxation": "a search without the rules",

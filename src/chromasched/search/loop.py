@@ -65,8 +65,8 @@ def solve_with(
         if facts is None or facts.graph is not problem.graph:
             facts = GraphFacts(problem.graph)
         facts.checkpoint = budget.check
-        search = Search(problem, budget, facts, Incumbent(problem, budget), subsearch)
-        outcome = _Loop(search, kinds, certify, effort).solve()
+        search = Search(problem, budget, facts, Incumbent(problem, budget), subsearch, certify)
+        outcome = _Loop(search, kinds, effort).solve()
     for restore in reversed(restorers):
         outcome = restore(outcome)
     return outcome
@@ -75,10 +75,8 @@ def solve_with(
 class _Loop:
     """Plans each round from the incumbent alone, never from the clock, except to fit the last."""
 
-    def __init__(
-        self, search: Search, kinds: Sequence[type[Part]], certify: bool, effort: int | None
-    ):
-        self._search, self._kinds, self._certify, self._effort = search, kinds, certify, effort
+    def __init__(self, search: Search, kinds: Sequence[type[Part]], effort: int | None):
+        self._search, self._kinds, self._effort = search, kinds, effort
         self._budget, self._incumbent = search.budget, search.incumbent
         self._parts: list[Part] = []
 
@@ -131,9 +129,7 @@ class _Loop:
         incumbent = self._incumbent
         if incumbent.certified or self._budget.spent:
             return False
-        return not incumbent.closed or (
-            part.certifies and (self._certify or part.expects_certificate())
-        )
+        return not incumbent.closed or part.certifying
 
     def _calls(self, tasks: list[Task], this_round: Round) -> list[Callable[[], None]]:
         """The longest tasks start first, and the others share the threads that remain."""

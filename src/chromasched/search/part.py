@@ -74,6 +74,11 @@ class Part:
         """Plan work that runs beside that of the other parts. No task runs during this call."""
         return ()
 
+    @property
+    def certifying(self) -> bool:
+        """Whether it should go on after a solver's word."""
+        return self.certifies and (self.search.certify or self.expects_certificate())
+
     def expects_certificate(self) -> bool:
         """Whether a certificate is near enough to wait for, though nobody asked for one."""
         return False

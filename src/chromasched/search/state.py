@@ -53,6 +53,8 @@ class Search:
     facts: GraphFacts
     incumbent: Incumbent
     subsearch: Subsearch
+    # Whether the caller asked for a certificate.
+    certify: bool = False
     pool: CutPool = field(default_factory=CutPool)
     stuck: Flags | None = None
     _shared: dict[object, Any] = field(default_factory=dict)

@@ -135,6 +135,10 @@ def work_of(worker: Worker) -> float:
     return worker.effort / TUNING.steps_a_work
 
 
+def steps_of(work: float) -> int:
+    return int(work * TUNING.steps_a_work)
+
+
 def limits_for(worker: Worker, work: float) -> exact.Limits:
     worker.yield_ties()
     return exact.Limits(worker.budget.remaining, 1, worker.seed % 2**31, work, _Overtaken(worker))

@@ -1,6 +1,6 @@
 """Prove that some number of machines is too few, by a small set of jobs that needs more.
 
-CP-SAT finds the set, and branch and price then replaces its word by a certificate.
+Backtracking or CP-SAT finds the set, and branch and price then replaces their word by a certificate.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ import numpy as np
 
 import chromasched_exact as exact
 from chromasched.graphs.degeneracy import smallest_last
+from chromasched.graphs.exact_colouring import MOST_COLOURS, is_colourable
 from chromasched.graphs.subgraph import ball, induced
 from chromasched.model.arrays import Flags, Ints
 from chromasched.model.machines import Machines
@@ -21,7 +22,7 @@ from chromasched.model.objective import Objective
 from chromasched.model.problem import Problem
 from chromasched.search.part import Part, Round, Task
 from chromasched.search.prove.branch_and_price.part import within_reach
-from chromasched.search.prove.cpsat import limits_for, repays_building, work_of
+from chromasched.search.prove.cpsat import limits_for, repays_building, steps_of, work_of
 from chromasched.search.state import Search
 from chromasched.search.worker import Worker
 
@@ -34,6 +35,7 @@ class RefutationTuning:
     # In jobs.
     first_ball: int = 16
     largest_ball: int = 5000
+    largest_to_backtrack: int = 150
     # A witness is shrunk, and its certificate waited for, up to this size.
     small_witness: int = 64
     # CP-SAT's deterministic time for one colouring, at the least.
@@ -73,14 +75,15 @@ class Refutation(Part):
     def tasks(self, this_round: Round) -> list[Task]:
         if self._prover is not None and not self._prover.finished and self.search.incumbent.closed:
             return [Task(self._certify)]
-        machines, stuck = self.search.problem.machines, self.search.stuck
-        value, count = self.search.incumbent.value, len(machines)
-        if stuck is None or not this_round.long or self.search.incumbent.closed:
+        incumbent, stuck = self.search.incumbent, self.search.stuck
+        machines, count = incumbent.machines, len(incumbent.machines)
+        if stuck is None or not this_round.long or incumbent.closed:
             return []
-        if value is not None:
-            if machines.summed or not machines.batch:
+        if incumbent.best is not None and incumbent.value is not None:
+            # A better schedule may have to do without the slowest machines that this one uses.
+            count = sum(map(bool, machines.rooms(incumbent.value, strictly=True)))
+            if count >= sum(map(bool, incumbent.best.loads)):
                 return []
-            count = sum(map(bool, machines.rooms(value, strictly=True)))
         share = TUNING.share * min(1, TUNING.long_try / (TUNING.share * this_round.effort)) ** 0.7
         return [Task(partial(self._refute, count, stuck), share)] if count > 1 else []
 
@@ -91,7 +94,7 @@ class Refutation(Part):
         from chromasched.search.prove.branch_and_price.solver import BranchAndPrice
 
         self._witness, self._count = _shrunk(worker, jobs, count), count
-        worker.incumbent.trust(self._bound, "cpsat", None if self._bound else self._witness)
+        worker.incumbent.trust(self._bound, "search", None if self._bound else self._witness)
         rooms = (len(self._witness),) * count
         alike = Machines((Fraction(1),) * count, rooms, Objective.FEWEST_MACHINES, True)
         problem = Problem(induced(worker.graph, self._witness), alike)
@@ -109,7 +112,7 @@ class Refutation(Part):
         while (
             prover.steps < end
             and not prover.finished
-            and worker.proceed(TUNING.stage, certifying=True)
+            and worker.proceed(TUNING.stage, certifying=self.certifying)
         ):
             prover.advance(TUNING.stage)
         if prover.bound is None:
@@ -146,12 +149,15 @@ def _core(worker: Worker, jobs: Ints, count: int) -> Ints:
 
 
 def _colourable(worker: Worker, jobs: Ints, count: int, work: float) -> str:
-    jobs = _core(worker, jobs, count)
-    if not len(jobs):
-        return "optimal"
-    edges = induced(worker.graph, jobs).edges
-    problem = exact.Problem(len(jobs), edges, [1] * count, "makespan", True)
-    return exact.solve_cpsat(problem, limits_for(worker, work)).status
+    """Backtracking is far quicker on random graphs, and CP-SAT's learning on structured ones."""
+    graph = induced(worker.graph, _core(worker, jobs, count))
+    limits = limits_for(worker, work)
+    if len(graph) <= TUNING.largest_to_backtrack and count <= MOST_COLOURS:
+        found = is_colourable(graph, count, steps_of(work), worker.proceed)
+        if found is not None:
+            return "optimal" if found else "infeasible"
+    problem = exact.Problem(len(graph), graph.edges, [1] * count, "makespan", True)
+    return exact.solve_cpsat(problem, limits).status
 
 
 def _shrunk(worker: Worker, jobs: Ints, count: int) -> Ints:

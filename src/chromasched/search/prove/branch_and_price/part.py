@@ -39,7 +39,7 @@ class PartTuning:
     small_set: int = 7
     patience_with_large_sets: int = 30_000_000
     # After a solver's word it goes on up to this effort in all, where a pricing search is `easy`.
-    unasked_effort: int = 400_000_000
+    unasked_effort: int = 300_000_000
     easy: int = 3_000_000
     stage: int = 500_000
 
@@ -137,7 +137,7 @@ class BranchAndPricePart(Part):
         while (
             solver.steps < end
             and not solver.finished
-            and worker.proceed(TUNING.stage, certifying=True)
+            and worker.proceed(TUNING.stage, certifying=self.certifying)
         ):
             bound = solver.bound
             solver.advance(TUNING.stage)

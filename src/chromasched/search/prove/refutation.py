@@ -1,6 +1,6 @@
 """Prove that some number of machines is too few, by a small set of jobs that needs more.
 
-Backtracking or CP-SAT finds the set, and branch and price then replaces their word by a certificate.
+Backtracking or CP-SAT finds the set, and branch and price then gives it a certificate.
 """
 
 from __future__ import annotations

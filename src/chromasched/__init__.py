@@ -1,4 +1,4 @@
-"""Schedule unit jobs on machines of different speeds, keeping conflicting jobs apart.
+"""Schedule jobs on machines of different speeds, keeping conflicting jobs apart.
 
 >>> import chromasched as cs
 >>> result = cs.solve([("acid", "cyanide"), ("acid", "bleach")], {"rail": 2, "road": 1})

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -24,7 +25,14 @@ from chromasched.search.bounds.load_cuts import CutBound
 from chromasched.search.incumbent import Incumbent
 from chromasched.search.state import Cut
 
-_MOST_CUTS = 24
+
+@dataclass(frozen=True)
+class HullTuning:
+    # Each is a maximum flow.
+    most_cuts: int = 24
+
+
+TUNING = HullTuning()
 
 
 class Corner(NamedTuple):
@@ -79,7 +87,7 @@ class Hull:
 
     def tighten(self, incumbent: Incumbent) -> Iterator[None]:
         """Cut until the goal is inside the hull of the corners, pausing before each cut."""
-        for _ in range(_MOST_CUTS):
+        for _ in range(TUNING.most_cuts):
             weights = None if incumbent.closed else self._separating_weights(incumbent.goal)
             if weights is None or any(cut[:2] == weights for cut in self.cuts):
                 return

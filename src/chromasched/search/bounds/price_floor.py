@@ -15,9 +15,17 @@ import numpy as np
 from chromasched.model.loads import ideal_loads
 from chromasched.model.machines import Machines
 
-# Prices are whole numbers up to these: exact durations where they fit, and otherwise rounded.
-_LARGEST_EXACT, _ROUNDED_STEPS = 10_000, 40
-_BISECTIONS = 40
+
+@dataclass(frozen=True)
+class PriceTuning:
+    # Prices are whole numbers up to these: exact durations where they fit, and otherwise rounded.
+    largest_exact: int = 10_000
+    rounded_steps: int = 40
+    # For the multiplier of the floor.
+    bisections: int = 40
+
+
+TUNING = PriceTuning()
 
 
 @dataclass(frozen=True)
@@ -45,10 +53,10 @@ def marginal_prices(machines: Machines, loads: list[int], bound: Fraction) -> li
         ceiling = costs[min(last + 1, len(costs) - 1) if machines.batch else last]
         costs = [min(cost, ceiling) for cost in costs]
         divisor = math.gcd(*costs)
-        if machines.batch and ceiling <= _LARGEST_EXACT * divisor:
+        if machines.batch and ceiling <= TUNING.largest_exact * divisor:
             prices = [cost // divisor for cost in costs]
         else:
-            steps = _LARGEST_EXACT if machines.batch else _ROUNDED_STEPS
+            steps = TUNING.largest_exact if machines.batch else TUNING.rounded_steps
             prices = [1 + (cost - costs[0]) * steps // max(1, ceiling - costs[0]) for cost in costs]
     return prices if prices[0] < prices[-1] else None
 
@@ -85,11 +93,11 @@ def _lagrangian(machines: Machines, jobs: int, prices: list[int], floor: int) ->
     low, high = 0.0, 1e-3 / price[-1]
     while shift_and_price(high)[1] < floor and high < 1e40:
         low, high = high, 4 * high
-    for _ in range(_BISECTIONS):
+    for _ in range(TUNING.bisections):
         middle = (low + high) / 2
         low, high = (middle, high) if shift_and_price(middle)[1] < floor else (low, middle)
     found = []
-    for denominator in (_LARGEST_EXACT, 10**12):
+    for denominator in (TUNING.largest_exact, 10**12):
         scale, shift = (
             Fraction(value).limit_denominator(denominator) * unit
             for value in (high, shift_and_price(high)[0])

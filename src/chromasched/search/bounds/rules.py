@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -17,9 +17,17 @@ from chromasched.search.part import Part
 from chromasched.search.sized.pins import propagate_pins
 from chromasched.search.state import Search
 
-# Job visits that the bounds on sets of machines may take in all.
-_CONFINING_WORK = 3_000_000
-_WORK_OF_A_SET, _WORK_A_MACHINE = 10_000, 200
+
+@dataclass(frozen=True)
+class ConfiningTuning:
+    # Job visits that the bounds on sets of machines may take in all.
+    work: int = 3_000_000
+    # What one set costs, beside its jobs.
+    work_of_a_set: int = 10_000
+    work_a_machine: int = 200
+
+
+TUNING = ConfiningTuning()
 
 
 class BrokenRules(Part):
@@ -64,11 +72,11 @@ def confined_jobs(problem: Problem) -> Iterator[tuple[Flags, Ints]]:
     usable = problem.usable
     rows, choices = np.flatnonzero(np.bincount(usable.row_of)), usable.table.sum(axis=1)
     table = usable.table[rows[choices[rows] < len(problem.machines)]]
-    work = _WORK_OF_A_SET + len(problem) // 8 + usable.table.size // 16
+    work = TUNING.work_of_a_set + len(problem) // 8 + usable.table.size // 16
     widths = table.sum(axis=1)
     order = np.argsort(widths, kind="stable")
-    spent = np.cumsum(work + _WORK_A_MACHINE * widths[order])
-    sets = list(table[order[: 1 + np.searchsorted(spent, _CONFINING_WORK)]])
+    spent = np.cumsum(work + TUNING.work_a_machine * widths[order])
+    sets = list(table[order[: 1 + np.searchsorted(spent, TUNING.work)]])
     if len(sets) < np.count_nonzero(widths == 1):
         sets.insert(0, np.arange(table.shape[1]) == _most_pressed_by_pins(problem, choices))
     if len(sets) > 1 and not (union := table.any(axis=0)).all():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -18,8 +19,14 @@ from chromasched.search.part import Part
 from chromasched.search.state import Cut, CutPool, Search
 from chromasched.theorems.batch_degree_four import best_two_machines
 
-# From here on the time may run out between cuts, so each is turned into a schedule at once.
-_SLOW_CUT_JOBS = 200_000
+
+@dataclass(frozen=True)
+class BipartiteTuning:
+    # From here on the time may run out between cuts, so each is turned into a schedule at once.
+    slow_cut_jobs: int = 200_000
+
+
+TUNING = BipartiteTuning()
 
 
 def two_sided(search: Search) -> bool:
@@ -100,7 +107,7 @@ def _by_one_cut(facts: GraphFacts, incumbent: Incumbent, known: CutPool) -> None
 def _by_hull(facts: GraphFacts, incumbent: Incumbent, known: CutPool) -> None:
     hull = Hull(facts)
     for done, _ in enumerate(hull.tighten(incumbent)):
-        if done and len(facts.graph) > _SLOW_CUT_JOBS:
+        if done and len(facts.graph) > TUNING.slow_cut_jobs:
             _mix_corners(facts, incumbent, hull)
     known.cuts += list(hull.cuts)[1:]
     if not incumbent.closed:

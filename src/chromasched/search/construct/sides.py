@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,7 +17,14 @@ from chromasched.model.graph import ConflictGraph
 from chromasched.model.loads import best_loads
 from chromasched.model.machines import Machines
 
-_MIXED_MACHINES_TRIED = 8
+
+@dataclass(frozen=True)
+class SidesTuning:
+    # How many machines are tried as the one that takes jobs of both sides.
+    mixed_machines_tried: int = 8
+
+
+TUNING = SidesTuning()
 
 
 def by_sides(facts: GraphFacts, goal: Sequence[int]) -> Ints:
@@ -76,7 +83,9 @@ def _plan(loads: Ints, least: int, flips: SubsetSums) -> tuple[int, Flags, int]:
 def _candidates(loads: Ints) -> list[int]:
     """Return machines of distinct loads, spread from the smallest to the largest."""
     distinct = np.unique(loads, return_index=True)[1]
-    picks = np.linspace(0, len(distinct) - 1, min(len(distinct), _MIXED_MACHINES_TRIED)).astype(int)
+    picks = np.linspace(
+        0, len(distinct) - 1, min(len(distinct), TUNING.mixed_machines_tried)
+    ).astype(int)
     return [int(machine) for machine in distinct[picks]]
 
 

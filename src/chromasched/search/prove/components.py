@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,9 +17,18 @@ from chromasched.search.prove.cpsat import fits_one_model, limits_for, repays_bu
 from chromasched.search.state import Search
 from chromasched.search.worker import Worker
 
-_LARGEST_COMPONENT = 2000
-# Setting up a model takes about this much of CP-SAT's deterministic time.
-_CALL_WORK = 0.004
+
+@dataclass(frozen=True)
+class ComponentTuning:
+    # In jobs.
+    largest: int = 2000
+    # Where one component has this share of the jobs, the whole model does the same work.
+    dominant: float = 0.8
+    # Setting up a model takes about this much of CP-SAT's deterministic time.
+    call_work: float = 0.004
+
+
+TUNING = ComponentTuning()
 
 
 class Components(Part):
@@ -32,8 +41,9 @@ class Components(Part):
         if not problem.plain or not separable:
             return False
         sizes = search.facts.traversal.sizes[search.facts.traversal.sizes > 1]
-        # Where one component is nearly all, the whole model does the same work.
-        return len(sizes) > 1 and (sizes.max() < 0.8 * sizes.sum() or not fits_one_model(problem))
+        return len(sizes) > 1 and (
+            sizes.max() < TUNING.dominant * sizes.sum() or not fits_one_model(problem)
+        )
 
     def __init__(self, search: Search):
         super().__init__(search)
@@ -58,10 +68,10 @@ class Components(Part):
         if self._kept is not None:
             better = self._costs(self._kept) < self._costs(schedule)
             schedule = np.where(better[self._parts.component_of], self._kept, schedule)
-        unsettled = (self._costs(schedule) > self._bounds) & (sizes <= _LARGEST_COMPONENT)
+        unsettled = (self._costs(schedule) > self._bounds) & (sizes <= TUNING.largest)
         queue = np.flatnonzero(unsettled)
         left = max(0.1, work_of(worker))
-        share = max(_CALL_WORK, left / max(1, len(queue)))
+        share = max(TUNING.call_work, left / max(1, len(queue)))
         worker.yield_ties()
         for part in queue[np.lexsort((sizes[queue], self._attempts[queue]))]:
             if left <= 0 or not worker.proceed():
@@ -78,7 +88,7 @@ class Components(Part):
         jobs = self._parts.order[self._parts.starts[part] : self._parts.starts[part + 1]]
         graph = induced(worker.graph, jobs)
         shape = graph.offsets.tobytes() + graph.neighbours.tobytes()
-        outcome, spent = self._by_shape.get(shape), _CALL_WORK / 50
+        outcome, spent = self._by_shape.get(shape), TUNING.call_work / 50
         if outcome is None:
             if not repays_building(Problem(graph, worker.machines), worker.effort):
                 return spent
@@ -87,7 +97,7 @@ class Components(Part):
             )
             problem = replace(ExactModel(Problem(graph, worker.machines)).problem, capacities=None)
             outcome = exact.solve_cpsat(problem, limits_for(worker, work), known)
-            spent = _CALL_WORK if outcome.status == "optimal" else work
+            spent = TUNING.call_work if outcome.status == "optimal" else work
             if outcome.status == "optimal":
                 self._by_shape[shape] = outcome
         schedule[jobs] = outcome.machine_of or schedule[jobs]

@@ -13,6 +13,7 @@ from chromasched.model.errors import InputError
 
 PADDING = " \t\n\r\v\f\0\u2002\u2003\u2009\u200b\u3000\ufeff"
 _FEW_STEMS = 10_000
+_PLACEHOLDERS = ("-", "--", "\u2013", "\u2014", "n/a", "nan", "none", "null")
 _WHOLE_FLOAT = re.compile(r"\d+\.0+|\d(\.\d+)?e\+\d\d")
 _GUARDED = re.compile(r"'+[=+\-@\t\r]")
 _FORMULA = re.compile(r"(?![-+]\d+(\.\d+)?\Z)'*[=+\-@\t\r]")
@@ -23,6 +24,11 @@ def cleaned(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFC", text).replace("\xa0", " ").replace("\u202f", " ")
     return text.strip(PADDING)
+
+
+def is_placeholder(cell: str) -> bool:
+    """Whether this is what people and programs write where there is nothing to name."""
+    return cell.casefold() in _PLACEHOLDERS
 
 
 def guarded(name: str) -> str:

@@ -166,6 +166,7 @@ def drawn_charts(draw):
     return text, (set(names), {frozenset((names[u], names[v])) for u, v in edges})
 
 
+@pytest.mark.filterwarnings("error", "ignore:.*every pair is marked")
 @given(drawn_charts())
 def test_every_way_of_drawing_a_chart_reads_back(scratch, chart):
     text, graph = chart

@@ -68,3 +68,17 @@ def test_a_doubtful_reading_is_named(saved, text, options, warning):
 def test_labels_that_do_not_meet_are_not_guessed(saved):
     with pytest.raises(InputError, match="label them alike if they are the same"):
         read(saved(",p,q,r\na,X,,\nb,,X,X\nc,,,\nd,X,,\n"))
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        ",Fuel,Oxidiser,Acid\nClass,3,5.1,8",
+        "Class,3,5.1,8\n,Fuel,Oxidiser,Acid",
+        "Class,3,5.1,8\nClass,Fuel,Oxidiser,Acid",
+        "Class,Fuel,Oxidiser,Acid\nClass,3,5.1,8",
+    ],
+)
+def test_a_header_of_codes_and_names_in_two_rows(saved, header):
+    graph = read(saved(f"{header}\n3,,X,\n5.1,X,,X\n8,,X,\n"))
+    assert shape(graph) == expected("3~5.1/5.1~8")

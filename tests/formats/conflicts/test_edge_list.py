@@ -203,9 +203,28 @@ def test_short_lists_with_attributes_or_brackets(saved, text, graph):
     [
         ("a,b,note\na,c,hot\nb,c,\n", 2, "skipped as a header, but 'a' is also a job"),
         ("NA,wet sand\nnitric acid,007\n", 2, "were read as two jobs"),
-        ('job,conflicts\na,"b, c"\nb,d\n', 2, "'b, c' was read as one job"),
+        ('job,conflicts\na,"b, c"\nb,d\n', 3, "'b, c' were read as several jobs"),
     ],
 )
 def test_a_close_call_is_never_silent(saved, text, conflicts, warning):
     with pytest.warns(InputWarning, match=warning):
         assert read(saved(text)).conflict_count == conflicts
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("1,2,red\n2,3,blue\n1,4,red\n", "pairs.data"),
+        ("1\t2\t2024-01-09\n2\t3\t2024-01-03\n1\t4\t2024-01-04\n", "pairs.lst"),
+        ("1 2\n2 3 check\n1 4\n", "pairs.graph"),
+    ],
+)
+def test_pairs_with_remarks_under_an_unknown_extension(saved, text, name):
+    with pytest.warns(InputWarning) as caught:
+        assert shape(read(saved(text, name))) == expected("1~2/2~3/1~4")
+    assert "is not known" in str(caught[0].message)
+
+
+def test_a_header_in_two_rows(saved):
+    graph = read(saved("Chemical,,Reason\nFirst,Second,\nacid,cyanide,1\nacid,base,2\n"))
+    assert shape(graph) == expected("acid~cyanide/acid~base")

@@ -111,3 +111,42 @@ def test_remarks_under_a_flag_s_heading_are_not_refused(saved):
         assert read(saved("source,target,mix\nx,y,explodes\ny,z,fumes\n")).conflict_count == 2
     with pytest.raises(InputError, match="'same table' says which pairs are compatible"):
         read(saved("source,target,same table\nx,y,1\ny,z,1\n"))
+
+
+@pytest.mark.parametrize(
+    ("text", "sign"),
+    [
+        (",a,b,c\na,,X,X\nb,X,,X\nc,X,X,\n", "every pair is marked 'X'.*--marks X"),
+        (",a,b,c\na,0,1,1\nb,,0,1\nc,,,0\n", "every pair is marked '1'.*--marks 1"),
+        (",a,b,c\na,,✓,\nb,✓,,✓\nc,,✓,\n", "a tick suggests.*--marks blank"),
+    ],
+)
+def test_a_single_mark_that_may_mean_compatible_is_named(saved, text, sign):
+    with pytest.warns(InputWarning, match=sign):
+        read(saved(text))
+    read(saved("Clashes\n" + text))
+
+
+@pytest.mark.parametrize("corner", ["Conflicts", "1 = keep apart"])
+def test_a_caption_lets_a_dense_chart_keep_its_diagonal(saved, corner):
+    with pytest.warns(InputWarning) as caught:
+        graph = read(saved(f"{corner},a,b,c\na,1,1,0\nb,1,1,1\nc,0,1,1\n"))
+    assert shape(graph) == expected("a~b/b~c")
+    assert "--marks 0" in str(caught[0].message)
+
+
+@pytest.mark.parametrize("corner", ["0 = conflict", "1 = no conflict"])
+def test_a_caption_may_give_the_conflicts_to_the_zeros(saved, corner):
+    with pytest.raises(InputError, match="--marks 0"):
+        read(saved(f"{corner},a,b,c\na,1,1,0\nb,1,1,1\nc,0,1,1\n"))
+
+
+def test_a_numbered_matrix_keeps_its_diagonal(saved):
+    with pytest.warns(InputWarning):
+        assert shape(read(saved(",0,1,2\n0,1,1,0\n1,1,1,1\n2,0,1,1\n"))) == expected("0~1/1~2")
+
+
+@pytest.mark.parametrize("mark", ["X*", "X1", "(X)", "x¹", "X (note 2)"])
+def test_a_mark_with_a_footnote_is_named(saved, mark):
+    with pytest.warns(InputWarning, match="read as no conflicts; .* add them to --marks"):
+        read(saved(f",a,b,c\na,,{mark},X\nb,{mark},,O\nc,X,O,\n"), marks="X")

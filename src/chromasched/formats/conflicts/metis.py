@@ -105,7 +105,9 @@ def resembles(document: Document) -> bool:
     jobs, remarks = int(heading["jobs"]), document.data.count(b"%", heading.end())
     if document.suffix == ".graph":
         top = document.data[heading.start("jobs") :].split(b"\n", 100)[:100]
-        if len({len(line.split()) for line in top if line.strip() and b"%" not in line}) > 1:
+        rows = [line.split() for line in top if line.strip() and b"%" not in line]
+        remarked = all(len(row) == 2 or not row[-1].isdigit() for row in rows)
+        if len(set(map(len, rows))) > 1 and not remarked:
             return True
     if not jobs <= lines <= jobs + remarks + 3:
         return False

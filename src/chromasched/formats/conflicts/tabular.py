@@ -15,7 +15,7 @@ from chromasched.formats.tables import headings
 from chromasched.formats.tables.amounts import is_number
 from chromasched.formats.tables.csv_text import csv_cells, table_text
 from chromasched.formats.tables.document import Document
-from chromasched.formats.tables.table import Table
+from chromasched.formats.tables.table import Row, Table
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph
 
@@ -62,11 +62,12 @@ def _check_unknown_file(table: Table) -> None:
     if table.sheet or suffix in _TABLE_SUFFIXES:
         return
     pairs = [row for row in table.head if row.filled > 1]
+    remarked = _has_remarks(pairs)
     unfit = [
         row
         for row in pairs[1:] or pairs
         if row.cells[0].endswith((":", "="))
-        or (row.cell(2)[:1] not in ("", "{") and not all(map(is_number, row.cells[2:])))
+        or not (remarked or row.cell(2)[:1] in ("", "{") or all(map(is_number, row.cells[2:])))
     ]
     unknown = f"the extension {quoted(suffix)} is not known"
     if unfit or 2 * len(pairs) < len(table.head):
@@ -75,6 +76,14 @@ def _check_unknown_file(table: Table) -> None:
             "list; name the format, as in --format groups, --format memberships or --format edges"
         )
     warn(table.name, f"{unknown}, and each row was read as a conflict; if so, pass --format edges")
+
+
+def _has_remarks(rows: list[Row]) -> bool:
+    """Whether the third column describes pairs whose names recur, which rules out prose."""
+    names = [cell for row in rows for cell in row.cells[:2]]
+    narrow = all(all(map(is_number, row.cells[3:])) for row in rows)
+    remarks = {cell for row in rows if not is_number(cell := row.cell(2))} - {""}
+    return narrow and len(set(names)) < len(names) and remarks.isdisjoint(names)
 
 
 def edge_columns(graph: ConflictGraph, names: list[str]) -> list[list[str]]:

@@ -26,6 +26,8 @@ def with_matching_labels(table: Table, rows: list[Row]) -> Grid | None:
         if not _are_titles(rows[:position], row):
             continue
         body = rows[position + 1 :]
+        subheaded = len(body) > 1 and _labels_again(body[0], row)
+        body = body[subheaded:]
         header = _with_corner(row, body)
         for column in range(min(_MOST_LABEL_COLUMNS, len(header.cells) - 1)):
             matched = _shared_labels(header, body, column)
@@ -37,7 +39,8 @@ def with_matching_labels(table: Table, rows: list[Row]) -> Grid | None:
             sized = len(columns) > 1 or one_job
             enough = sized and 2 * len(matched) >= max(len(kept), len(columns))
             if enough and _is_corner(header, kept, column, columns):
-                return _grid(table, rows[:position], header, body, kept, column, columns)
+                titles = [*rows[:position], *rows[position + 1 : position + 1 + subheaded]]
+                return _grid(table, titles, header, body, kept, column, columns)
     return None
 
 
@@ -97,8 +100,15 @@ def _are_titles(rows: list[Row], header: Row) -> bool:
     """Rule out a row of an edge list, which has rows like itself or a header above it."""
     if not header.cells[0]:
         return True
-    wide = [row for row in rows if row.filled > 1]
+    wide = [row for row in rows if row.filled > 1 and not _labels_again(row, header)]
     return not wide or (header.filled > 3 and all(row.filled < header.filled - 1 for row in wide))
+
+
+def _labels_again(row: Row, header: Row) -> bool:
+    """Whether this is a header's other row, which gives names for its codes or codes for names."""
+    labels = row.cells[1:]
+    fits = len(row.cells) == len(header.cells) > 3 and row.cells[0] in ("", header.cells[0])
+    return fits and all(labels) and len(set(labels) - set(header.cells)) == len(labels)
 
 
 def _shared_labels(header: Row, body: list[Row], column: int) -> set[str]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from chromasched.formats.conflicts.chart.grid import Marks
@@ -80,7 +82,19 @@ def _as_asked(
         if len(absent) == len(asked):
             raise InputError(f"{name}: {message}")
         warn(name, message)
+    if noted := [m for m in marks.spellings if kind_of(m) not in wanted and _bare(m) in wanted]:
+        warn(
+            name,
+            f"cells with {listed(map(quoted, noted))} were read as no conflicts; "
+            "if they are conflicts, add them to --marks",
+        )
     phrase = f"conflicts marked {' or '.join(map(_shown, asked))}"
     if others:
         phrase += f" (not {listed(others, _MARKS_SHOWN, ' or ')})"
     return np.array([kind in wanted for kind in kinds], bool)[marks.kinds], phrase
+
+
+def _bare(mark: str) -> str:
+    """Return the kind of a mark without its footnote or brackets, as in X*, X1 or (X)."""
+    found = re.fullmatch(r"\(?([^\W\d¹²³]+|\d+(?![\d.,]))[\W\d¹²³].*", mark[:40], re.S)
+    return kind_of(found[1]) if found else ""

@@ -8,17 +8,20 @@ from dataclasses import replace
 import numpy as np
 
 from chromasched.formats.conflicts.chart.grid import Grid, GridJobs, in_one_triangle
-from chromasched.formats.conflicts.marks import BLANK, ZERO, kind_of
+from chromasched.formats.conflicts.marks import BLANK, HARMLESS, ZERO, kind_of
 from chromasched.formats.messages import listed, quoted, warn
 from chromasched.formats.tables.table import Row, Table
 from chromasched.model.arrays import Flags, Ints
 from chromasched.model.errors import InputError
 from chromasched.model.numbers import counted
 
-_AFFIRMING = ("1", "yes", "y", "+", "\u2713", "\u2714")
+_TICKS = ("\u2713", "\u2714", "\u2705", "\u2611", "\u221a")
+_AFFIRMING = ("1", "yes", "y", "+", *_TICKS)
 _SPEAKS_OF_COMPATIBILITY = re.compile(r"(?i)\b(compatib|allowed|permitted|together|can share)")
+# Not "0 = conflict", "blank: never" or "1 = no conflict".
 _SPEAKS_OF_CONFLICT = re.compile(
-    r"(?i)^(?!.*\b0 ?[=:]).*(incompatib|conflict|clash|apart|not\b|never|forbidden)"
+    r"(?i)^(?!.*\b((0|blank|empty) ?[=:]|no (conflict|clash)))"
+    r".*(incompatib|conflict|clash|apart|not\b|never|forbidden)"
 )
 
 
@@ -62,29 +65,13 @@ def check_polarity(table: Table, grid: Grid, jobs: GridJobs, ends: Ints, meant: 
     on_diagonal = meant & (ends[:, 0] == ends[:, 1])
     diagonal, others = (set(marks.kinds[at].tolist()) for at in (on_diagonal, meant & ~on_diagonal))
     full = len(np.intersect1d(jobs.of_row, jobs.of_column))
+    pairs = ends[meant & ~on_diagonal]
     if len(diagonal) == 1 and on_diagonal.sum() == full > 1 and others <= diagonal:
-        mark = marks.spellings[min(diagonal)]
-        opposite = ZERO if ZERO in grid.kinds or kind_of(mark) == "1" else BLANK
-        message = (
-            f"the whole diagonal is marked {quoted(mark)}, which suggests that this means "
-            f"'compatible'; if so, pass --marks {opposite}, and if it means a conflict, "
-            f"--marks {mark}"
-        )
-        # A sparse table of ones is as likely an adjacency matrix with its diagonal set.
-        is_sparse = 2 * (meant & ~on_diagonal).sum() < full * (full - 1) // (1 + grid.is_triangle)
-        doubtful = kind_of(mark) == "1" and is_sparse and not _praising_caption(table, grid)
-        if kind_of(mark) in _AFFIRMING and (grid.row_labels or grid.column_labels) and not doubtful:
-            raise InputError(f"{table.name}: {message}")
-        warn(table.name, f"{quoted(mark)} was read as a conflict, but {message}")
-    elif len(others) == 1 and kind_of(mark := marks.spellings[min(others)]) in _AFFIRMING:
-        if caption := _praising_caption(table, grid):
-            warn(
-                table.name,
-                f"{quoted(mark)} was read as a conflict, but {quoted(caption)} suggests that it "
-                f"means 'compatible'; if so, pass --marks {ZERO if ZERO in grid.kinds else BLANK}, "
-                f"and if not, --marks {mark}",
-            )
-    elif len(others) > 1 and size > 2 and _relates_all(ends[meant & ~on_diagonal], size):
+        is_sparse = 2 * len(pairs) < full * (full - 1) // (1 + grid.is_triangle)
+        _check_full_diagonal(table, grid, jobs, marks.spellings[min(diagonal)], is_sparse)
+    elif len(others) == 1:
+        _check_only_mark(table, grid, jobs, marks.spellings[min(others)], pairs)
+    elif others and size > 2 and _relates_all(pairs, size):
         values = listed((marks.spellings[kind] for kind in sorted(others)), 8)
         warn(
             table.name,
@@ -93,15 +80,61 @@ def check_polarity(table: Table, grid: Grid, jobs: GridJobs, ends: Ints, meant: 
         )
 
 
-def _praising_caption(table: Table, grid: Grid) -> str:
-    """Return a title, corner, legend or sheet name that speaks only of what goes together."""
+def _check_full_diagonal(
+    table: Table, grid: Grid, jobs: GridJobs, mark: str, is_sparse: bool
+) -> None:
+    opposite = ZERO if ZERO in grid.kinds or kind_of(mark) == "1" else BLANK
+    message = (
+        f"the whole diagonal is marked {quoted(mark)}, which suggests that this means "
+        f"'compatible'; if so, pass --marks {opposite}, and if it means a conflict, "
+        f"--marks {mark}"
+    )
+    of_conflict, praise = _captions(table, grid)
+    # Ones that are few, or whose rows are only numbered, are as likely an adjacency matrix.
+    doubtful = kind_of(mark) == "1" and (is_sparse or not _is_named(jobs)) and not praise
+    labelled = grid.row_labels or grid.column_labels
+    if kind_of(mark) in _AFFIRMING and labelled and not doubtful and not of_conflict:
+        raise InputError(f"{table.name}: {message}")
+    warn(table.name, f"{quoted(mark)} was read as a conflict, but {message}")
+
+
+def _check_only_mark(table: Table, grid: Grid, jobs: GridJobs, mark: str, pairs: Ints) -> None:
+    of_conflict, praise = _captions(table, grid)
+    size, kind = len(jobs.labels), kind_of(mark)
+    if of_conflict or kind in HARMLESS:
+        return
+    if size > 2 and _is_named(jobs) and _relates_all(pairs, size):
+        warn(
+            table.name,
+            f"every pair is marked {quoted(mark)}, and was read as a conflict; if the chart marks "
+            f"what is compatible, it holds no conflicts, and if not, pass --marks {mark}",
+        )
+    elif kind in _TICKS or (praise and kind in _AFFIRMING):
+        sign = quoted(praise) if praise else "a tick"
+        warn(
+            table.name,
+            f"{quoted(mark)} was read as a conflict, but {sign} suggests that it means "
+            f"'compatible'; if so, pass --marks {ZERO if ZERO in grid.kinds else BLANK}, "
+            f"and if not, --marks {mark}",
+        )
+
+
+def _is_named(jobs: GridJobs) -> bool:
+    """Whether the labels do more than count the rows, as those of a program's matrix do."""
+    counts = ([str(start + n) for n in range(len(jobs.labels))] for start in (0, 1))
+    return list(map(str, jobs.labels)) not in counts
+
+
+def _captions(table: Table, grid: Grid) -> tuple[bool, str]:
+    """Return whether a title, corner or legend speaks of conflicts, and else any that praises."""
     labels, lines = set(grid.column_labels or ()), set(grid.lines)
     around = (row for row in table.head if row.line not in lines)
     texts = [" ".join(c for c in row.cells if c and c not in labels) for row in around]
-    texts.append(table.sheet)
-    if any(map(_SPEAKS_OF_CONFLICT.search, texts)):
-        return ""
-    return next(filter(_SPEAKS_OF_COMPATIBILITY.search, texts), "")
+    praise = next(filter(_SPEAKS_OF_COMPATIBILITY.search, [*texts, table.sheet]), "")
+    if any(map(_SPEAKS_OF_CONFLICT.search, [*texts, table.sheet])):
+        # A sheet may be called "Conflicts" whichever way its marks go.
+        return any(map(_SPEAKS_OF_CONFLICT.search, texts)), ""
+    return False, praise
 
 
 def _relates_all(pairs: Ints, size: int) -> bool:

@@ -11,11 +11,12 @@ from chromasched.formats.conflicts.edge_list.layout import (
     resembles_names,
 )
 from chromasched.formats.conflicts.edge_list.named_rows import NamedRows
-from chromasched.formats.messages import quoted, warn
+from chromasched.formats.messages import listed, quoted, warn
+from chromasched.formats.names import is_placeholder
 from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables import headings
 from chromasched.formats.tables.amounts import is_number
-from chromasched.formats.tables.table import Table
+from chromasched.formats.tables.table import Row, Table
 
 _NAMES_SAMPLED = 2000
 
@@ -62,11 +63,25 @@ def warn_of_other_readings(
     if not layout.header and len(rows.pairs) > 1 and all(row.filled < 2 for row in layout.body):
         _warn_of_no_pairs(table, rows)
     _warn_of_odd_names(table, layout, rows)
+    _warn_of_job_columns(table, layout)
     second_only = (rows.pairs[:, 0] < 0) & (rows.pairs[:, 1] >= 0)
     if second_only.any() and not two_sided:
         row = second_only.argmax()
         name = quoted(rows.names[rows.pairs[row, 1]])
         warn(table.place(rows.lines[row]), f"the first name is empty, so {name} gains no conflict")
+
+
+def _warn_of_job_columns(table: Table, layout: EdgeLayout) -> None:
+    """One table may give each job its conflicts and its size, and only the first are read."""
+    words = (*headings.SIZE, *headings.TOGETHER, "quantity", "qty", "machine", "machines")
+    header = layout.header or Row(0, [])
+    ruled = [at for at in layout.other_columns if headings.key(header.cell(at)) in words]
+    if ruled and headings.is_opponent(header.cell(layout.columns[1])):
+        warn(
+            table.name,
+            f"only the conflicts were read, and not {listed(map(layout.column_name, ruled))}; "
+            "that is read from a job list, after --jobs",
+        )
 
 
 def _warn_of_split_names(table: Table, layout: EdgeLayout) -> None:
@@ -144,12 +159,22 @@ def _warn_of_odd_names(table: Table, layout: EdgeLayout, rows: NamedRows) -> Non
     known = set(sample)
     heading = layout.header.cell(layout.columns[1]) if layout.header else ""
     plural = headings.key(heading) in ("conflicts", "clashes", "neighbours", "neighbors")
+    # Names such as "Lee, Ann" would stand in the first column too.
+    lists = headings.is_opponent(heading) and not any(
+        "," in row.cell(layout.columns[0]) for row in layout.body
+    )
     for name in sample:
         parts = [part.strip() for part in re.split("[,;|\t]", name)]
         suspect = plural or ", " not in name
         listing = known.issuperset(parts) or (suspect and not known.isdisjoint(parts))
+        listing = listing or (lists and ", " in name and name.split(", ")[1][:1].isupper())
         if len(parts) > 1 and listing and not is_number(name) and name[0] != "(":
             warn(table.name, f"{quoted(name)} was read as one job; give each conflict its own row")
+            return
+        if is_placeholder(name) and (
+            not name.isalpha() or np.count_nonzero(rows.pairs == sample.index(name)) > 1
+        ):
+            warn(table.name, f"{quoted(name)} was read as a job; if it is none, empty its cells")
             return
         if name[0] == "#" and name[1:] in known:
             warn(table.name, f"{quoted(name)} was read as a job; a comment starts with '# '")

@@ -125,7 +125,8 @@ class _FurtherCells:
             and unheaded
             and not all(map(_is_attribute, cells))
         ):
-            return cells[0], alike or bool(jobs)
+            is_remark = len(cells) > 2 and len(set(cells)) == len(self.columns) == 1
+            return cells[0], (alike and not is_remark) or bool(jobs)
         if not heading and (jobs or (alike and set(cells) - {"x", "X"})):
             return (jobs or cells)[0], unheaded and alike and column > 3
         return None

@@ -97,7 +97,7 @@ def _header_position(rows: list[Row], options: ReadOptions) -> int | None:
         if asked and asked <= {cell.casefold() for cell in row.cells}:
             return position
         if _is_known_header(row, rows[:position], rows[position + 1 :]):
-            return position
+            return position + _is_subheaded(rows[position:])
     if rows and rows[0].filled == 1 and _heads_a_job_list(rows):
         return 0
     wide = [position for position, row in enumerate(rows[:_MOST_TITLE_ROWS]) if row.filled > 1]
@@ -108,6 +108,13 @@ def _header_position(rows: list[Row], options: ReadOptions) -> int | None:
         if _differs_from_body(rows[position], below) and not _recurs(above, below):
             return position
     return (wide[0] if wide else 0) if options.header and rows else None
+
+
+def _is_subheaded(rows: list[Row]) -> bool:
+    """Whether the first row only groups the columns, and the second names them."""
+    if len(rows) < 3 or _named_pair(rows[0].cells) or not _named_pair(rows[1].cells):
+        return False
+    return _is_known_header(rows[1], [], rows[2:])
 
 
 def _heads_a_job_list(rows: list[Row]) -> bool:

@@ -11,10 +11,12 @@ import numpy as np
 from chromasched.formats.conflicts.edge_list import ambiguities, flags
 from chromasched.formats.conflicts.edge_list.further_columns import check_being_pairs
 from chromasched.formats.conflicts.edge_list.layout import EdgeLayout, find_edge_layout, is_konect
+from chromasched.formats.conflicts.edge_list.listed_rivals import split_rivals
 from chromasched.formats.conflicts.edge_list.named_rows import EMPTY, NamedRows
 from chromasched.formats.messages import listed, quoted, warn
 from chromasched.formats.names import warn_of_lookalikes
 from chromasched.formats.options import ROWS_COLUMNS, ReadOptions
+from chromasched.formats.tables import headings
 from chromasched.formats.tables.table import Row, Table, TextTable, is_total
 from chromasched.model.arrays import Ints
 from chromasched.model.errors import InputError
@@ -37,6 +39,8 @@ def read_edge_list(table: Table, options: ReadOptions) -> ConflictGraph:
     two_sided = options.matrix == ROWS_COLUMNS or (not options.matrix and _says_bip(table))
     _drop_rows_of_no_job(table, layout, rows)
     _unwrap_tuples(rows)
+    if layout.header and headings.is_opponent(layout.header.cell(layout.columns[1])):
+        split_rivals(table.name, rows)
     counted_above = not two_sided and ambiguities.drop_count_line(table, layout, rows, options)
     ambiguities.warn_of_other_readings(table, layout, rows, options, two_sided)
     warn_of_lookalikes(table.name, rows.names)

@@ -244,7 +244,15 @@ def test_groups_in_brackets(saved, text):
         ("test,resources\nt1,db;port\nt2,db\nt3,port\nt4,\n", "t1~t2/t1~t3/t4", "without an owner"),
         ("exam,student\nA,s1\n,s2\nB,s2\n", "A~B", "line 3: an empty job"),
         ("ID,Name,A,B,C\n1,Ann,x,x,\n2,Bo,,x,x\n", "A~B/B~C", "beside the owner: 'Name'"),
-        ("test,resource 1,resource 2\nt1,db,port\nt2,db,\n", "db~port", "were read as jobs"),
+        ("test,uses\nt1,db;port\nt2,db\nt3,port\n", "t1~t2/t1~t3", "share a name under 'uses'"),
+        ("job,tool\nt1,saw\nt2,saw\nt3,drill\n", "t1~t2/t3", "share a name under 'tool'"),
+        ("meeting,needs\nM1,Al\nM1,Bo\n", "Al~Bo", "'meeting' was read as the owners"),
+        ("Student Name,Student ID,Exam\nAl,1,A\nAl,1,B\nAl,2,C\n", "A~B/C", "'Student Name' was"),
+        ("Date,1 May\n\nStudent,Exam\nAl,A\nAl,B\n", "A~B", "skipped as a title"),
+        (",May,June\nStudent,Exam 1,Exam 2\nAl,A,B\n", "A~B", "skipped as a title"),
+        ("student,exam\nAl,A\nAl,B\nTotal,2\n", "A~B", "row of totals"),
+        ("s1,A,85\ns2,A,70\n", "A~85/A~70", "numbers that end the rows"),
+        ("student,exam\nAl,A+B\nBo,A\nBo,B\n", "A+B/A~B", "was read as one job"),
     ],
 )
 def test_memberships_with_gaps_and_details(saved, text, conflicts, warning):
@@ -255,3 +263,38 @@ def test_memberships_with_gaps_and_details(saved, text, conflicts, warning):
 def test_the_parameters_of_a_test_are_part_of_its_name(saved):
     graph = read(saved("resource,test\ndb,test_x[a|b]\ndb,test_y\n"), format="memberships")
     assert graph.labels == ["test_x[a|b]", "test_y"]
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("First name,Last name,Exam\nAl,Li,A1\nAl,Li,B1\nAl,Wu,B1\nAl,Wu,C1\n", {}),
+        ("Exam,Surname,Forename\nA1,Li,Al\nB1,Li,Al\nB1,Li,Bo\nC1,Li,Bo\n", {}),
+        ("Exam,Student 1,Student 2\nA1,Al,\nB1,Bo,Al\nC1,Bo,\n", {}),
+        ("Exam,Al,Bo\nA1,x,\nB1,x,x\nC1,,x\n", {}),
+        ("student,exams\nAl,A1 B1\nBo,B1 C1\n", {}),
+        ("Name,A1,B1,C1\nAl,x,X,\nBo,,yes,1\n", {}),
+        ("Name,A1,B1,C1\nAl,HL,HL,\nBo,out,SL,HL\n", {"marks": "HL,SL"}),
+        ("student,exam,sits\n1,A1,y\n1,B1,y\n1,C1,n\n2,B1,y\n2,C1,y\n", {"marks": "y"}),
+    ],
+)
+def test_memberships_whose_owners_need_finding(saved, text, options):
+    assert shape(read(saved(text), format="memberships", **options)) == expected("A1~B1/B1~C1")
+
+
+def test_several_marks_under_a_header_of_jobs_must_be_chosen(saved):
+    with pytest.raises(InputError, match="several marks below it: 'HL', 'SL'; pass --marks"):
+        read(saved("Name,Maths,Physics,Art\nAl,HL,HL,\nBo,,SL,HL\n"), format="memberships")
+
+
+def test_a_column_like_the_chosen_one_is_named(saved):
+    path = saved("Student,Exam 1,Exam 2,Age\nAl,A,B,9\nAl,C,D,9\n")
+    with pytest.warns(InputWarning, match="column 'Exam 2' was ignored"):
+        read(path, format="memberships", columns="Student,Exam 1")
+
+
+def test_groups_that_lie_the_other_way_are_named(saved):
+    with pytest.warns(InputWarning, match="if column 'Year 7' is one"):
+        read(saved("Year 7,Year 8\nMA7,MA8\nBI7,BI8\n"), format="groups")
+    with pytest.raises(InputError, match=r"holds the jobs.*--format memberships"):
+        read(saved("Exam,Al,Bo\nA,x,\nB,x,x\n"), format="groups")

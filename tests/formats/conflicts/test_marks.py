@@ -150,3 +150,8 @@ def test_a_numbered_matrix_keeps_its_diagonal(saved):
 def test_a_mark_with_a_footnote_is_named(saved, mark):
     with pytest.warns(InputWarning, match="read as no conflicts; .* add them to --marks"):
         read(saved(f",a,b,c\na,,{mark},X\nb,{mark},,O\nc,X,O,\n"), marks="X")
+
+
+def test_marks_that_a_format_cannot_use_are_named(saved):
+    with pytest.warns(InputWarning, match="--marks was ignored"):
+        read(saved("p edge 2 1\ne 1 2 0\n", "a.col"), marks="1")

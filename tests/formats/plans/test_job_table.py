@@ -98,3 +98,20 @@ def test_toronto_courses(saved):
     assert (shipment.labels, shipment._stated.sizes) == (["0002", "0001", "0003"], [24, 13, 9])
     with pytest.raises(InputError, match=r"a\.crs, line 2: expected 'EXAM SIZE', not '0002'"):
         read_shipment(conflicts, saved("0001 13\n0002\n", "a.crs"))
+
+
+@pytest.mark.parametrize("cell", ["n/a", "NaN", "None", "null"])
+def test_a_placeholder_is_no_group(joined, cell):
+    shipment = joined("a,b\nb,c\n", f"job,together\na,{cell}\nb,{cell}\nc,g\nd,g\n")
+    assert shipment._stated.together == [["c", "d"]]
+
+
+def test_a_group_of_zeros_is_named(joined):
+    with pytest.warns(InputWarning, match="if 0 means no group"):
+        joined("a,b\nb,c\n", "job,together\na,0\nb,0\nc,1\nd,1\n")
+
+
+def test_the_jobs_are_named_as_in_the_conflicts(joined):
+    with pytest.warns(InputWarning, match="column 'name' was ignored"):
+        shipment = joined("1,2\n2,3\n", "id,name,duration\n1,Al,5\n2,Bo,3\n3,Cy,2\n")
+    assert (list(shipment.labels), shipment._stated.sizes) == (["1", "2", "3"], [5, 3, 2])

@@ -113,3 +113,10 @@ def test_an_unknown_machine_is_placed_in_the_list_that_names_it(joined):
     shipment = joined("a,b\n", "job,duration\na,1\nb,2\n", "job,machine\nb,sea\n")
     with pytest.raises(InputError, match=r"list2\.csv, line 2: job 'b': 'sea' is not a machine"):
         solve(shipment, [1, 1])
+
+
+@pytest.mark.parametrize(("cells", "what"), [("3,2", "class"), ("8,7", "size")])
+def test_a_plan_that_contradicts_the_list_is_named(joined, cells, what):
+    plan = f"job,machine,start,finish,units,class,work\nacid,M1,0,2,1,{cells}\n"
+    with pytest.warns(UserWarning, match=f"gives job 'acid' another {what}"):
+        joined("source,target\n3,8\n", "job,class,work\nacid,8,2\n", plan)

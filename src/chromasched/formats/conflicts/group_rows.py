@@ -9,24 +9,27 @@ from dataclasses import dataclass
 
 from chromasched.formats.conflicts.edge_list.layout import resembles_names
 from chromasched.formats.conflicts.json_values import json_table
-from chromasched.formats.conflicts.marks import NO, YES, ZERO, kind_of
+from chromasched.formats.conflicts.marks import BLANK, NO, YES, ZERO, kind_of
 from chromasched.formats.conflicts.sheet_choice import conflict_table
 from chromasched.formats.messages import listed, quoted, warn
-from chromasched.formats.names import warn_of_lookalikes
+from chromasched.formats.names import is_placeholder, warn_of_lookalikes
 from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables import headings
 from chromasched.formats.tables.amounts import is_number
 from chromasched.formats.tables.document import Document
-from chromasched.formats.tables.table import Row, Table, usable
+from chromasched.formats.tables.json_rows import JsonRecords
+from chromasched.formats.tables.table import Row, Table, is_total, usable
 from chromasched.model.errors import InputError, TooLargeError
 from chromasched.model.graph import ConflictGraph
 
 _MOST_TITLE_ROWS = 20
+_LONGEST_MARK = 8
 # These also stand inside names.
 _WEAK_SEPARATOR = r"[,\n]"
 # Not within brackets, which hold the parameters of a test.
 _STRONG_SEPARATOR = r"[;|](?![^\[\0]{0,200}\])"
-_PLACEHOLDERS = ("-", "--", "\u2013", "\u2014", "n/a", "nan", "none", "null")
+_CODE = re.compile(r"[A-Za-z]+-?\d+\w*")
+_ONE_JOB = "was read as one job; if it is several, put semicolons between them"
 _MOST_COLUMNS_ABOUT_OWNER = 3
 # A list or a set, as pandas and databases write one into a cell.
 _BRACKETED_LIST = re.compile(r"\[[^\[\]]*\]|\{[^{}]*\}")
@@ -43,22 +46,29 @@ class GroupRows:
     is_marked: bool
 
     @classmethod
-    def of(cls, document: Document, options: ReadOptions) -> GroupRows:
-        from_json = json_table(document)
+    def of(cls, document: Document, options: ReadOptions, *, owned: bool) -> GroupRows:
+        """`owned` says that each row has an owner, which in a JSON object is its key."""
+        from_json = json_table(document, with_keys=owned)
         table = from_json or conflict_table(document, options)
         rows = _without_brackets(split_at_colons(table))
+        if isinstance(table, JsonRecords) and rows:
+            return cls(table, rows[0], rows[1:], _holds_marks(rows[0], rows[1:]))
         if options.header is False or (options.header is None and from_json) or not rows:
             return cls(table, None, rows, False)
-        top = next((at for at, row in enumerate(rows[:_MOST_TITLE_ROWS]) if row.filled > 1), 0)
+        top = _header_position(rows)
         rows[top:] = _without_owner_details(table, rows[top:])
+        if rows[top + 1 :] and is_total(rows[-1].cells[0]):
+            warn(table.place(rows.pop().line), "the last row was skipped as a row of totals")
         is_marked = _holds_marks(rows[top], rows[top + 1 :])
+        is_marked = is_marked or _holds_other_marks(table, rows[top], rows[top + 1 :], options)
         for at in dict.fromkeys((top, 0)):
             header, below = rows[at], rows[at + 1 :]
             if is_marked or _is_header(header, below) or (options.header and at == 0):
                 if at:
                     titles = listed((quoted(" ".join(row.cells).strip()) for row in rows[:at]), 2)
                     warn(table.place(rows[0].line), f"{titles} was skipped as a title")
-                return cls(table, header, [r for r in below if r.cells != header.cells], is_marked)
+                body = [row for row in below if row.cells != header.cells]
+                return cls(table, header, body, is_marked)
         return cls(table, None, rows, False)
 
     def heading(self, column: int) -> str:
@@ -82,7 +92,7 @@ class GroupRows:
         return [[self.heading(at) for at, cell in row if kind_of(cell) in yes] for row in cells]
 
     def _without_placeholders(self, rows: list[list[str]]) -> list[list[str]]:
-        found = {cell for cell in set().union(*rows) if cell.casefold() in _PLACEHOLDERS}
+        found = {cell for cell in set().union(*rows) if is_placeholder(cell)}
         if not found:
             return rows
         warn(self.table.name, f"cells with {listed(map(quoted, sorted(found)))} were read as empty")
@@ -113,16 +123,16 @@ class GroupRows:
         plural = any(self.heading(column).casefold().endswith("s") for column in columns)
         recurring = any(distinct.issuperset(parts) for parts in lists.values())
         example = quoted(min(lists))
-        if pattern != " " and (pattern != _WEAK_SEPARATOR or recurring or (alone and plural)):
+        codes = plural and all(_CODE.fullmatch(part) for parts in lists.values() for part in parts)
+        if codes or (
+            pattern != " " and (pattern != _WEAK_SEPARATOR or recurring or (alone and plural))
+        ):
             if pattern == _WEAK_SEPARATOR and not plural:
                 warn(self.table.name, f"cells such as {example} were read as several jobs")
             return [[part for cell in row for part in parts_of[cell]] for row in rows]
         shared = max(Counter(part for parts in lists.values() for part in parts).values()) > 1
         if recurring or (alone and (plural or (shared and pattern == _WEAK_SEPARATOR))):
-            warn(
-                self.table.name,
-                f"{example} was read as one job; if it is several, put semicolons between them",
-            )
+            warn(self.table.name, f"{example} {_ONE_JOB}")
         return rows
 
     def graph(
@@ -139,11 +149,37 @@ class GroupRows:
         if self.body and not len(graph):
             raise InputError(f"{self.table.name}: no row names a job")
         warn_of_lookalikes(self.table.name, list(map(str, graph.labels)))
+        self._warn_of_joined_names(set(map(str, graph.labels)))
         if len(graph) > 1 and not graph.conflict_count:
             warn(self.table.name, "no two jobs were found together, so there are no conflicts")
         heading = "jobs in the header" if self.is_marked else "header skipped"
         graph.source = self.table.source(kind, heading if self.header else "no header", *phrases)
         return graph
+
+    def _warn_of_joined_names(self, jobs: set[str]) -> None:
+        """ "MA1/PH1" may be two exams, or one that two departments list."""
+        parts_of = ((job, re.split(r" ?[/+&] ?| and ", job)) for job in jobs)
+        if joined := [job for job, parts in parts_of if parts[1:] and jobs.issuperset(parts)]:
+            warn(self.table.name, f"{quoted(min(joined))} {_ONE_JOB}")
+
+    def warn_of_amounts(self, groups: list[list[str]]) -> None:
+        """A number that ends each row of names is likelier a head count or a grade."""
+        rows = [jobs for jobs in groups if len(jobs) > 1]
+        if len(rows) > 1 and all(is_number(jobs[-1]) and not is_number(jobs[0]) for jobs in rows):
+            warn(
+                self.table.name,
+                f"the numbers that end the rows, such as {quoted(rows[0][-1])}, were read as jobs; "
+                "if they are none, head their column 'count'",
+            )
+
+    def marked_rows(self, read: Iterable[int], marks: tuple[str, ...]) -> tuple[int, list[bool]]:
+        """Return the further column that holds the marks, and which rows bear one."""
+        wanted, skipped = set(map(kind_of, marks)), set(read)
+        for column in range(min(self.width, headings.MOST_COLUMNS)):
+            found = [kind_of(row.cell(column) or BLANK) in wanted for row in self.body]
+            if column not in skipped and any(found):
+                return column, found
+        raise InputError(f"{self.table.name}: no row is marked {listed(map(quoted, marks))}")
 
     def warn_of_unread(self, read: Iterable[int]) -> None:
         used = {column for row in self.body for column, cell in enumerate(row.cells) if cell}
@@ -215,14 +251,25 @@ def _items(cell: str) -> list[str]:
     return [name for found in _ITEM.findall(cell[1:-1]) if (name := "".join(found).strip())]
 
 
+def _header_position(rows: list[Row]) -> int:
+    """Export details, or the upper row of a header, may stand above "student,exam"."""
+    wide = [at for at, row in enumerate(rows[:_MOST_TITLE_ROWS]) if row.filled > 1]
+    named = (
+        at
+        for at in wide
+        if headings.membership_columns(rows[at].cells) and _is_header(rows[at], rows[at + 1 :])
+    )
+    return next(named, wide[0] if wide else 0)
+
+
 def _is_header(row: Row, below: list[Row]) -> bool:
     cells = [cell for cell in row.cells if cell]
     known = [cell for cell in cells if headings.is_group_heading(cell)]
     names = [cell for other in below[:1000] for cell in other.cells if cell]
     if names and all(map(is_number, names)) and not any(map(str.isdigit, "".join(cells))):
         return True
-    enough = 2 * len(known) >= len(cells) or headings.membership_columns(row.cells)
-    return bool(enough) and not resembles_names(known, names)
+    telling = headings.is_scheduled(cells[0]) or headings.membership_columns(row.cells)
+    return bool(telling or 2 * len(known) >= len(cells)) and not resembles_names(known, names)
 
 
 def _holds_marks(header: Row, below: list[Row]) -> bool:
@@ -238,4 +285,27 @@ def _holds_marks(header: Row, below: list[Row]) -> bool:
     ruled = any("" in row.cells or len(set(row.cells)) < len(row.cells) for row in below)
     corner = not header.cells[0] or headings.is_group_heading(header.cells[0])
     full = all(len(row.cells) == len(header.cells) for row in below) and len(below) > 1
-    return len(kinds & YES) <= 1 and (ruled or ((corner or full) and ZERO in kinds))
+    return (corner or len(kinds & YES) <= 1) and (ruled or ((corner or full) and ZERO in kinds))
+
+
+def _holds_other_marks(table: Table, header: Row, below: list[Row], options: ReadOptions) -> bool:
+    """Under a header of jobs, cells such as "HL" and "SL" are marks that must be chosen."""
+    labels = header.cells[1:]
+    corner = not header.cells[0] or headings.is_group_heading(header.cells[0])
+    if not corner or len(labels) < 2 or not all(labels):
+        return False
+    if any(map(headings.is_group_heading, labels)) or headings.membership_columns(header.cells):
+        return False
+    cells = {(at, cell) for row in below for at, cell in enumerate(row.cells) if at and cell}
+    kinds = Counter(kind_of(cell) for _, cell in cells)
+    if options.marks:
+        return sum(kinds[kind_of(mark)] for mark in options.marks) > 1
+    # A student takes no exam twice, but may take two at one level.
+    repeats = any(len(set(filter(None, row.cells[1:]))) < row.filled - 1 for row in below)
+    if repeats and len(kinds) <= len(labels) and max(map(len, kinds)) <= _LONGEST_MARK:
+        found = listed(map(quoted, sorted({cell for _, cell in cells})), 8)
+        raise InputError(
+            f"{table.name}: the header seems to name the jobs, with several marks below it: "
+            f"{found}; pass --marks with each that means taking part"
+        )
+    return False

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
 from chromasched.formats.conflicts.edge_list.layout import style_of
@@ -14,13 +15,15 @@ from chromasched.formats.tables.document import Document
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph
 
+_GROUP_NAME = re.compile(r"(?i)(group|team|year|cohort|set|family) ?(\d+|[a-z])")
 _ROWS_SAMPLED = 1000
 _MOST_BY_CHANCE = 4
 
 
 def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
-    rows = GroupRows.of(document, options)
+    rows = GroupRows.of(document, options, owned=False)
     if rows.is_marked and rows.header:
+        _check_for_jobs_in_rows(rows)
         first = {kind_of(row.cells[0]) for row in rows.body if row.cells[0]}
         names_job = bool(rows.heading(0)) and first <= YES | NO
         columns = list(range(not names_job, len(rows.header.cells)))
@@ -28,13 +31,35 @@ def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
         columns = [at for at in range(rows.width) if not _describes(rows.heading(at))]
         rows.warn_of_unread(columns)
         _check_for_owners(rows)
+        _warn_of_groups_in_columns(rows)
     groups = rows.jobs(columns, options.marks)
     rows.warn_of_possible_header(groups, options)
+    rows.warn_of_amounts(groups)
+    if options.marks and not rows.is_marked:
+        warn(rows.table.name, "--marks was ignored, as the header does not name the jobs")
     yield rows.graph("groups", groups, columns)
 
 
 def _describes(heading: str) -> bool:
     return bool(heading) and headings.is_extra(heading)
+
+
+def _check_for_jobs_in_rows(rows: GroupRows) -> None:
+    if headings.is_scheduled(rows.heading(0)):
+        raise InputError(
+            f"{rows.table.name}: column {quoted(rows.heading(0))} holds the jobs, and the header "
+            "their owners; pass --format memberships"
+        )
+
+
+def _warn_of_groups_in_columns(rows: GroupRows) -> None:
+    cells = rows.header.cells if rows.header else []
+    if len(cells) > 1 and all(map(_GROUP_NAME.fullmatch, cells)):
+        warn(
+            rows.table.name,
+            f"each row was read as a group; if column {quoted(cells[0])} is one, turn the table "
+            "so that the groups are its rows",
+        )
 
 
 def _check_for_owners(rows: GroupRows) -> None:

@@ -1,54 +1,44 @@
-"""Parse JSON in which numbers are names, and view its lists as the rows of a table."""
+"""Groups, memberships and adjacency lists in JSON, as the rows of a table."""
 
 from __future__ import annotations
 
-import json
-import re
-from collections.abc import Callable, Iterator
 from typing import Any
 
-from chromasched.formats.names import cleaned
 from chromasched.formats.tables.document import Document
-from chromasched.formats.tables.table import Row, Table
-from chromasched.model.errors import InputError
+from chromasched.formats.tables.json_rows import (
+    JsonRecords,
+    JsonTable,
+    are_records,
+    is_json,
+    parsed,
+)
+from chromasched.formats.tables.table import Table
 
 
-def parsed(document: Document, number: Callable[[str], object] = str) -> Any:
-    """Numbers stay as they are written, unless `number` makes something else of them."""
-    try:
-        return json.loads(document.text, parse_int=number, parse_float=number, strict=False)
-    except json.JSONDecodeError as error:
-        fault = error.msg.removesuffix(" at").removesuffix(" starting").lower()
-        raise InputError(
-            f"{document.place(error.lineno)}: the JSON is malformed: {fault}"
-        ) from None
-    except RecursionError:
-        raise InputError(f"{document.name}: the JSON is nested too deeply") from None
-
-
-class JsonTable(Table):
-    def __init__(self, document: Document, lists: list[Any]):
-        super().__init__(document)
-        self._lists = lists
-
-    def raw_rows(self) -> Iterator[Row]:
-        for number, items in enumerate(self._lists, 1):
-            if not isinstance(items, list) or not all(isinstance(i, str | bool) for i in items):
-                raise InputError(f"{self.place(number)}: this is not a list of names or numbers")
-            yield Row(number, [cleaned(str(item)) for item in items])
-
-    def place(self, line: int) -> str:
-        return f"{self.name}, entry {line}"
-
-    def source(self, kind: str, *phrases: str) -> str:
-        return self.document.source(kind, "JSON", *phrases)
-
-
-def json_table(document: Document) -> Table | None:
-    """View a list of lists as rows, or an object of lists as rows that begin with their keys."""
-    if document.is_workbook or not re.match(rb'\s*(?:\{\s*"|\[\s*[\[{])', document.data):
+def json_table(document: Document, *, with_keys: bool = True) -> Table | None:
+    """View a list of lists or objects as rows, or an object as rows that begin with its keys."""
+    if not is_json(document):
         return None
-    content = parsed(document)
+    content = _unwrapped(parsed(document))
+    if are_records(content) and content:
+        return JsonRecords(document, content)
     if isinstance(content, dict):
-        content = [[k, *v] if isinstance(v, list) else [k, v] for k, v in content.items()]
+        content = [[key] * with_keys + _members(value) for key, value in content.items()]
     return JsonTable(document, content)
+
+
+def _members(value: Any) -> list[Any]:
+    """networkx gives a job's neighbours as keys, each with the attributes of its edge."""
+    is_keyed = isinstance(value, dict) and all(isinstance(each, dict) for each in value.values())
+    return list(value) if is_keyed or isinstance(value, list) else [value]
+
+
+def _unwrapped(content: Any) -> Any:
+    """In {"students": {"Ann": [...]}} and {"groups": [[...]]}, the one key is only a title."""
+    if isinstance(content, dict) and len(content) == 1:
+        [inner] = content.values()
+        if isinstance(inner, dict):
+            return inner if inner and all(isinstance(v, list) for v in inner.values()) else content
+        if isinstance(inner, list) and inner and all(isinstance(i, list | dict) for i in inner):
+            return inner
+    return content

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from chromasched.formats.conflicts.edge_list.layout import chosen_column
 from chromasched.formats.conflicts.group_rows import GroupRows
-from chromasched.formats.messages import quoted, warn
-from chromasched.formats.names import warn_of_lookalikes
+from chromasched.formats.messages import listed, quoted, warn
+from chromasched.formats.names import is_placeholder, warn_of_lookalikes
 from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables import headings
 from chromasched.formats.tables.document import Document
@@ -20,48 +21,63 @@ from chromasched.model.numbers import counted
 
 def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
     by_name = any(not name.isdecimal() for name in options.columns or ())
-    rows = GroupRows.of(document, options.with_header() if by_name else options)
-    owner_column, columns = _columns(rows, options)
-    if not options.columns:
-        rows.warn_of_unread([owner_column, *columns])
-    groups = rows.jobs(columns, options.marks)
-    rows.warn_of_possible_header(groups, options)
-    jobs_of: dict[str, list[str]] = {}
-    if len(columns) == 1 and owner_column > columns[0]:
-        owners = _owners_after_jobs(rows, owner_column, groups)
+    rows = GroupRows.of(document, options.with_header() if by_name else options, owned=True)
+    owner_columns, columns = _columns(rows, options)
+    read = [*owner_columns, *columns]
+    follows_job = len(columns) == 1 and owner_columns[0] > columns[0]
+    if rows.is_marked and follows_job:  # a row is a job, and marks its owners
+        groups = [[usable(row.cells[0])] if row.cells[0] else [] for row in rows.body]
+        owners, rows = rows.jobs(owner_columns, options.marks), replace(rows, is_marked=False)
+        options = replace(options, marks=None)
     else:
-        owners = [[owner] for owner in _owners(rows, owner_column)]
+        groups = rows.jobs(columns, options.marks)
+        rows.warn_of_possible_header(groups, options)
+        rows.warn_of_amounts(groups)
+        if follows_job and not headings.is_part_of_name(rows.heading(owner_columns[0])):
+            owners = _owners_after_jobs(rows, owner_columns, groups)
+        else:
+            owners = [[owner] for owner in _owners(rows, owner_columns)]
+    if options.marks and not rows.is_marked:
+        column, marked = rows.marked_rows(read, options.marks)
+        owners = [names * counts for names, counts in zip(owners, marked, strict=True)]
+        read.append(column)
+    if options.columns:  # what was not chosen is named only if it looks like what was
+        stems = {"", *(_stem(rows.heading(at)) for at in read)}
+        read += [at for at in range(rows.width) if _stem(rows.heading(at)) not in stems]
+    rows.warn_of_unread(read)
+    jobs_of: dict[str, list[str]] = {}
     lone = [[job] for names, jobs in zip(owners, groups, strict=True) if not names for job in jobs]
     for names, jobs in zip(owners, groups, strict=True):
         for owner in names:
             jobs_of.setdefault(owner, []).extend(jobs)
     warn_of_lookalikes(rows.table.name, list(jobs_of), "owners")
-    named = quoted(rows.heading(owner_column)) if rows.heading(owner_column) else owner_column + 1
-    phrase = f"{counted(len(jobs_of), 'owner')} in column {named}"
+    named = [quoted(rows.heading(at)) if rows.heading(at) else str(at + 1) for at in owner_columns]
+    phrase = f"{counted(len(jobs_of), 'owner')} in column{'s' * (len(named) > 1)} {listed(named)}"
     yield rows.graph("memberships", [*jobs_of.values(), *lone], columns, phrase)
 
 
-def _columns(rows: GroupRows, options: ReadOptions) -> tuple[int, list[int]]:
-    """Return the column of the owners and those of the jobs."""
+def _stem(heading: str) -> str:
+    return headings.key(heading).rstrip("0123456789")
+
+
+def _columns(rows: GroupRows, options: ReadOptions) -> tuple[list[int], list[int]]:
+    """Return the columns of the owners and those of the jobs."""
     if options.columns:
         owner, job = (chosen_column(rows.table, rows.header, name) for name in options.columns)
         if owner == job:
             raise InputError(f"{rows.table.name}: --columns names one column twice")
-        return owner, [job]
-    if rows.is_marked and rows.header:
-        return 0, list(range(1, len(rows.header.cells)))
+        return [owner], [job]
     used = sorted({at for row in rows.body for at, cell in enumerate(row.cells) if cell}) or [0]
-    found = headings.membership_columns(rows.header.cells) if rows.header else None
+    found = None
+    if rows.is_marked and rows.header:
+        used = list(range(len(rows.header.cells)))
+    elif rows.header:
+        found = headings.membership_columns(rows.header.cells)
     if found is None:
-        second = rows.heading(1).rstrip("0123456789")
-        if headings.membership_columns([rows.heading(0), second]):  # test, resource 1, resource 2
-            warn(
-                rows.table.name,
-                f"the names under {quoted(rows.heading(1))} were read as jobs; if the jobs are "
-                f"under {quoted(rows.heading(0))}, add a row for each {quoted(second.strip())}",
-            )
-        extra = {at for at in used if rows.heading(at) and headings.is_extra(rows.heading(at))}
-        return used[0], [at for at in used[1:] if at not in extra] or used[1:]
+        return _by_place(rows, used)
+    owners = [found.owner]
+    if headings.is_part_of_name(rows.heading(found.owner)):
+        owners = [at for at in used if headings.is_part_of_name(rows.heading(at))] or owners
     names = {row.cell(at) for row in rows.body for at in found.jobs} - {""}
 
     def holds_jobs(column: int) -> bool:
@@ -70,31 +86,71 @@ def _columns(rows: GroupRows, options: ReadOptions) -> tuple[int, list[int]]:
         cells = {row.cell(column) for row in rows.body} - {""}
         return 2 * sum(cell in names and not cell.isdecimal() for cell in cells) >= len(cells)
 
-    return found.owner, [at for at in used if at != found.owner and holds_jobs(at)]
+    return owners, [at for at in used if at not in owners and holds_jobs(at)]
 
 
-def _owners_after_jobs(rows: GroupRows, column: int, groups: list[list[str]]) -> list[list[str]]:
+def _by_place(rows: GroupRows, used: list[int]) -> tuple[list[int], list[int]]:
+    """The owner comes first, unless the header calls that column the jobs, as in "test,uses"."""
+    first, others = used[0], used[1:]
+    if not rows.is_marked:
+        others = [at for at in others if not _describes(rows.heading(at))] or others
+    heading, further = rows.heading(first), [rows.heading(at) for at in others]
+    if not others or not headings.is_owned(heading) or any(map(headings.is_owned, further)):
+        return [first], others
+    if headings.is_scheduled(heading) or all(map(headings.is_owner, further)):
+        if not rows.is_marked and not all(map(headings.is_owner, further)):
+            warn(
+                rows.table.name,
+                f"the jobs under {quoted(heading)} conflict where they share a name under "
+                f"{listed(map(quoted, filter(None, further)))}; if they own the jobs instead, "
+                "head the first column 'owner'",
+            )
+        return others, [first]
+    warn(
+        rows.table.name,
+        f"column {quoted(heading)} was read as the owners; if it holds the jobs, head it 'job'",
+    )
+    return [first], others
+
+
+def _describes(heading: str) -> bool:
+    amounts = (*headings.SIZE, *headings.QUANTITY)
+    return bool(heading) and (headings.is_extra(heading) or headings.key(heading) in amounts)
+
+
+def _owners_after_jobs(
+    rows: GroupRows, columns: list[int], groups: list[list[str]]
+) -> list[list[str]]:
     """Here a job may have no owner or several, and it is the job that is written only once."""
-    cells = [usable(row.cell(column)) for row in rows.body]
-    unnamed = [at for at in range(1, len(groups)) if cells[at] and not groups[at]]
+    wanted = set(columns)
+    owners = [
+        [
+            usable(c)
+            for at, c in enumerate(row.cells)
+            if c and at in wanted and not is_placeholder(c)
+        ]
+        for row in rows.body
+    ]
+    unnamed = [at for at in range(1, len(groups)) if owners[at] and not groups[at]]
     for at in unnamed:
         groups[at] = groups[at - 1]
     for at in unnamed[:1]:
         warn(rows.table.place(rows.body[at].line), "an empty job was read as the one above it")
-    if "" in cells:
-        place = rows.table.place(rows.body[cells.index("")].line)
+    if [] in owners:
+        place = rows.table.place(rows.body[owners.index([])].line)
         warn(place, "a row without an owner gave its job no conflict")
     # "Lee, Ann" under "student" is one owner.
-    separators = r"[;|,\n\[]" if rows.heading(column).casefold().endswith("s") else r"[;|]"
-    owners = [[cell] if cell else [] for cell in cells]
-    return rows.split(owners, [column]) if re.search(separators, "".join(cells)) else owners
+    plural = any(rows.heading(at).casefold().endswith("s") for at in columns)
+    text = "".join(map("".join, owners))
+    is_listing = re.search(r"[;|,\n\[]" if plural else r"[;|]", text)
+    return rows.split(owners, columns) if is_listing else owners
 
 
-def _owners(rows: GroupRows, column: int) -> Iterator[str]:
-    """People often write an owner once, above its other rows."""
+def _owners(rows: GroupRows, columns: list[int]) -> Iterator[str]:
+    """People often write an owner once, above its other rows. Its name may have several parts."""
     owner, warned = "", False
     for row in rows.body:
-        cell = usable(row.cell(column))
+        cell = " ".join(filter(None, (usable(row.cell(at)) for at in columns)))
         if not cell and not owner:
             raise InputError(f"{rows.table.place(row.line)}: the row has no owner")
         if not cell and not warned:

@@ -26,7 +26,9 @@ class NodeGraph:
         self.document = document
         self.directed = False
         self.label_of: dict[str, str] = {}
+        self.mark_key = ""
         self._ends: list[str] = []
+        self._harmless: list[str] = []
 
     def add_node(self, identifier: str, label: str = "") -> bool:
         """Add a node, and say whether it is new."""
@@ -37,13 +39,17 @@ class NodeGraph:
     def add_edge(self, source: str, target: str) -> None:
         self._ends += (source, target)
 
+    def add_harmless_pair(self, source: str, target: str) -> None:
+        """Keep the jobs of an edge that lacks the mark of a conflict."""
+        self._harmless += (source, target)
+
     def build(self, kind: str, *, by_label: bool = False) -> ConflictGraph:
         """With `by_label`, name the jobs by their labels if each has one of its own."""
         index_of = {identifier: index for index, identifier in enumerate(self.label_of)}
         if not index_of.keys() >= set(self._ends):
             self._match_loosely()
         ends = array("i", [index_of.setdefault(end, len(index_of)) for end in self._ends])
-        identifiers = list(index_of)
+        identifiers = list(dict.fromkeys([*index_of, *self._harmless]))
         if self.label_of and (undeclared := identifiers[len(self.label_of) :]):
             names = listed(map(quoted, undeclared))
             warn(self.document.name, f"edges name nodes that are not listed, read as jobs: {names}")
@@ -64,11 +70,12 @@ class NodeGraph:
         """Name the attributes that look like rules. Nodes come first, and edges last."""
         data = self.document.data
         found = _RULE_ATTRIBUTE.findall(data[:_SAMPLE_BYTES] + data[-_SAMPLE_BYTES:])
-        if names := sorted({b"".join(groups).decode() for groups in found}):
+        if names := sorted({b"".join(groups).decode() for groups in found} - {self.mark_key}):
+            edges = "" if self.mark_key else ", and every edge was read as a conflict"
             warn(
                 self.document.name,
-                f"attributes were ignored ({listed(map(quoted, names))}), and every edge was read "
-                "as a conflict; give sizes, machines and groups in a table after --jobs",
+                f"attributes were ignored ({listed(map(quoted, names))}){edges}; "
+                "sizes, machines and groups are read from a job list, after --jobs",
             )
 
     def _match_loosely(self) -> None:

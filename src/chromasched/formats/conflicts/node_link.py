@@ -2,28 +2,35 @@
 
 from __future__ import annotations
 
+import functools
 import json
 from collections.abc import Iterator
 from typing import Any
 
 from chromasched.formats.conflicts.chart.grid import Grid
 from chromasched.formats.conflicts.chart.reader import read_chart
+from chromasched.formats.conflicts.edge_list import flags
 from chromasched.formats.conflicts.edge_list.further_columns import are_triples
-from chromasched.formats.conflicts.json_values import JsonTable, parsed
+from chromasched.formats.conflicts.edge_list.layout import EdgeLayout
 from chromasched.formats.conflicts.marks import ZERO, kind_of
 from chromasched.formats.conflicts.node_graph import NodeGraph
-from chromasched.formats.messages import quoted, warn
+from chromasched.formats.messages import listed, quoted, warn
 from chromasched.formats.names import written_names
 from chromasched.formats.options import ReadOptions
+from chromasched.formats.tables import headings
 from chromasched.formats.tables.amounts import is_number
 from chromasched.formats.tables.document import Document
+from chromasched.formats.tables.json_rows import JsonRecords, JsonTable, parsed
 from chromasched.formats.tables.table import HEAD_ROWS
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph
 
 _NODE_KEYS = ("nodes", "vertices", "jobs")
 _EDGE_KEYS = ("links", "edges", "conflicts")
+_WRAPPERS = ("elements", "graph")
+_DECORATIONS = ("data", "attributes", "options", "metadata", "meta", "style", "layout", "pan")
 _FOR_GROUPS = "; pass --format groups if the jobs in a list all conflict"
+_FOR_MEMBERSHIPS = "; pass --format memberships if it gives an owner and its jobs"
 _NUMBER = "\0number"
 _END_KEYS = (("source", "target"), ("from", "to"))
 
@@ -39,6 +46,10 @@ def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
     if options.columns not in (None, ("1", "2")) and isinstance(content, list):
         raise InputError(f"{document.name}: in JSON, the names are always --columns 1,2")
     nodes, edges = _lists(document, content)
+    if not nodes and edges[1:] and _is_header(edges[0], edges[1:HEAD_ROWS]):
+        edges = [
+            dict(zip(edges[0], e, strict=False)) if isinstance(e, list) else e for e in edges[1:]
+        ]
     graph = NodeGraph(document)
     graph.directed = isinstance(content, dict) and content.get("directed") is True
     names = [_node_name(document, number, node) for number, node in enumerate(nodes)]
@@ -51,9 +62,71 @@ def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
         pairs = [(by_place[source], by_place[target]) for source, target in pairs]
     if not options.columns:
         _warn_of_third_names(document, edges)
-    for source, target in pairs:
-        graph.add_edge(source, target)
+    _warn_of_unread_keys(document, content, nodes)
+    marked = _marked_edges(document, edges, options, graph)
+    for number, (source, target) in enumerate(pairs, 1):
+        if marked is None or number in marked:
+            graph.add_edge(source, target)
+        else:
+            graph.add_harmless_pair(source, target)
     yield graph.build("node-link JSON")
+
+
+def _is_header(first: Any, below: list[Any]) -> bool:
+    """Whether a table was saved as lists, with ["source", "target"] at the top."""
+    if not isinstance(first, list) or not all(isinstance(word, str) for word in first):
+        return False
+    others = (name for edge in below if isinstance(edge, list) for name in edge)
+    return headings.certain_pair(first) is not None and not any(name in first for name in others)
+
+
+def _marked_edges(
+    document: Document, edges: list[Any], options: ReadOptions, graph: NodeGraph
+) -> set[int] | None:
+    """Treat further values as an edge list's further columns. Count the marked edges from 1."""
+    if options.columns and not options.marks:
+        return None
+    sample = edges if options.marks else edges[:HEAD_ROWS]
+    records = list(map(_with_ends_first, sample))
+    if sum(map(len, records)) == 2 * len(records) and not options.marks:
+        return None
+    if len(set().union(*records)) > headings.MOST_COLUMNS and not options.marks:
+        return None
+    table = JsonRecords(document, records)
+    layout = EdgeLayout([], next(table.raw_rows()), table.head[1:], (0, 1))
+    if not options.marks:
+        flags.check_unused_marks(table, layout, insist=False)
+        return None
+    if (marked := flags.marked_lines(table, layout, options.marks)) is None:
+        warn(document.name, "--marks was ignored, as the edges have no further values")
+        return None
+    graph.mark_key = table.head[0].cells[marked[0]]
+    return set(marked[1])
+
+
+def _with_ends_first(edge: Any) -> dict[str, Any]:
+    fields = _fields(edge)
+    if isinstance(fields, list):
+        rest = fields[2] if fields[2:] and isinstance(fields[2], dict) else {}
+        rest = rest or dict(zip(["value"], fields[2:], strict=False))
+        return {"source": fields[0], "target": fields[1]} | rest
+    ends = _end_keys(fields) or ()
+    rest = {key: value for key, value in fields.items() if key not in (*ends, "data")}
+    return dict(zip(("source", "target"), map(fields.get, ends), strict=True)) | rest
+
+
+def _warn_of_unread_keys(document: Document, content: Any, nodes: list[Any]) -> None:
+    """Name further lists, as of sizes or machines, and conflicts that a node gives itself."""
+    known = (*_NODE_KEYS, *_EDGE_KEYS, *_WRAPPERS, *_DECORATIONS)
+    parts = content if isinstance(content, dict) else {}
+    unread = [k for k, v in parts.items() if k not in known and v and isinstance(v, list | dict)]
+    keys = set().union(*(node for node in map(_fields, nodes) if isinstance(node, dict)))
+    unread += sorted(filter(headings.is_opponent, keys))
+    if unread:
+        warn(
+            document.name,
+            f"only the nodes and edges were read, and not {listed(map(quoted, unread))}",
+        )
 
 
 def _names_by_place(
@@ -144,7 +217,7 @@ def _lists(document: Document, content: Any) -> tuple[list[Any], list[Any]]:
     parts = content if isinstance(content, dict) else {}
     if str(parts.get("format")).startswith("chromasched-result"):
         raise InputError(f"{document.name}: this is a result, where the conflicts were expected")
-    for wrapper in ("elements", "graph"):
+    for wrapper in _WRAPPERS:
         if isinstance(parts.get(wrapper), dict) and "nodes" in parts[wrapper]:
             parts = parts[wrapper]
     nodes: Any = next((parts[key] for key in _NODE_KEYS if key in parts), [])
@@ -181,15 +254,26 @@ def _node_name(document: Document, number: int, node: Any) -> str:
     return name
 
 
+def _end_keys(edge: dict[str, Any]) -> tuple[str, str] | None:
+    usual = next(((a, b) for a, b in _END_KEYS if a in edge and b in edge), None)
+    return usual or _keys_like_a_header(tuple(edge))
+
+
+@functools.lru_cache(64)
+def _keys_like_a_header(keys: tuple[str, ...]) -> tuple[str, str] | None:
+    pair = headings.certain_pair(keys) or headings.likely_pair(keys)
+    return pair and (keys[pair[0]], keys[pair[1]])
+
+
 def _edge_ends(document: Document, number: int, edge: Any) -> tuple[str, str]:
     edge = _fields(edge)
     if isinstance(edge, dict):
-        edge = next(([edge[a], edge[b]] for a, b in _END_KEYS if a in edge and b in edge), None)
+        edge = [edge[key] for key in _end_keys(edge) or ()] or None
     if isinstance(edge, list) and len(edge) in (2, 3):
         source, target = _name(edge[0]), _name(edge[1])
         if source is not None and target is not None:
             return source, target
     raise InputError(
         f"{document.name}: edge {number + 1} needs a 'source' and a 'target'"
-        + _FOR_GROUPS * isinstance(edge, list)
+        + (_FOR_GROUPS if isinstance(edge, list) else _FOR_MEMBERSHIPS)
     )

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from chromasched.formats.messages import quoted
+from chromasched.formats.messages import quoted, warn
 from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables.document import Document
 from chromasched.model.errors import InputError
@@ -35,9 +35,15 @@ class Format:
     in_workbooks: bool = False
     binary: bool = False
 
+    @property
+    def has_marks(self) -> bool:
+        return self.module in ("tabular", "groups", "memberships", "node_link")
+
     def read(self, document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
         if document.is_workbook and not self.in_workbooks:
             raise InputError(f"{document.name}: this is a workbook, not {self.name}")
+        if options.marks and not self.has_marks:
+            warn(document.name, f"--marks was ignored, as it does not apply to {self.name} files")
         graphs: Iterator[ConflictGraph] = self._function("read")(document, options)
         return graphs
 

@@ -6,7 +6,7 @@ import re
 from dataclasses import replace
 from fractions import Fraction
 
-from chromasched.formats.messages import WarningRecord, check_size, quoted
+from chromasched.formats.messages import WarningRecord, check_size, quoted, warn
 from chromasched.formats.names import cleaned, warn_of_lookalikes
 from chromasched.formats.tables import headings
 from chromasched.formats.tables.amounts import decimal_mark_of, read_capacity, read_positive
@@ -27,8 +27,13 @@ _FLEET = Schema(
     required=("speed",),
     sufficient=("capacity", "name"),
     sheets=("fleet", "machines", "vehicles"),
+    amount="speed",
 )
 _COUNTS = ("count", "quantity", "qty", "howmany")
+# A price, or the time that one job takes.
+_NO_SPEED = re.compile(
+    r"(?i)[(\[] *([$€£]|(usd|eur|gbp)\b|(s|secs?|seconds|mins?|minutes|h|hrs?|hours|days) ?(/|per))"
+)
 _NO_CAPACITY = ("", "-", "\u2013", "none", "unlimited", "no limit", "inf", "infinity", "∞")
 
 
@@ -96,12 +101,23 @@ def _fleet(records: Records) -> Fleet:
         capacity = records.get(row, "capacity")
         unlimited = capacity.casefold() in _NO_CAPACITY
         capacities.append(None if unlimited else read_capacity(capacity, place, decimal_mark))
+    _warn_of_other_rates(records)
     column = _name_column(records)
     records.warn_of_unread(_FLEET, [] if column is None else [column], _advice(records, column))
     if column is None:
         return Fleet.of(speeds, capacities)
     names = _machine_names(records, rows, column)
     return Fleet.of(dict(zip(names, speeds, strict=True)), capacities)
+
+
+def _warn_of_other_rates(records: Records) -> None:
+    heading = records.header.cells[records.columns["speed"]] if "speed" in records.columns else ""
+    if _NO_SPEED.search(heading):
+        warn(
+            records.place,
+            f"column {quoted(heading)} was read as speeds, so a larger number is faster; "
+            "give the work that a machine does in one unit of time",
+        )
 
 
 def _advice(records: Records, name_column: int | None) -> str:

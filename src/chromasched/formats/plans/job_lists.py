@@ -137,6 +137,7 @@ def _rows_by_job(jobs: JobList, names: list[str]) -> dict[str, tuple[str, dict[s
 def _with_planned_jobs(jobs: JobList, planned: JobList, names: VertexNames) -> JobList:
     """Add the jobs that only the plans and the conflicts name. The lists say all else."""
     known = set(jobs.jobs)
+    _warn_of_changes(jobs, planned, names)
     for row, (job, place) in enumerate(zip(planned.jobs, planned.places, strict=True)):
         if job in known:
             continue
@@ -149,6 +150,30 @@ def _with_planned_jobs(jobs: JobList, planned: JobList, names: VertexNames) -> J
             if (column := getattr(jobs, name)) is not None:
                 column.append((cells := getattr(planned, name)) and cells[row])
     return jobs
+
+
+def _warn_of_changes(jobs: JobList, planned: JobList, names: VertexNames) -> None:
+    """Name the first class, size and group of a plan that the lists overrule."""
+    row_of = {job: row for row, job in enumerate(jobs.jobs)}
+
+    def differ(name: str, said: Any, listed: Any) -> bool:
+        if name == "classes" and listed:
+            return set(map(names.job_class, said)) != set(map(names.job_class, listed))
+        if name == "sizes":  # a plan rounds its decimals
+            return bool(abs(said - (listed or 1)) > said / 10**6)
+        return bool(said != listed)
+
+    for name in ("classes", "sizes", "groups"):
+        column = getattr(jobs, name) or [None] * len(jobs.jobs)
+        rows = zip(planned.jobs, planned.places, getattr(planned, name) or (), strict=False)
+        for job, place, said in rows:
+            if said is not None and job in row_of and differ(name, said, column[row_of[job]]):
+                warn(
+                    place,
+                    f"the plan gives job {quoted(job)} another {_COLUMNS[name]} than "
+                    f"{jobs.name}, which was followed",
+                )
+                break
 
 
 def _stock(jobs: JobList) -> list[tuple[str, Any, int]]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from chromasched.formats.messages import listed, quoted, warn
+from chromasched.formats.names import is_placeholder
 from chromasched.formats.plans import class_cells
 from chromasched.formats.plans.size_cells import read_sizes
 from chromasched.formats.tables import headings
@@ -41,7 +42,6 @@ _MEANINGS = {
 }
 _PLAN_TIMES = ("start", "finish")
 _PLAN_SHEET = re.compile(r"Schedule( \(\d+\))?")
-_NO_RULE = ("", "-", "\u2013")
 
 
 @dataclass
@@ -118,6 +118,7 @@ def _job_list(
     sizes_at = None if size_column is None else records.column_headed(size_column)
     records = records if sizes_at is None else _with_size_column(records, sizes_at)
     table, rows = records.table, records.entries("job", ("quantity", "size"))
+    records = _with_matching_names(records, rows, names)
     records = _without_idle_groups(records, rows, names)
     records = _without_remarks(records, rows, sizes_named=sizes_at is not None)
     keys = list(map(headings.key, records.header.cells))
@@ -153,8 +154,9 @@ def _job_list(
         choices = {c: (c,) if found.is_plan else _machines(c) for c in set(cells) if c}
         found.machines = [choices.get(cell) or None for cell in cells]
     if "together" in records.columns:
-        found.groups = [None if c in _NO_RULE else c for c in records.column(rows, "together")]
-        _refuse_flags_as_groups(records, found.groups)
+        cells = records.column(rows, "together")
+        found.groups = [None if not cell or is_placeholder(cell) else cell for cell in cells]
+        _check_for_flags(records, found.groups)
     derived = [keys.index(word) for word in _PLAN_TIMES] if timed else []
     also_read = [*further_classes, *derived]
     records.warn_of_unread(_JOB_LIST, also_read, _advice(records, rows, also_read, names))
@@ -175,7 +177,8 @@ def _amounts(records: Records, rows: list[Row], field: str) -> list[str]:
 
 def _machines(cell: str) -> tuple[str, ...]:
     """Split "rail; road" or "M1 M2". An empty result allows every machine."""
-    if cell.casefold() in (*_NO_RULE, "*", "any", "all"):
+    word = cell.casefold()
+    if word in ("*", "any", "all") or (is_placeholder(cell) and word != "none"):
         return ()
     if re.fullmatch(r"M?\d+( +M?\d+)+", cell):
         return tuple(cell.split())
@@ -183,13 +186,19 @@ def _machines(cell: str) -> tuple[str, ...]:
     return tuple(filter(None, map(str.strip, parts)))
 
 
-def _refuse_flags_as_groups(records: Records, groups: list[str | None]) -> None:
+def _check_for_flags(records: Records, groups: list[str | None]) -> None:
     """With "yes" and "no" as labels, all jobs marked "no" would have to share a machine."""
     refusals = {"no", "false"} & {label.casefold() for label in set(groups) if label}
     if refusals:
         raise InputError(
             f"{records.place}: column {records.heading('together')} holds {quoted(min(refusals))}; "
             "give the jobs of a group one label, and leave the other cells empty"
+        )
+    if groups.count("0") > 1 and None not in groups:
+        warn(
+            records.place,
+            f"all jobs with 0 in column {records.heading('together')} must share a machine; "
+            "if 0 means no group, empty those cells",
         )
 
 
@@ -204,6 +213,21 @@ def _advice(records: Records, rows: list[Row], also_read: list[int], names: Vert
     if "size" not in records.columns and any(all(map(is_number, cells)) for cells in columns):
         return "--size-column names a column of sizes"
     return ""
+
+
+def _with_matching_names(records: Records, rows: list[Row], names: VertexNames) -> Records:
+    """Of "id" and "name", the jobs are in the column that the conflicts use."""
+
+    def matches(column: int) -> int:
+        return len({row.cell(column) for row in rows} & names.vertex_of.keys())
+
+    if "class" in records.columns or matches(records.columns["job"]):
+        return records
+    for at, cell in enumerate(records.header.cells[: headings.MOST_COLUMNS]):
+        is_name = headings.key(cell) in ("id", "jobid", "name", "jobname")
+        if is_name and at not in records.columns.values() and 2 * matches(at) > len(rows):
+            return replace(records, columns=records.columns | {"job": at})
+    return records
 
 
 def _without_idle_groups(records: Records, rows: list[Row], names: VertexNames) -> Records:

@@ -28,7 +28,8 @@ CAPACITY = _words("capacity cap maxunits maxjobs maxload maxcapacity limit max")
 OTHER_JOBS = _words(
     "jobs names productname taskname guest guestname person exam examcode course coursecode test "
     "testname examid examname courseid coursename module modulecode subject testid testcase "
-    "nodeid testfile spec suite file filename party"
+    "nodeid testfile spec suite file filename party propershippingname shippingname "
+    "chemicalname substancename materialname goods article sku"
 )
 PRIMARY_CLASS = _words(
     "primaryclass primaryhazard primaryhazardclass primaryrisk mainclass mainhazard classes "
@@ -80,7 +81,7 @@ _EXTRA = re.compile(
     "|id|no|nr|index|edge|edgeid|key|unnamed0|weights?|value|count|cost|notes?|comments?|remarks?|"
     "reason|why|type|label|date|time|timestamp|severity|mark|rule|description"
 )
-_DETAIL = r"s?(id|no|nr|number|name|code)?s?"
+_DETAIL = r"s?(id|no|nr|num|number|name|code)?s?"
 # Students sit exams, and are never scheduled beside them. People and events may both be jobs.
 _LEARNER = (
     "student|pupil|candidate|learner|examinee|cohort|teacher|lecturer|instructor|invigilator|"
@@ -99,6 +100,8 @@ _OWNED = (
     f"{_LESSON}|job|task|test|event|session|meeting|talk|workshop|activit(y|ies)|shift|match(es)?|"
     "game|member|guest|choice|option|elective|cid|scene"
 )
+_PART_OF_NAME = "(student|pupil|candidate)?(first|last|sur|fore|given|family|middle)name"
+_NAMED = f"name|id|fullname|email|{_PART_OF_NAME}"
 _ATTENDED = "exam|course|module|subject|event|session|meeting|workshop|choice|elective"
 _COMPATIBILITY = re.compile(
     "(is|are|can|may)?(be)?(compatible|compatibility|compat|allowed|permitted|ok|okay|safe|"
@@ -184,12 +187,38 @@ class MembershipColumns(NamedTuple):
 def membership_columns(cells: Sequence[str]) -> MembershipColumns | None:
     """Find the columns of a header such as "student,exam" or "Cohort,Course 1,Course 2"."""
     keys = list(enumerate(map(key, cells[:MOST_COLUMNS])))
-    for owners, owned in ((_LEARNER, _LESSON), (_OWNER, _OWNED), ("name|id", _ATTENDED)):
+    for owners, owned in ((_LEARNER, _LESSON), (_OWNER, _OWNED), (_NAMED, _ATTENDED)):
         first = [at for at, word in keys if re.fullmatch(f"({owners}){_DETAIL}", word)]
         jobs = [at for at, word in keys if re.fullmatch(rf"({owned}){_DETAIL}\d*", word)]
         if first and jobs:
-            return MembershipColumns(first[0], _of_one_kind(cells, jobs), owners is _LEARNER)
+            return MembershipColumns(
+                _identifying(keys, first), _of_one_kind(cells, jobs), owners is _LEARNER
+            )
     return None
+
+
+def _identifying(keys: list[tuple[int, str]], columns: list[int]) -> int:
+    """Two students may share a name, and never a number."""
+    stem = keys[columns[0]][1].removesuffix("name")
+    numbers = [stem + word for word in ("id", "no", "nr", "num", "number")] if stem else []
+    return next((at for at in columns if keys[at][1] in numbers), columns[0])
+
+
+def is_part_of_name(cell: str) -> bool:
+    return re.fullmatch(_PART_OF_NAME, key(cell)) is not None
+
+
+def is_scheduled(cell: str) -> bool:
+    """Whether this heads what is given a period or a machine, and hardly owns other jobs."""
+    return re.fullmatch(f"(job|task|test|exam|examination){_DETAIL}", key(cell)) is not None
+
+
+def is_owned(cell: str) -> bool:
+    return re.fullmatch(rf"({_OWNED}){_DETAIL}\d*", key(cell)) is not None
+
+
+def is_owner(cell: str) -> bool:
+    return re.fullmatch(rf"({_OWNER}){_DETAIL}\d*", key(cell)) is not None
 
 
 def _of_one_kind(cells: Sequence[str], columns: list[int]) -> list[int]:
@@ -200,7 +229,7 @@ def _of_one_kind(cells: Sequence[str], columns: list[int]) -> list[int]:
 
 
 def is_group_heading(cell: str) -> bool:
-    return is_heading(cell) or bool(re.fullmatch(rf"({_OWNER}|{_OWNED}){_DETAIL}\d*", key(cell)))
+    return is_heading(cell) or is_owner(cell) or is_owned(cell)
 
 
 def is_compatibility(cell: str) -> bool:

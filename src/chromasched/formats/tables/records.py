@@ -5,10 +5,12 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from chromasched.formats.messages import listed, quoted, warn
 from chromasched.formats.tables import headings
 from chromasched.formats.tables.document import Document, PathLike, load
+from chromasched.formats.tables.json_rows import JsonRecords, is_json, parsed, records_of
 from chromasched.formats.tables.opening import tables_of
 from chromasched.formats.tables.table import Row, Table, is_total, usable
 from chromasched.model.errors import InputError
@@ -21,7 +23,8 @@ class Schema:
     """`fields` maps each field to the headers that mean it. `sheets` are likely sheet names.
 
     Where no table has the `required` fields, any one of `sufficient` will do. `advised` holds the
-    header to recommend for a field, if that is not the field's own name.
+    header to recommend for a field, if that is not the field's own name. `amount` heads the
+    numbers of a JSON object such as {"rail": 4}, whose keys are the first of the `fields`.
     """
 
     what: str
@@ -30,6 +33,7 @@ class Schema:
     sheets: tuple[str, ...]
     sufficient: tuple[str, ...] = ()
     advised: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    amount: str = "value"
 
 
 @dataclass(frozen=True)
@@ -138,7 +142,7 @@ def find_records(
 
 
 def records_in(document: Document, schema: Schema, sheet: str | int | None) -> list[Records]:
-    tables = tables_of(document, sheet)
+    tables = [_json_table(document, schema)] if is_json(document) else tables_of(document, sheet)
     found = _with_header(tables, schema, schema.required)
     for field in schema.sufficient:
         found = found or _with_header(tables, schema, (field,))
@@ -151,7 +155,8 @@ def records_in(document: Document, schema: Schema, sheet: str | int | None) -> l
         needed = " or ".join([" and ".join(map(repr, missing)), *map(repr, schema.sufficient)])
         raise InputError(
             f"{document.name}: {schema.what} needs a header with {needed}"
-            f", but line {best.line} has {listed(map(quoted, best.cells), 8)}"
+            f", but {f'line {best.line}' if best.line else 'it'} has "
+            + listed(map(quoted, best.cells), 8)
         )
 
     def rank(records: Records) -> tuple[bool, int]:
@@ -160,10 +165,31 @@ def records_in(document: Document, schema: Schema, sheet: str | int | None) -> l
     return sorted(found, key=rank)
 
 
+def _json_table(document: Document, schema: Schema) -> Table:
+    """An object may hold the list under a key such as "jobs", beside others."""
+    content = parsed(document)
+    if isinstance(content, dict) and str(content.get("format")).startswith("chromasched-result"):
+        raise InputError(
+            f"{document.name}: this is a result in JSON, and not {schema.what}; "
+            "a plan that is given back must be written as .csv or .xlsx"
+        )
+    for key, part in content.items() if isinstance(content, dict) else ():
+        if headings.key(key) in (*schema.sheets, "tasks") and isinstance(part, list | dict):
+            if others := [quoted(other) for other in content if other != key]:
+                warn(
+                    document.name,
+                    f"{quoted(key)} was read as {schema.what}, and {listed(others, 20)} left out",
+                )
+            content = part
+            break
+    return JsonRecords(document, records_of(content, next(iter(schema.fields)), schema.amount))
+
+
 def one_table(found: list[Records], schema: Schema) -> Records:
     """Take the likeliest table, and say so if another sheet would do as well."""
     best = found[0]
-    rivals = [other.table.sheet for other in found[1:] if len(other.columns) >= len(best.columns)]
+    enough = min(2, len(best.columns))
+    rivals = [other.table.sheet for other in found[1:] if len(other.columns) >= enough]
     if rivals:
         warn(
             best.table.name,
@@ -171,6 +197,7 @@ def one_table(found: list[Records], schema: Schema) -> Records:
             f"and {listed(map(quoted, rivals))} left out",
         )
     _refuse_repeated_headers(best)
+    _warn_of_table_above(best, schema)
     return best
 
 
@@ -178,10 +205,51 @@ def _with_header(tables: list[Table], schema: Schema, fields: tuple[str, ...]) -
     found = []
     for table in tables:
         rows = table.head[:_MOST_TITLE_ROWS]
+        joined = (_joined_header(upper, lower, schema) for upper, lower in pairwise(rows))
+        rows = [*filter(None, joined), *rows]
         headers = [Records(table, row, _columns(row, schema)) for row in rows]
         if complete := [records for records in headers if set(fields) <= set(records.columns)]:
             found.append(max(complete, key=lambda records: len(records.columns)))
     return found
+
+
+def _joined_header(upper: Row, lower: Row, schema: Schema) -> Row | None:
+    """Read "Hazard" above "Primary" and "Secondary" as one header, as is "Max" above "load"."""
+    names = _columns(upper, schema).get(next(iter(schema.fields)))
+    if names is None or lower.cell(names) not in ("", upper.cells[names]):
+        return None
+    if lower.cells == upper.cells or any(cell[:1].isdigit() for cell in lower.cells):
+        return None
+    cells, above = [], ""
+    for at in range(min(max(len(upper.cells), len(lower.cells)), headings.MOST_COLUMNS)):
+        above, below = upper.cell(at) or above, lower.cell(at)
+        if not below or below == above:
+            cells.append(upper.cell(at) or below)
+            continue
+        forms = (f"{above} {below}", f"{below} {above}", below)
+        known = (form for form in forms if _known_columns(Row(0, [form]), schema))
+        cells.append(next(known, forms[0]))
+    joined = Row(lower.line, cells)
+    is_merged = bool(lower.cell(names))
+    gain = _known_columns(joined, schema) - _known_columns(upper, schema)
+    return joined if gain + is_merged > 0 else None
+
+
+def _known_columns(row: Row, schema: Schema) -> int:
+    further = filter(headings.is_subsidiary_class, row.cells[: headings.MOST_COLUMNS])
+    return len(_columns(row, schema)) + ("class" in schema.fields) * len(list(further))
+
+
+def _warn_of_table_above(records: Records, schema: Schema) -> None:
+    """The fullest header wins, and all above it is taken for titles."""
+    above = [row for row in records.table.head if row.line < records.header.line]
+    for row in above[:-1]:
+        if len(_columns(row, schema)) > 1 and set(schema.required) <= set(_columns(row, schema)):
+            warn(
+                records.table.place(row.line),
+                "this table was skipped for the one below it; put all rows under one header",
+            )
+            return
 
 
 def _columns(row: Row, schema: Schema) -> dict[str, int]:

@@ -164,7 +164,7 @@ def _harmless_mark(
 
 def _has_late_denial(table: Table, column: int) -> bool:
     """Look below the rows sampled, where a table sorted by its marks has the others."""
-    if table.sheet:
+    if not table.separator:
         return any(kind_of(row.cell(column)) in NO for row in table.rows())
     data, last, separator = table.document.data, table.head[-1], table.separator[0].encode()
     # Mostly all lines end alike, and counting them is far quicker than a search.

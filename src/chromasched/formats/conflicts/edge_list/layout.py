@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 
 from chromasched.formats.conflicts.marks import NO, YES, kind_of
 from chromasched.formats.messages import listed, quoted, warn
@@ -76,6 +77,10 @@ def find_edge_layout(table: Table, options: ReadOptions) -> EdgeLayout:
     position = None if options.header is False else _header_position(rows, options)
     if position is not None:
         titles, header, body = rows[:position], rows[position], rows[position + 1 :]
+        if _is_subheaded(rows[position:]):
+            cells = zip_longest(body[0].cells, header.cells, fillvalue="")
+            titles, header = [*titles, header], Row(body[0].line, [a or b for a, b in cells])
+            body = body[1:]
     else:
         count = 0 if options.header is False else _count_titles(table)
         titles, header, body = rows[:count], None, rows[count:]
@@ -97,7 +102,7 @@ def _header_position(rows: list[Row], options: ReadOptions) -> int | None:
         if asked and asked <= {cell.casefold() for cell in row.cells}:
             return position
         if _is_known_header(row, rows[:position], rows[position + 1 :]):
-            return position + _is_subheaded(rows[position:])
+            return position
     if rows and rows[0].filled == 1 and _heads_a_job_list(rows):
         return 0
     wide = [position for position, row in enumerate(rows[:_MOST_TITLE_ROWS]) if row.filled > 1]

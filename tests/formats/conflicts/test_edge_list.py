@@ -228,3 +228,19 @@ def test_pairs_with_remarks_under_an_unknown_extension(saved, text, name):
 def test_a_header_in_two_rows(saved):
     graph = read(saved("Chemical,,Reason\nFirst,Second,\nacid,cyanide,1\nacid,base,2\n"))
     assert shape(graph) == expected("acid~cyanide/acid~base")
+
+
+@pytest.mark.parametrize("link", ["vs", "and"])
+def test_a_word_between_the_names(saved, link):
+    assert shape(read(saved(f"Al {link} Bo\nBo {link} Cy\n", "a.txt"))) == expected("Al~Bo/Bo~Cy")
+
+
+def test_lists_after_a_colon_are_named(saved):
+    with pytest.warns(InputWarning, match="--format memberships .* --format adjacency-list"):
+        read(saved("A: B, C\nB: D, C\n", "a.txt"))
+
+
+@pytest.mark.parametrize("text", ["{0: [1, 2], 1: [0], 2: [0]}", "[(0, 1), (1, 2)]"])
+def test_python_s_printed_graphs_are_refused(saved, text):
+    with pytest.raises(InputError, match="Python files are not read"):
+        read(saved(text, "a.txt"))

@@ -298,3 +298,26 @@ def test_groups_that_lie_the_other_way_are_named(saved):
         read(saved("Year 7,Year 8\nMA7,MA8\nBI7,BI8\n"), format="groups")
     with pytest.raises(InputError, match=r"holds the jobs.*--format memberships"):
         read(saved("Exam,Al,Bo\nA,x,\nB,x,x\n"), format="groups")
+
+
+@pytest.mark.parametrize("first", ["test lint", "test lint build", "sum lint"])
+def test_a_job_may_be_called_like_a_heading(saved, first):
+    graph = read(saved(f"{first}\nlint deploy\nsum deploy\n", "a.txt"), format="groups")
+    assert set(first.split()) <= set(graph.labels)
+    assert graph.conflict_count >= 3
+
+
+def test_numbered_owners_of_two_kinds_stay_apart(saved):
+    with pytest.warns(InputWarning, match="share a name under 'Bay', 'Crane'"):
+        graph = read(saved("Task,Bay,Crane\nA,1,1\nB,2,3\nC,3,1\n"), format="memberships")
+    assert shape(graph) == expected("A~C/B")
+
+
+def test_the_sheet_is_chosen_for_the_format(workbook):
+    students, entries = [["Student", "Name"], [1, "Al"]], [["Student", "Exam"], [1, "A"], [1, "B"]]
+    with pytest.warns(InputWarning, match="sheet 'Entries' was read"):
+        graph = read(workbook(Students=students, Entries=entries), format="memberships")
+    assert shape(graph) == expected("A~B")
+    together, apart = ([["guest 1", "guest 2"], ["Al", other]] for other in ("Bo", "Cy"))
+    with pytest.warns(InputWarning, match="sheet 'Apart' was read"):
+        assert shape(read(workbook(Together=together, Apart=apart))) == expected("Al~Cy")

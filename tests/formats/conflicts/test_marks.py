@@ -155,3 +155,16 @@ def test_a_mark_with_a_footnote_is_named(saved, mark):
 def test_marks_that_a_format_cannot_use_are_named(saved):
     with pytest.warns(InputWarning, match="--marks was ignored"):
         read(saved("p edge 2 1\ne 1 2 0\n", "a.col"), marks="1")
+
+
+@pytest.mark.parametrize(
+    ("text", "sign"),
+    [
+        ("Compatibility\nX = may go together\n,a,b,c\na,,X,\nb,X,,\nc,,,\n", "--marks blank"),
+        ("Pairs that may go together\n\nitem 1,item 2\na,b\n", "these pairs go together"),
+    ],
+)
+def test_a_caption_that_praises_the_marks_is_named(saved, text, sign):
+    with pytest.warns(InputWarning, match=sign):
+        read(saved(text))
+    read(saved(text.replace("may", "may not")))

@@ -20,6 +20,7 @@ def dumped(saved):
     [
         JOBS,
         {"jobs": JOBS},
+        [["job", "duration", "allowed"], ["a", 5, "M1; M2"], ["b", 2]],
         {"a": {"duration": 5, "allowed": ["M1", "M2"]}, "b": {"duration": 2, "allowed": None}},
         {"job": ["a", "b"], "duration": [5, 2], "allowed": ["M1; M2", float("nan")]},
         {"job": {0: "a", 1: "b"}, "work": {0: 5, 1: 2}, "allowed": {0: "M1 M2", 1: None}},
@@ -103,3 +104,8 @@ def test_an_edge_may_deny_its_conflict(dumped, content):
 def test_what_stands_beside_the_edges_is_named(dumped, content, key):
     with pytest.warns(InputWarning, match=f"and not '{key}'"):
         read(dumped(content))
+
+
+def test_the_flags_of_a_drawing_deny_nothing(dumped):
+    edge = {"data": {"source": "a", "target": "b"}, "selected": False}
+    assert read(dumped({"edges": [edge]})).conflict_count == 1

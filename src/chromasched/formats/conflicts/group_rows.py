@@ -57,13 +57,14 @@ class GroupRows:
             return cls(table, None, rows, False)
         top = _header_position(rows)
         rows[top:] = _without_owner_details(table, rows[top:])
-        if rows[top + 1 :] and is_total(rows[-1].cells[0]):
+        label, *sums = rows[-1].cells
+        if rows[top + 1 :] and is_total(label) and all(map(is_number, filter(None, sums))):
             warn(table.place(rows.pop().line), "the last row was skipped as a row of totals")
         is_marked = _holds_marks(rows[top], rows[top + 1 :])
         is_marked = is_marked or _holds_other_marks(table, rows[top], rows[top + 1 :], options)
         for at in dict.fromkeys((top, 0)):
             header, below = rows[at], rows[at + 1 :]
-            if is_marked or _is_header(header, below) or (options.header and at == 0):
+            if is_marked or _is_header(header, below, owned=owned) or (options.header and at == 0):
                 if at:
                     titles = listed((quoted(" ".join(row.cells).strip()) for row in rows[:at]), 2)
                     warn(table.place(rows[0].line), f"{titles} was skipped as a title")
@@ -262,14 +263,18 @@ def _header_position(rows: list[Row]) -> int:
     return next(named, wide[0] if wide else 0)
 
 
-def _is_header(row: Row, below: list[Row]) -> bool:
+def _is_header(row: Row, below: list[Row], *, owned: bool = True) -> bool:
     cells = [cell for cell in row.cells if cell]
     known = [cell for cell in cells if headings.is_group_heading(cell)]
     names = [cell for other in below[:1000] for cell in other.cells if cell]
     if names and all(map(is_number, names)) and not any(map(str.isdigit, "".join(cells))):
         return True
-    telling = headings.is_scheduled(cells[0]) or headings.membership_columns(row.cells)
-    return bool(telling or 2 * len(known) >= len(cells)) and not resembles_names(known, names)
+    if headings.membership_columns(row.cells):
+        return not resembles_names(known, names)
+    # "test lint" is no header above "lint deploy".
+    others = {cell for other in below[:1000] if other.cells != row.cells for cell in other.cells}
+    enough = 2 * len(known) >= len(cells) or (owned and headings.is_owned(cells[0]))
+    return enough and others.isdisjoint(cells) and not resembles_names(known, names)
 
 
 def _holds_marks(header: Row, below: list[Row]) -> bool:
@@ -302,6 +307,7 @@ def _holds_other_marks(table: Table, header: Row, below: list[Row], options: Rea
         return sum(kinds[kind_of(mark)] for mark in options.marks) > 1
     # A student takes no exam twice, but may take two at one level.
     repeats = any(len(set(filter(None, row.cells[1:]))) < row.filled - 1 for row in below)
+    repeats = repeats and not (headings.is_owned(header.cells[0]) and all(map(is_number, kinds)))
     if repeats and len(kinds) <= len(labels) and max(map(len, kinds)) <= _LONGEST_MARK:
         found = listed(map(quoted, sorted({cell for _, cell in cells})), 8)
         raise InputError(

@@ -122,12 +122,17 @@ def _owners_after_jobs(
     rows: GroupRows, columns: list[int], groups: list[list[str]]
 ) -> list[list[str]]:
     """Here a job may have no owner or several, and it is the job that is written only once."""
-    wanted = set(columns)
+    stem_of = {at: _stem(rows.heading(at)) for at in columns}
+    is_mixed = len(set(stem_of.values())) > 1
+
+    def owner(column: int, cell: str) -> str:  # crane 1 is not room 1
+        return f"{stem_of[column]} {cell}" if is_mixed and cell.isdecimal() else cell
+
     owners = [
         [
-            usable(c)
-            for at, c in enumerate(row.cells)
-            if c and at in wanted and not is_placeholder(c)
+            owner(at, usable(cell))
+            for at, cell in enumerate(row.cells)
+            if cell and at in stem_of and not is_placeholder(cell)
         ]
         for row in rows.body
     ]

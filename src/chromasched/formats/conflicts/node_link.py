@@ -84,14 +84,12 @@ def _marked_edges(
     document: Document, edges: list[Any], options: ReadOptions, graph: NodeGraph
 ) -> set[int] | None:
     """Treat further values as an edge list's further columns. Count the marked edges from 1."""
-    if options.columns and not options.marks:
+    if not edges or (options.columns and not options.marks):
         return None
-    sample = edges if options.marks else edges[:HEAD_ROWS]
-    records = list(map(_with_ends_first, sample))
-    if sum(map(len, records)) == 2 * len(records) and not options.marks:
-        return None
-    if len(set().union(*records)) > headings.MOST_COLUMNS and not options.marks:
-        return None
+    records = list(map(_with_ends_first, edges if options.marks else edges[:HEAD_ROWS]))
+    if not options.marks:  # drawing programs add flags such as "selected"
+        keys = sorted(filter(_may_hold_marks, set().union(*records)))[: headings.MOST_COLUMNS // 2]
+        records = [{key: each.get(key) for key in ("source", "target", *keys)} for each in records]
     table = JsonRecords(document, records)
     layout = EdgeLayout([], next(table.raw_rows()), table.head[1:], (0, 1))
     if not options.marks:
@@ -102,6 +100,10 @@ def _marked_edges(
         return None
     graph.mark_key = table.head[0].cells[marked[0]]
     return set(marked[1])
+
+
+def _may_hold_marks(key: str) -> bool:
+    return headings.is_compatibility(key) or headings.is_conflict(key) or headings.is_extra(key)
 
 
 def _with_ends_first(edge: Any) -> dict[str, Any]:

@@ -105,6 +105,7 @@ _NOT_READ = {
     "GEXF": ((".gexf",), rb"<gexf\b"),
     "GDF": ((".gdf",), rb"nodedef>"),
     "Tulip": ((".tlp",), rb"\(tlp\s"),
+    "Python": ((), rb"\[\s*\([^()]*,|\{\s*(?:\d+|'[^']*')\s*:\s*[\[{]"),
     "YAML": ((".yaml", ".yml"), b""),
     "TGF": ((".tgf",), b""),
     "LGL": ((".lgl",), b""),

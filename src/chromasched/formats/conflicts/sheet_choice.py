@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from chromasched.formats.conflicts.chart.reader import find_grid
 from chromasched.formats.conflicts.edge_list.layout import has_edge_header
+from chromasched.formats.conflicts.marks import praising
 from chromasched.formats.messages import EmptyFileError, listed, quoted, warn
 from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables import headings
@@ -12,23 +13,24 @@ from chromasched.formats.tables.opening import tables_of
 from chromasched.formats.tables.table import Table
 from chromasched.model.errors import InputError
 
+_MOST_TITLE_ROWS = 20
 _LIKELY_SHEETS = ("conflict", "edge", "chart", "matrix", "segregation", "graph", "enrol", "member")
 _UNLIKELY_SHEETS = ("note", "readme", "about", "info", "legend", "stock", "fleet", "machine")
 
 
 def conflict_table(document: Document, options: ReadOptions) -> Table:
-    table = _likeliest(tables_of(document, options.sheet))
+    table = _likeliest(tables_of(document, options.sheet), options)
     if not table.head:
         where = f"sheet {quoted(table.sheet)}" if table.sheet else "the file"
         raise EmptyFileError(f"{document.name}: {where} holds no rows")
     return table
 
 
-def _likeliest(tables: list[Table]) -> Table:
+def _likeliest(tables: list[Table], options: ReadOptions) -> Table:
     """Take the sheet most like a table of conflicts, and name those that could be one too."""
     if len(tables) == 1:
         return tables[0]
-    ranks = [_likelihood(table) for table in tables]
+    ranks = [_likelihood(table, options) for table in tables]
     best = tables[ranks.index(max(ranks))]
     rivals = [t.sheet for t, rank in zip(tables, ranks, strict=True) if rank > 0 and t is not best]
     if rivals:
@@ -40,14 +42,18 @@ def _likeliest(tables: list[Table]) -> Table:
     return best
 
 
-def _likelihood(table: Table) -> int:
+def _likelihood(table: Table, options: ReadOptions) -> int:
     if not any(row.filled > 1 for row in table.head):
         return -2 if table.head else -3
     name = headings.key(table.sheet)
+    headers = (headings.membership_columns(row.cells) for row in table.head[:_MOST_TITLE_ROWS])
+    is_asked = options.format == "memberships" and any(headers)
     if any(word in name for word in _LIKELY_SHEETS):
-        return 3
+        return 3 + 2 * is_asked
+    if is_asked:
+        return 4
     if has_edge_header(table):
-        return 2
+        return 1 if praising([], table.sheet) else 2
     if other_table(table) or name.startswith(_UNLIKELY_SHEETS):
         return -1
     try:

@@ -14,6 +14,7 @@ from chromasched.formats.plans.size_cells import read_sizes
 from chromasched.formats.tables import headings
 from chromasched.formats.tables.amounts import decimal_mark_of, is_number, read_count, read_size
 from chromasched.formats.tables.document import Document, PathLike, load
+from chromasched.formats.tables.json_rows import JsonRecords
 from chromasched.formats.tables.records import Records, Schema, one_table, records_in
 from chromasched.formats.tables.table import HEAD_ROWS, Row
 from chromasched.model.classes import VertexNames
@@ -171,7 +172,8 @@ def _repeats(jobs: list[str]) -> bool:
 def _amounts(records: Records, rows: list[Row], field: str) -> list[str]:
     cells = records.column(rows, field)
     if empty := [str(row.line) for row, cell in zip(rows, cells, strict=True) if not cell]:
-        warn(records.table.name, f"an empty {field} was read as 1, on line {listed(empty)}")
+        where = "in entry" if isinstance(records.table, JsonRecords) else "on line"
+        warn(records.table.name, f"an empty {field} was read as 1, {where} {listed(empty)}")
     return cells
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Callable, Iterator
+from itertools import zip_longest
 from typing import Any
 
 from chromasched.formats.names import cleaned
@@ -78,10 +79,14 @@ def are_records(content: Any) -> bool:
 
 def records_of(content: Any, name: str, amount: str) -> list[dict[str, Any]]:
     """Return a list of objects, whichever usual form they have. Bare values get the keys given."""
+    if isinstance(content, list) and content and all(isinstance(row, list) for row in content):
+        return [dict(zip_longest(map(str, content[0]), row, fillvalue="")) for row in content[1:]]
     if isinstance(content, list):
         return [item if isinstance(item, dict) else {name: item} for item in content]
     values = list(content.values())
     if any(headings.key(key) in headings.NAMES for key in content):  # perhaps a key a column
+        if isinstance(content.get(name), str):
+            return [content]
         if all(isinstance(v, list) and len(v) == len(values[0]) for v in values):
             return [dict(zip(content, row, strict=True)) for row in zip(*values, strict=True)]
         if all(isinstance(v, dict) and v.keys() == values[0].keys() for v in values) and all(

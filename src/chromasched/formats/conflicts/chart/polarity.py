@@ -8,7 +8,14 @@ from dataclasses import replace
 import numpy as np
 
 from chromasched.formats.conflicts.chart.grid import Grid, GridJobs, in_one_triangle
-from chromasched.formats.conflicts.marks import BLANK, HARMLESS, ZERO, kind_of
+from chromasched.formats.conflicts.marks import (
+    BLANK,
+    HARMLESS,
+    ZERO,
+    kind_of,
+    praising,
+    speaks_of_conflict,
+)
 from chromasched.formats.messages import listed, quoted, warn
 from chromasched.formats.tables.table import Row, Table
 from chromasched.model.arrays import Flags, Ints
@@ -17,12 +24,6 @@ from chromasched.model.numbers import counted
 
 _TICKS = ("\u2713", "\u2714", "\u2705", "\u2611", "\u221a")
 _AFFIRMING = ("1", "yes", "y", "+", *_TICKS)
-_SPEAKS_OF_COMPATIBILITY = re.compile(r"(?i)\b(compatib|allowed|permitted|together|can share)")
-# Not "0 = conflict", "blank: never" or "1 = no conflict".
-_SPEAKS_OF_CONFLICT = re.compile(
-    r"(?i)^(?!.*\b((0|blank|empty) ?[=:]|no (conflict|clash)))"
-    r".*(incompatib|conflict|clash|apart|not\b|never|forbidden)"
-)
 
 
 def with_blanks_marked(table: Table, grid: Grid, jobs: GridJobs, asked: tuple[str, ...]) -> Grid:
@@ -109,8 +110,12 @@ def _check_only_mark(table: Table, grid: Grid, jobs: GridJobs, mark: str, pairs:
             f"every pair is marked {quoted(mark)}, and was read as a conflict; if the chart marks "
             f"what is compatible, it holds no conflicts, and if not, pass --marks {mark}",
         )
-    elif kind in _TICKS or (praise and kind in _AFFIRMING):
-        sign = quoted(praise) if praise else "a tick"
+        return
+    if kind not in _AFFIRMING:  # under "Compatibility chart", X is a conflict unless it is defined
+        defined = re.compile(rf"(?i)(?<!\w){re.escape(mark)}(?!\w)")
+        praise = list(filter(defined.search, praise))
+    if kind in _TICKS or praise:
+        sign = quoted(praise[0]) if praise else "a tick"
         warn(
             table.name,
             f"{quoted(mark)} was read as a conflict, but {sign} suggests that it means "
@@ -125,16 +130,13 @@ def _is_named(jobs: GridJobs) -> bool:
     return list(map(str, jobs.labels)) not in counts
 
 
-def _captions(table: Table, grid: Grid) -> tuple[bool, str]:
-    """Return whether a title, corner or legend speaks of conflicts, and else any that praises."""
+def _captions(table: Table, grid: Grid) -> tuple[bool, list[str]]:
+    """Return whether a title, corner or legend speaks of conflicts, and those that praise."""
     labels, lines = set(grid.column_labels or ()), set(grid.lines)
     around = (row for row in table.head if row.line not in lines)
     texts = [" ".join(c for c in row.cells if c and c not in labels) for row in around]
-    praise = next(filter(_SPEAKS_OF_COMPATIBILITY.search, [*texts, table.sheet]), "")
-    if any(map(_SPEAKS_OF_CONFLICT.search, [*texts, table.sheet])):
-        # A sheet may be called "Conflicts" whichever way its marks go.
-        return any(map(_SPEAKS_OF_CONFLICT.search, texts)), ""
-    return False, praise
+    # A sheet may be called "Conflicts" whichever way its marks go.
+    return any(map(speaks_of_conflict, texts)), praising(texts, table.sheet)
 
 
 def _relates_all(pairs: Ints, size: int) -> bool:

@@ -11,6 +11,7 @@ from chromasched.formats.conflicts.edge_list.layout import (
     resembles_names,
 )
 from chromasched.formats.conflicts.edge_list.named_rows import NamedRows
+from chromasched.formats.conflicts.marks import praising, speaks_of_conflict
 from chromasched.formats.messages import listed, quoted, warn
 from chromasched.formats.names import is_placeholder
 from chromasched.formats.options import ReadOptions
@@ -64,6 +65,9 @@ def warn_of_other_readings(
         _warn_of_no_pairs(table, rows)
     _warn_of_odd_names(table, layout, rows)
     _warn_of_job_columns(table, layout)
+    if not options.marks and options.format != "edges":
+        _warn_of_praise(table, layout)
+        _warn_of_colons(table, layout)
     second_only = (rows.pairs[:, 0] < 0) & (rows.pairs[:, 1] >= 0)
     if second_only.any() and not two_sided:
         row = second_only.argmax()
@@ -81,6 +85,30 @@ def _warn_of_job_columns(table: Table, layout: EdgeLayout) -> None:
             table.name,
             f"only the conflicts were read, and not {listed(map(layout.column_name, ruled))}; "
             "that is read from a job list, after --jobs",
+        )
+
+
+def _warn_of_praise(table: Table, layout: EdgeLayout) -> None:
+    header = layout.header.cells if layout.header else []
+    if any(map(speaks_of_conflict, header)) or any(map(headings.is_compatibility, header)):
+        return
+    titles = [" ".join(filter(None, row.cells)) for row in layout.titles]
+    for caption in praising(titles, table.sheet)[:1]:
+        warn(
+            table.name,
+            f"each row was read as a conflict, but {quoted(caption)} suggests that these pairs go "
+            "together; list the pairs to keep apart, or if these are, pass --format edges",
+        )
+
+
+def _warn_of_colons(table: Table, layout: EdgeLayout) -> None:
+    """In "A: B, C" the colon ends a name, and the separator does not."""
+    first, second = ([row.cell(at) + " " for row in layout.body] for at in layout.columns)
+    if len(first) > 1 and all(": " in c for c in first) and not any(": " in c for c in second):
+        warn(
+            table.place(layout.body[0].line),
+            f"{quoted(first[0].strip())} was read as one job; pass --format memberships if a colon "
+            "follows an owner, or --format adjacency-list if it follows a job",
         )
 
 

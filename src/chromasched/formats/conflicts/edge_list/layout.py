@@ -17,7 +17,7 @@ from chromasched.model.errors import InputError
 from chromasched.model.numbers import counted
 
 _MOST_TITLE_ROWS = 20
-_LINKS = ("", "-", "--", "->", "<->")
+_LINKS = ("", "-", "--", "->", "<->", "vs", "vs.", "and", "&", "!=")
 
 
 @dataclass(frozen=True)

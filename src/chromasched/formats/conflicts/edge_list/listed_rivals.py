@@ -11,6 +11,7 @@ from chromasched.formats.conflicts.edge_list.named_rows import EMPTY, NamedRows
 from chromasched.formats.messages import listed, quoted, warn
 from chromasched.formats.names import is_placeholder
 
+_ANY_SEPARATOR = re.compile(r"[;|,/+ \n]")
 # These also stand inside names, so they split a cell only into jobs that occur elsewhere.
 _WEAK_SEPARATORS = (r",|\n| and | & ", r"[/+ ]")
 
@@ -20,7 +21,7 @@ def rivals_in(place: str, cells: Iterable[str], jobs: set[str]) -> dict[str, lis
     unknown = [cell for cell in dict.fromkeys(cells) if cell and cell not in jobs]
     known, lists = jobs.union(unknown), {}
     commas_in_names = any("," in job for job in jobs)
-    for cell in unknown:
+    for cell in (cell for cell in unknown if _ANY_SEPARATOR.search(cell) or is_placeholder(cell)):
         if (parts := _parts(cell, known, commas_in_names)) != [cell]:
             lists[cell] = parts
     if empty := [quoted(cell) for cell, parts in lists.items() if not parts]:

@@ -9,7 +9,7 @@ either_way = pytest.mark.parametrize("format", [None, "adjacency-list"])
 
 
 @either_way
-@pytest.mark.parametrize("cell", ["Bo;Cy", '"Bo, Cy"', "Bo | Cy", "Bo and Cy", "Bo Cy", "Bo/Cy"])
+@pytest.mark.parametrize("cell", ["Bo;Cy", '"Bo, Cy"', "Bo | Cy"])
 def test_a_list_of_known_jobs(saved, cell, format):
     graph = read(saved(f"guest,avoid\nAnn,{cell}\nBo,\nCy,Di\n"), format=format)
     assert shape(graph) == expected("Ann~Bo/Ann~Cy/Cy~Di")
@@ -20,6 +20,8 @@ def test_a_list_of_known_jobs(saved, cell, format):
     ("text", "graph", "warning"),
     [
         ("job,conflicts\nA,B;C\nB,D;E\n", "A~B/A~C/B~D/B~E", "'B;C' were read as several"),
+        ("job,avoid\nA,B C\nB,\nC,\n", "A~B/A~C", "'B C' were read as several"),
+        ("job,avoid\nA,B and C\nB,\nC,\n", "A~B/A~C", "'B and C' were read as several"),
         ("job,conflicts\nA,B\nB,none\nC,-\n", "A~B/C", "'none', '-' were read as empty"),
         ("job,duration,conflicts\nA,5,B\nB,7,\n", "A~B", "and not 'duration'"),
     ],
@@ -50,3 +52,10 @@ def test_a_cell_that_may_be_no_single_job_is_named(saved, text, warning):
 def test_numbered_columns_of_conflicts(saved):
     graph = read(saved("Guest,Avoid 1,Avoid 2\nAnn,Bo,Cy\nDi,Ed,\n"), format="adjacency-list")
     assert shape(graph) == expected("Ann~Bo/Ann~Cy/Di~Ed")
+
+
+def test_a_name_may_be_made_of_other_names(saved):
+    text = "item,other\nsalt,water\nraw fish,salt water\n"
+    assert shape(read(saved(text))) == expected("salt~water/raw fish~salt water")
+    text = 'item,other\nAcids,lime\nlime,"Acids, organic"\n'
+    assert shape(read(saved(text))) == expected("Acids~lime/lime~Acids, organic")

@@ -159,9 +159,7 @@ def _warn_of_changes(jobs: JobList, planned: JobList, names: VertexNames) -> Non
     def differ(name: str, said: Any, listed: Any) -> bool:
         if name == "classes" and listed:
             return set(map(names.job_class, said)) != set(map(names.job_class, listed))
-        if name == "sizes":  # a plan rounds its decimals
-            return bool(abs(said - (listed or 1)) > said / 10**6)
-        return bool(said != listed)
+        return bool(said != (listed or 1 if name == "sizes" else listed))
 
     for name in ("classes", "sizes", "groups"):
         column = getattr(jobs, name) or [None] * len(jobs.jobs)

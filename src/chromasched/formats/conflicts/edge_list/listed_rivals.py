@@ -7,45 +7,49 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from chromasched.formats.conflicts.edge_list.layout import style_of
 from chromasched.formats.conflicts.edge_list.named_rows import EMPTY, NamedRows
 from chromasched.formats.messages import listed, quoted, warn
 from chromasched.formats.names import is_placeholder
 
+_STRONG_SEPARATOR = r"[;|](?![^(\[]{0,200}[)\]])"
+# These also stand inside names. The comma of "1,2-dioxane" is none.
+_COMMA = r", |(?<!\d),|,(?!\d)|\n"
+_WEAK_SEPARATORS = (",", _COMMA, r", | and | & ", "[/+]", " ")
 _ANY_SEPARATOR = re.compile(r"[;|,/+ \n]")
-# These also stand inside names, so they split a cell only into jobs that occur elsewhere.
-_WEAK_SEPARATORS = (r",|\n| and | & ", r"[/+ ]")
 
 
 def rivals_in(place: str, cells: Iterable[str], jobs: set[str]) -> dict[str, list[str]]:
     """Return the jobs of each cell that is not one name. `jobs` are those that have a row."""
     unknown = [cell for cell in dict.fromkeys(cells) if cell and cell not in jobs]
-    known, lists = jobs.union(unknown), {}
-    commas_in_names = any("," in job for job in jobs)
-    for cell in (cell for cell in unknown if _ANY_SEPARATOR.search(cell) or is_placeholder(cell)):
-        if (parts := _parts(cell, known, commas_in_names)) != [cell]:
-            lists[cell] = parts
+    known, text = jobs.union(unknown), "\0".join(jobs)
+    weak = [pattern for pattern in _WEAK_SEPARATORS if not re.search(pattern, text)]
+    suspects = (cell for cell in unknown if _ANY_SEPARATOR.search(cell) or is_placeholder(cell))
+    lists = {cell: parts for cell in suspects if (parts := _parts(cell, known, weak)) != [cell]}
     if empty := [quoted(cell) for cell, parts in lists.items() if not parts]:
         warn(place, f"cells with {listed(empty)} were read as empty")
-    if guessed := [c for c, parts in lists.items() if parts and not known.issuperset(parts)]:
-        warn(place, f"cells such as {quoted(guessed[0])} were read as several jobs")
+    for cell, parts in lists.items():
+        if parts and not (known.issuperset(parts) and re.search("[;|,]", cell)):
+            warn(
+                place,
+                f"cells such as {quoted(cell)} were read as several jobs; "
+                "if one is a single job, give it a row of its own",
+            )
+            break
     return lists
 
 
-def _parts(cell: str, known: set[str], commas_in_names: bool) -> list[str]:
-    def split(pattern: str) -> list[str]:
-        return list(filter(None, map(str.strip, re.split(pattern, cell))))
-
+def _parts(cell: str, known: set[str], weak: list[str]) -> list[str]:
     if is_placeholder(cell):
         return []
-    if "(" not in cell and "[" not in cell and re.search("[;|]", cell):
-        return split("[;|]")
-    for pattern in _WEAK_SEPARATORS:
-        if len(parts := split(pattern)) > 1 and known.issuperset(parts):
+    for pattern in (_STRONG_SEPARATOR, *weak):
+        parts = list(filter(None, map(str.strip, re.split(pattern, cell))))
+        # "Acids, organic" is one name, even beside "Acids".
+        alike = pattern == _COMMA and len(set(map(style_of, parts))) == 1
+        fits = known.issuperset(parts) or (alike and not known.isdisjoint(parts))
+        if parts and parts != [cell] and (fits or pattern == _STRONG_SEPARATOR):
             return parts
-    # "1,2-dichloroethane" and "Acids, organic" are one name each.
-    parts = split(r", |(?<!\d),|,(?!\d)")
-    is_list = len(parts) > 1 and not commas_in_names and not known.isdisjoint(parts)
-    return parts if is_list else [cell]
+    return [cell]
 
 
 def split_rivals(place: str, rows: NamedRows) -> None:

@@ -123,10 +123,10 @@ def _stand_in(*choices: AllowedMachines) -> Fleet:
     """Return machines for every name and index that is allowed to a job, and one to spare."""
     entries = [each.values() for each in map(by_job, choices) if isinstance(each, Mapping)]
     named = [machine for each in entries for choice in each for machine in machine_choice(choice)]
-    indices = [int(machine) for machine in named if isinstance(machine, numbers.Integral)]
-    count = min(max(indices, default=-1) + 1, MAX_MACHINES - 1)
+    indices = [int(n) for n in named if isinstance(n, numbers.Integral | float) and n % 1 == 0]
+    count = min(max([0, *indices]) + 1, MAX_MACHINES - 1)
     names = [f"M{index + 1}" for index in range(count)]
-    names += [str(each) for each in named if not isinstance(each, numbers.Integral | None)]
+    names += [str(each) for each in named if not isinstance(each, numbers.Real | None)]
     return Fleet.of(dict.fromkeys([*names, "any other"], 1))
 
 

@@ -85,6 +85,19 @@ def test_info_shows_the_rules_without_machines(command, job_list):
     assert "needs jobs that are not kept together" in out
 
 
+def test_info_shows_the_capacity_that_applies(command, folder):
+    (folder / "packing.txt").write_text("3 10\n1 6 2 3\n2 6\n3 4\n")
+    assert json.loads(command("info packing.txt --json").out)["capacity"] == "10"
+    assert json.loads(command("info packing.txt --capacity 12.5 --json").out)["capacity"] == "25/2"
+
+
+@pytest.mark.parametrize("conflicts", ["", "apart.csv"])
+def test_crosscheck_takes_jobs_and_machines_as_solve_does(command, job_list, folder, conflicts):
+    (folder / "apart.csv").write_text("source,target\na,c\n")
+    status, out, _ = command(f"crosscheck {conflicts} --jobs tests.csv --machines 3 --workers 1")
+    assert (status, "4 agreed" in out) == (0, True)
+
+
 def test_info_takes_the_rules_as_arguments():
     square = [(0, 1), (1, 2), (2, 3), (3, 0)]
     found = cs.info(square, allowed={0: "rail", 1: [0, 3]}, sizes={2: 5}, together=[[0, 2]])

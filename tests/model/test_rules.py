@@ -21,13 +21,14 @@ PATH = nx.path_graph("abc")
         ({"sizes": {"b": None}}, "job 'b': size None is not a number"),
         ({"sizes": [1, True, 2]}, "job 'b': size True is not a number"),
         ({"sizes": np.ma.array([1, 2, 3], mask=[0, 1, 0])}, "job 'b': size masked"),
+        ({"sizes": np.array([1, 2, 3], "m8[s]")}, "job 'a': size 1 seconds is not a number"),
         ({"sizes": [1, 2]}, "3 jobs but 2 sizes"),
         ({"sizes": "123"}, "sizes must be a list"),
         ({"sizes": {"z": 1}}, "sizes: 'z' is not a job"),
         ({"allowed": {"z": 1}}, "allowed: 'z' is not a job"),
         ({"allowed": {"a": 2}}, "job 'a': 2 is not a machine; the indices are 0 to 1"),
         ({"allowed": {"a": [0, -1]}}, "job 'a': -1 is not a machine"),
-        ({"allowed": {"a": "M3"}}, "job 'a': 'M3' is not a machine"),
+        ({"allowed": {"a": "M3"}}, "'M3' is not a machine; the machines are M1 to M2"),
         ({"allowed": {"a": [True, False]}}, "job 'a': True is not a machine"),
         ({"allowed": [0, 1, 0]}, "allowed must be a mapping"),
         ({"together": ["a", "c"]}, "group 0: 'a' is not a list of jobs"),
@@ -67,6 +68,34 @@ def test_sizes_are_exact():
     result = cs.solve(PATH, [1, 1], sizes=[0.1, "1/7", 0.2])
     assert result.value == Fraction(3, 10)
     assert cs.solve(PATH, [1, 1], sizes=[10**40, 1, 1]).value == 10**40 + 1
+
+
+@pytest.mark.parametrize("capacity", ["5/2", "2.5", 2.5, ["5/2", "5/2"]])
+def test_a_capacity_is_written_as_a_speed_is(capacity):
+    assert cs.solve(PATH, [1, 1], sizes=[1, 2, 1.5], capacities=capacity).status == "optimal"
+
+
+@pytest.mark.parametrize("zero", [0, 0.0, "0", "0.0", "0/3"])
+def test_a_capacity_may_be_zero(zero):
+    assert cs.Fleet.of([1, 1], zero).capacities == (0, 0)
+
+
+def test_a_dimacs_file_counts_the_machines_whatever_they_are_called(tmp_path):
+    (tmp_path / "pin.col").write_text("p edge 1 0\nf 1 3\n")
+    graph = cs.read(tmp_path / "pin.col")
+    assert cs.solve(graph, {1: 1, 2: 1, 3: 1}).assignment == {1: 3}
+    with pytest.raises(cs.InputError, match="line 2: job 1: machine 3 is not in the fleet of 2"):
+        cs.solve(graph, [1, 1])
+
+
+@pytest.mark.parametrize(("second", "dtype"), [(1, None), (1, "Int64"), ("M2", "string")])
+def test_an_empty_cell_allows_every_machine(second, dtype):
+    column = pytest.importorskip("pandas").Series({"a": second, "b": None}, dtype=dtype)
+    for speeds in ([1, 1], None):
+        result = cs.solve(PATH, speeds, "fewest-machines", allowed=column)
+        assert result.assignment == {"a": 1, "b": 0, "c": 1}
+        assert cs.verify(PATH, result, allowed=column).proved
+    assert cs.info(PATH, allowed=column).rules.restricted == 1
 
 
 def test_groups_that_overlap_join():

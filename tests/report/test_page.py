@@ -66,6 +66,11 @@ def test_the_same_result_gives_the_same_page():
     assert report_html(planted(2000)) == report_html(planted(2000))
 
 
+def test_the_sentences_of_the_footer_stand_apart():
+    footer = words(report_html(hostile()).partition("<footer")[2])
+    assert re.search(r"units of time\. [A-Z]", footer)
+
+
 def test_a_title_is_text(tmp_path):
     write_report(shipment(), tmp_path / "plan.html", title="<Week> 12")
     assert "<title>&lt;Week&gt; 12</title>" in (tmp_path / "plan.html").read_text("utf-8")

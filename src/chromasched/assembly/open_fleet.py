@@ -30,12 +30,13 @@ def named_machines(
     count = 0
     for allowed in map(by_job, (stated.allowed, given)):
         for job, choice in allowed.items() if isinstance(allowed, Mapping) else ():
-            for machine in () if choice is None else machine_choice(choice):
+            for machine in machine_choice(choice):
                 if (number := _number_of(machine)) < 1:
                     line = f"{stated.places[job]}: " if job in stated.places else ""
+                    indices = "" if isinstance(machine, str) else " (indices from 0)"
                     raise InputError(
                         f"{line}job {job!r}: {reprlib.repr(machine)} is not a machine; unless "
-                        "machines are given, they are called M1, M2 and so on (indices from 0)"
+                        f"machines are given, they are called M1, M2 and so on{indices}"
                     )
                 count = max(count, number)
     count = min(count, MAX_MACHINES - 1)

@@ -11,6 +11,7 @@ import typer
 from typer import Argument, Option
 
 from chromasched.cli.exits import ExitStatus
+from chromasched.cli.fleet_options import FleetOptions
 from chromasched.cli.options import (
     JobsOption,
     JsonOption,
@@ -54,6 +55,9 @@ def crosscheck(
     speeds: Annotated[
         list[str] | None, _option("--speeds", "LIST", "Such as 5,5,3; repeat it for more lists.")
     ] = None,
+    machines: Annotated[
+        str | None, _option("--machines", "N|FLEET", "Also that many equal machines, or a table.")
+    ] = None,
     grid: Annotated[
         str | None, _option("--grid", "MxS", "All lists of M whole speeds up to S, such as 3x5.")
     ] = None,
@@ -90,8 +94,8 @@ def crosscheck(
 ) -> None:
     """Compare the solvers with an exact oracle, on a file of graphs or on random ones.
 
-    Without --speeds or --grid, each graph gets random speeds; with --objective fewest-machines,
-    it gets as many equal machines as it needs.
+    Without --speeds, --machines or --grid, each graph gets random speeds; with --objective
+    fewest-machines, it gets as many equal machines as it needs.
     """
     from chromasched import harness
     from chromasched.cli.readable import file_name
@@ -99,21 +103,22 @@ def crosscheck(
     from chromasched.harness.progress import shown_progress
     from chromasched.model.shipment import Shipment
 
-    if jobs and file is None:
-        raise InputError("--jobs needs the FILE of the jobs' conflicts")
+    fleets = [parse_speeds(each) for each in speeds or ()]
+    if machines is not None:
+        fleets.append(FleetOptions(machines=machines).arguments(reading.encoding)["speeds"])
     how_read: list[str] = []
 
-    def graphs(path: str) -> Iterator[Jobs]:
+    def graphs(path: str | None) -> Iterator[Jobs]:
         for instance in reading.instances(path, jobs):
-            if not how_read:
+            if path is not None and not how_read:
                 graph = instance.classes if isinstance(instance, Shipment) else instance
                 how_read.append(f"Read {file_name(path)} as {graph.source}")
             yield instance
 
     with shown_progress() as update:
         report = harness.crosscheck(
-            None if file is None else graphs(file),
-            [parse_speeds(each) for each in speeds] if speeds else None,
+            None if file is None and not jobs else graphs(file),
+            fleets or None,
             objective,
             batch,
             algorithm=method,
@@ -154,12 +159,11 @@ def _parse_grid(text: str) -> tuple[int, int]:
 
 
 def _parse_capacities(text: str) -> Any:
-    from chromasched.model.fleet import Fleet
+    from chromasched.model.numbers import parse_capacity
 
     words = [word.strip() for word in text.split(",")]
-    given = [None if word.lower() == "none" else 0 if word == "0" else word for word in words]
-    capacities = Fleet.of([1] * len(given), given).capacities
-    return capacities[0] if len(given) == 1 else capacities
+    given = [None if w.lower() == "none" else parse_capacity(w, "--capacity") for w in words]
+    return given[0] if len(given) == 1 else given
 
 
 def _lines(report: CrosscheckReport) -> list[str]:

@@ -79,13 +79,9 @@ class FleetOptions(OptionGroup):
         return read_fleet(machines, encoding=encoding)
 
     def _capacity(self) -> int | Fraction | None:
-        from chromasched.model.numbers import parse_speed, whole_if_possible
+        from chromasched.model.numbers import parse_capacity
 
-        if self.capacity is None:
-            return None
-        if self.capacity.strip() == "0":
-            return 0
-        return whole_if_possible(parse_speed(self.capacity, "--capacity", "capacity"))
+        return None if self.capacity is None else parse_capacity(self.capacity, "--capacity")
 
 
 def _is_file(path: str) -> bool:

@@ -49,16 +49,18 @@ def info(
             status = ExitStatus.BAD_INPUT
             continue
         found = overview.info(graph, objective=objective, batch=batch, **machines)
+        capacity = graph._stated.capacity if fleet.capacity is None else machines["capacities"]
         if as_json:
             for line in reading_lines(source.name, graph):
                 note(line)
-            document = _document(found, graph_of(graph).source) | job_summary.document(graph, found)
+            document = _document(found, graph_of(graph).source)
+            document |= job_summary.document(graph, found, capacity)
             say_json(document | source.json_keys())
         else:
             say(*[""] * bool(position), *reading_lines(source.name, graph))
             say(
                 "",
-                *_graph_lines(found, job_summary.rule_facts(graph, found)),
+                *_graph_lines(found, job_summary.rule_facts(found, capacity)),
                 *job_summary.class_lines(graph),
             )
             say("", *_theorem_lines(found, has_machines))

@@ -19,8 +19,8 @@ from chromasched.report.text import printable
 _CLASSES_SHOWN = 60
 
 
-def rule_facts(conflicts: ConflictGraph | Shipment, found: Overview) -> list[tuple[str, str]]:
-    rules, capacity, facts = found.rules, conflicts._stated.capacity, []
+def rule_facts(found: Overview, capacity: int | Fraction | None) -> list[tuple[str, str]]:
+    rules, facts = found.rules, []
     if rules.sized:
         ends = dict.fromkeys(map(amount_text, (rules.smallest_size, rules.largest_size)))
         facts.append(("Sizes", f"{' to '.join(ends)}, {amount_text(rules.total_size)} in all"))
@@ -49,7 +49,9 @@ def class_lines(conflicts: ConflictGraph | Shipment) -> list[str]:
     return ["", *table_lines(rows, right=[1]), *rest]
 
 
-def document(conflicts: ConflictGraph | Shipment, found: Overview) -> dict[str, Any]:
+def document(
+    conflicts: ConflictGraph | Shipment, found: Overview, capacity: int | Fraction | None
+) -> dict[str, Any]:
     """Return the keys that `info --json` gains. Jobs that only have conflicts gain none."""
     rules, keys = found.rules, dict[str, Any]()
     if isinstance(conflicts, Shipment):
@@ -58,8 +60,8 @@ def document(conflicts: ConflictGraph | Shipment, found: Overview) -> dict[str, 
         keys["classes"] = _classes(conflicts, len(conflicts.classes))
     if rules.sized:
         keys["total_size"] = fraction_text(Fraction(rules.total_size))
-    if conflicts._stated.capacity is not None:
-        keys["capacity"] = str(conflicts._stated.capacity)
+    if capacity is not None:
+        keys["capacity"] = fraction_text(Fraction(capacity))
     if rules.restricted:
         keys |= {"jobs_with_allowed_machines": rules.restricted, "pinned": rules.pinned}
     if rules.groups:

@@ -14,13 +14,7 @@ from typing import Any, TypeAlias
 from chromasched.model.errors import InputError
 from chromasched.model.foreign import is_instance_of
 from chromasched.model.limits import MAX_MACHINES, check_limit
-from chromasched.model.numbers import (
-    SpeedLike,
-    amount_text,
-    parse_count,
-    parse_speed,
-    whole_if_possible,
-)
+from chromasched.model.numbers import SpeedLike, amount_text, counted, parse_capacity, parse_speed
 from chromasched.model.spelling import nearest_names
 
 Speeds: TypeAlias = "Fleet | Iterable[SpeedLike] | Mapping[Any, SpeedLike]"
@@ -83,6 +77,11 @@ class Fleet:
     def __len__(self) -> int:
         return len(self.speeds)
 
+    @property
+    def _numbered(self) -> bool:
+        """Whether the machines are called M1, M2 and so on."""
+        return all(name == f"M{index + 1}" for index, name in enumerate(self.names))
+
     @cached_property
     def _by_name(self) -> dict[Hashable, int]:
         indices = range(len(self))
@@ -105,11 +104,20 @@ class Fleet:
             return index
         if isinstance(machine, numbers.Integral):
             hint = f"the indices are 0 to {len(self) - 1}, for {self.names[0]} to {self.names[-1]}"
-            if len(self) <= int(machine) < MAX_MACHINES:  # a DIMACS file counts from 1
-                hint += f"; this one needs a fleet of {int(machine) + 1}"
+        elif self._numbered and len(self) > 1:
+            hint = f"the machines are M1 to {self.names[-1]}"
         else:
             hint = nearest_names(str(machine), list(self.names), "machines")
         raise InputError(f"{place}: {reprlib.repr(machine)} is not a machine; {hint}")
+
+    def _at(self, index: int, place: str) -> int:
+        """Check a position that a file states. It is never a key, and the file counts from 1."""
+        if index >= len(self):
+            raise InputError(
+                f"{place}: machine {index + 1} is not in the fleet of "
+                f"{counted(len(self), 'machine')}"
+            )
+        return index
 
     def require_whole_capacities(self) -> None:
         for name, capacity in zip(self.names, self.capacities, strict=True):
@@ -172,7 +180,7 @@ def _parse_capacities(
         values = [capacities.get(k, capacities.get(n)) for k, n in zip(keys, names, strict=True)]
     elif isinstance(capacities, Iterable) and not isinstance(capacities, str | bytes | Set):
         values = list(capacities)
-    elif isinstance(capacities, numbers.Real | Decimal):
+    elif isinstance(capacities, numbers.Real | Decimal | str):
         values = [capacities] * len(keys)
     else:
         raise InputError(
@@ -181,12 +189,6 @@ def _parse_capacities(
     if len(values) != len(keys):
         raise InputError(f"there are {len(keys)} machines but {len(values)} capacities")
     return tuple(
-        None if value is None else _parse_capacity(value, f"machine {name}")
+        None if value is None else parse_capacity(value, f"machine {name}")
         for name, value in zip(names, values, strict=True)
     )
-
-
-def _parse_capacity(value: Any, place: str) -> int | Fraction:
-    if isinstance(value, numbers.Integral) or (isinstance(value, numbers.Number) and not value):
-        return parse_count(value if isinstance(value, numbers.Integral) else 0, place, "capacity")
-    return whole_if_possible(parse_speed(value, place, "capacity"))

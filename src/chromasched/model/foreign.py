@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import sys
 
 
@@ -12,3 +13,10 @@ def is_instance_of(value: object, module: str, *classes: str) -> bool:
     """
     loaded = sys.modules.get(module)
     return any(isinstance(value, getattr(loaded, name, ())) for name in classes)
+
+
+def is_gap(cell: object) -> bool:
+    """Whether this is what a table holds in an empty cell: `None`, NaN or pandas' NA."""
+    if cell is None or (isinstance(cell, float) and math.isnan(cell)):
+        return True
+    return cell is getattr(sys.modules.get("pandas"), "NA", None)

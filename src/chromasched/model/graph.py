@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import numbers
 import reprlib
 import warnings
@@ -16,6 +15,7 @@ import numpy as np
 from chromasched.model.adjacency import build_adjacency
 from chromasched.model.arrays import Ints
 from chromasched.model.errors import InputError, InputWarning
+from chromasched.model.foreign import is_gap
 from chromasched.model.limits import MAX_CONFLICTS, MAX_JOBS, check_limit
 from chromasched.model.numbers import counted, parse_count
 from chromasched.model.pairs import pairs_within
@@ -88,7 +88,7 @@ class ConflictGraph:
                 if isinstance(group, str | bytes):
                     raise TypeError
                 labels = group.tolist() if isinstance(group, np.ndarray) else group
-                jobs = {index_of.setdefault(x, len(index_of)) for x in labels if not _is_gap(x)}
+                jobs = {index_of.setdefault(x, len(index_of)) for x in labels if not is_gap(x)}
             except TypeError:
                 raise InputError(
                     f"group {owner!r}: {reprlib.repr(group)} is not a list of hashable labels"
@@ -208,7 +208,3 @@ def _integer_pairs(edges: Any) -> Ints:
 
 def _is_integer(value: object) -> bool:
     return isinstance(value, numbers.Integral) and not isinstance(value, bool)
-
-
-def _is_gap(label: object) -> bool:
-    return label is None or (isinstance(label, float) and math.isnan(label))

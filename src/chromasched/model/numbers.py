@@ -11,6 +11,7 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from chromasched.model.errors import InputError, TooLargeError
+from chromasched.model.foreign import is_instance_of
 from chromasched.model.limits import MAX_SPEED_DIGITS
 
 SpeedLike: TypeAlias = int | float | str | Fraction | Decimal
@@ -20,16 +21,33 @@ _TOO_MANY_DIGITS = 10**MAX_SPEED_DIGITS
 
 def parse_speed(speed: object, place: str, what: str = "speed") -> Fraction:
     """Read a positive number exactly. A float counts as its shortest decimal, so 0.1 is 1/10."""
-    if isinstance(speed, numbers.Rational) and not isinstance(speed, bool):
-        value = Fraction(int(speed.numerator), int(speed.denominator))
-    elif isinstance(speed, str | Decimal | numbers.Real) and not isinstance(speed, bool):
-        value = _parse_text(str(speed).strip(), place, what)
-    else:
-        raise InputError(f"{place}: {what} {reprlib.repr(speed)} is not a number")
-    if max(abs(value.numerator), value.denominator) >= _TOO_MANY_DIGITS:
-        raise TooLargeError(f"{place}: a {what} may have at most {MAX_SPEED_DIGITS} digits")
+    value = _parse_number(speed, place, what)
     if value <= 0:
         raise InputError(f"{place}: {what} {speed} must be above zero")
+    return value
+
+
+def parse_capacity(capacity: object, place: str) -> int | Fraction:
+    """Read a number from 0 up, written as a speed may be."""
+    if isinstance(capacity, numbers.Integral):
+        return parse_count(capacity, place, "capacity")
+    value = _parse_number(capacity, place, "capacity")
+    if value < 0:
+        raise InputError(f"{place}: capacity {capacity} must be above zero, or 0 for no jobs")
+    return whole_if_possible(value)
+
+
+def _parse_number(number: object, place: str, what: str) -> Fraction:
+    if is_instance_of(number, "numpy", "timedelta64"):  # it passes for an integer
+        raise InputError(f"{place}: {what} {number} is not a number; divide it by a unit of time")
+    if isinstance(number, numbers.Rational) and not isinstance(number, bool):
+        value = Fraction(int(number.numerator), int(number.denominator))
+    elif isinstance(number, str | Decimal | numbers.Real) and not isinstance(number, bool):
+        value = _parse_text(str(number).strip(), place, what)
+    else:
+        raise InputError(f"{place}: {what} {reprlib.repr(number)} is not a number")
+    if max(abs(value.numerator), value.denominator) >= _TOO_MANY_DIGITS:
+        raise TooLargeError(f"{place}: a {what} may have at most {MAX_SPEED_DIGITS} digits")
     return value
 
 

@@ -14,11 +14,13 @@ import numpy as np
 from chromasched.model.arrays import Flags, Ints
 from chromasched.model.errors import InputError
 from chromasched.model.fleet import Fleet, series_by_name
+from chromasched.model.foreign import is_gap
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.numbers import SpeedLike, counted, whole_if_possible
 from chromasched.model.shipment import Shipment
 from chromasched.model.sizes import whole_sizes
 from chromasched.model.spelling import nearest_names
+from chromasched.model.stated import StatedRules
 
 Sizes: TypeAlias = Iterable[SpeedLike] | Mapping[Any, SpeedLike] | None
 AllowedMachines: TypeAlias = Mapping[Any, Any] | None
@@ -70,7 +72,7 @@ class JobRules:
         return cls(
             whole,
             unit,
-            _allowed(jobs, fleet, stated.allowed, stated.also_allowed, allowed),
+            _allowed(jobs, fleet, stated, allowed),
             _groups(jobs, stated.together, together),
         )
 
@@ -104,7 +106,7 @@ def machine_choice(choice: Any) -> list[Any]:
     """Return the machines that an entry of `allowed` names: one, or a collection."""
     if isinstance(choice, Collection) and not isinstance(choice, str | bytes):
         return list(choice)
-    return [choice]
+    return [] if is_gap(choice) else [choice]
 
 
 class _Jobs:
@@ -166,19 +168,31 @@ def _sizes(jobs: _Jobs, *sources: Sizes) -> tuple[Ints | None, Fraction]:
     return whole_sizes(values, jobs.place, jobs.quantities)
 
 
-def _allowed(jobs: _Jobs, fleet: Fleet, *sources: AllowedMachines) -> Allowed | None:
+def _allowed(
+    jobs: _Jobs, fleet: Fleet, stated: StatedRules, given: AllowedMachines
+) -> Allowed | None:
+    def of_file(machine: Any, place: str) -> int:
+        return (fleet._at if isinstance(machine, int) else fleet.index)(machine, place)
+
+    sources = (
+        (stated.allowed, of_file),
+        (stated.also_allowed, of_file),
+        (by_job(given), fleet.index),
+    )
     everywhere = frozenset(range(len(fleet)))
     chosen: dict[int, frozenset[int]] = {}
-    for source in map(by_job, sources):
+    for source, index in sources:
         if source is not None and not isinstance(source, Mapping):
             raise InputError("allowed must be a mapping of job to one machine or several")
         for label, choice in (source or {}).items():
             job = jobs.find(label, "allowed")
-            whole = fleet.find(choice) is not None  # a machine's own key may be a tuple
-            names = [choice] if whole else [] if choice is None else machine_choice(choice)
-            machines = frozenset(fleet.index(name, jobs.place(job)) for name in names)
-            if choice is not None:
-                chosen[job] = chosen[job] & machines if job in chosen else machines
+            if is_gap(choice):
+                continue
+            # A machine's own key may be a tuple.
+            whole = index is not of_file and fleet.find(choice) is not None
+            names = [choice] if whole else machine_choice(choice)
+            machines = frozenset(index(name, jobs.place(job)) for name in names)
+            chosen[job] = chosen[job] & machines if job in chosen else machines
     rows, row_of = {everywhere: 0}, np.zeros(len(jobs) if chosen else 0, np.int32)
     for job, machines in chosen.items():
         row_of[job] = rows.setdefault(machines, len(rows))

@@ -57,8 +57,7 @@ def _more_room(result: Result) -> str:
 def _how_many(result: Result) -> str:
     """Say how to ask for the number of machines."""
     fleet, options = result.fleet, f"--objective {Objective.FEWEST_MACHINES}"
-    is_numbered = all(name == f"M{index + 1}" for index, name in enumerate(fleet.names))
-    if len(set(fleet.capacities)) > 1 or (result.rules.allowed and not is_numbered):
+    if len(set(fleet.capacities)) > 1 or (result.rules.allowed and not fleet._numbered):
         return f"To learn how many are needed, list spare machines too, and give {options}."
     if fleet.capacities[0] is not None:
         options += f" --capacity {typed_amount(fleet.capacities[0])}"

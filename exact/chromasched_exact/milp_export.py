@@ -13,11 +13,9 @@ import pulp
 
 from chromasched_exact.greedy import greedy_schedule
 from chromasched_exact.milp_model import AssignmentModel
-from chromasched_exact.problem import Problem, Refusal
+from chromasched_exact.problem import Problem
 
-# Solvers read a coefficient of 10^20 as infinite.
-_LONGEST_DURATION = 10**19
-# They take values within 10^-6 as equal, and lose their way among very large coefficients.
+# Solvers take values within 10^-6 as equal, and lose their way among very large coefficients.
 _FINEST, _LARGEST = Fraction(2, 10**6), 10**12
 # A scaled objective aims for steps of at least the first, and stays within the second.
 _SCALED_STEP, _SCALED_LARGEST = Fraction(1, 100), 10**8
@@ -30,8 +28,6 @@ Piece = tuple[int, Any]
 
 def write_model(problem: Problem, path: Path) -> Fraction:
     """Write the file, and return the value of one unit of its objective."""
-    if 1 / min(machine.speed for machine in problem.machines) > _LONGEST_DURATION:
-        raise Refusal("a machine is too slow for a MILP file: a job must take at most 10^19")
     model = AssignmentModel(problem, range(len(problem.machines)), lambda: None)
     sums = _sums(model)
     exponent = _exponent(problem, sums)

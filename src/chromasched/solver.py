@@ -12,10 +12,10 @@ from chromasched.assembly.answer import checked_result
 from chromasched.assembly.options import check_method, checked_budget
 from chromasched.assembly.request import Request
 from chromasched.graphs.facts import GraphFacts
-from chromasched.model.certificates import Counting, SolverProof
+from chromasched.model.certificates import Counting, Rules, SolverProof
 from chromasched.model.errors import InputError, NotPolynomialError
 from chromasched.model.fleet import Capacities, Speeds
-from chromasched.model.problem import Solution
+from chromasched.model.problem import Problem, Solution
 from chromasched.model.result import Progress, Result
 from chromasched.model.rules import AllowedMachines, Groups, Sizes
 from chromasched.report.notebook import summary_html
@@ -91,7 +91,8 @@ def _solution(
     if method not in ("auto", "polynomial"):
         from chromasched.search.oracles import solve_alone
 
-        return solve_alone(problem, budget, method, milp_solver)
+        found = solve_alone(problem, budget, method, milp_solver)
+        return found if found.lower_bound is not None else _with_broken_rule(found, problem, budget)
     proved = None
     if request.lots is None:
         proved = by_theorem(problem, facts, budget, insist=method == "polynomial")
@@ -110,6 +111,22 @@ def _solution(
     return solution if request.lots is None else replace(solution, method="classes")
 
 
+def _with_broken_rule(refuted: Solution, problem: Problem, budget: Budget) -> Solution:
+    """Name the jobs at fault, where that is quick. The verdict stays the exact model's own."""
+    if problem.uniform:
+        return refuted
+    from chromasched.search.bounds.rules import BrokenRules, ConfinedBounds
+    from chromasched.search.loop import solve_with
+    from chromasched.search.portfolio import PRESOLVERS
+
+    checked = solve_with(
+        PRESOLVERS, (BrokenRules, ConfinedBounds), problem, budget.aside(0), effort=1
+    )
+    if checked.lower_bound is not None or not isinstance(checked.certificate, Rules):
+        return refuted
+    return replace(refuted, certificate=checked.certificate)
+
+
 def export_milp(
     conflicts: Any,
     speeds: Speeds | None,
@@ -124,15 +141,16 @@ def export_milp(
 ) -> Fraction:
     """Write the MILP model to an .lp or .mps file, with jobs and machines in the given order.
 
+    A stock list has a job for each unit.
+
     Return what 1 of its objective is worth: 1, or a power of ten where the speeds are extreme.
     """
+    from chromasched.assembly.units import single_units
     from chromasched.formats.atomic import atomic_path
     from chromasched.search.oracles import write_model
 
     request = Request.of(conflicts, speeds, objective, batch, capacities, sizes, allowed, together)
-    if request.lots is not None:
-        raise InputError("the MILP is over single jobs: it cannot be exported for a stock list")
     if not os.fspath(path).lower().endswith((".lp", ".mps")):
         raise InputError(f"{os.fspath(path)}: a model file must end in .lp or .mps")
     with atomic_path(path) as temporary:
-        return write_model(request.problem, request.order, temporary)
+        return write_model(single_units(request), request.order, temporary)

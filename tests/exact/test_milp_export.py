@@ -3,6 +3,7 @@ from fractions import Fraction
 import highspy
 import pytest
 
+import chromasched as cs
 from chromasched_exact import Problem, Refusal, solve_enumeration, write_milp
 from tests.cases import SIZED_CASES
 from tests.exact.problems import ALL_MODELS, AMPLE, CUBE, MODELS, sized_case, value_of
@@ -62,7 +63,6 @@ def test_exports_the_empty_instance(tmp_path, suffix, objective, batch):
     ("problem", "name", "message"),
     [
         (Problem(1, [], [1], "makespan", False), "model.txt", r"\.lp or \.mps"),
-        (Problem(1, [], [Fraction(1, 10**400)], "makespan", False), "model.lp", "too slow"),
         (Problem(10**7, [], [1], "makespan", False), "model.lp", "more than the limit"),
     ],
 )
@@ -87,6 +87,8 @@ def test_files_of_sized_cases_have_the_known_optimum(tmp_path, suffix):
         ([10000, 10008, 10006], "mps"),
         ([10**30, 10**30, 6 * 10**29, 10**29, 1], "mps"),
         ([Fraction(k, 10**18) for k in (5, 5, 3)], "lp"),
+        ([Fraction(k, 10**400) for k in (5, 5, 3)], "mps"),
+        ([10**30, 10**30, 6 * 10**29, Fraction(1, 10**400)], "mps"),
     ],
 )
 def test_extreme_times_are_written_in_a_stated_unit(tmp_path, speeds, suffix, objective, batch):
@@ -104,3 +106,22 @@ def test_a_file_keeps_a_capacity_that_floats_cannot_hold(tmp_path, objective, ba
     unit = write_milp(problem, tmp_path / "huge.lp")
     optimum = solve_enumeration(problem, AMPLE).value
     assert solve_file(tmp_path / "huge.lp") == ("kOptimal", pytest.approx(float(optimum / unit)))
+
+
+@pytest.mark.parametrize(("objective", "batch"), ALL_MODELS)
+def test_a_stock_list_is_exported_with_a_job_for_each_unit(tmp_path, objective, batch):
+    rows = [("b", "acid", 2), ("none", "gas", 0), ("a", "gas", 2), ("c", "sand", 2), ("d", "acid")]
+    stock = cs.Shipment.of([("gas", "gas"), ("gas", "acid"), ("sand", "acid")], rows)
+    rules = {"sizes": [2, 9, 1, 3, 1.5], "allowed": {"d": 0}, "together": [["c"]]}
+    speeds, path = [1, 3, 2, 1], tmp_path / "stock.lp"
+    assert cs.export_milp(stock, speeds, path, objective, batch, **rules) == 1
+    optimum = cs.solve(stock, speeds, objective, batch, "enumerate", **rules).value
+    highs = solved(path)
+    assert highs.getObjectiveValue() == pytest.approx(float(optimum))
+    values = dict(zip(highs.getLp().col_names_, highs.getSolution().col_value, strict=True))
+    assert values["x_6_0"] == pytest.approx(1)
+
+
+def test_a_stock_list_too_large_to_export_is_refused(tmp_path):
+    with pytest.raises(cs.TooLargeError, match="a job for each unit"):
+        cs.export_milp(cs.Shipment.of([], [("a", None, 10**9)]), [1], tmp_path / "stock.lp")

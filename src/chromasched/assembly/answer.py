@@ -19,6 +19,7 @@ from chromasched.model.problem import Solution
 from chromasched.model.result import Result, Status
 from chromasched.model.shipment import Shipment
 from chromasched.model.sized_loads import SizedLoads
+from chromasched.model.terms import Terms
 from chromasched.model.tree import Parts, Tree
 from chromasched.runtime.budget import Budget
 
@@ -27,10 +28,13 @@ def checked_result(request: Request, solution: Solution, budget: Budget) -> Resu
     fleet, rules, bound = request.fleet, request.rules, solution.lower_bound
     machine_of = placements = value = None
     loads = [0] * len(fleet)
+    certificate = _in_callers_terms(request, solution.certificate)
     if solution.schedule is None:
         status = Status.INFEASIBLE if bound is None else Status.UNKNOWN
+        if bound is None:
+            certificate = _too_large(request) or certificate
         if request.named is not None and len(fleet) == MAX_MACHINES and bound is None:
-            _refuse_if_machines_ran_out(solution.certificate)
+            _refuse_if_machines_ran_out(request, certificate)
     else:
         machine_of, placements, counts = _placed(request, solution.schedule, budget)
         loads, value = _scored(request, machine_of, placements, counts)
@@ -52,7 +56,7 @@ def checked_result(request: Request, solution: Solution, budget: Budget) -> Resu
         machine_of=machine_of,
         loads=tuple(loads if unit == 1 else (whole_if_possible(load * unit) for load in loads)),
         method=solution.method,
-        certificate=_in_callers_terms(request, solution.certificate),
+        certificate=certificate,
         conflicts=request.conflicts,
         fleet=fleet,
         objective=request.problem.machines.objective,
@@ -130,7 +134,17 @@ def _counting_binds(request: Request, solution: Solution) -> bool:
     return loads is not None and problem.machines.value(loads) == solution.lower_bound
 
 
-def _refuse_if_machines_ran_out(certificate: proof.Certificate) -> None:
+def _too_large(request: Request) -> proof.Rules | None:
+    """Name a job where none fits anywhere. With equal sizes, the solvers see only a count."""
+    given, stock = request.rules.sized or request.named is not None, request.conflicts
+    if not given or any(request.problem.machines.capacities):
+        return None
+    first = int(np.argmax(stock.quantities > 0)) if isinstance(stock, Shipment) else 0
+    return proof.Rules(proof.Cause.CONFINED, np.array([first]))
+
+
+def _refuse_if_machines_ran_out(request: Request, certificate: proof.Certificate) -> None:
     """Rules that cannot be met hold for any number of machines, but a count does not."""
-    if not isinstance(certificate, proof.Rules) or len(certificate.jobs) > MAX_MACHINES:
+    needed = Terms(request.conflicts, request.rules, request.fleet).machines_needed(certificate)
+    if not isinstance(certificate, proof.Rules) or needed > MAX_MACHINES:
         raise TooLargeError(f"the jobs need more machines than the limit of {MAX_MACHINES:,}")

@@ -94,6 +94,23 @@ def amount_text(number: int | Fraction) -> str:
     )
 
 
+def exact_text(number: int | Fraction, digits: int = 24) -> str:
+    """Write "2.5" or "1/3", for a comparison that rounding could falsify.
+
+    Only a number that takes more than `digits` either way is rounded.
+    """
+    value = Fraction(number)
+    decimal = decimal_text(value, digits)
+    if is_written_by(decimal, value):
+        return decimal
+    exact = fraction_text(value)
+    return exact if len(exact) <= digits else decimal_text(value)
+
+
+def is_written_by(decimal: str, value: Fraction) -> bool:
+    return Fraction(decimal.replace(",", "")) == value
+
+
 def integer_ratios(values: Sequence[Fraction]) -> list[int]:
     """Return the smallest integers in the same proportion as `values`."""
     scale = math.lcm(*(value.denominator for value in values))

@@ -104,7 +104,9 @@ class Result:
             aside = " (a model too large for that time is not built)" if builds_model else ""
             return f"no schedule was found in the time given{aside}, and none was ruled out"
         bound = None if self.status is Status.INFEASIBLE else self.lower_bound
-        reasons = Reasons(self.conflicts, self.rules, self.fleet, self.objective, bound)
+        reasons = Reasons(
+            self.conflicts, self.rules, self.fleet, self.objective, bound, self.open_fleet
+        )
         return reasons.explain(Counting() if self._counting_binds else self.certificate)
 
     @cached_property

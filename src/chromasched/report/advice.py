@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from chromasched.model import certificates as proof
-from chromasched.model.numbers import amount_text, counted
+from chromasched.model.numbers import counted, exact_text
 from chromasched.model.objective import Objective
 from chromasched.model.result import Result, Status
+from chromasched.model.terms import Terms
 from chromasched.report.text import typed_amount
 from chromasched.report.verdict import load_noun
 
@@ -20,38 +21,37 @@ def advice(result: Result) -> str:
         if result.open_fleet:
             return "Try a longer time limit."
         return f"Try a longer time limit, or add a machine. {_how_many(result)}"
-    return _change_of_rules(result) or f"{_more_room(result)} {_how_many(result)}"
+    terms = Terms(result.conflicts, result.rules, result.fleet)
+    return _change_of_rules(result, terms) or f"{_more_room(result, terms)} {_how_many(result)}"
 
 
-def _change_of_rules(result: Result) -> str:
+def _change_of_rules(result: Result, terms: Terms) -> str:
     """Say what to change where further machines of the same kind would not help."""
-    certificate, rules = result.certificate, result.rules
+    certificate = result.certificate
     if isinstance(certificate, proof.Rules):
         if certificate.cause is proof.Cause.TOGETHER:
             return "Take one of them out of the group, or drop the conflict."
-        if rules.allowed and not rules.allowed.table[rules.allowed.row_of[certificate.jobs]].all():
-            more = "machines" if set(result.fleet.capacities) == {None} else "machines or capacity"
+        too_few = terms.machines_needed(certificate) > len(result.fleet) and not result.open_fleet
+        if not too_few and not terms.usable(certificate.jobs).all():
+            more = "machines or capacity" if terms.capacities_bind else "machines"
             return f"Allow more {more} for the jobs named, or leave some of them for later."
-        if certificate.cause is proof.Cause.CONFINED:
+        if certificate.cause is proof.Cause.CONFINED and terms.fits_nowhere(certificate.jobs[0]):
             return "Raise a capacity, or split up what is too large."
     return "Relax the rules, or leave some of the jobs for later." if result.open_fleet else ""
 
 
-def _more_room(result: Result) -> str:
-    capacities, rules = result.fleet.capacities, result.rules
+def _more_room(result: Result, terms: Terms) -> str:
     if isinstance(result.certificate, proof.Counting):
-        room = sum(capacity or 0 for capacity in capacities)
-        missing = rules.volume(result.conflicts) * rules.size_unit - room
-        if missing > 0 and rules.sized:
-            return (
-                f"Add a capacity of at least {amount_text(missing)}, or leave that much for later."
-            )
+        missing = terms.volume - terms.room
+        if missing > 0 and result.rules.sized:
+            size = exact_text(missing)
+            return f"Add room for jobs of total size {size} or more, or leave that much for later."
         if missing > 0:
             amount = counted(int(missing), load_noun(result))
             return f"Add room for at least {amount}, or leave that much for later."
-    if any(capacity is not None for capacity in capacities):
-        return "Add machines or capacity, or leave some of the jobs for later."
-    return "Add machines, or leave some of the jobs for later."
+    more = "machines or capacity" if terms.capacities_bind else "machines"
+    rules = "" if result.rules.allowed is None else ", allow the jobs on more machines"
+    return f"Add {more}{rules}, or leave some of the jobs for later."
 
 
 def _how_many(result: Result) -> str:

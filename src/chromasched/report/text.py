@@ -6,7 +6,7 @@ import re
 import unicodedata
 from fractions import Fraction
 
-from chromasched.model.numbers import decimal_text, fraction_text
+from chromasched.model.numbers import decimal_text, exact_text, fraction_text, is_written_by
 
 # Control codes, line separators, marks that reorder their surroundings, and what XML cannot hold.
 _UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -48,7 +48,7 @@ def exactly(value: Fraction) -> str:
 
 
 def is_rounded(value: Fraction) -> bool:
-    return not _is_written_by(decimal_text(value), value)
+    return not is_written_by(decimal_text(value), value)
 
 
 def exact_and_decimal(value: Fraction) -> str:
@@ -61,24 +61,16 @@ def exact_and_decimal(value: Fraction) -> str:
 
 def speed_text(speed: Fraction) -> str:
     """Write a speed as its owner probably did: "2.5", "1/3" or "0.3333333333"."""
-    decimal = decimal_text(speed, 15)
-    if _is_written_by(decimal, speed):
-        return decimal
-    exact = fraction_text(speed)
-    return exact if len(exact) <= 15 else decimal_text(speed)
+    return exact_text(speed, 15)
 
 
 def typed_amount(amount: int | Fraction) -> str:
     """Write a number exactly, as an option takes it: "1200", "2.5" or "1/3"."""
     decimal = decimal_text(Fraction(amount), 15)
-    is_exact = _is_written_by(decimal, Fraction(amount))
+    is_exact = is_written_by(decimal, Fraction(amount))
     return decimal.replace(",", "") if is_exact else fraction_text(Fraction(amount))
 
 
 def percent_text(share: Fraction) -> str:
     """Write a share to three digits, so that a small gap never reads as none."""
     return f"{decimal_text(100 * share, 3)}%"
-
-
-def _is_written_by(decimal: str, value: Fraction) -> bool:
-    return Fraction(decimal.replace(",", "")) == value

@@ -1,0 +1,145 @@
+"""An instance in the user's terms: the names and amounts that reasons and advice are made of."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from chromasched.model import certificates as proof
+from chromasched.model.arrays import Flags, Ints
+from chromasched.model.fleet import Fleet
+from chromasched.model.graph import ConflictGraph
+from chromasched.model.numbers import exact_text
+from chromasched.model.rules import JobRules
+from chromasched.model.shipment import Shipment
+
+_NAMES_SHOWN = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    conflicts: ConflictGraph | Shipment
+    rules: JobRules
+    fleet: Fleet
+
+    @property
+    def graph(self) -> ConflictGraph:
+        return self.conflicts.classes if isinstance(self.conflicts, Shipment) else self.conflicts
+
+    @property
+    def units(self) -> int:
+        stock = self.conflicts
+        return stock.unit_count if isinstance(stock, Shipment) else len(stock)
+
+    @property
+    def volume(self) -> Fraction:
+        return self.rules.volume(self.conflicts) * self.rules.size_unit
+
+    @property
+    def room(self) -> Fraction:
+        """What the capacities hold in all, given that no load is between two `size_unit`s."""
+        unit = self.rules.size_unit
+        return sum((capacity or 0) // unit for capacity in self.fleet.capacities) * unit
+
+    @property
+    def capacities_bind(self) -> bool:
+        volume = self.volume
+        return any(room is not None and room < volume for room in self.fleet.capacities)
+
+    def machines_needed(self, certificate: proof.Certificate) -> int:
+        """Count the machines that a certificate's conflicts call for, whatever the rules."""
+        stock = self.conflicts
+        match certificate:
+            case proof.OddCycle():
+                return 3
+            case proof.Clique(members) if isinstance(stock, Shipment):
+                return int(np.where(stock.exclusive, stock.class_units, 1)[members].sum())
+            case proof.Rules(proof.Cause.APART, jobs) if isinstance(stock, Shipment):
+                apart = stock.exclusive[stock.class_of[jobs]]
+                return int(np.where(apart, stock.quantities[jobs], 1).sum())
+            case proof.Clique(jobs) | proof.Rules(proof.Cause.APART, jobs):
+                return len(jobs)
+        return 0
+
+    def with_groups(self, jobs: Ints) -> Ints:
+        """Add the jobs that must stay with these. One without units has no rules."""
+        group_of = self.rules.group_of
+        if group_of is None:
+            return jobs
+        groups = group_of[jobs]
+        mates = np.flatnonzero(np.isin(group_of, groups[groups >= 0]))
+        return np.union1d(jobs, mates[self._quantities(mates) > 0])
+
+    def is_grouped(self, job: int) -> bool:
+        return self.rules.group_of is not None and bool(self.rules.group_of[job] >= 0)
+
+    def usable(self, jobs: Ints) -> Flags:
+        """Mark the machines that any of the jobs, with its group, is allowed on."""
+        allowed, group_of = self.rules.allowed, self.rules.group_of
+        if allowed is None:
+            return np.ones(len(self.fleet), np.bool_)
+        groups = np.full(len(jobs), -1) if group_of is None else group_of[jobs]
+        usable = np.any(allowed.table[np.unique(allowed.row_of[jobs[groups < 0]])], axis=0)
+        if group_of is not None and (groups >= 0).any():
+            members = self.with_groups(jobs[groups >= 0])
+            members = members[np.argsort(group_of[members], kind="stable")]
+            ends = np.flatnonzero(np.diff(group_of[members])) + 1
+            for rows in np.split(allowed.row_of[members], ends):
+                usable |= allowed.table[np.unique(rows)].all(axis=0)
+        return np.asarray(usable)
+
+    def fits_nowhere(self, job: int) -> bool:
+        """Whether one unit of the job, or else its group, exceeds every machine that it may use."""
+        alone = np.array([job])
+        whole = self.is_grouped(job)
+        size = self.size(self.with_groups(alone)) if whole else self.rules.size_of(job)
+        rooms = (self.fleet.capacities[machine] for machine in np.flatnonzero(self.usable(alone)))
+        return all(room is not None and room < size for room in rooms)
+
+    def count(self, jobs: Ints) -> int:
+        return int(self._quantities(jobs).sum())
+
+    def size(self, jobs: Ints) -> Fraction:
+        sizes = 1 if self.rules.sizes is None else self.rules.sizes[jobs]
+        return int((self._quantities(jobs) * sizes).sum()) * self.rules.size_unit
+
+    def _quantities(self, jobs: Ints) -> Ints:
+        stock = self.conflicts
+        return stock.quantities[jobs] if isinstance(stock, Shipment) else np.ones_like(jobs)
+
+    @property
+    def vertices(self) -> str:
+        stock = self.conflicts
+        return "classes" if isinstance(stock, Shipment) and stock.classified else "jobs"
+
+    def vertex_names(self, vertices: Ints) -> str:
+        return _listed([repr(self.graph.labels[v]) for v in vertices[:_NAMES_SHOWN]], len(vertices))
+
+    def job_names(self, jobs: Ints) -> str:
+        return _listed([repr(self.conflicts.labels[job]) for job in jobs[:_NAMES_SHOWN]], len(jobs))
+
+    def machine_names(self, usable: Flags) -> str:
+        """List these machines with their capacities."""
+        machines, rooms = np.flatnonzero(usable).tolist(), self.fleet.capacities
+        if usable.all() and len(rooms) > 1 and len(set(rooms)) == 1 and rooms[0] is not None:
+            return f"each machine holds {exact_text(rooms[0])}"
+        shown = [
+            self.fleet.names[machine]
+            + ("" if (room := rooms[machine]) is None else f" holds {exact_text(room)}")
+            for machine in machines[:_NAMES_SHOWN]
+        ]
+        return _listed(shown, len(machines))
+
+    @property
+    def capacity_list(self) -> str:
+        rooms = zip(self.fleet.names[:_NAMES_SHOWN], self.fleet.capacities, strict=False)
+        shown = [
+            f"{name} {'unlimited' if room is None else exact_text(room)}" for name, room in rooms
+        ]
+        return ", ".join(shown) + (", ..." if len(self.fleet) > _NAMES_SHOWN else "")
+
+
+def _listed(shown: list[str], count: int) -> str:
+    return ", ".join(shown) + (f" and {count - len(shown):,} more" if count > len(shown) else "")

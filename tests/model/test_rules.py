@@ -98,6 +98,14 @@ def test_an_empty_cell_allows_every_machine(second, dtype):
     assert cs.info(PATH, allowed=column).rules.restricted == 1
 
 
+@pytest.mark.parametrize("name", ["Hall 1, north", "north,south", "M1 M2"])
+def test_a_file_pins_to_a_machine_whose_name_looks_like_a_list(tmp_path, name):
+    (tmp_path / "jobs.csv").write_text(f'job,machine\na,"{name}"\nb,"rail, road"\n')
+    jobs = cs.read_shipment(None, tmp_path / "jobs.csv")
+    result = cs.solve(jobs, {"rail": 2, "road": 1, name: 1})
+    assert result.assignment["a"] == name
+
+
 def test_groups_that_overlap_join():
     result = cs.solve(nx.empty_graph(5), [1] * 5, together=[[0, 1], [2, 3], [1, 2]])
     assert result.value == 4

@@ -171,28 +171,20 @@ def _sizes(jobs: _Jobs, *sources: Sizes) -> tuple[Ints | None, Fraction]:
 def _allowed(
     jobs: _Jobs, fleet: Fleet, stated: StatedRules, given: AllowedMachines
 ) -> Allowed | None:
-    def of_file(machine: Any, place: str) -> int:
-        return (fleet._at if isinstance(machine, int) else fleet.index)(machine, place)
-
-    sources = (
-        (stated.allowed, of_file),
-        (stated.also_allowed, of_file),
-        (by_job(given), fleet.index),
-    )
     everywhere = frozenset(range(len(fleet)))
     chosen: dict[int, frozenset[int]] = {}
-    for source, index in sources:
+    for source, indices in (
+        (stated.allowed, _stated_machines),
+        (stated.also_allowed, _stated_machines),
+        (by_job(given), _given_machines),
+    ):
         if source is not None and not isinstance(source, Mapping):
             raise InputError("allowed must be a mapping of job to one machine or several")
         for label, choice in (source or {}).items():
             job = jobs.find(label, "allowed")
-            if is_gap(choice):
-                continue
-            # A machine's own key may be a tuple.
-            whole = index is not of_file and fleet.find(choice) is not None
-            names = [choice] if whole else machine_choice(choice)
-            machines = frozenset(index(name, jobs.place(job)) for name in names)
-            chosen[job] = chosen[job] & machines if job in chosen else machines
+            if not is_gap(choice):
+                machines = frozenset(indices(fleet, choice, jobs.place(job)))
+                chosen[job] = chosen[job] & machines if job in chosen else machines
     rows, row_of = {everywhere: 0}, np.zeros(len(jobs) if chosen else 0, np.int32)
     for job, machines in chosen.items():
         row_of[job] = rows.setdefault(machines, len(rows))
@@ -202,6 +194,21 @@ def _allowed(
     for machines, row in rows.items():
         table[row, list(machines)] = True
     return Allowed(row_of, table)
+
+
+def _given_machines(fleet: Fleet, choice: Any, place: str) -> list[int]:
+    whole = fleet.find(choice) is not None  # a machine's own key may be a tuple
+    return [fleet.index(name, place) for name in ([choice] if whole else machine_choice(choice))]
+
+
+def _stated_machines(fleet: Fleet, choice: Any, place: str) -> list[int]:
+    """A file's numbers are positions, and its cell was split without knowing the fleet's names."""
+    parts = machine_choice(choice)
+    if len(parts) > 1 and None in map(fleet.find, parts):
+        for separator in (", ", ",", " "):
+            if (whole := fleet.find(separator.join(map(str, parts)))) is not None:
+                return [whole]
+    return [(fleet._at if isinstance(part, int) else fleet.index)(part, place) for part in parts]
 
 
 def _groups(jobs: _Jobs, *sources: Groups) -> Ints | None:

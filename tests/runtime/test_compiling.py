@@ -131,3 +131,17 @@ def test_compile_leaves_nothing_to_compile(monkeypatch, tmp_path, capsys):
     assert (main(["compile"]), main(["compile"])) == (0, 0)
     assert capsys.readouterr().err.count("Compiling") == 1
     assert run(BUILD, CHROMASCHED_ALWAYS_COMPILE="1").stderr == ""
+
+
+def test_compile_gives_up_early_where_nothing_can_be_kept(monkeypatch):
+    taken = []
+
+    def compile_one(wanted):
+        taken.append(wanted)
+        return False
+
+    pool = SimpleNamespace(map=map, shutdown=lambda cancel_futures: None)
+    monkeypatch.setattr(precompile, "ProcessPoolExecutor", lambda *_: pool)
+    monkeypatch.setattr(precompile, "_compile", compile_one)
+    precompile.compile_all(list(precompile.read_table()), 1)
+    assert len(taken) == 1

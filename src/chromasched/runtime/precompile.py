@@ -25,14 +25,14 @@ def missing() -> list[tuple[str, str]]:
 
 
 def compile_all(wanted: list[tuple[str, str]], workers: int) -> None:
-    """Use processes, since numba compiles one function at a time."""
+    """Use processes, since numba compiles one function at a time. Stop if one cannot be kept."""
     context = multiprocessing.get_context("spawn")
     pool = ProcessPoolExecutor(min(workers, len(wanted)), context, _start_worker)
     longest_first = sorted(
         wanted, key=lambda each: -len(kernel_named(each[0]).function.__code__.co_code)
     )
     try:
-        list(pool.map(_compile, longest_first))
+        all(pool.map(_compile, longest_first))
     finally:
         pool.shutdown(cancel_futures=True)
 
@@ -42,6 +42,7 @@ def _start_worker() -> None:
     logging.getLogger("chromasched").disabled = True
 
 
-def _compile(wanted: tuple[str, str]) -> None:
+def _compile(wanted: tuple[str, str]) -> bool:
     name, signature = wanted
     kernel_named(name).compile(signature)
+    return kernel_named(name).is_saved(signature)

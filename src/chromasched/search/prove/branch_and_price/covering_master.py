@@ -43,16 +43,18 @@ class CoveringMaster(Master):
         self._machine_kinds = list(zip(class_of.tolist(), self._rooms, strict=True))
         numbers = Counter(kind for kind in self._machine_kinds if kind[1])
         self._kinds = sorted(numbers)
-        self._rows = self._add_rows(len(self._kinds) + 1, 0.0).tolist()
+        self._rows = self._lp.add_rows(len(self._kinds) + 1, 0.0).tolist()
         supply = np.array([*map(numbers.get, self._kinds), self._most_used], np.float64)
-        self._add_columns(np.ones(1), np.zeros(len(supply), int), np.array(self._rows), supply)
+        self._lp.add_columns(np.ones(1), np.zeros(len(supply), int), np.array(self._rows), supply)
         # A set counts against the least room that holds it, and may borrow from the next.
         lenders = [
             k for k in range(1, len(self._kinds)) if self._kinds[k - 1][0] == self._kinds[k][0]
         ]
         rows = self._rows[0] + np.array(lenders, int).repeat(2) - np.tile([1, 0], len(lenders))
         owners = np.arange(len(lenders)).repeat(2)
-        self._add_columns(np.zeros(len(lenders)), owners, rows, np.tile([1.0, -1.0], len(lenders)))
+        self._lp.add_columns(
+            np.zeros(len(lenders)), owners, rows, np.tile([1.0, -1.0], len(lenders))
+        )
 
     def add_anywhere(self, sets: Flags) -> None:
         """Add sets without conflicts, cut down to what each class allows."""
@@ -70,7 +72,7 @@ class CoveringMaster(Master):
         return self.value <= 1 + TOLERANCE and self.uncovered < TOLERANCE
 
     def duals(self, closeness: float = 0.0) -> Duals:
-        prices = np.maximum(self._prices, 0)
+        prices = np.maximum(self._lp.prices, 0)
         jobs, node = len(self.root), self.node
         scale = _LARGEST_WEIGHT / max(prices[:jobs].max(), 1e-9)
         weights = np.rint(prices[:jobs] * scale).astype(np.int64)

@@ -11,7 +11,8 @@ from chromasched.model.arrays import Ints
 from chromasched.runtime.steps import Steps
 from chromasched.search.prove.branch_and_price import branching
 from chromasched.search.prove.branch_and_price.column_generation import ColumnGeneration
-from chromasched.search.prove.branch_and_price.master import LpFailure, Master
+from chromasched.search.prove.branch_and_price.master import Master
+from chromasched.search.prove.branch_and_price.simplex import LpFailure
 from chromasched.search.prove.branch_and_price.subproblem import Subproblem
 
 

@@ -47,8 +47,8 @@ class LoadMaster(Master):
         self._costs = np.minimum(np.outer(times, self._work), float(ceiling))
         self._chained = in_one_chain(root.problem)
         self._costs_at: dict[Fraction, Ints] = {}
-        self._choice_rows = self._add_rows(len(machines), 1.0, 1.0)
-        self._volume_row = int(self._add_rows(1, -self._volume)[0])
+        self._choice_rows = self._lp.add_rows(len(machines), 1.0, 1.0)
+        self._volume_row = int(self._lp.add_rows(1, -self._volume)[0])
         self._level_rows = np.full((len(root.class_jobs), len(loads)), -1)
         self._choices = np.full(self._costs.shape, -1, np.int32)
         self._in_range = np.ones(self._costs.shape, np.bool_)
@@ -64,7 +64,7 @@ class LoadMaster(Master):
         loads = np.arange(len(self._work))
         in_range = (low <= loads) & (loads <= high)
         changed = (in_range != self._in_range) & (self._choices >= 0)
-        self._bound_columns(self._choices[changed], in_range[changed])
+        self._lp.bound_columns(self._choices[changed], in_range[changed])
         self._in_range = in_range
         self._add_choices(loads == low)
 
@@ -92,20 +92,20 @@ class LoadMaster(Master):
         classes = self.root.class_of[machines]
         for level in sorted(set(zip(classes.tolist(), loads.tolist(), strict=True))):
             if self._level_rows[level] < 0:
-                self._level_rows[level] = self._add_rows(1, 0.0)[0]
+                self._level_rows[level] = self._lp.add_rows(1, 0.0)[0]
         count, ones = len(machines), np.ones(len(machines))
         rows = (
             self._choice_rows[machines],
             self._level_rows[classes, loads],
             np.full(count, self._volume_row),
         )
-        columns = self._choices[machines, loads] = self._add_columns(
+        columns = self._choices[machines, loads] = self._lp.add_columns(
             self._costs[machines, loads],
             np.tile(np.arange(count), 3),
             np.concatenate(rows),
             np.concatenate((ones, ones, -loads)),
         )
-        self._bound_columns(columns, self._in_range[machines, loads])
+        self._lp.bound_columns(columns, self._in_range[machines, loads])
         return count
 
     def _renumber(self, deleted: Ints) -> None:
@@ -116,7 +116,7 @@ class LoadMaster(Master):
         steps: int = 0
         while True:
             steps += super().solve() + int(self._costs.size)
-            rows, duals = self._level_rows[self.root.class_of], self._prices
+            rows, duals = self._level_rows[self.root.class_of], self._lp.prices
             reduced = self._costs + duals[self._volume_row] * np.arange(len(self._work))
             reduced -= duals[self._choice_rows, None] + duals[rows]
             if not self._add_choices((rows >= 0) & self._in_range & (reduced < -1e-9)):
@@ -124,7 +124,7 @@ class LoadMaster(Master):
 
     def loads_at_most(self) -> Floats:
         """Return to what extent machine i has a load of k or less, in row i and column k."""
-        shares = np.where(self._choices >= 0, self._values[self._choices], 0.0)
+        shares = np.where(self._choices >= 0, self._lp.values[self._choices], 0.0)
         at_most: Floats = np.cumsum(shares, axis=1)
         if self._chained:
             # Machines of equal speed swap loads for nothing, so only their number says anything.
@@ -143,7 +143,7 @@ class LoadMaster(Master):
         return self._excess < -TOLERANCE and self.uncovered < TOLERANCE
 
     def duals(self, closeness: float = 0.0) -> Duals:
-        root, jobs, prices = self.root, len(self.root), self._prices
+        root, jobs, prices = self.root, len(self.root), self._lp.prices
         values, shift = np.maximum(prices[:jobs], 0), max(prices[self._volume_row], 0)
         # Rounding should cost far less than the step between two values of the objective.
         fine = max(Fraction(_LEAST_SCALE), 2**8 * self._volume**2 * self._unit / root.step)

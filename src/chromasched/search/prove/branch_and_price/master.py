@@ -1,4 +1,4 @@
-"""The restricted master problem on HiGHS: a row for each job, and a column for each known set."""
+"""The restricted master problem: a row for each job, and a column for each known set."""
 
 from __future__ import annotations
 
@@ -7,15 +7,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 
 from chromasched.model.arrays import Flags, Floats, Ints
 from chromasched.model.tree import Leaf
 from chromasched.search.prove.branch_and_price.pricing.problem import PricingProblem
+from chromasched.search.prove.branch_and_price.simplex import Simplex
 from chromasched.search.prove.branch_and_price.subproblem import Root, Subproblem
 
-_PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1
 # Amounts and reduced costs below this are rounding noise.
 TOLERANCE = 1e-7
 
@@ -52,8 +51,14 @@ class Proof(NamedTuple):
     leaf: Leaf
 
 
-class LpFailure(Exception):  # noqa: N818
-    """HiGHS could not solve the master. The node stays open, so no claim depends on it."""
+class Basis(NamedTuple):
+    """An optimal basis, in terms that outlast the deletion of columns."""
+
+    solves: int
+    packed_sets: Ints
+    classes: Ints
+    other_columns: Flags
+    rows: Flags
 
 
 class Master:
@@ -71,27 +76,16 @@ class Master:
         self.serials: Ints = np.zeros(0, np.int64)
         self._added = 0
         self.value = self.uncovered = 0.0
-        self._values: Floats = np.zeros(0)
-        self._prices: Floats = np.zeros(0)
         self._columns: Ints = np.zeros(0, np.int32)
         self._last_used: Ints = np.zeros(0, np.int64)
         self._enabled: Flags = np.zeros(0, np.bool_)
         self._fixed: Flags = np.zeros(0, np.bool_)
-        self._known: set[bytes] = set()
+        self._serial_of: dict[bytes, int] = {}
         self._solves, self._penalty = 0, penalty
-        self._lp = highspy.Highs()
-        for option, value in (
-            ("output_flag", False),
-            ("presolve", "off"),
-            ("simplex_strategy", _PRIMAL_SIMPLEX),
-            ("simplex_scale_strategy", 0),
-            ("dual_feasibility_tolerance", 1e-9),
-            ("simplex_iteration_limit", 100 * (len(root) + 100)),
-        ):
-            self._lp.setOptionValue(option, value)
+        self._lp = Simplex(most_iterations=100 * (len(root) + 100))
         # Costly slack in each job's row keeps the master feasible.
-        jobs = self._add_rows(len(root), 1.0)
-        self._add_columns(np.full(len(root), penalty), jobs, jobs, np.ones(len(root)))
+        jobs = self._lp.add_rows(len(root), 1.0)
+        self._lp.add_columns(np.full(len(root), penalty), jobs, jobs, np.ones(len(root)))
 
     # What a subclass supplies.
 
@@ -124,7 +118,7 @@ class Master:
         enabled, forced = self._usable(node), np.isin(self.serials, fixed)
         enabled |= forced
         changed = np.flatnonzero((enabled != self._enabled) | (forced != self._fixed))
-        self._bound_columns(self._columns[changed], enabled[changed], forced[changed])
+        self._lp.bound_columns(self._columns[changed], enabled[changed], forced[changed])
         self._enabled, self._fixed = enabled, forced
 
     def _usable(self, node: Subproblem) -> Flags:
@@ -135,11 +129,11 @@ class Master:
         kept, machine_rows = [], []
         loads, packed = (sets @ self.root.sizes).tolist(), np.packbits(sets, axis=1)
         for index, load in enumerate(loads):
-            key = packed[index].tobytes() + machine_class.to_bytes(2)
-            if load and key not in self._known:
+            key = _key(packed[index], machine_class)
+            if load and key not in self._serial_of:
                 rows = self._machine_rows(machine_class, load)
                 if rows is not None:
-                    self._known.add(key)
+                    self._serial_of[key] = self._added + len(kept)
                     kept.append(index)
                     machine_rows.append(rows)
         if kept:
@@ -149,7 +143,7 @@ class Master:
     def _add_sets(self, sets: Flags, machine_class: int, machine_rows: Ints) -> None:
         count = len(sets)
         owners, jobs = np.nonzero(sets)
-        columns = self._add_columns(
+        columns = self._lp.add_columns(
             np.zeros(count),
             np.concatenate((owners, np.arange(count).repeat(machine_rows.shape[1]))),
             np.concatenate((jobs, machine_rows.reshape(-1))),
@@ -170,16 +164,16 @@ class Master:
         most = max(TUNING.fewest_sets, TUNING.sets_a_row * len(self.root))
         if len(self.sets) <= most:
             return
-        basis = self._lp.getBasicVariables()[1]
-        self._last_used[np.isin(self._columns, basis) | self._fixed] = self._solves + 1
+        basic = self._lp.basis()[0][self._columns]
+        self._last_used[basic | self._fixed] = self._solves + 1
         stale = np.argsort(self._last_used, kind="stable")[: len(self.sets) - most // 2]
         stale = np.sort(stale[self._last_used[stale] < self._solves])
         for row, machine_class in zip(
             np.packbits(self.sets[stale], axis=1), self.classes[stale].tolist(), strict=True
         ):
-            self._known.remove(row.tobytes() + machine_class.to_bytes(2))
+            del self._serial_of[_key(row, machine_class)]
         deleted, kept = self._columns[stale], np.delete(np.arange(len(self.sets)), stale)
-        self._lp.deleteCols(len(deleted), deleted)
+        self._lp.delete_columns(deleted)
         self._renumber(deleted)
         self.sets, self.classes, self.amounts = (
             self.sets[kept],
@@ -197,22 +191,11 @@ class Master:
 
     def solve(self) -> int:
         """Solve from the last basis, and return about how many steps that took."""
-        lp = self._lp
-        lp.run()
-        if lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            lp.clearSolver()
-            lp.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
-            lp.run()
-            lp.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
-            if lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-                raise LpFailure
-        solution = lp.getSolution()
-        self._values, self._prices = np.array(solution.col_value), np.array(solution.row_dual)
-        self.value, self.amounts = lp.getObjectiveValue(), self._values[self._columns]
-        self.uncovered = float(self._values[: len(self.root)].sum())
+        iterations, entries = self._lp.solve(), self._lp.entries
+        self.value, self.amounts = self._lp.objective, self._lp.values[self._columns]
+        self.uncovered = float(self._lp.values[: len(self.root)].sum())
         self._solves += 1
         self._last_used[self.amounts > TOLERANCE] = self._solves
-        iterations, entries = lp.getInfoValue("simplex_iteration_count")[1], lp.getNumNz()
         each = TUNING.iteration_steps_an_entry * entries
         each += TUNING.iteration_steps_a_set * np.count_nonzero(self.amounts > TOLERANCE)
         return TUNING.steps_a_solve + int(TUNING.steps_an_entry * entries + iterations * each)
@@ -222,27 +205,31 @@ class Master:
         if self.uncovered < TOLERANCE or self._penalty > 1e5:
             return False
         self._penalty *= 30
-        jobs = np.arange(len(self.root), dtype=np.int32)
-        self._lp.changeColsCost(len(jobs), jobs, np.full(len(jobs), self._penalty))
+        self._lp.set_costs(np.arange(len(self.root)), self._penalty)
         return True
 
-    def _add_rows(self, count: int, lower: float, upper: float = np.inf) -> Ints:
-        first, none = self._lp.getNumRow(), np.zeros(0, np.int32)
-        bounds = np.full(count, lower), np.full(count, upper)
-        self._lp.addRows(count, *bounds, 0, np.zeros(count, np.int32), none, np.zeros(0))
-        self._prices = np.append(self._prices, np.zeros(count))
-        return np.arange(first, first + count)
+    def basis(self) -> Basis:
+        columns, rows = self._lp.basis()
+        basic = columns[self._columns]
+        packed, others = np.packbits(self.sets[basic], axis=1), np.delete(columns, self._columns)
+        return Basis(self._solves, packed, self.classes[basic], others, rows)
 
-    def _add_columns(self, costs: Floats, owners: Ints, rows: Ints, values: Floats) -> Ints:
-        """Entry e lies in new column `owners[e]`. Return the new columns' numbers."""
-        first, count, order = self._lp.getNumCol(), len(costs), np.argsort(owners, kind="stable")
-        starts = np.searchsorted(owners[order], np.arange(count)).astype(np.int32)
-        entries = len(order), starts, rows[order].astype(np.int32), values[order]
-        self._lp.addCols(count, costs, np.zeros(count), np.full(count, np.inf), *entries)
-        self._values = np.append(self._values, np.zeros(count))
-        return np.arange(first, first + count, dtype=np.int32)
+    def return_to(self, basis: Basis) -> None:
+        """Start the next solve from an earlier basis. Call `restrict` after this."""
+        if basis.solves == self._solves:
+            return
+        sets = np.unpackbits(basis.packed_sets, axis=1, count=len(self.root)).view(np.bool_)
+        for machine_class in np.unique(basis.classes).tolist():
+            self.add(sets[basis.classes == machine_class], machine_class)
+        keys = map(_key, basis.packed_sets, basis.classes.tolist())
+        basic = np.searchsorted(self.serials, [self._serial_of[key] for key in keys])
+        self._last_used[basic] = self._solves + 1
+        columns = np.zeros(len(self._lp.values), np.bool_)
+        others = np.delete(np.arange(len(columns)), self._columns)[: len(basis.other_columns)]
+        columns[self._columns[basic]], columns[others] = True, basis.other_columns
+        newer_rows = np.ones(len(self._lp.prices) - len(basis.rows), np.bool_)
+        self._lp.start_from(columns, np.append(basis.rows, newer_rows))
 
-    def _bound_columns(self, columns: Ints, enabled: Flags, forced: Flags | None = None) -> None:
-        lower = np.zeros(len(columns)) if forced is None else forced.astype(np.float64)
-        upper = np.where(enabled, np.inf, 0.0)
-        self._lp.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+
+def _key(packed_set: Ints, machine_class: int) -> bytes:
+    return packed_set.tobytes() + machine_class.to_bytes(2)

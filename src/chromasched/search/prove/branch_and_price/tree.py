@@ -18,7 +18,8 @@ from chromasched.runtime.steps import Steps
 from chromasched.search.prove.branch_and_price import branching
 from chromasched.search.prove.branch_and_price.column_generation import ColumnGeneration
 from chromasched.search.prove.branch_and_price.load_master import LoadMaster
-from chromasched.search.prove.branch_and_price.master import LpFailure, Master, Proof
+from chromasched.search.prove.branch_and_price.master import Basis, Master, Proof
+from chromasched.search.prove.branch_and_price.simplex import LpFailure
 from chromasched.search.prove.branch_and_price.subproblem import Decision, Subproblem
 
 _STEPS_A_NODE = 30_000
@@ -26,10 +27,11 @@ _STEPS_A_NODE = 30_000
 
 @dataclass(eq=False)
 class _Node:
-    """A node starts with its parent's proof, which holds for it too."""
+    """A node starts with its parent's proof, which holds for it too, and from its basis."""
 
     decisions: tuple[Decision, ...]
     proof: Proof
+    basis: Basis | None = None
     branch: LoadBranch | PairBranch | None = None
     children: list[_Node] = field(default_factory=list)
 
@@ -73,9 +75,10 @@ class SearchTree:
             return
         if node.branch is not None:
             assert node.proof.bound is not None
+            basis = self.master.basis()
             for first in (True, False):
                 decisions = (*node.decisions, Decision(node.branch, first))
-                node.children.append(_Node(decisions, node.proof))
+                node.children.append(_Node(decisions, node.proof, basis))
             for child in reversed(node.children):
                 heapq.heappush(self._open, (node.proof.bound, next(self._serial), child))
         if node.branch is not None or self._closed(node):
@@ -84,11 +87,14 @@ class SearchTree:
     def _solve(self, node: _Node) -> Steps[None]:
         master = self.master
         subproblem, summed = Subproblem(master.root, node.decisions), isinstance(master, LoadMaster)
+        basis, node.basis = node.basis, None
         yield _STEPS_A_NODE + len(master.root) ** 2
         if summed:
             self._improve(node, Proof(subproblem.cheapest_total(), Leaf()))
         if self._closed(node):
             return
+        if basis is not None:
+            master.return_to(basis)
         master.restrict(subproblem)
         # Under a pair only closing counts, since the bound hardly moves before that.
         converge = summed and not subproblem.pairs

@@ -61,6 +61,11 @@ def test_fleets_as_people_save_them(saved, text):
     assert read_fleet(saved(text)) == FLEET
 
 
+@pytest.mark.parametrize("cell", ["2000000000000", "2e12", "2 000 000 000 000"])
+def test_a_capacity_in_bytes_is_not_held_to_the_limit_on_units(saved, cell):
+    assert read_fleet(saved(f"name,capacity\ndisk,{cell}\n")).capacities == (2 * 10**12,)
+
+
 def test_a_fleet_in_a_workbook(workbook):
     rows = [["name", "speed", "capacity"], ["rail", 4.5, 1200], ["road", 2, None]]
     assert read_fleet(workbook(S=rows)) == FLEET

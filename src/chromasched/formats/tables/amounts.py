@@ -46,7 +46,7 @@ def read_capacity(cell: str, place: str, decimal_mark: str | None) -> int | Frac
     """Read a number from 0 up. "1.200" is never taken for a fraction, as it seldom is one."""
     text = _plain(cell)
     number = Decimal(text) if _DECIMAL.fullmatch(text) else None
-    whole = number is not None and (number > MAX_UNITS or number == number.to_integral_value())
+    whole = number is not None and number <= MAX_UNITS and number == number.to_integral_value()
     if whole or _EITHER_WAY.fullmatch(cell) or (_is_wide(cell) and cell.isdecimal()):
         return read_count(cell, place, "capacity", decimal_mark)
     return whole_if_possible(read_positive(cell, place, "capacity", decimal_mark))

@@ -9,9 +9,8 @@ from typing import Any
 
 from chromasched.formats.conflicts.chart.grid import Grid
 from chromasched.formats.conflicts.chart.reader import read_chart
-from chromasched.formats.conflicts.edge_list import flags
+from chromasched.formats.conflicts.edge_list import attributes
 from chromasched.formats.conflicts.edge_list.further_columns import are_triples
-from chromasched.formats.conflicts.edge_list.layout import EdgeLayout
 from chromasched.formats.conflicts.marks import ZERO, kind_of
 from chromasched.formats.conflicts.node_graph import NodeGraph
 from chromasched.formats.messages import listed, quoted, warn
@@ -20,7 +19,7 @@ from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables import headings
 from chromasched.formats.tables.amounts import is_number
 from chromasched.formats.tables.document import Document
-from chromasched.formats.tables.json_rows import JsonRecords, JsonTable, parsed
+from chromasched.formats.tables.json_rows import JsonTable, parsed
 from chromasched.formats.tables.table import HEAD_ROWS
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph
@@ -87,23 +86,13 @@ def _marked_edges(
     if not edges or (options.columns and not options.marks):
         return None
     records = list(map(_with_ends_first, edges if options.marks else edges[:HEAD_ROWS]))
-    if not options.marks:  # drawing programs add flags such as "selected"
-        keys = sorted(filter(_may_hold_marks, set().union(*records)))[: headings.MOST_COLUMNS // 2]
-        records = [{key: each.get(key) for key in ("source", "target", *keys)} for each in records]
-    table = JsonRecords(document, records)
-    layout = EdgeLayout([], next(table.raw_rows()), table.head[1:], (0, 1))
     if not options.marks:
-        flags.check_unused_marks(table, layout, insist=False)
+        attributes.check_unused_marks(document, records)
         return None
-    if (marked := flags.marked_lines(table, layout, options.marks)) is None:
-        warn(document.name, "--marks was ignored, as the edges have no further values")
+    if (marked := attributes.marked_records(document, records, options.marks)) is None:
         return None
-    graph.mark_key = table.head[0].cells[marked[0]]
+    graph.mark_key = marked[0]
     return set(marked[1])
-
-
-def _may_hold_marks(key: str) -> bool:
-    return headings.is_compatibility(key) or headings.is_conflict(key) or headings.is_extra(key)
 
 
 def _with_ends_first(edge: Any) -> dict[str, Any]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from chromasched.formats.tables import headings
 from chromasched.formats.tables.document import Document
@@ -18,7 +18,9 @@ _SAMPLE_LINES = 200
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?![^ \t])|([^ \t]+)')
 _SEP_LINE = re.compile(r'"?sep=([^\w"])"?[,;\t]*', re.I)
 _NUMBERS = re.compile(r"[-+\d.eE \t]+")
-# What networkx writes after an edge, or a weight with a decimal comma.
+# What networkx writes after an edge, with the separator before it.
+_DICT = re.compile(r"""([\t,;|] ?| )(?=\{(?:\}|['"]))""")
+# Other attributes after an edge, or a weight with a decimal comma.
 _SPACED_EDGE = re.compile(r"[^\s,;]+ +[^\s,;]+ +(\{.*\}|\d+,\d+)")
 _ATOM = r"""(?:np\.\w++\([^()]*+\)|[-+.\w]++|'[^']*+')"""
 _FLAT_TUPLE = rf"\((?:{_ATOM}, ?+)++{_ATOM}?+\)"
@@ -33,16 +35,22 @@ _UNMASK = {masked: plain for plain, masked in _MASK.items()}
 class Dialect:
     """`hash_names` is set where the file shows that names may begin with '#'.
 
-    `tuples` is set where names are Python's tuples without quotes, as networkx writes them.
+    `tuples` is set where names are Python's tuples without quotes, as networkx writes them, and
+    `dicts` where its rows end in such a dict.
     """
 
     separator: str
     hash_names: bool = False
     tuples: bool = False
+    dicts: bool = False
 
     @property
     def spaced(self) -> bool:
         return self.separator in (SPACES, WIDE_SPACES)
+
+    @property
+    def is_csv(self) -> bool:
+        return not (self.spaced or self.tuples or self.dicts)
 
     @property
     def description(self) -> str:
@@ -51,6 +59,8 @@ class Dialect:
 
     def split(self, line: str) -> list[str]:
         """Split one line, leaving the cells' padding."""
+        if self.dicts and (found := _DICT.search(line)):
+            return [*replace(self, dicts=False).split(line[: found.start()]), line[found.end() :]]
         if self.tuples:
             cells = Dialect(self.separator).split(_with_tuples_masked(line))
             return [cell.translate(_UNMASK) for cell in cells]
@@ -93,6 +103,9 @@ def is_sep_line(line: str) -> bool:
 
 def detect_dialect(document: Document) -> Dialect:
     lines = _sample(document)
+    before_dicts = _separator_before_dicts(lines)
+    lines = [_DICT.split(line, 1)[0] for line in lines] if before_dicts else lines
+    lines = list(filter(None, lines))
     tuples = any(map(_has_tuple_name, lines))
     lines = list(map(_with_tuples_masked, lines)) if tuples else lines
     declared = _SEP_LINE.fullmatch(lines[0]) if lines else None
@@ -100,11 +113,20 @@ def detect_dialect(document: Document) -> Dialect:
     unspaced = [line for line in lines if not re.match(r"[#%]([\s#%]|$)", line)]
     if declared and declared[1].isascii():
         separator = declared[1]
+    elif before_dicts not in ("", SPACES):
+        separator = before_dicts
     else:
         separator = _separator(plain or unspaced, unspaced, document.suffix)
     rows = map(Dialect(separator).split, unspaced)
     hash_names = any(re.match(r" *#\w", cell) for row in rows for cell in row[1:2])
-    return Dialect(separator, hash_names, tuples)
+    return Dialect(separator, hash_names, tuples, dicts=bool(before_dicts))
+
+
+def _separator_before_dicts(lines: list[str]) -> str:
+    """Return nothing, unless most rows end in a dict."""
+    rows = [line for line in lines if line[0] not in "#%"]
+    found = [match[1][0] for row in rows if row.endswith("}") and (match := _DICT.search(row))]
+    return max(found, key=found.count) if found and 2 * len(found) >= len(rows) else ""
 
 
 def _with_tuples_masked(line: str) -> str:

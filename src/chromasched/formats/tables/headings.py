@@ -119,6 +119,8 @@ _RECORD_WORDS = frozenset(JOB + CLASS + QUANTITY + MACHINE + SPEED + CAPACITY)
 
 def key(cell: str) -> str:
     """Reduce "Speed (t/h)" or "Job_Name" to "speed" or "jobname"."""
+    if cell.startswith(("{'", '{"')):  # a dict of attributes heads nothing
+        return ""
     return re.sub(r"(?<=.)[(\[].*|[\W_]", "", cell[:80].casefold())
 
 

@@ -145,7 +145,7 @@ class TextTable(Table):
                     continue
             elif (at_top and is_sep_line(line)) or self._is_rule(line):
                 continue
-            elif '"' in line and not self.dialect.spaced and not self.dialect.tuples:
+            elif '"' in line and self.dialect.is_csv:
                 cells = self._quoted_record(number, line, lines)
             else:
                 cells = self.dialect.split(line.removesuffix("\n"))

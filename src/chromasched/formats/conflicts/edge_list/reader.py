@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from chromasched.formats.conflicts.edge_list import ambiguities, flags
+from chromasched.formats.conflicts.edge_list import ambiguities, attributes, flags
 from chromasched.formats.conflicts.edge_list.further_columns import check_being_pairs
 from chromasched.formats.conflicts.edge_list.layout import EdgeLayout, find_edge_layout, is_konect
 from chromasched.formats.conflicts.edge_list.listed_rivals import split_rivals
@@ -32,9 +32,7 @@ def read_edge_list(table: Table, options: ReadOptions) -> ConflictGraph:
     presumed = options.format != "edges" and not is_konect(table)
     if presumed and not (options.columns or options.matrix or _is_aligned_by_tabs(table, layout)):
         check_being_pairs(table, layout)
-    marked = flags.marked_lines(table, layout, options.marks) if options.marks else None
-    if not options.marks:
-        flags.check_unused_marks(table, layout, insist=presumed and not options.columns)
+    marked = _marked_lines(table, layout, options.marks, insist=presumed and not options.columns)
     rows = _named_rows(table, layout)
     two_sided = options.matrix == ROWS_COLUMNS or (not options.matrix and _says_bip(table))
     _drop_rows_of_no_job(table, layout, rows)
@@ -47,17 +45,39 @@ def read_edge_list(table: Table, options: ReadOptions) -> ConflictGraph:
     names, pairs = _sides_apart(rows) if two_sided else (rows.names, rows.pairs)
     conflicting = (pairs[:, 0] != EMPTY) & (pairs[:, 1] != EMPTY)
     phrases = [*layout.phrases(), "count line skipped" if counted_above else ""]
-    mark_column = None
+    mark_columns: list[int] = []
     if marked and options.marks:
-        mark_column, lines = marked
+        mark_columns, lines = marked
         conflicting &= np.isin(rows.lines, lines)
         phrases.append(f"rows marked {listed(map(quoted, options.marks))}")
-    if ignored := [layout.column_name(c) for c in layout.other_columns if c != mark_column]:
+    if ignored := [layout.column_name(c) for c in layout.other_columns if c not in mark_columns]:
         phrases.append(f"column{'s' * (len(ignored) > 1)} {listed(ignored)} ignored")
     if two_sided:
         phrases.append("each column numbered on its own (r, c)")
     edges = pairs if conflicting.all() else pairs[conflicting]
     return build_graph(edges, labels=names, source=table.source("edge list", *phrases))
+
+
+def _marked_lines(
+    table: Table, layout: EdgeLayout, marks: tuple[str, ...] | None, *, insist: bool
+) -> tuple[list[int], list[int]] | None:
+    """Return the columns with `marks` and the lines that bear one, or warn of marks left unused."""
+    has_dicts = layout.columns == (0, 1) and attributes.are_written_out(table)
+    if marks and has_dicts:
+        body = (row for row in table.rows() if row.line > layout.last_skipped_line)
+        records = attributes.records_of(table, body, strict=True)
+        found = attributes.marked_records(table.document, list(records.values()), marks)
+        lines = list(records)
+        return found and (layout.other_columns, [lines[number - 1] for number in found[1]])
+    if marks:
+        marked = flags.marked_lines(table, layout, marks)
+        return marked and ([marked[0]], marked[1])
+    if has_dicts:
+        records = attributes.records_of(table, layout.body, strict=False)
+        attributes.check_unused_marks(table.document, list(records.values()))
+    else:
+        flags.check_unused_marks(table, layout, insist=insist)
+    return None
 
 
 def _check_cells(table: Table, layout: EdgeLayout) -> None:

@@ -62,9 +62,11 @@ class Directory:
             found = [self._find_one(name) for name in names]
         if -1 in found:
             others = found.count(-1) - 1
+            more = f", and {others:,} more such" if others else ""
+            hint = "; a job without conflicts needs its job list (--jobs)" * (self.noun == "job")
             raise FaultError(
                 f"{place} names the {self.noun} {quoted(names[found.index(-1)])}, which is not in "
-                "the instance" + (f", and {others:,} more such" if others else "")
+                f"the instance{more}{hint}"
             )
         return np.array(found, np.int32)
 

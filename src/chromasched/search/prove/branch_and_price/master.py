@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chromasched.model.arrays import Flags, Floats, Ints
+from chromasched.model.arrays import Bytes, Flags, Floats, Ints
 from chromasched.model.tree import Leaf
 from chromasched.search.prove.branch_and_price.pricing.problem import PricingProblem
 from chromasched.search.prove.branch_and_price.simplex import Simplex
@@ -55,7 +55,7 @@ class Basis(NamedTuple):
     """An optimal basis, in terms that outlast the deletion of columns."""
 
     solves: int
-    packed_sets: Ints
+    packed_sets: Bytes
     classes: Ints
     other_columns: Flags
     rows: Flags
@@ -126,7 +126,8 @@ class Master:
 
     def add(self, sets: Flags, machine_class: int) -> int:
         """Add the sets that are new, and return their number. The node must admit them."""
-        kept, machine_rows = [], []
+        kept: list[int] = []
+        machine_rows = []
         loads, packed = (sets @ self.root.sizes).tolist(), np.packbits(sets, axis=1)
         for index, load in enumerate(loads):
             key = _key(packed[index], machine_class)
@@ -231,5 +232,5 @@ class Master:
         self._lp.start_from(columns, np.append(basis.rows, newer_rows))
 
 
-def _key(packed_set: Ints, machine_class: int) -> bytes:
+def _key(packed_set: Bytes, machine_class: int) -> bytes:
     return packed_set.tobytes() + machine_class.to_bytes(2)

@@ -25,7 +25,7 @@ class Simplex:
     def __init__(self, most_iterations: int):
         self.values: Floats = np.zeros(0)
         self.prices: Floats = np.zeros(0)
-        self._bounds_moved = False
+        self._bounds_moved = self._stalled = False
         self._lp = highspy.Highs()
         for option, value in (
             ("output_flag", False),
@@ -36,8 +36,6 @@ class Simplex:
             ("simplex_iteration_limit", most_iterations),
         ):
             self._lp.setOptionValue(option, value)
-        # Undoing a perturbation costs a good part of a short solve, so it is kept for stalls.
-        self._perturb(False)
 
     @property
     def objective(self) -> float:
@@ -54,6 +52,7 @@ class Simplex:
         self._bounds_moved, iterations = False, self._iterations
         if not solved:
             self._lp.clearSolver()
+            self._stalled = True
             self._perturb(True)
             if not self._run(_DUAL_SIMPLEX):
                 raise LpFailure
@@ -89,6 +88,9 @@ class Simplex:
         basis.valid, basis.alien = True, False
         self._lp.setBasis(basis)
         self._bounds_moved = True
+        # The root's long, degenerate solves need perturbation. From here on solves are short, and
+        # undoing it would cost a good part of each.
+        self._perturb(self._stalled)
 
     def add_rows(self, count: int, lower: float, upper: float = np.inf) -> Ints:
         first, none = len(self.prices), np.zeros(0, np.int32)

@@ -1,7 +1,8 @@
-"""What was written against version 693dad6 still runs, and what that version stored still verifies.
+"""What was written against a release still runs, and what that release stored still verifies.
 
-It wrote the files in data/released: `interface.json` from `interface()`, and the others by the
-`solve` lines in `STORED`. Never rewrite one to make a test pass.
+Each release wrote its own folder in data/released: `interface.json` from `interface()`,
+`flags.json` from its help, and the others by the `solve` lines in `STORED`. Never rewrite one to
+make a test pass.
 """
 
 import dataclasses
@@ -21,17 +22,25 @@ RELEASED = Path(__file__).parent / "data/released"
 INSTANCES = Path(__file__).parent.parent / "instances"
 STOCK = "shipment/chart.csv --jobs shipment/stock.csv"
 FLEET = "--machines shipment/fleet.csv"
-# The stem of the stored files, the conflicts, the machines and objective, and the schedule's value.
+EXAMS = "exams/enrolments.csv --format memberships"
+FEWEST = "--objective fewest-machines"
+BATCH_TOTAL = "--objective total-completion --batch"
+RULED = "petersen.csv --jobs ../tests/data/released/a584fe7/ruled-jobs.csv"
+RELEASES = ["693dad6", "a584fe7"]
+# The stored files' stem, the conflicts, the machines and objective, and the schedule's value.
 STORED = [
-    ("cube", "cube.csv", "--speeds 5,5,3", "2/3"),
-    ("k33", "k33.csv", "--speeds 1,1,1", "3"),
-    (
-        "petersen",
-        "petersen.csv",
-        "--speeds rail=4,road=2,ship=1/2 --objective total-completion --batch",
-        "17/2",
-    ),
-    ("shipment", STOCK, FLEET, "8"),
+    ("693dad6/cube", "cube.csv", "--speeds 5,5,3", "2/3"),
+    ("693dad6/k33", "k33.csv", "--speeds 1,1,1", "3"),
+    ("693dad6/petersen", "petersen.csv", f"--speeds rail=4,road=2,ship=1/2 {BATCH_TOTAL}", "17/2"),
+    ("693dad6/shipment", STOCK, FLEET, "8"),
+    ("a584fe7/k33", "k33.csv", "--speeds 1,1,1", "3"),
+    ("a584fe7/petersen", "petersen.csv", f"--speeds rail=4,road=2,ship=1/2 {BATCH_TOTAL}", "17/2"),
+    ("a584fe7/shipment", STOCK, FLEET, "8"),
+    ("a584fe7/exams", EXAMS, FEWEST, "4"),
+    ("a584fe7/shards", "--jobs shards/tests.csv", f"{FEWEST} --capacity 300", "5"),
+    ("a584fe7/ruled", RULED, "--speeds 3,2,2,1", "8"),
+    ("a584fe7/ruled-total", RULED, "--speeds 3,2,2,1 --objective total-completion", "491/12"),
+    ("a584fe7/ruled-batch", RULED, "--speeds 3,2,2,1 --batch", "4"),
 ]
 
 
@@ -95,9 +104,10 @@ def accepts_every_old_call(new, old):
     return all(default or kind.startswith("VAR") for _, kind, default in by_name.values())
 
 
-def test_every_public_name_and_argument_is_kept():
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_public_name_and_argument_is_kept(release):
     today, broken = interface(), []
-    for name, old in released("interface.json").items():
+    for name, old in released(f"{release}/interface.json").items():
         new = today[name]
         broken += [
             f"{name}: {lost}"
@@ -125,8 +135,9 @@ def test_a_changed_signature_would_be_noticed(new):
     assert not accepts_every_old_call(new, parameters(lambda a, b=1: None))
 
 
-def test_every_flag_is_kept(capsys):
-    for command, flags in released("flags.json").items():
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_flag_is_kept(release, capsys):
+    for command, flags in released(f"{release}/flags.json").items():
         assert main([*command.split(), "--help"]) == 0
         assert set(flags) <= set(flags_in(capsys.readouterr().out)), command
 

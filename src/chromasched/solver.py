@@ -89,7 +89,7 @@ def _solution(
     # The other routes are imported late, so that a theorem does not pay for loading them.
     problem, facts = request.problem, GraphFacts(request.problem.graph)
     if method not in ("auto", "polynomial"):
-        from chromasched.search.oracles import solve_alone
+        from chromasched.search.general.cpsat.oracles import solve_alone
 
         found = solve_alone(problem, budget, method, milp_solver)
         return found if found.lower_bound is not None else _with_broken_rule(found, problem, budget)
@@ -115,8 +115,8 @@ def _with_broken_rule(refuted: Solution, problem: Problem, budget: Budget) -> So
     """Name the jobs at fault, where that is quick. The verdict stays the exact model's own."""
     if problem.uniform:
         return refuted
-    from chromasched.search.bounds.rules import BrokenRules, ConfinedBounds
-    from chromasched.search.loop import solve_with
+    from chromasched.search.engine.loop import solve_with
+    from chromasched.search.general.bounds.rules import BrokenRules, ConfinedBounds
     from chromasched.search.portfolio import PRESOLVERS
 
     checked = solve_with(
@@ -147,7 +147,7 @@ def export_milp(
     """
     from chromasched.assembly.units import single_units
     from chromasched.formats.atomic import atomic_path
-    from chromasched.search.oracles import write_model
+    from chromasched.search.general.cpsat.oracles import write_model
 
     request = Request.of(conflicts, speeds, objective, batch, capacities, sizes, allowed, together)
     if not os.fspath(path).lower().endswith((".lp", ".mps")):

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from chromasched.model.loads import best_loads, ideal_loads
 from chromasched.model.machines import Machines
 from chromasched.model.objective import Objective
-from chromasched.search.bounds.load_cuts import CutBound
-from chromasched.search.state import Cut
+from chromasched.search.engine.state import Cut
+from chromasched.search.unit.bipartite.load_cuts import CutBound
 
 
 @st.composite

@@ -5,8 +5,8 @@ from fractions import Fraction
 import pytest
 
 import chromasched as cs
-from chromasched.search.bounds.counting import CountingBound
-from chromasched.search.loop import solve_with
+from chromasched.search.engine.loop import solve_with
+from chromasched.search.general.bounds.counting import CountingBound
 
 TOTAL = "total-completion"
 

@@ -10,8 +10,8 @@ import pytest
 import chromasched as cs
 from chromasched.model.certificates import Counting
 from chromasched.model.problem import Solution
-from chromasched.search import loop
-from chromasched.search.part import Part
+from chromasched.search.engine import loop
+from chromasched.search.engine.algorithm import Algorithm
 
 # No bound here comes near the optimum, so the search never ends by itself.
 HARD = nx.gnp_random_graph(300, 0.1, seed=0)
@@ -37,7 +37,7 @@ def test_a_bipartite_graph_falls_back_on_the_two_roomiest_machines(monkeypatch):
 def test_rounds_with_nothing_to_do_end(monkeypatch):
     efforts = []
 
-    class Idle(Part):
+    class Idle(Algorithm):
         applies = staticmethod(lambda _: True)
 
         def tasks(self, this_round):

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import chromasched as cs
-from chromasched.search.bounds.large_jobs import machines_needed
+from chromasched.search.sized.large_jobs import machines_needed
 from tests.search.sized import solved
 
 

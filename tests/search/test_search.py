@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import chromasched as cs
-from chromasched.search.bounds.counting import CountingBound
-from chromasched.search.construct.greedy import GreedyColouring, fill_quotas
-from chromasched.search.improve.neighbourhoods import Neighbourhoods
+from chromasched.search.general.bounds.counting import CountingBound
+from chromasched.search.unit.colouring.greedy import GreedyColouring, fill_quotas
+from chromasched.search.unit.neighbourhoods import Neighbourhoods
 from tests.graphs.shapes import any_graphs, bipartite_graphs
 from tests.search.parts import TOTAL, harmonic
 
@@ -72,7 +72,7 @@ def test_neighbourhoods_improve_a_graph_too_large_for_one_model(monkeypatch):
         "chromasched.search.PARTS", (CountingBound, GreedyColouring, Neighbourhoods)
     )
     monkeypatch.setattr(Neighbourhoods, "applies", lambda _: True)
-    monkeypatch.setattr("chromasched.search.construct.greedy.fill_quotas", _first_fit)
+    monkeypatch.setattr("chromasched.search.unit.colouring.greedy.fill_quotas", _first_fit)
     graph = nx.cycle_graph(301)
     result = cs.solve(graph, [1, 1, 1], TOTAL)
     assert (result.status, sorted(result.loads)) == ("optimal", [100, 100, 101])

@@ -11,11 +11,11 @@ import chromasched as cs
 from chromasched.assembly.request import Request
 from chromasched.runtime.budget import Budget
 from chromasched.search import portfolio
-from chromasched.search.loop import solve_with
+from chromasched.search.engine.loop import solve_with
 from tests.cases import SIZED_CASES
 from tests.search.sized import MODELS, instances, random_graph, solved
 
-WITHOUT_PROVERS = [part for part in portfolio.PARTS if ".prove." not in part.__module__]
+WITHOUT_PROVERS = [part for part in portfolio.ALGORITHMS if ".prove." not in part.__module__]
 
 
 def heuristic(effort, conflicts, speeds, objective="makespan", batch=False, **rules):

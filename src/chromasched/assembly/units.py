@@ -10,7 +10,7 @@ from chromasched.model.errors import TooLargeError
 from chromasched.model.graph import build_graph
 from chromasched.model.problem import Problem
 from chromasched.model.shipment import Shipment
-from chromasched.search.oracles import MAX_EXPANDED_SIZE
+from chromasched.search.general.cpsat.oracles import MAX_EXPANDED_SIZE
 
 
 def single_units(request: Request) -> Problem:

@@ -25,7 +25,7 @@ from chromasched.harness.sources import CaseMaker, given_fleets, given_graphs, r
 from chromasched.model.errors import InputError
 from chromasched.model.numbers import parse_count
 from chromasched.model.objective import Objective
-from chromasched.search.oracles import ORACLES
+from chromasched.search.general.cpsat.oracles import ORACLES
 
 _JOBS_PER_CHUNK = 3000
 

@@ -18,7 +18,7 @@ from chromasched.model.errors import InputError, NotPolynomialError, TooLargeErr
 from chromasched.model.graph import ConflictGraph, build_graph
 from chromasched.model.numbers import fraction_text
 from chromasched.model.result import Result, Status
-from chromasched.search.oracles import ORACLES
+from chromasched.search.general.cpsat.oracles import ORACLES
 from chromasched.solver import solve
 from chromasched.theorems import THEOREMS
 from chromasched.verification import verify

@@ -5,8 +5,8 @@ from __future__ import annotations
 from chromasched.graphs.facts import GraphFacts
 from chromasched.model.problem import Problem, Solution
 from chromasched.runtime.budget import Budget
-from chromasched.search.loop import solve_with
-from chromasched.search.portfolio import PARTS, PRESOLVERS
+from chromasched.search.engine.loop import solve_with
+from chromasched.search.portfolio import ALGORITHMS, PRESOLVERS
 
 
 def search(
@@ -16,4 +16,4 @@ def search(
 
     With `certify`, a solver's word does not end the search while a certificate may still be found.
     """
-    return solve_with(PRESOLVERS, PARTS, problem, budget, facts, certify=certify)
+    return solve_with(PRESOLVERS, ALGORITHMS, problem, budget, facts, certify=certify)

@@ -2,48 +2,48 @@
 
 from __future__ import annotations
 
-from chromasched.search.bounds.apart import JobsApart
-from chromasched.search.bounds.cliques import LargeClique
-from chromasched.search.bounds.counting import CountingBound
-from chromasched.search.bounds.heaviest_load import HeaviestLoad
-from chromasched.search.bounds.large_jobs import LargeJobs
-from chromasched.search.bounds.partitions import CliquePartitions
-from chromasched.search.bounds.parts import BoundByParts
-from chromasched.search.bounds.representatives import Representatives
-from chromasched.search.bounds.rules import BrokenRules, ConfinedBounds
-from chromasched.search.bounds.segments import SegmentBound
-from chromasched.search.construct.bipartite import BipartiteRoute, TwoSides
-from chromasched.search.construct.first_plans import FirstPlans
-from chromasched.search.construct.fluid import FluidRelaxation
-from chromasched.search.construct.greedy import GreedyColouring
-from chromasched.search.construct.in_pieces import InPieces
-from chromasched.search.construct.large_sets import LargeSetsFirst
-from chromasched.search.construct.list_scheduling import ListScheduling
-from chromasched.search.construct.without_rules import WithoutRules
-from chromasched.search.improve.annealing import Annealing
-from chromasched.search.improve.breeding import Breeding
-from chromasched.search.improve.bulk_balancing import BulkBalancing
-from chromasched.search.improve.class_sizes import ClassSizes
-from chromasched.search.improve.late_acceptance import LateAcceptance
-from chromasched.search.improve.neighbourhoods import Neighbourhoods
-from chromasched.search.improve.recolouring import Recolouring
-from chromasched.search.improve.repacking import Repacking
-from chromasched.search.improve.restarts import Restarts
-from chromasched.search.improve.sum_annealing import SumAnnealing
-from chromasched.search.improve.tightening import Tightening
-from chromasched.search.part import Part, Presolver
-from chromasched.search.presolve.groups import merge_groups
-from chromasched.search.presolve.sizes import drop_idle_sizes
-from chromasched.search.presolve.twins import merge_twins
-from chromasched.search.prove.benders import Benders
-from chromasched.search.prove.branch_and_price.part import BranchAndPricePart
-from chromasched.search.prove.components import Components
-from chromasched.search.prove.cpsat import WholeModel
-from chromasched.search.prove.cutting_stock import CuttingStock
-from chromasched.search.prove.fleet_split import FleetSplit
-from chromasched.search.prove.integer_amounts import IntegerAmounts
-from chromasched.search.prove.patterns.part import PatternSearch
-from chromasched.search.prove.refutation import Refutation
+from chromasched.search.engine.algorithm import Algorithm, Presolver
+from chromasched.search.general.bounds.cliques import LargeClique
+from chromasched.search.general.bounds.counting import CountingBound
+from chromasched.search.general.bounds.rules import BrokenRules, ConfinedBounds
+from chromasched.search.general.branch_and_price.algorithm import BranchAndPriceAlgorithm
+from chromasched.search.general.cpsat.whole_model import WholeModel
+from chromasched.search.quantities.benders import Benders
+from chromasched.search.quantities.bulk_balancing import BulkBalancing
+from chromasched.search.quantities.cutting_stock import CuttingStock
+from chromasched.search.quantities.first_plans import FirstPlans
+from chromasched.search.quantities.fleet_split import FleetSplit
+from chromasched.search.quantities.fluid import FluidRelaxation
+from chromasched.search.quantities.heaviest_load import HeaviestLoad
+from chromasched.search.quantities.in_pieces import InPieces
+from chromasched.search.quantities.integer_amounts import IntegerAmounts
+from chromasched.search.quantities.late_acceptance import LateAcceptance
+from chromasched.search.quantities.patterns.algorithm import PatternSearch
+from chromasched.search.quantities.repacking import Repacking
+from chromasched.search.quantities.representatives import Representatives
+from chromasched.search.quantities.twins import merge_twins
+from chromasched.search.reductions.groups import merge_groups
+from chromasched.search.reductions.sizes import drop_idle_sizes
+from chromasched.search.sized.apart import JobsApart
+from chromasched.search.sized.large_jobs import LargeJobs
+from chromasched.search.sized.list_scheduling import ListScheduling
+from chromasched.search.sized.segments import SegmentBound
+from chromasched.search.sized.sum_annealing import SumAnnealing
+from chromasched.search.sized.tightening import Tightening
+from chromasched.search.sized.without_rules import WithoutRules
+from chromasched.search.unit.annealing.annealing import Annealing
+from chromasched.search.unit.annealing.breeding import Breeding
+from chromasched.search.unit.annealing.class_sizes import ClassSizes
+from chromasched.search.unit.annealing.restarts import Restarts
+from chromasched.search.unit.bipartite.route import BipartiteRoute, TwoSides
+from chromasched.search.unit.bounds.partitions import CliquePartitions
+from chromasched.search.unit.bounds.parts import BoundByParts
+from chromasched.search.unit.colouring.greedy import GreedyColouring
+from chromasched.search.unit.colouring.large_sets import LargeSetsFirst
+from chromasched.search.unit.colouring.recolouring import Recolouring
+from chromasched.search.unit.colouring.refutation import Refutation
+from chromasched.search.unit.components import Components
+from chromasched.search.unit.neighbourhoods import Neighbourhoods
 
 PRESOLVERS: tuple[Presolver, ...] = (
     merge_groups,
@@ -52,7 +52,7 @@ PRESOLVERS: tuple[Presolver, ...] = (
 )
 
 # Parts open in this order, so the cheap ones come first.
-PARTS: tuple[type[Part], ...] = (
+ALGORITHMS: tuple[type[Algorithm], ...] = (
     BrokenRules,
     CountingBound,
     TwoSides,
@@ -73,7 +73,7 @@ PARTS: tuple[type[Part], ...] = (
     LargeJobs,
     CliquePartitions,
     BoundByParts,
-    BranchAndPricePart,
+    BranchAndPriceAlgorithm,
     WholeModel,
     Components,
     Refutation,

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from chromasched.model.arrays import Ints
+from chromasched.search.engine.worker import Worker
 from chromasched.search.sized.fitting import Prices, fit
 from chromasched.search.sized.jobs import Limits, SizedJobs
-from chromasched.search.worker import Worker
 
 # Steps that filling the batches takes, and more for each job and conflict.
 _STEPS, _STEPS_AN_ENTRY = 25_000, 15

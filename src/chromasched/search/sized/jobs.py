@@ -14,8 +14,8 @@ from chromasched.model.graph import ConflictGraph, build_graph
 from chromasched.model.objective import Objective
 from chromasched.model.problem import Problem
 from chromasched.model.rules import Allowed
-from chromasched.search.sized.pins import propagate_pins
-from chromasched.search.state import Search
+from chromasched.search.engine.state import Search
+from chromasched.search.general.bounds.pins import propagate_pins
 
 # Keeps times finite in floating point, however much the speeds differ.
 _SLOWEST = Fraction(1, 10**100)

@@ -9,10 +9,10 @@ import numpy as np
 
 from chromasched.model.arrays import Ints
 from chromasched.runtime.randomness import random_state
+from chromasched.search.engine.worker import Worker
 from chromasched.search.sized.fitting import Prices, fit
 from chromasched.search.sized.jobs import Limits, SizedJobs, inverse
 from chromasched.search.sized.weighting_kernel import FAULTS, descend
-from chromasched.search.worker import Worker
 
 
 @dataclass(frozen=True)

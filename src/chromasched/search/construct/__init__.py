@@ -1,1 +1,0 @@
-"""Constructions: each gives a first schedule."""

@@ -1,0 +1,1 @@
+"""The loop, the incumbent and the workers. They name no algorithm and no objective."""

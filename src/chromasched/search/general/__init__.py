@@ -1,0 +1,1 @@
+"""The methods that take every problem: local search, branch and price, and CP-SAT."""

@@ -1,0 +1,1 @@
+"""Quick lower bounds for jobs of any kind, each with its certificate."""

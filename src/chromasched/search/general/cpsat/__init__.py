@@ -1,0 +1,1 @@
+"""The exact models, alone and as an algorithm of the search."""

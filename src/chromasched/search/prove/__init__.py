@@ -1,1 +1,0 @@
-"""Exact methods, which close the gap: branch and price, and CP-SAT."""

@@ -1,0 +1,1 @@
+"""Faster ways for single jobs of equal size, where only the loads decide the value."""

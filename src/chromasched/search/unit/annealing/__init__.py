@@ -1,0 +1,1 @@
+"""Simulated annealing over colourings without conflicts."""

@@ -1,0 +1,134 @@
+"""Bounds and constructions for a bipartite graph on two machines or more, cheapest first."""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from chromasched.graphs.facts import GraphFacts
+from chromasched.graphs.repair import repair_third_class
+from chromasched.model.arrays import Ints
+from chromasched.model.certificates import Matching
+from chromasched.model.loads import best_loads
+from chromasched.search.engine.algorithm import Algorithm
+from chromasched.search.engine.incumbent import Incumbent
+from chromasched.search.engine.state import Cut, CutPool, Search
+from chromasched.search.unit.bipartite.hull import Hull, between
+from chromasched.search.unit.bipartite.sides import around_fastest, by_sides
+from chromasched.theorems.batch_degree_four import best_two_machines
+
+
+@dataclass(frozen=True)
+class BipartiteTuning:
+    # From here on the time may run out between cuts, so each is turned into a schedule at once.
+    slow_cut_jobs: int = 200_000
+
+
+TUNING = BipartiteTuning()
+
+
+def two_sided(search: Search) -> bool:
+    """Whether the jobs are the paper's, and split into two sides for two machines or more."""
+    problem = search.problem
+    return problem.plain and len(problem.machines) > 1 and search.facts.traversal.bipartite
+
+
+class TwoSides(Algorithm):
+    """Put each side on one machine, so that even no time at all gives a schedule."""
+
+    essential = True
+
+    @staticmethod
+    def applies(search: Search) -> bool:
+        problem, facts = search.problem, search.facts
+        if not problem.single or problem.allowed is not None:
+            return False
+        return facts.traversal.bipartite and (len(problem.machines) > 1 or not facts.max_degree)
+
+    def open(self) -> None:
+        incumbent, traversal = self.search.incumbent, self.search.facts.traversal
+        incumbent.offer(traversal.side)
+        if incumbent.value is None:
+            rooms = incumbent.machines.capacities
+            roomiest = np.array(sorted(range(len(rooms)), key=lambda machine: -rooms[machine]))
+            incumbent.offer(roomiest[traversal.larger_side_first()])
+
+
+class BipartiteRoute(Algorithm):
+    """Matchings and cuts bound the loads, and the sets that they find become schedules."""
+
+    @staticmethod
+    def applies(search: Search) -> bool:
+        return search.problem.direct and two_sided(search)
+
+    def open(self) -> None:
+        _bound_and_construct(self.search.facts, self.search.incumbent, self.search.pool)
+
+
+def _bound_and_construct(facts: GraphFacts, incumbent: Incumbent, known: CutPool) -> None:
+    """Stop as soon as a schedule meets a bound."""
+    jobs, machines = len(facts.graph), incumbent.machines
+    summed = machines.summed
+    if machines.batch and summed and len(machines) > 2 and machines.unlimited_for(jobs):
+        _by_one_cut(facts, incumbent, known)
+        return
+    if 2 * incumbent.goal[0] <= jobs:  # no matching can lower a load that is already under half
+        incumbent.offer(by_sides(facts, incumbent.goal))
+    if incumbent.closed:
+        return
+    pairs = facts.matching.pairs()
+    known.cuts.append(Cut(1, 0, jobs - len(pairs)))
+    incumbent.bound_by(best_loads(jobs, machines, [jobs - len(pairs)]), Matching(pairs))
+    if not incumbent.closed:
+        incumbent.offer(by_sides(facts, incumbent.goal))
+    if incumbent.closed or len(machines) == 2:
+        return
+    largest = (~facts.matching.independent).astype(np.int8)
+    incumbent.offer(around_fastest(facts.graph, largest, incumbent.goal[:1], machines))
+    if not incumbent.closed and (summed or not machines.batch):
+        _by_hull(facts, incumbent, known)
+
+
+def _by_one_cut(facts: GraphFacts, incumbent: Incumbent, known: CutPool) -> None:
+    jobs = len(facts.graph)
+    pair, flows = best_two_machines(facts, incumbent.machines)
+    loads = [*pair.sizes, jobs - sum(pair.sizes)] + [0] * (len(incumbent.machines) - 3)
+    incumbent.bound_by(loads, flows)
+    known.relaxed = pair.classes.copy()
+    known.cuts += [
+        Cut(*flow.weights, flow.weights[0] * loads[0] + flow.weights[1] * loads[1])
+        for flow in flows.flows
+    ]
+    _realise(facts, incumbent, pair.classes)
+
+
+def _by_hull(facts: GraphFacts, incumbent: Incumbent, known: CutPool) -> None:
+    hull = Hull(facts)
+    for done, _ in enumerate(hull.tighten(incumbent)):
+        if done and len(facts.graph) > TUNING.slow_cut_jobs:
+            _mix_corners(facts, incumbent, hull)
+    known.cuts += list(hull.cuts)[1:]
+    if not incumbent.closed:
+        _mix_corners(facts, incumbent, hull)
+
+
+def _mix_corners(facts: GraphFacts, incumbent: Incumbent, hull: Hull) -> None:
+    first = max(incumbent.goal[:2])
+    for classes in between(facts, *hull.edge_at(first), first):
+        swapped = incumbent.goal[0] < incumbent.goal[1]
+        _realise(facts, incumbent, np.array([1, 0, 2], np.int8)[classes] if swapped else classes)
+
+
+def _realise(facts: GraphFacts, incumbent: Incumbent, classes: Ints) -> None:
+    """Turn two independent sets and a rest, which may hold conflicts, into schedules."""
+    if repair_third_class(facts.graph, classes):
+        incumbent.offer(classes)
+    sizes = incumbent.machines.loads(classes)
+    for fixed, quotas in itertools.product((2, 1), (incumbent.goal, sizes)):
+        if not incumbent.closed and len(incumbent.machines) >= fixed + 2:
+            facts.checkpoint()
+            incumbent.offer(
+                around_fastest(facts.graph, classes, quotas[:fixed], incumbent.machines)
+            )

@@ -1,0 +1,1 @@
+"""Lower bounds from cliques and subgraphs that share no job."""

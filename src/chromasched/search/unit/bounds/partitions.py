@@ -1,0 +1,195 @@
+"""The bound by a partition into cliques: any k machines hold at most k jobs of each clique."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from chromasched.graphs.clique_partition import PartitionWalk, clique_partition
+from chromasched.graphs.matching import greedy_matching
+from chromasched.model.arrays import Floats, Ints, positions_in_runs
+from chromasched.model.certificates import CliquePartition
+from chromasched.model.loads import best_loads
+from chromasched.model.problem import is_stronger
+from chromasched.search.engine.algorithm import Algorithm, Round, Task
+from chromasched.search.engine.state import Cut, Search
+from chromasched.search.engine.worker import Worker
+from chromasched.search.general.bounds.cliques import counts_jobs
+from chromasched.search.unit.colouring.targets import relative_speeds
+
+
+@dataclass(frozen=True)
+class PartitionTuning:
+    """Temperatures are parts of what the last job of the largest clique adds to the bound."""
+
+    hot: float = 0.16
+    cold: float = 0.05
+    # The last temperature, as a part of the mean rise from one job of a clique to the next.
+    frozen: float = 0.1
+    stages: int = 12
+    longest_stage: int = 2_000_000
+    # With fewer steps than this for each job and conflict, a hot run would not recover.
+    steps_to_melt: int = 20
+    # Beyond this many jobs a move waits for memory, and takes so many times as long.
+    cached_jobs: int = 50_000
+    slowdown: int = 4
+    share: float = 0.4
+    # A run ends after so many steps for each job and conflict, or in all.
+    longest_run_an_entry: int = 3000
+    longest_run: int = 60_000_000
+    # So many long rounds in a row without a better bound end the search.
+    patience: int = 7
+    # Where one limit binds, a slight liking for larger cliques leads towards those that count.
+    tilt: float = 0.15
+    # Cliques are handed to the exact methods up to this many jobs.
+    most_pooled_jobs: int = 50_000
+
+
+TUNING = PartitionTuning()
+
+
+class _Partition(NamedTuple):
+    """Any k machines hold at most `limits[k - 1]` jobs, and so at best the `loads`."""
+
+    clique_of: Ints
+    limits: Ints
+    loads: list[int] | None
+    bound: Fraction | None
+
+
+class CliquePartitions(Algorithm):
+    """Greedy partitions at first, and then annealing under the prices of the bound itself."""
+
+    opens_at = 1
+
+    @staticmethod
+    def applies(search: Search) -> bool:
+        problem = search.problem
+        if problem.single:
+            return counts_jobs(search)
+        return problem.direct and problem.sizes is None and search.facts.max_degree > 0
+
+    def open(self) -> None:
+        """Few cliques limit the fastest machine, and large ones those after it. Try for both."""
+        graph, self._failures = self.search.facts.graph, 0
+        by_degree = np.argsort(np.argsort(-graph.degrees, kind="stable"))
+        by_degree[max(self.search.pool.cliques, key=len)] = -1
+        self._best = self._pooled = self._greedy(by_degree)
+        self._pool(self._best)
+        if not self.search.incumbent.certified:
+            mate = greedy_matching(graph)
+            pairs = np.where(mate < 0, len(graph), np.minimum(mate, np.arange(len(graph))))
+            self._keep(few := self._greedy(pairs))
+            self.search.pool.cuts.append(Cut(1, 0, int(few.limits[0])))
+
+    def tasks(self, this_round: Round) -> list[Task]:
+        if this_round.number < self.opens_at or not self.search.problem.single:
+            return []
+        if self._best is not self._pooled:
+            self._pool(self._best)
+        if self._failures >= TUNING.patience or self._best.loads is None:
+            return []
+        gains = self._gains(this_round.number)
+        self._failures += this_round.long
+        entries = len(self.search.problem) + self.search.problem.graph.conflict_count
+        longest = min(TUNING.longest_run, TUNING.longest_run_an_entry * entries)
+        share = min(TUNING.share, longest / this_round.effort)
+        return [] if gains is None else [Task(partial(self._anneal, gains), share)]
+
+    def _greedy(self, rank: Ints) -> _Partition:
+        self.search.budget.check()
+        graph = self.search.facts.graph
+        return self._rated(clique_partition(graph, np.argsort(rank, kind="stable")))
+
+    def _anneal(self, gains: Floats, worker: Worker) -> None:
+        graph = worker.graph
+        melts = worker.effort > TUNING.steps_to_melt * (len(graph) + graph.conflict_count)
+        stages = max(TUNING.stages if melts else 2, worker.effort // TUNING.longest_stage)
+        heats = np.linspace(TUNING.hot if melts else TUNING.cold, TUNING.cold, stages)
+        quenched = 1 + stages // 4
+        heats[-quenched:] = np.geomspace(TUNING.frozen / len(gains), TUNING.cold, quenched)[::-1]
+        steps = worker.effort // stages
+        steps //= TUNING.slowdown if len(graph) > TUNING.cached_jobs else 1
+        walk = PartitionWalk(graph, self._best.clique_of, gains, worker.seed)
+        for heat in heats.tolist():
+            if not worker.proceed(worker.effort // stages):
+                break
+            walk.run(steps, heat)
+        self._keep(self._rated(walk.clique_of))
+
+    def _gains(self, turn: int) -> Floats | None:
+        """Return what the t-th job of a clique is worth, from 0 to 1, or `None` if nothing is."""
+        machines, incumbent = self.search.problem.machines, self.search.incumbent
+        largest = max(len(self._best.limits), *map(len, self.search.pool.cliques[:4]))
+        if machines.summed and (prices := self._prices(largest)) is not None:
+            return prices
+        rooms = incumbent.goal if machines.summed else machines.rooms(incumbent.bound)
+        # What the k roomiest machines cannot hold, against the room that the others have for it.
+        jobs, counts = len(self.search.problem), np.arange(1, len(self._best.limits) + 1)
+        others = np.append(np.cumsum(sorted(rooms))[::-1], 0)[counts]
+        possible = np.flatnonzero(jobs * (largest - counts) > largest * others)
+        pressure = (jobs - self._best.limits[possible] + 1) / (others[possible] + 1)
+        tightest = counts[possible[np.argsort(-pressure, kind="stable")]][:2]
+        if not len(tightest):
+            return None
+        binding = tightest[-1 if turn % 3 == 2 else 0]
+        gains: Floats = (np.arange(largest) >= binding) + np.linspace(0, TUNING.tilt, largest)
+        return gains
+
+    def _prices(self, largest: int) -> Floats | None:
+        """The jobs of a clique pay at least the lowest prices, which are the marginal costs."""
+        machines, loads = self.search.problem.machines, self._best.loads or []
+        prices = (1 if machines.batch else np.array(loads) + 0.5) / relative_speeds(machines)
+        used, full = np.array(loads) > 0, np.array(loads) >= machines.capacities
+        prices = np.sort(np.where(full, np.maximum(prices, prices[used].max()), prices))[:largest]
+        if prices[-1] - prices[0] <= (0 if machines.batch else 1):
+            return None
+        scaled: Floats = (prices - prices[0]) / (prices[-1] - prices[0])
+        return scaled
+
+    def _rated(self, clique_of: Ints) -> _Partition:
+        problem, machines = self.search.problem, self.search.problem.machines
+        sizes = np.minimum(self._sizes(clique_of), len(machines) + len(clique_of))
+        limits = np.cumsum(np.cumsum(np.bincount(sizes)[::-1])[::-1][1:])
+        limits += problem.volume - limits[-1]
+        loads = best_loads(problem.volume, machines, limits.tolist())
+        return _Partition(
+            clique_of, limits, loads, None if loads is None else machines.value(loads)
+        )
+
+    def _sizes(self, clique_of: Ints) -> Ints:
+        """Count the machines that each clique needs."""
+        problem = self.search.problem
+        needs = None if problem.single else problem.machines_needed
+        return np.bincount(clique_of, needs).astype(np.int64, copy=False)
+
+    def _certificate(self, clique_of: Ints) -> CliquePartition:
+        lengths, listed = np.bincount(clique_of), self._sizes(clique_of) > 1
+        members = np.argsort(clique_of, kind="stable")[np.repeat(listed, lengths)]
+        return CliquePartition(members, np.concatenate(([0], np.cumsum(lengths[listed]))))
+
+    def _keep(self, found: _Partition) -> None:
+        if is_stronger(found.bound, self._best.bound):
+            self._best, self._failures = found, 0
+            self.search.incumbent.certify(found.bound, self._certificate(found.clique_of))
+        elif found.bound == self._best.bound:
+            self._best = found
+
+    def _pool(self, found: _Partition) -> None:
+        """Other tasks read the pool and the goal, so those change only between rounds."""
+        pool, certificate = self.search.pool, self._certificate(found.clique_of)
+        self.search.incumbent.bound_by(found.loads, certificate)
+        stronger = pool.partition is None or found.bound != self._pooled.bound
+        if stronger and len(found.clique_of) <= TUNING.most_pooled_jobs:
+            cliques = np.split(certificate.members, certificate.offsets[1:-1])
+            pool.cliques += [clique for clique in cliques if len(clique) > 2]
+        if pool.partition is None or found.limits[0] < self._pooled.limits[0]:
+            pool.cuts.append(Cut(1, 0, int(found.limits[0])))
+        self._pooled, pool.partition = found, found.clique_of
+        pool.relaxed = np.empty(len(found.clique_of), np.int32)
+        places = positions_in_runs(np.bincount(found.clique_of))
+        pool.relaxed[np.argsort(found.clique_of, kind="stable")] = places

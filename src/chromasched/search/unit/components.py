@@ -1,0 +1,117 @@
+"""On batch machines without capacities the total is a sum over components: solve them apart."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+import chromasched_exact as exact
+from chromasched.graphs.cliques import large_clique
+from chromasched.graphs.subgraph import induced
+from chromasched.model.arrays import Ints
+from chromasched.model.problem import Problem
+from chromasched.search.engine.algorithm import Algorithm, Round, Task
+from chromasched.search.engine.state import Search
+from chromasched.search.engine.worker import Worker
+from chromasched.search.general.cpsat.oracles import ExactModel
+from chromasched.search.general.cpsat.whole_model import (
+    fits_one_model,
+    limits_for,
+    repays_building,
+    work_of,
+)
+
+
+@dataclass(frozen=True)
+class ComponentTuning:
+    # In jobs.
+    largest: int = 2000
+    # Where one component has this share of the jobs, the whole model does the same work.
+    dominant: float = 0.8
+    # Setting up a model takes about this much of CP-SAT's deterministic time.
+    call_work: float = 0.004
+
+
+TUNING = ComponentTuning()
+
+
+class Components(Algorithm):
+    """A bound and the best known schedule for each component, with costs in whole time units."""
+
+    @staticmethod
+    def applies(search: Search) -> bool:
+        problem, machines = search.problem, search.problem.machines
+        separable = machines.batch and machines.summed and machines.unlimited_for(len(problem))
+        if not problem.plain or not separable:
+            return False
+        sizes = search.facts.traversal.sizes[search.facts.traversal.sizes > 1]
+        return len(sizes) > 1 and (
+            sizes.max() < TUNING.dominant * sizes.sum() or not fits_one_model(problem)
+        )
+
+    def __init__(self, search: Search):
+        super().__init__(search)
+        machines, self._parts = search.problem.machines, search.facts.traversal
+        self._durations, self._unit = np.array(machines.durations, object), machines.time_unit
+        self._bounds: Ints = np.zeros(self._parts.component_count, object)
+        self._attempts = np.zeros(len(self._bounds), np.int64)
+        self._kept: Ints | None = None
+        self._by_shape: dict[bytes, exact.Outcome] = {}
+
+    def tasks(self, this_round: Round) -> list[Task]:
+        relaxed = self.search.pool.relaxed
+        if not this_round.long or not this_round.stalled or relaxed is None:
+            return []
+        self._bounds = np.maximum(self._bounds, self._costs(relaxed))
+        return [] if self.search.incumbent.best is None else [Task(self._improve)]
+
+    def _improve(self, worker: Worker) -> None:
+        """Work on the open components, least tried and smallest first."""
+        assert worker.start is not None
+        schedule, sizes = worker.start.schedule.astype(np.int32), self._parts.sizes
+        if self._kept is not None:
+            better = self._costs(self._kept) < self._costs(schedule)
+            schedule = np.where(better[self._parts.component_of], self._kept, schedule)
+        unsettled = (self._costs(schedule) > self._bounds) & (sizes <= TUNING.largest)
+        queue = np.flatnonzero(unsettled)
+        left = max(0.1, work_of(worker))
+        share = max(TUNING.call_work, left / max(1, len(queue)))
+        worker.yield_ties()
+        for part in queue[np.lexsort((sizes[queue], self._attempts[queue]))]:
+            if left <= 0 or not worker.proceed():
+                break
+            left -= self._solve(
+                worker, int(part), schedule, share * 2 ** min(self._attempts[part], 3)
+            )
+        self._kept = schedule
+        worker.offer(schedule)
+        worker.incumbent.trust(self._bounds.sum() * self._unit, "cpsat")
+
+    def _solve(self, worker: Worker, part: int, schedule: Ints, work: float) -> float:
+        """Improve one component in place, and return the work that it may have taken."""
+        jobs = self._parts.order[self._parts.starts[part] : self._parts.starts[part + 1]]
+        graph = induced(worker.graph, jobs)
+        shape = graph.offsets.tobytes() + graph.neighbours.tobytes()
+        outcome, spent = self._by_shape.get(shape), TUNING.call_work / 50
+        if outcome is None:
+            if not repays_building(Problem(graph, worker.machines), worker.effort):
+                return spent
+            known = exact.Guidance(
+                schedule[jobs], self._bounds[part] * self._unit, [large_clique(graph)]
+            )
+            problem = replace(ExactModel(Problem(graph, worker.machines)).problem, capacities=None)
+            outcome = exact.solve_cpsat(problem, limits_for(worker, work), known)
+            spent = TUNING.call_work if outcome.status == "optimal" else work
+            if outcome.status == "optimal":
+                self._by_shape[shape] = outcome
+        schedule[jobs] = outcome.machine_of or schedule[jobs]
+        self._bounds[part] = max(self._bounds[part], int(outcome.lower_bound / self._unit))
+        self._attempts[part] += 1
+        return spent
+
+    def _costs(self, schedule: Ints) -> Ints:
+        costs: Ints = np.add.reduceat(
+            self._durations[schedule[self._parts.order]], self._parts.starts[:-1]
+        )
+        return costs

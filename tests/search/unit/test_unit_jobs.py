@@ -1,0 +1,55 @@
+"""Each improver, alone with a greedy start."""
+
+import networkx as nx
+import pytest
+
+import chromasched as cs
+from chromasched.search.unit.annealing import annealing
+from chromasched.search.unit.annealing.annealing import Annealing
+from chromasched.search.unit.annealing.breeding import Breeding
+from chromasched.search.unit.annealing.class_sizes import ClassSizes
+from chromasched.search.unit.annealing.restarts import Restarts
+from chromasched.search.unit.colouring.greedy import GreedyColouring
+from chromasched.search.unit.colouring.recolouring import Recolouring
+from tests.search.colouring.test_searches import planted
+from tests.search.parts import TOTAL, harmonic, solve_by
+
+PLANTED = planted(120, 8, 0.45)
+
+
+@pytest.mark.parametrize(
+    ("problem", "options", "value"),
+    [
+        ((None, "fewest-machines"), {}, 8),
+        ((harmonic(30), "makespan", True), {}, 8),
+        ((None, "fewest-machines"), {"capacities": 15}, 8),
+        (([1] * 8,), {}, 15),
+    ],
+)
+def test_recolouring_descends_to_the_planted_colouring(problem, options, value):
+    result = solve_by([GreedyColouring, Recolouring], 5_000_000, PLANTED, *problem, **options)
+    assert result.value == value
+
+
+@pytest.mark.parametrize("part", [Annealing, Restarts, ClassSizes])
+def test_a_total_falls_to_that_of_the_planted_colouring(part):
+    result = solve_by([GreedyColouring, part], 15_000_000, PLANTED, harmonic(30), TOTAL, True)
+    assert result.value <= 15 * sum(range(9))
+
+
+@pytest.mark.parametrize("problem", [(harmonic(9), TOTAL, True), ([20, 9, 4, 2, 1, 1], TOTAL)])
+def test_breeding_reaches_the_optimum_that_a_greedy_pass_misses(problem):
+    graph = nx.gnp_random_graph(26, 0.22, seed=2)
+    optimum = cs.solve(graph, *problem)
+    assert optimum.status == "optimal"
+    assert solve_by([GreedyColouring], 1, graph, *problem).value > optimum.value
+    assert solve_by([GreedyColouring, Breeding], 8_000_000, graph, *problem).value == optimum.value
+
+
+@pytest.mark.parametrize("speeds", [[5, 2, 1, 1], [40, 30, *[1] * 20]])
+def test_annealing_without_its_table_does_as_well(speeds, monkeypatch):
+    graph, parts = nx.gnm_random_graph(1500, 3000, seed=0), [GreedyColouring, Annealing]
+    first = solve_by(parts[:1], 1, graph, speeds).value
+    tabled = solve_by(parts, 3_000_000, graph, speeds).value
+    monkeypatch.setattr(annealing, "TUNING", annealing.AnnealingTuning(small_table=0))
+    assert solve_by(parts, 10_000_000, graph, speeds).value - tabled < (first - tabled) / 4

@@ -1,5 +1,7 @@
 """Keep the list of kernels and their argument types, which `chromasched compile` works from.
 
+python scripts/signatures.py refresh WORD TESTS...      list anew the kernels with WORD in their
+                                                        full name, from a run of these tests
 CHROMASCHED_SIGNATURE_LOG=calls.txt python -m pytest    note the calls, also of any other run
 python scripts/signatures.py add calls.txt              add them, and drop what no longer fits
 python scripts/signatures.py replace calls.txt          list only them
@@ -7,14 +9,17 @@ python scripts/signatures.py check calls.txt            fail if the list lacks o
 """
 
 import importlib
+import os
 import pkgutil
+import subprocess
 import sys
+import tempfile
 from collections import Counter
 from pathlib import Path
 
 import chromasched
 from chromasched.runtime.kernels import Kernel, Subroutine
-from chromasched.runtime.signatures import TABLE, read_table
+from chromasched.runtime.signatures import TABLE, parsed, read_table
 
 HEADING = "# Written by scripts/signatures.py. A kernel that is listed twice is compiled twice.\n"
 
@@ -27,12 +32,15 @@ def package_kernels() -> dict[str, Kernel]:
 
 
 def fitting(rows: list[tuple[str, str]], kernels: dict[str, Kernel]) -> list[tuple[str, str]]:
-    """Keep the rows whose kernel exists with that many parameters, if only in another folder."""
+    """Keep the rows whose kernel and named tuples still fit. A kernel may have changed folder."""
 
     def current(name: str, signature: str) -> list[str]:
         moved = [each for each in kernels if each.split(".")[-2:] == name.split(".")[-2:]]
         names = [name] if name in kernels else moved
-        count = len(signature.split())
+        try:
+            count = len(parsed(signature))
+        except LookupError:
+            return []
         return [each for each in names if kernels[each].function.__code__.co_argcount == count]
 
     return sorted(
@@ -40,8 +48,10 @@ def fitting(rows: list[tuple[str, str]], kernels: dict[str, Kernel]) -> list[tup
     )
 
 
-def main(action: str, log: str) -> int:
-    kernels, listed = package_kernels(), read_table()
+def main(action: str, log: str, forgotten: str | None = None) -> int:
+    """Do one action with a log of calls. Rows with `forgotten` in their name are dropped first."""
+    kernels = package_kernels()
+    listed = [row for row in read_table() if forgotten is None or forgotten not in row[0]]
     called = fitting(read_table(Path(log)), kernels)
     if action == "check":
         for name, signature in (unlisted := sorted(set(called) - set(listed))):
@@ -56,7 +66,18 @@ def main(action: str, log: str) -> int:
     return 0
 
 
+def refresh(word: str, *tests: str) -> int:
+    with tempfile.TemporaryDirectory() as folder:
+        log = Path(folder, "calls.txt")
+        log.touch()
+        environment = os.environ | {"CHROMASCHED_SIGNATURE_LOG": str(log)}
+        tested = subprocess.run([sys.executable, "-m", "pytest", "-q", *tests], env=environment)
+        return main("add", str(log), word) or tested.returncode
+
+
 if __name__ == "__main__":
+    if len(sys.argv) > 3 and sys.argv[1] == "refresh":
+        sys.exit(refresh(*sys.argv[2:]))
     if len(sys.argv) != 3 or sys.argv[1] not in ("add", "replace", "check"):
         sys.exit(__doc__)
     sys.exit(main(*sys.argv[1:]))

@@ -1,11 +1,13 @@
 """What is stored of a compiled kernel, and when it is compiled again."""
 
 import runpy
+from collections import namedtuple
+from typing import NamedTuple
 
 import numpy as np
 import pytest
 
-from chromasched.runtime import code_cache, kernels
+from chromasched.runtime import code_cache, kernels, signatures
 
 HELPER = """
 from chromasched.runtime.kernels import subroutine
@@ -77,3 +79,47 @@ def test_flags_and_the_width_of_a_number_compile_nothing_new(load, tmp_path):
     calls = first(ONES, 0), first(frozen, np.int8(1)), first(frozen, shift=2), first(frozen, 0.5)
     assert calls == (2, 11, 12, 10.5)
     assert len(list(tmp_path.rglob("*.nbi"))) == 2
+
+
+class Pair(NamedTuple):
+    values: np.ndarray
+    factor: int
+
+
+class Nested(NamedTuple):
+    pair: Pair
+    out: np.ndarray
+
+
+@kernels.subroutine
+def product(pair, index):
+    return pair.values[index] * pair.factor
+
+
+def multiply(nested):
+    for index in range(len(nested.out)):
+        nested.out[index] = product(nested.pair, index)
+
+
+@pytest.mark.parametrize("compiled", [False, True])
+def test_a_kernel_takes_nested_named_tuples(folders, monkeypatch, compiled):
+    monkeypatch.setattr(kernels, "INTERPRETED_WORK", 0 if compiled else 100)
+    loop = kernels.kernel(multiply)
+    for dtype in (np.int8, np.int32):
+        nested = Nested(Pair(np.array([100, -3], dtype), np.int8(7)), np.zeros(2, np.int64))
+        loop(nested)
+        assert nested.out.tolist() == [700, -21]
+        assert kernels.kernel(multiply).is_saved(signatures.signature_of([nested])) == compiled
+
+
+def test_a_changed_list_of_fields_leaves_no_stale_code(folders):
+    def first_minus_second(fields):
+        argument = namedtuple("Two", fields)(first=5, second=3)
+        loop = kernels.kernel(lambda two: two.first - two.second)
+        return loop(argument), signatures.signature_of([argument])
+
+    before, old_signature = first_minus_second("first second")
+    after, _ = first_minus_second("second first")
+    assert before == after == 2
+    with pytest.raises(LookupError, match="no longer has the fields first, second"):
+        signatures.parsed(old_signature)

@@ -21,8 +21,11 @@ def compile(
     from chromasched.assembly.options import default_threads
     from chromasched.model.errors import InputError
     from chromasched.model.numbers import counted
-    from chromasched.runtime import precompile
+    from chromasched.runtime import compiler, precompile
 
+    if compiler.is_disabled():
+        say("NUMBA_DISABLE_JIT is set, so nothing is compiled.")
+        return
     missing = precompile.missing()
     if missing:
         note(f"Compiling {counted(len(missing), 'kernel')} for this machine")

@@ -3,12 +3,16 @@
 numba's own cache notices a change only in a kernel's own file, and reads no folder that it cannot
 write, such as that of an image built by another user. So this keeps numba's files, but names each
 by everything that went into it, and looks for them itself.
+
+That takes classes which are private to numba. Whatever goes wrong with them, the kernel is then
+compiled as if there were no cache.
 """
 
 from __future__ import annotations
 
 import contextlib
 import hashlib
+import logging
 import os
 import sys
 from collections.abc import Iterator
@@ -17,6 +21,8 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
+
+_LOG = logging.getLogger("chromasched")
 
 
 def fingerprint(*roots: Any) -> str:
@@ -63,47 +69,74 @@ def _stable_text(value: Any) -> str:
         return repr(sorted(map(repr, value)))
     if isinstance(value, int | float | str | tuple | np.generic):
         return repr(value)
-    return str(getattr(value, "__name__", type(value).__name__))
+    name = getattr(value, "__name__", type(value).__name__)
+    return f"{name}{getattr(value, '_fields', '')}"  # a kernel may build a named tuple
 
 
 class CachedCode:
     """The files of one kernel for one signature. `version` is the kernel's fingerprint."""
 
-    def __init__(self, function: FunctionType, version: str, signature: str, context: Any):
-        source = Path(function.__code__.co_filename)
-        target = repr((signature, context.codegen().magic_tuple())).encode()
-        self._kernel = f"{source.stem}.{function.__name__}-{sys.implementation.cache_tag}"
+    def __init__(self, function: FunctionType, version: str, signature: str):
+        self._source, self._signature = Path(function.__code__.co_filename), signature
+        self._kernel = f"{self._source.stem}.{function.__name__}-{sys.implementation.cache_tag}"
         self._current = f"{self._kernel}-{version}"
-        self._name = f"{self._current}-{hashlib.blake2b(target, digest_size=4).hexdigest()}"
-        self._folders, self._context = _folders(source.parent), context
 
     def load(self) -> Any:
         """Return numba's result of compiling, or `None`."""
-        from numba.core.compiler import CompileResult
+        with self._failure_ignored():
+            from numba.core.compiler import CompileResult
 
-        for folder in self._folders:
-            with contextlib.suppress(Exception):  # a damaged file is compiled again
-                if (stored := self._file(folder).load(self._name)) is not None:
-                    return CompileResult._rebuild(self._context, *stored)
+            name = self._name()
+            for folder in _folders(self._source.parent):
+                with self._failure_ignored():  # a damaged file is compiled again
+                    if (stored := _file(folder, name).load(name)) is not None:
+                        return CompileResult._rebuild(_target_context(), *stored)
         return None
 
     def save(self, compiled: Any) -> None:
         """Write to the first folder that allows it, and drop the kernel's older versions there."""
-        if compiled.library.has_dynamic_globals:  # addresses that hold only in this process
-            return
-        for folder in self._folders:
-            with contextlib.suppress(OSError):
-                folder.mkdir(parents=True, exist_ok=True)
-                for path in folder.glob(f"{self._kernel}-*.nb[ic]"):
-                    if path.stem == self._name or not path.name.startswith(self._current):
-                        path.unlink(missing_ok=True)
-                self._file(folder).save(self._name, compiled._reduce())
+        with self._failure_ignored():
+            if compiled.library.has_dynamic_globals:  # addresses that hold only in this process
                 return
+            name = self._name()
+            for folder in _folders(self._source.parent):
+                with contextlib.suppress(OSError):
+                    folder.mkdir(parents=True, exist_ok=True)
+                    for path in folder.glob(f"{self._kernel}-*.nb[ic]"):
+                        if path.stem == name or not path.name.startswith(self._current):
+                            path.unlink(missing_ok=True)
+                    _file(folder, name).save(name, compiled._reduce())
+                    return
 
-    def _file(self, folder: Path) -> Any:
-        from numba.core.caching import IndexDataCacheFile
+    def _name(self) -> str:
+        """Name the files also by the processor, and by the settings that change numba's code."""
+        from numba.core import config
 
-        return IndexDataCacheFile(str(folder), self._name, None)
+        processor = _target_context().codegen().magic_tuple()
+        target = repr((self._signature, processor, bool(config.BOUNDSCHECK), int(config.OPT)))
+        return f"{self._current}-{hashlib.blake2b(target.encode(), digest_size=4).hexdigest()}"
+
+    @contextlib.contextmanager
+    def _failure_ignored(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            _LOG.debug("the cache failed for %s: %r", self._kernel, error)
+
+
+def _target_context() -> Any:
+    """Return enough of numba to load code. All that compiling needs takes as long as its import."""
+    from numba.core.registry import cpu_target
+    from numba.core.runtime import rtsys
+
+    rtsys.initialize(cpu_target.target_context)
+    return cpu_target.target_context
+
+
+def _file(folder: Path, name: str) -> Any:
+    from numba.core.caching import IndexDataCacheFile
+
+    return IndexDataCacheFile(str(folder), name, None)
 
 
 def _folders(source: Path) -> list[Path]:

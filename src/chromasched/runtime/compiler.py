@@ -6,6 +6,7 @@ import contextlib
 import functools
 import gc
 import logging
+import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -32,10 +33,18 @@ class _Compilation(threading.local):
 _current = _Compilation()
 _compiling_threads: set[int] = set()
 _unannounced = threading.Lock()
+_own_lock = threading.RLock()
 
 
 def is_compiling() -> bool:
     return bool(_compiling_threads)
+
+
+def is_disabled() -> bool:
+    """Say whether the user has switched numba off, so that every kernel is interpreted."""
+    if numba_runs() or "NUMBA_DISABLE_JIT" not in os.environ:
+        return bool(start_numba().config.DISABLE_JIT)
+    return os.environ["NUMBA_DISABLE_JIT"] not in ("", "0")
 
 
 def numba_runs() -> bool:
@@ -59,23 +68,15 @@ def start_numba() -> Any:
     return numba
 
 
-def target_context() -> Any:
-    """Return enough of numba to load code. All that compiling needs takes as long as its import."""
-    start_numba()
-    from numba.core.registry import cpu_target
-    from numba.core.runtime import rtsys
-
-    rtsys.initialize(cpu_target.target_context)
-    return cpu_target.target_context
-
-
 @contextlib.contextmanager
 def exclusive() -> Iterator[None]:
     """Hold numba's one lock, which loading needs too."""
     start_numba()
-    from numba.core.compiler_lock import global_compiler_lock
-
-    with global_compiler_lock:
+    try:
+        from numba.core.compiler_lock import global_compiler_lock as lock
+    except ImportError:  # it is private to numba
+        lock = _own_lock
+    with lock:
         yield
 
 
@@ -83,7 +84,9 @@ def helper(function: FunctionType) -> Any:
     """Return what a kernel calls in place of `function`. Its code becomes part of the caller's."""
     numba = start_numba()
     dispatcher = numba.njit(function, forceinline=True, no_cpython_wrapper=True, **dict(_OPTIONS))
-    template = dispatcher.get_call_template
+    template = getattr(dispatcher, "get_call_template", None)
+    if template is None:  # it is private to numba, and only saves time
+        return dispatcher
 
     # numba would compile it again for each constant that it is called with.
     def for_any_value(arguments: Any, keywords: Any) -> Any:
@@ -123,10 +126,18 @@ def compiled(function: FunctionType, signature: str) -> Any:
             raise
 
 
+def sources() -> tuple[Any, ...]:
+    """Return the functions of this module that decide what machine code a kernel gets."""
+    return _compiled, helper, instructions
+
+
 def _compiled(function: FunctionType, types: tuple[Any, ...]) -> Any:
     dispatcher = start_numba().njit(function, **dict(_OPTIONS))
     dispatcher.compile(types)
-    return dispatcher.overloads[types]._replace(type_annotation=None, metadata=None)
+    result = dispatcher.overloads[types]
+    with contextlib.suppress(Exception):  # these are private to numba, and only take up room
+        result = result._replace(type_annotation=None, metadata=None)
+    return result
 
 
 @contextlib.contextmanager

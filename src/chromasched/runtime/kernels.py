@@ -4,6 +4,9 @@ numba takes most of a second to start and longer to compile, so a kernel is inte
 has done enough work to repay that. Both tiers give the same result if a kernel keeps to two rules:
 it allocates nothing (callers pass outputs and scratch), and it only indexes its arrays. The same
 rules keep compilation short, and let numpy back large arrays with huge pages.
+
+Arguments are arrays, numbers, and `NamedTuple`s of these, which may be nested. Compiled code counts
+no references and inlines every subroutine, so handing a tuple on costs nothing.
 """
 
 from __future__ import annotations
@@ -54,13 +57,13 @@ class Kernel(Generic[P, R]):
         return self._call_in_best_tier(arguments)
 
     def _call_in_best_tier(self, arguments: tuple[Any, ...]) -> R:
-        self._work_done += sum(each.size for each in arguments if isinstance(each, np.ndarray))
+        self._work_done += _elements(arguments)
         self._work_done += int(arguments[0]) if self._stepped else 0
         if signatures.LOG:
             signatures.log_call(self.name, signatures.signature_of(arguments))
         repays_compiling = self._work_done >= INTERPRETED_WORK
         repays_loading = self._work_done >= _WORK_BEFORE_LOADING and compiler.numba_runs()
-        if not repays_compiling and not repays_loading:
+        if not (repays_compiling or repays_loading) or compiler.is_disabled():
             return self._interpret(arguments)
         signature = signatures.signature_of(arguments)
         code = self.compile(signature) if repays_compiling else self.load(signature)
@@ -72,9 +75,7 @@ class Kernel(Generic[P, R]):
         return result
 
     def _interpret(self, arguments: tuple[Any, ...]) -> R:
-        # Memory views yield Python integers, which do not wrap as numpy's int8 does.
-        views = [each.data if isinstance(each, np.ndarray) else each for each in arguments]
-        result: R = self._interpreted(*views)
+        result: R = self._interpreted(*map(_for_python, arguments))
         return result
 
     def load(self, signature: str) -> Any:
@@ -101,8 +102,8 @@ class Kernel(Generic[P, R]):
     def _on_disk(self, signature: str) -> Any:
         from chromasched.runtime.code_cache import CachedCode, fingerprint
 
-        version = fingerprint(self, compiler.compiled, compiler.helper, compiler.instructions)
-        return CachedCode(self.function, version, signature, compiler.target_context())
+        version = fingerprint(self, *compiler.sources())
+        return CachedCode(self.function, version, signature)
 
     def sources(self) -> tuple[Any, ...]:
         """Return the functions that its machine code is made from."""
@@ -156,10 +157,27 @@ def _key(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
         [
             (each.dtype, each.ndim, each.flags.c_contiguous)
             if isinstance(each, np.ndarray)
+            else (type(each), _key(each))
+            if isinstance(each, tuple)
             else type(each)
             for each in arguments
         ]
     )
+
+
+def _elements(argument: Any) -> int:
+    if isinstance(argument, tuple):
+        return sum(map(_elements, argument))
+    return argument.size if isinstance(argument, np.ndarray) else 0
+
+
+def _for_python(argument: Any) -> Any:
+    """Return an argument in a form that yields Python's numbers, which never wrap as numpy's do."""
+    if isinstance(argument, np.ndarray):
+        return argument.data
+    if hasattr(argument, "_fields"):
+        return argument._make(map(_for_python, argument))
+    return argument.item() if isinstance(argument, np.generic) else argument
 
 
 def intrinsic(emit: Callable[..., Any]) -> Callable[[Callable[P, int]], Intrinsic[P]]:

@@ -1,8 +1,9 @@
-"""The certificates of branch and price. docs/verification.md says why they prove their bounds."""
+"""The certificates of branch and price. docs/result-format.md says exactly what they claim."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import ClassVar, TypeAlias
 
@@ -18,8 +19,24 @@ class LoadBranch:
 
 
 @dataclass(frozen=True)
+class CountBranch:
+    """First at most `at_most` of these machines are used, and then more."""
+
+    machines: tuple[int, ...]
+    at_most: int
+
+
+@dataclass(frozen=True)
+class PlaceBranch:
+    """First the job is on one of these machines, and then it is on another or left out."""
+
+    job: int
+    machines: tuple[int, ...]
+
+
+@dataclass(frozen=True)
 class PairBranch:
-    """First the two jobs share a machine, and then they do not."""
+    """First the two jobs share a machine or are both left out, and then they share no machine."""
 
     first: int
     second: int
@@ -29,10 +46,13 @@ class PairBranch:
 class Leaf:
     """A weight for each job, and a limit on the weight that each machine can hold.
 
-    With `tables`, a set of load k on machine i weighs at most `tables[table_of[i]][k]`, and there
-    is no set beyond the table's end. Otherwise it weighs at most `most[i]`. Where a list by machine
-    is short, its last entry repeats; an empty one is all zeros. With tables, a unit of total
-    completion time counts as `scale` units of weight.
+    A set on machine i weighs at most `most[i]` more than it is charged. A unit of the objective is
+    charged `scale`, and a unit of an earlier objective its entry of `multipliers`, by name.
+    `counts` has the multiplier of each `CountBranch` above the leaf, from the root down.
+
+    With `tables` instead, a set of load k on machine i weighs at most `tables[table_of[i]][k]`, and
+    there is no set beyond the table's end. Where a list by machine is short, its last entry
+    repeats; an empty one is all zeros.
 
     Without weights, the branches above the leaf close it by themselves.
     """
@@ -42,9 +62,12 @@ class Leaf:
     most: tuple[int, ...] = ()
     tables: tuple[tuple[int, ...], ...] = ()
     table_of: tuple[int, ...] = ()
+    multipliers: Mapping[str, Fraction] = field(default_factory=dict)
+    counts: tuple[int, ...] = ()
 
 
-Node: TypeAlias = LoadBranch | PairBranch | Leaf
+Branch: TypeAlias = LoadBranch | CountBranch | PlaceBranch | PairBranch
+Node: TypeAlias = Branch | Leaf
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +77,8 @@ class Tree:
     `nodes` are in preorder, and refer to jobs by their position in `jobs`. An entry there is one
     unit of a job, or its whole group if it has one. They refer to machines by their position in
     `machines`, which lists the fleet's indices, or is `None` for the fleet's own order. For each
-    pair in `ordered`, the first machine is taken to hold at least as much as the second.
+    pair in `ordered`, the first machine is taken to hold at least as much as the second. Leaves
+    charge for sizes in whole multiples of `grain` times their greatest common divisor.
     """
 
     kind: ClassVar[str] = "tree"
@@ -63,6 +87,7 @@ class Tree:
     nodes: tuple[Node, ...]
     machines: tuple[int, ...] | None = None
     ordered: tuple[tuple[int, int], ...] = ()
+    grain: int = 1
 
 
 @dataclass(frozen=True, eq=False)

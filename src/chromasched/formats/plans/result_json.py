@@ -7,7 +7,7 @@ position, which keeps a document valid when its conflicts are read in another or
 from __future__ import annotations
 
 import numbers
-from collections.abc import Hashable, Sequence, Sized
+from collections.abc import Hashable, Mapping, Sequence, Sized
 from fractions import Fraction
 from itertools import compress, pairwise
 from typing import Any, TypeAlias, assert_never
@@ -19,7 +19,16 @@ from chromasched.model import certificates as proof
 from chromasched.model.numbers import fraction_text
 from chromasched.model.result import Result, Status
 from chromasched.model.shipment import Shipment
-from chromasched.model.tree import Leaf, LoadBranch, Node, PairBranch, Parts, Tree
+from chromasched.model.tree import (
+    CountBranch,
+    Leaf,
+    LoadBranch,
+    Node,
+    PairBranch,
+    Parts,
+    PlaceBranch,
+    Tree,
+)
 
 FORMAT = "chromasched-result/1"
 # What `needs` may list.
@@ -173,6 +182,7 @@ def _tree(tree: Tree, names: Names) -> dict[str, Any]:
         "jobs": names[tree.jobs].tolist(),
         "bound": _optional_text(tree.bound),
         **_present(machines=tree.machines, ordered=tree.ordered),
+        **({"grain": int(tree.grain)} if tree.grain != 1 else {}),
         "nodes": list(map(_node, tree.nodes)),
     }
 
@@ -181,6 +191,10 @@ def _node(node: Node) -> dict[str, Any]:
     match node:
         case LoadBranch(machine, at_most):
             return {"branch": "load", "machine": int(machine), "at_most": int(at_most)}
+        case CountBranch(machines, at_most):
+            return {"branch": "count", "machines": _lists(machines), "at_most": int(at_most)}
+        case PlaceBranch(job, machines):
+            return {"branch": "place", "job": int(job), "machines": _lists(machines)}
         case PairBranch(first, second):
             return {"branch": "pair", "first": int(first), "second": int(second)}
         case Leaf():
@@ -199,4 +213,6 @@ def _present(**values: Any) -> dict[str, Any]:
 def _lists(values: Any) -> Any:
     if isinstance(values, np.ndarray):
         return values.tolist()
+    if isinstance(values, Mapping):
+        return {str(name): fraction_text(Fraction(value)) for name, value in values.items()}
     return [int(each) if isinstance(each, int | np.integer) else _lists(each) for each in values]

@@ -7,6 +7,7 @@ excluded. Needs the `benchmark` extra. Run it on an otherwise idle machine.
 from __future__ import annotations
 
 import argparse
+import dataclasses
 import importlib
 import os
 import platform
@@ -25,7 +26,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"any of: {', '.join(SECTIONS)} (default: all)")
     parser.add_argument("--quick", action="store_true", help="tiny sizes, to try the script")
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument(
+        "--seed", type=int, action="append", help="repeat it to run each section with several"
+    )
+    parser.add_argument(
+        "--rows", type=Path, metavar="DIR", help="keep every run there, and skip those it holds"
+    )
     parser.add_argument(
         "--dimacs", type=Path, help="folder with chromatic_sums.csv and its .col graphs"
     )
@@ -43,14 +49,25 @@ def main() -> None:
         parser.error(f"{arguments.dimacs} holds no chromatic_sums.csv")
     # Small graphs would otherwise start the compiler in the middle of some timed call.
     os.environ["CHROMASCHED_ALWAYS_COMPILE"] = "1"
+    if arguments.rows:
+        arguments.rows.mkdir(parents=True, exist_ok=True)
     options = Options(
-        arguments.quick, arguments.dimacs, arguments.seed, arguments.public, not arguments.no_rivals
+        arguments.quick,
+        arguments.dimacs,
+        public=arguments.public,
+        rivals=not arguments.no_rivals,
+        rows=arguments.rows,
     )
     print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores\n")
-    for name in arguments.sections or SECTIONS:
-        print(f"running {name}", file=sys.stderr)
-        for table in importlib.import_module(f"benchmarks.{name}").run(options):
-            print(table.markdown(), flush=True)
+    for seed in arguments.seed or [0]:
+        for name in arguments.sections or SECTIONS:
+            print(f"running {name}, seed {seed}", file=sys.stderr)
+            section = importlib.import_module(f"benchmarks.{name}")
+            for table in section.run(dataclasses.replace(options, seed=seed)):
+                table.title += f" (seed {seed})" * bool(seed)
+                print(table.markdown(), flush=True)
+    if options.faults:
+        sys.exit("\n".join(["These runs went wrong:", *options.faults]))
 
 
 if __name__ == "__main__":

@@ -14,11 +14,12 @@ from pathlib import Path
 from chromasched.cli.exits import ExitStatus, run_guarded
 from chromasched.cli.terminal import messages_as_lines, note, say
 from chromasched.formats.atomic import atomic_path
+from chromasched.harness.journal import Journal
 from chromasched.harness.pool import chunked, run_in_order
 from chromasched.harness.progress import shown_progress
-from chromasched.harness.trials import WORKLOADS, UnprovedError, run_trial
+from chromasched.harness.trials import WORKLOADS, Run, UnprovedError, run_trial
 from experiment.analysis import observations
-from experiment.journal import Journal, open_journal
+from experiment.journal import open_journal
 from experiment.plan import Plan, parse_sizes
 
 PAPER = ("1000:10000:2", 20)
@@ -49,31 +50,32 @@ def run_experiments(options: argparse.Namespace) -> None:
     for plan in plans:
         folder = options.output / plan.theorem if len(plans) > 1 else options.output
         with open_journal(folder, plan) as journal:
-            run_missing(journal, options)
-            report(journal, plan, folder)
+            run_missing(journal, plan, options)
+            report(list(journal.rows.values()), plan, folder)
 
 
-def run_missing(journal: Journal, options: argparse.Namespace) -> None:
-    total, done_before = len(journal.runs) + len(journal.missing), len(journal.runs)
+def run_missing(journal: Journal[Run], plan: Plan, options: argparse.Namespace) -> None:
+    missing = [trial for trial in plan.trials() if (trial.n, trial.seed) not in journal.rows]
+    total, done_before = len(journal.rows) + len(missing), len(journal.rows)
     if done_before:
         note(f"resuming: {done_before:,} of {total:,} graphs are done")
-    chunks = chunked(journal.missing, lambda trial: trial.n + 1000, JOBS_PER_CHUNK)
+    chunks = chunked(missing, lambda trial: trial.n + 1000, JOBS_PER_CHUNK)
     outcomes = run_in_order(run_trial, chunks, options.workers, options.scheduler)
-    with shown_progress(len(journal.missing)) as update, contextlib.closing(outcomes):
+    with shown_progress(len(missing)) as update, contextlib.closing(outcomes):
         for runs in outcomes:
             journal.append(runs)
-            update(len(journal.runs) - done_before, f"{len(journal.runs):,} of {total:,} graphs")
-    journal.rewrite()
+            update(len(journal.rows) - done_before, f"{len(journal.rows):,} of {total:,} graphs")
+    journal.rewrite(sorted(journal.rows))
 
 
-def report(journal: Journal, plan: Plan, folder: Path) -> None:
+def report(runs: list[Run], plan: Plan, folder: Path) -> None:
     from experiment.figures import draw_figures
 
-    draw_figures(journal.runs, plan.theorem, folder)
+    draw_figures(runs, plan.theorem, folder)
     lines = [
-        f"{plan.theorem}: {len(journal.runs):,} graphs of {plan.sizes[0]:,} to {plan.sizes[-1]:,} "
+        f"{plan.theorem}: {len(runs):,} graphs of {plan.sizes[0]:,} to {plan.sizes[-1]:,} "
         "jobs; every schedule was checked and proved optimal.",
-        *(f"{number}. {each}" for number, each in enumerate(observations(journal.runs), 1)),
+        *(f"{number}. {each}" for number, each in enumerate(observations(runs), 1)),
     ]
     with atomic_path(folder / "summary.txt") as temporary:
         temporary.write_text("\n".join(lines) + "\n")

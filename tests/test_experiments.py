@@ -6,6 +6,7 @@ import time
 from fractions import Fraction
 
 import numpy as np
+import psutil
 import pytest
 
 import chromasched as cs
@@ -77,7 +78,6 @@ def test_every_theorem_that_takes_conflicts_is_swept(run, tmp_path):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
 def test_a_killed_run_resumes_without_losing_or_repeating_a_row(run, tmp_path):
-    psutil = pytest.importorskip("psutil")
     words, table = ["--sizes", "10:100:2", "--repeats", "30"], tmp_path / "runs.csv"
     script = [sys.executable, ROOT / "scripts/experiments.py", "--output", tmp_path]
     with subprocess.Popen([*script, *words, "--workers", "2"], stderr=subprocess.DEVNULL) as first:
@@ -136,7 +136,7 @@ def test_foreign_or_damaged_tables_are_left_alone(run, tmp_path, capsys):
     damaged = table.read_text() + table.read_text().splitlines()[1] + "\n"
     table.write_text(damaged)
     assert run(*SMALL) == 2
-    assert "line 8: the row is damaged, repeated or foreign" in capsys.readouterr().err
+    assert "line 8: the row is damaged or repeated" in capsys.readouterr().err
     (tmp_path / "settings.json").unlink()
     assert run(*SMALL) == 2
     assert table.read_text() == damaged
@@ -146,7 +146,7 @@ def test_foreign_or_damaged_tables_are_left_alone(run, tmp_path, capsys):
 def test_two_runs_cannot_share_a_folder(run, tmp_path, capsys):
     with open_journal(tmp_path, Plan("bicubic", [10, 20, 40], 2, 0)):
         assert run(*SMALL) == 2
-    assert "another experiment is running" in capsys.readouterr().err
+    assert "another run is writing" in capsys.readouterr().err
 
 
 def test_a_wrong_schedule_stops_the_experiment(run, monkeypatch, capsys):

@@ -3,17 +3,25 @@
 from __future__ import annotations
 
 import gc
-import multiprocessing
-import resource
+import math
+import statistics
 import sys
 import time
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
+import chromasched as cs
+from chromasched.harness.comparison import peak_megabytes
+from chromasched.harness.progress import shown_progress
+from chromasched.harness.runs import Run, Runs
+from chromasched.harness.sandbox import Sandbox
+
 T = TypeVar("T")
+US = "chromasched"
+OURS = {US: "auto"}
 
 
 @dataclass(frozen=True)
@@ -21,6 +29,7 @@ class Options:
     """`quick` shrinks every section to a smoke test. `rivals` adds the other solvers.
 
     `public` holds the published instances, in a folder for each set. `dimacs` is one of those.
+    `rows` is the folder that keeps each comparison's rows, and `faults` collects what went wrong.
     """
 
     quick: bool = False
@@ -28,6 +37,12 @@ class Options:
     seed: int = 0
     public: Path | None = None
     rivals: bool = True
+    rows: Path | None = None
+    faults: list[str] = field(default_factory=list)
+
+    def beside(self, rivals: Mapping[str, str]) -> dict[str, str]:
+        """Return chromasched, and these solvers too unless the rivals are skipped."""
+        return {**OURS, **rivals} if self.rivals else OURS
 
 
 @dataclass
@@ -74,14 +89,51 @@ def best_times(*calls: Callable[[], object], repeats: int = 5) -> list[float]:
 
 def in_fresh_process(function: Callable[..., T], *args: Any) -> tuple[T, float]:
     """Run a module-level function in a new process. Return its result and peak memory in MB."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(with_peak_memory, function, *args).result()
+    with closing(Sandbox(lambda: (function(*args), peak_megabytes()))) as sandbox:
+        return sandbox.call(math.inf)
 
 
-def with_peak_memory(function: Callable[..., T], *args: Any) -> tuple[T, float]:
-    outcome = function(*args)
-    status = Path("/proc/self/status")
-    if status.exists():  # Linux's ru_maxrss would include the parent's peak
-        return outcome, int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return outcome, peak * (1 if sys.platform == "darwin" else 1024) / 1e6
+def compared(
+    name: str,
+    instances: Iterable[dict[str, Any]],
+    options: Options,
+    solvers: Mapping[str, str] = OURS,
+    **settings: Any,
+) -> Runs:
+    """Run `compare` on mappings of `solve`'s arguments, one run at a time and on all cores.
+
+    `solvers` maps names to methods or to "module:function". The rows are kept as `name`.csv.
+    A false schedule or claim, or a failure of chromasched, is printed and fails the script.
+    """
+    output = None
+    if options.rows is not None:
+        output = options.rows / f"{name}{'-quick' * options.quick}-seed{options.seed}.csv"
+    settings = {"threads": None, "workers": 1, "seed": options.seed, **settings}
+    with shown_progress() as update:
+        runs = cs.compare(
+            instances,
+            solvers,
+            output=output,
+            on_progress=lambda done, total: update(len(done), f"{len(done)} of {total}", total),
+            **settings,
+        )
+    faults = runs.contradictions() + [
+        f"{run.instance}, {run.solver}: {run.status}: {run.note}"
+        for run in runs
+        if run.status in ("invalid", "error") or (run.status, run.solver) == ("timeout", US)
+    ]
+    for fault in faults:
+        print(f"fault in {name}: {fault}", file=sys.stderr)
+    options.faults.extend(faults)
+    return runs
+
+
+def percent_gap(run: Run) -> float:
+    """Return 0 for a proof of either kind, and 100 where there is no schedule."""
+    return 0.0 if run.proved else 100 * float(1 if run.gap is None else run.gap)
+
+
+def milliseconds(runs: Iterable[Run]) -> tuple[float, float]:
+    """Return the median and the longest time."""
+    times = [1000 * run.seconds for run in runs]
+    return statistics.median(times), max(times)

@@ -1,74 +1,33 @@
-"""runs.csv, written so that a run can be killed at any moment and taken up again."""
+"""An experiment's folder: the journal of its runs, and the settings that they belong to."""
 
 from __future__ import annotations
 
 import contextlib
 import dataclasses
 import json
-import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
-from typing import get_type_hints
 
 from chromasched import __version__
 from chromasched.formats.atomic import atomic_path
-from chromasched.harness.trials import Run, Trial
+from chromasched.harness.journal import Journal, locked
+from chromasched.harness.trials import Run
 from chromasched.model.errors import InputError
 from experiment.plan import Plan
 
-_HEADER = ",".join(Run._fields)
-_COLUMN_TYPES = list(get_type_hints(Run).values())
-
-
-class Journal:
-    """The finished runs of one plan. Open one with `open_journal`."""
-
-    def __init__(self, path: Path, trials: list[Trial]):
-        self._path = path
-        planned = {(trial.n, trial.seed) for trial in trials}
-        self.runs = _read(path, planned) if path.exists() else []
-        done = {(run.n, run.seed) for run in self.runs}
-        self.missing = [trial for trial in trials if (trial.n, trial.seed) not in done]
-        self.rewrite()
-
-    def append(self, runs: list[Run]) -> None:
-        with self._path.open("ab") as file:
-            file.write(_lines(runs).encode())
-            file.flush()
-            os.fsync(file.fileno())
-        self.runs += runs
-
-    def rewrite(self) -> None:
-        """Put the file in order of size, without any torn row."""
-        self.runs.sort()
-        with atomic_path(self._path) as temporary:
-            temporary.write_bytes(f"{_HEADER}\n{_lines(self.runs)}".encode())
-
 
 @contextlib.contextmanager
-def open_journal(folder: Path, plan: Plan) -> Iterator[Journal]:
+def open_journal(folder: Path, plan: Plan) -> Iterator[Journal[Run]]:
+    """The journal's keys are (n, seed)."""
     folder.mkdir(parents=True, exist_ok=True)
-    with _locked(folder):
+    path = folder / "runs.csv"
+    with locked(path):
         _settle_settings(folder, plan)
-        yield Journal(folder / "runs.csv", plan.trials())
-
-
-@contextlib.contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    """Keep a second run out. The system lifts the lock when its holder dies."""
-    with contextlib.ExitStack() as stack:
-        with contextlib.suppress(ImportError):  # Windows has no such lock
-            import fcntl
-
-            descriptor = os.open(folder, os.O_RDONLY)
-            stack.callback(os.close, descriptor)
-            try:
-                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise InputError(f"another experiment is running in {folder}") from None
-            except OSError:  # nor have some network file systems
-                pass
-        yield
+        journal = Journal(path, Run, key=lambda run: (run.n, run.seed))
+        if foreign := journal.rows.keys() - {(trial.n, trial.seed) for trial in plan.trials()}:
+            n, seed = min(foreign)
+            raise InputError(f"{path}: the row of n = {n}, seed {seed} is foreign; delete it")
+        yield journal
 
 
 def _settle_settings(folder: Path, plan: Plan) -> None:
@@ -89,28 +48,3 @@ def _settle_settings(folder: Path, plan: Plan) -> None:
             f"{folder} holds runs with other settings ({', '.join(differing)}); repeat those in "
             f"{path.name}, or choose another --output"
         )
-
-
-def _read(path: Path, planned: set[tuple[int, int]]) -> list[Run]:
-    # Whatever follows the last line end was being written when the run died.
-    lines = path.read_bytes().decode("ascii", "replace").split("\n")[:-1]
-    if lines and lines[0].strip() != _HEADER:
-        raise InputError(f"{path}, line 1: the header is not {_HEADER}")
-    runs = []
-    for number, line in enumerate(lines[1:], 2):
-        try:
-            cells = zip(_COLUMN_TYPES, line.split(","), strict=True)
-            runs.append(Run(*(read(cell) for read, cell in cells)))
-            planned.remove((runs[-1].n, runs[-1].seed))
-        except (ValueError, KeyError, ZeroDivisionError):
-            raise InputError(
-                f"{path}, line {number}: the row is damaged, repeated or foreign; delete it"
-            ) from None
-    return runs
-
-
-def _lines(runs: Iterable[Run]) -> str:
-    def cell(value: object) -> str:
-        return f"{value:.9f}" if isinstance(value, float) else str(value)
-
-    return "".join(",".join(map(cell, run)) + "\n" for run in runs)

@@ -17,7 +17,7 @@ from chromasched.version import __version__ as __version__
 if TYPE_CHECKING:
     from chromasched.formats import read, read_all, read_fleet, read_shipment, write_result
     from chromasched.graphs.generators import random_bounded_bipartite, random_regular_bipartite
-    from chromasched.harness import CrosscheckReport, crosscheck
+    from chromasched.harness import CrosscheckReport, compare, crosscheck
     from chromasched.model.errors import (
         ChromaschedError,
         InputError,
@@ -38,7 +38,7 @@ if TYPE_CHECKING:
 _NAMES_BY_MODULE = {
     "formats": "read read_all read_fleet read_shipment write_result",
     "graphs.generators": "random_bounded_bipartite random_regular_bipartite",
-    "harness": "CrosscheckReport crosscheck",
+    "harness": "CrosscheckReport compare crosscheck",
     "model.errors": "ChromaschedError InputError InputWarning NotPolynomialError TooLargeError",
     "model.fleet": "Fleet",
     "model.graph": "ConflictGraph",
@@ -66,6 +66,7 @@ __all__ = [
     "Status",
     "TooLargeError",
     "Verdict",
+    "compare",
     "crosscheck",
     "export_milp",
     "info",

@@ -15,7 +15,7 @@ import chromasched as cs
 import experiments
 from chromasched.cli import main
 from chromasched.harness import pool
-from experiment.journal import Journal
+from chromasched.harness.journal import Journal
 
 distributed = pytest.importorskip("distributed")
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -104,7 +104,7 @@ def test_an_experiment_survives_a_killed_worker(cluster, tmp_path, monkeypatch):
 
     def append_and_kill(journal, runs):
         append(journal, runs)
-        done_at_kill.append(len(journal.runs))
+        done_at_kill.append(len(journal.rows))
         doomed.kill()
 
     monkeypatch.setattr(Journal, "append", append_and_kill)

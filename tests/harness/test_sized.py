@@ -6,7 +6,7 @@ import pytest
 
 import chromasched as cs
 from chromasched.cli import main
-from chromasched.harness import comparison
+from chromasched.harness import referee
 from tests.harness.test_crosscheck import here
 
 RULES = ["sizes", "allowed", "together", "capacities"]
@@ -55,7 +55,7 @@ def test_a_replay_command_gives_solve_the_same_instance(tmp_path, monkeypatch, o
         calls.append((graph.edges.tolist(), speeds, arguments))
         raise RuntimeError("planted")
 
-    monkeypatch.setattr(comparison, "solve", broken)
+    monkeypatch.setattr(referee, "solve", broken)
     graphs = [nx.path_graph(6)] * 10
     report = here(graphs, None, objective, False, sized=True, output=tmp_path)
     first, calls[:] = list(calls), []

@@ -12,7 +12,7 @@ from chromasched.cli.options import with_groups_expanded
 from chromasched.cli.terminal import messages_as_lines, say
 from chromasched.version import __version__
 
-COMMANDS = ("solve", "verify", "info", "generate", "export", "crosscheck", "compile")
+COMMANDS = ("solve", "verify", "info", "generate", "export", "crosscheck", "compare", "compile")
 
 
 def run(words: list[str]) -> int:

@@ -35,6 +35,12 @@ def _option(flag: str, metavar: str | None, text: str, panel: str | None = None)
 
 _FAMILIES = "bicubic, biquartic, bisubcubic, bisubquartic, bipartite or any; by default a mix."
 _RANDOM = "Random graphs, without FILE"
+WorkersOption = Annotated[
+    int | None, _option("--workers", "N", "Local processes; by default one a core.")
+]
+SchedulerOption = Annotated[
+    str | None, _option("--scheduler", "ADDRESS", "Run on this Dask cluster instead.")
+]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -81,12 +87,8 @@ def crosscheck(
     oracle: Annotated[str, _option("--oracle", "NAME", "auto, cpsat, milp or enumerate.")] = "auto",
     time_limit: TimeLimitOption = 10.0,
     seed: SeedOption = 0,
-    workers: Annotated[
-        int | None, _option("--workers", "N", "Local processes; by default one a core.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, _option("--scheduler", "ADDRESS", "Run on this Dask cluster instead.")
-    ] = None,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
     output: Annotated[
         str, _option("--output", "DIR", "Where to write disagreements, if there are any.")
     ] = "disagreements",

@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 from chromasched.assembly.options import METHODS
-from chromasched.harness.comparison import Agreement, Comparison, Referee
 from chromasched.harness.findings import (
     KEPT_DISAGREEMENTS,
     CrosscheckReport,
@@ -21,6 +20,7 @@ from chromasched.harness.findings import (
 )
 from chromasched.harness.instances import FAMILIES
 from chromasched.harness.pool import chunked, run_in_order
+from chromasched.harness.referee import Agreement, Comparison, Referee
 from chromasched.harness.sources import CaseMaker, given_fleets, given_graphs, random_graphs
 from chromasched.model.errors import InputError
 from chromasched.model.numbers import parse_count

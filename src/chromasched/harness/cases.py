@@ -9,9 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import chromasched_exact as exact
+from chromasched.assembly.open_fleet import named_machines
 from chromasched.model.arrays import Ints
+from chromasched.model.errors import InputError
 from chromasched.model.fleet import Fleet
-from chromasched.model.graph import ConflictGraph
+from chromasched.model.graph import ConflictGraph, build_graph
+from chromasched.model.limits import MAX_MACHINES
+from chromasched.model.objective import Objective
 from chromasched.model.rules import JobRules
 from chromasched.model.shipment import Shipment
 
@@ -25,10 +29,10 @@ class Rules(NamedTuple):
     capacities: list[int | Fraction | None] | None = None
 
     @classmethod
-    def stated(cls, conflicts: ConflictGraph | Shipment, fleet: Fleet) -> Rules:
-        """Return what the files say about the jobs, and the fleet about its capacities."""
+    def of(cls, conflicts: ConflictGraph | Shipment, fleet: Fleet, **given: Any) -> Rules:
+        """Join what the files say about the jobs and the fleet with arguments of `solve`."""
         fleet = fleet.with_default_capacity(conflicts._stated.capacity)
-        rules, jobs = JobRules.of(conflicts, fleet), range(len(conflicts))
+        rules, jobs = JobRules.of(conflicts, fleet, **given), range(len(conflicts))
         allowed = None
         if rules.allowed is not None:
             rows = enumerate(rules.allowed.table[rules.allowed.row_of])
@@ -64,9 +68,48 @@ class Case(NamedTuple):
     rules: Rules = Rules()
     open_fleet: bool = False
 
+    @classmethod
+    def of(
+        cls,
+        conflicts: ConflictGraph | Shipment,
+        speeds: Any,
+        objective: Any,
+        batch: bool,
+        capacities: Any = None,
+        **given: Any,
+    ) -> Case:
+        """Check the arguments of `solve`, and restate them over indices."""
+        graph = conflicts.classes if isinstance(conflicts, Shipment) else conflicts
+        objective = str(Objective.parse(objective))
+        if speeds is not None:
+            fleet = Fleet.of(speeds, capacities)
+        elif objective == Objective.FEWEST_MACHINES:
+            fleet = named_machines(capacities, conflicts._stated, given.get("allowed"))[1]
+        else:
+            raise InputError(f"the objective {objective} needs speeds")
+        # In one fixed order, so that a replay from a file takes the very same steps.
+        edges = graph.edges[np.lexsort(graph.edges.T[::-1])]
+        rules = Rules.of(conflicts, fleet, **given)
+        case = cls(0, len(conflicts), edges, fleet.speeds, objective, bool(batch), rules)
+        return case.with_spare_machines() if speeds is None else case
+
+    def with_spare_machines(self) -> Case:
+        """Open the fleet: add as many equal machines as a job at a time could need."""
+        rules, degrees = self.rules, np.bincount(self.edges.ravel())
+        only_conflicts = rules.capacities is None and rules.together is None
+        spare = int(degrees.max(initial=0)) if only_conflicts else self.jobs
+        count = min(len(self.speeds) + spare, MAX_MACHINES)
+        if rules.capacities is not None:
+            rules = rules._replace(capacities=rules.capacities[:1] * count)
+        return self._replace(speeds=(Fraction(1),) * count, rules=rules, open_fleet=True)
+
+    def graph(self) -> ConflictGraph:
+        return build_graph(self.edges, self.jobs)
+
     def arguments(self) -> dict[str, Any]:
-        """Return the speeds and the rules, as `solve` and `verify` take them."""
-        arguments = {"speeds": list(self.speeds), **self.rules.given()}
+        """Return all but the graph, as `solve` and `verify` take it."""
+        arguments = {"speeds": list(self.speeds), "objective": self.objective, "batch": self.batch}
+        arguments |= self.rules.given()
         if self.open_fleet:
             arguments["speeds"] = None
             if self.rules.capacities is not None:

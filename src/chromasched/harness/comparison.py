@@ -1,174 +1,251 @@
-"""Compare one algorithm with one oracle on one instance."""
+"""Run any solvers on any instances, each run in a process of its own, and check every schedule."""
 
 from __future__ import annotations
 
-import copy
-import inspect
-import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from enum import Enum, auto
+import contextlib
+import gc
+import importlib
+import logging
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import Any
 
-import chromasched_exact as exact
-from chromasched.harness.cases import Case, Rules
-from chromasched.model.errors import InputError, NotPolynomialError, TooLargeError
-from chromasched.model.graph import ConflictGraph, build_graph
-from chromasched.model.numbers import fraction_text
-from chromasched.model.result import Result, Status
-from chromasched.search.general.cpsat.oracles import ORACLES
-from chromasched.solver import solve
-from chromasched.theorems import THEOREMS
-from chromasched.verification import verify
-
-# Up to this many jobs, enumeration answers before CP-SAT has started.
-_ENUMERATED_JOBS, _ENUMERATED_SIZED_JOBS = 24, 12
-_THEOREM_NAMES = {theorem.name for theorem in THEOREMS}
+from chromasched.formats.atomic import check_writable
+from chromasched.harness.entries import Entry, entries_of
+from chromasched.harness.journal import Journal, locked
+from chromasched.harness.pool import run_in_order
+from chromasched.harness.runs import Run, Runs
+from chromasched.harness.sandbox import DiedError, HungError, Sandbox
+from chromasched.harness.solvers import Attempt, Claim, Solver
+from chromasched.model.errors import InputError
+from chromasched.model.result import Result
+from chromasched.report.suffixes import check_plot_path
+from chromasched.runtime import clock
+from chromasched.verification import Finding, verify
 
 
-class Agreement(Enum):
-    PROVED = auto()  # agreed, and the certificate proves it too
-    AGREED = auto()
-    UNDECIDED = auto()
-    DISAGREED = auto()
-    SKIPPED = auto()
+def compare(
+    instances: Any,
+    solvers: Any = "auto",
+    speeds: Any = None,
+    objective: Any = "makespan",
+    batch: bool = False,
+    *,
+    time_limit: float = 10.0,
+    seed: int = 0,
+    threads: int | None = 1,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    output: str | os.PathLike[str] | None = None,
+    plot: str | os.PathLike[str] | None = None,
+    on_progress: Callable[[Runs, int], object] | None = None,
+    **settings: Any,
+) -> Runs:
+    """Run every solver on every instance, and return a checked row for each run.
+
+    Args:
+        instances: a list of instances, or a mapping of name to instance. An instance is a path,
+            conflicts as `solve` takes them, or a mapping of `solve`'s keyword arguments with an
+            optional "name". What it does not state comes from `speeds` to `threads`, and from
+            `settings`, which are any other arguments of `solve`.
+        solvers: a list of solvers, or a mapping of name to solver. A solver is a method of `solve`,
+            or a function or "module:function" as for `crosscheck`. A function that proves things
+            returns {"schedule": ..., "proved": True, "lower_bound": ...}, or some of that.
+        time_limit: seconds for each run. A function is stopped a little after it.
+        workers: how many runs go on at once, by default one a core. `scheduler` names a Dask
+            cluster to use instead.
+        output: a CSV file that gets each row as it is finished. Rows that it holds are not run
+            again, so the same call takes up an interrupted one.
+        plot: a .png, .svg or .pdf file for the performance profiles.
+        on_progress: called with the rows so far and the number of all rows.
+
+    >>> runs = compare({"path": [(0, 1), (1, 2)]}, ["auto", "enumerate"], [2, 1], workers=1)
+    >>> [(run.instance, run.solver, run.status, str(run.value)) for run in runs]
+    [('path', 'auto', 'optimal', '1'), ('path', 'enumerate', 'optimal', '1')]
+    """
+    by_name = _solvers_by_name(solvers)
+    if plot is not None:
+        check_plot_path(plot)
+        check_writable(plot)
+    settings |= {"speeds": speeds, "objective": objective, "batch": batch}
+    settings |= {"time_limit": time_limit, "seed": seed, "threads": threads}
+    entries = entries_of(instances, settings)
+    plan = {(entry.name, name): (entry, name) for entry in entries for name in by_name}
+    with _journal(output) as journal:
+        done = {} if journal is None else _finished(journal, plan, output)
+        so_far = Runs(done.values())
+        runner = _Runner(by_name, Sandbox(_Measurer(by_name), _load_libraries, fresh=True))
+        missing = ([task] for key, task in plan.items() if key not in done)
+        outcomes = run_in_order(runner, missing, workers, scheduler)
+        with contextlib.closing(runner.sandbox), contextlib.closing(outcomes):
+            for rows in outcomes:
+                if journal is not None:
+                    journal.append(rows)
+                so_far += rows
+                if on_progress is not None:
+                    on_progress(so_far, len(plan))
+        if journal is not None:
+            journal.rewrite(plan)
+    done = {_key(run): run for run in so_far}
+    runs = Runs(done[key] for key in plan)
+    if plot is not None:
+        from chromasched.harness.profiles import write_profiles
+
+        write_profiles(runs, plot)
+    return runs
 
 
-class Comparison(NamedTuple):
-    """Only a disagreement carries its case back from the worker."""
+def _solvers_by_name(given: Any) -> dict[str, Solver]:
+    if isinstance(given, Mapping):
+        solvers = [Solver.of(solver, str(name)) for name, solver in given.items()]
+    else:
+        is_one = isinstance(given, str) or not isinstance(given, Iterable)
+        solvers = [Solver.of(solver) for solver in ([given] if is_one else given)]
+    by_name: dict[str, Solver] = {}
+    for solver in solvers:
+        if by_name.setdefault(solver.name, solver) is not solver:
+            raise InputError(f"two solvers are called {solver.name!r}")
+    if not by_name:
+        raise InputError("there are no solvers to compare")
+    return by_name
 
-    agreement: Agreement
-    method: str = ""
-    problem: str = ""
-    case: Case | None = None
+
+def _key(run: Run) -> tuple[str, str]:
+    return run.instance, run.solver
 
 
-class _Range(NamedTuple):
-    """Where one side says that the optimum lies. Infinity stands for "no schedule"."""
+@contextlib.contextmanager
+def _journal(output: str | os.PathLike[str] | None) -> Iterator[Journal[Run] | None]:
+    if output is None:
+        yield None
+        return
+    if Path(output).suffix.lower() != ".csv":
+        raise InputError(f"{output}: the name of the table of runs must end in .csv")
+    check_writable(output)
+    with locked(Path(output)):
+        yield Journal(Path(output), Run, _key)
 
-    low: Fraction | float
-    high: Fraction | float
 
-    def __str__(self) -> str:
-        low, high = ("no schedule" if x == math.inf else fraction_text(Fraction(x)) for x in self)
-        if self.low == self.high:
-            return low
-        return f"at least {low}" if self.high == math.inf else f"between {low} and {high}"
+def _finished(
+    journal: Journal[Run], plan: Mapping[tuple[str, str], tuple[Entry, str]], output: object
+) -> dict[tuple[str, str], Run]:
+    done = {key: journal.rows[key] for key in plan if key in journal.rows}
+    for key, run in done.items():
+        if run.setup != plan[key][0].setup:
+            raise InputError(
+                f"{output} holds runs of {run.instance} with other data, limits or seed; "
+                "delete them, or choose another output"
+            )
+    if done:
+        message = f"resuming: {output} holds {len(done):,} of {len(plan):,} runs"
+        logging.getLogger("chromasched").warning(message)
+    return done
 
 
 @dataclass(frozen=True)
-class Referee:
-    """`algorithm` is a method of `solve`, or a function of the graph and the speeds."""
+class _Runner:
+    """Starts one run from a worker of the pool, and checks its answer outside its process."""
 
-    algorithm: str | Callable[..., Any]
-    oracle: str
-    time_limit: float
-    seed: int
+    solvers: dict[str, Solver]
+    sandbox: Sandbox
 
-    @cached_property
-    def name(self) -> str:
-        if isinstance(self.algorithm, str):
-            return self.algorithm
-        name = getattr(self.algorithm, "__name__", "")
-        return name if name.isidentifier() else "algorithm"
-
-    @cached_property
-    def settings_taken(self) -> set[str]:
-        """Which of `objective`, `batch` and the rules the algorithm can be told."""
-        settings = {"objective", "batch", *Rules._fields}
-        if isinstance(self.algorithm, str):
-            return settings
+    def __call__(self, task: tuple[Entry, str]) -> Run:
+        entry, solver = task[0], self.solvers[task[1]]
+        conflicts, problem = entry.conflicts, entry.problem()
+        run = Run(entry.name, solver.name, "skipped", None, None, 0.0)
+        run = replace(run, jobs=len(conflicts), setup=entry.setup)
+        if not solver.is_method:
+            case = entry.case()
+            if unheard := solver.unheard_rules(case.rules):
+                return replace(run, note=f"it does not take {unheard}")
+            if not entry.is_stock_list:
+                case = case._replace(open_fleet=False)
+                conflicts, problem = case.graph(), case.arguments()
+        patience = solver.patience(entry.arguments["time_limit"])
+        arguments = problem | entry.run_settings()
         try:
-            signature = inspect.signature(self.algorithm)
-        except ValueError:  # compiled code may have none
-            return set()
-        if not any(p.kind is p.VAR_KEYWORD for p in signature.parameters.values()):
-            settings &= signature.parameters.keys()
+            attempt, megabytes = self.sandbox.call(patience, solver.name, conflicts, arguments)
+        except HungError:
+            return replace(run, status="timeout", seconds=patience, note="it was stopped")
+        except DiedError as error:
+            return replace(run, status="error", seconds=error.seconds, note=str(error))
+        run = replace(run, seconds=round(attempt.seconds, 6), megabytes=megabytes)
+        if attempt.failure:
+            status = "skipped" if attempt.failure == "too large" else attempt.failure
+            return replace(run, status=status, note=" ".join(attempt.note.split()))
+        if attempt.reached_seconds is not None:
+            run = replace(run, reached_seconds=round(attempt.reached_seconds, 6))
         try:
-            signature.bind("graph", "speeds", **dict.fromkeys(settings))
-        except TypeError:
-            raise InputError(
-                f"the algorithm must take (graph, speeds), and may take objective and batch; "
-                f"it takes {signature}"
-            ) from None
-        return settings
-
-    def accepted(self, case: Case) -> Case:
-        """Refuse a case with a rule that the algorithm would never hear of."""
-        missing = [name for name in case.rules.given() if name not in self.settings_taken]
-        if missing:
-            raise InputError(
-                f"graph {case.number} comes with {' and '.join(missing)}, so the algorithm must "
-                "take that as a keyword argument"
-            )
-        return case
-
-    def __call__(self, case: Case) -> Comparison:
-        try:
-            answer = self._answer(case)
-        except NotPolynomialError:
-            return Comparison(Agreement.SKIPPED)
-        except TooLargeError:
-            return Comparison(Agreement.UNDECIDED, self.name)
-        except Exception as error:  # a crash is a finding, and must not end the run
-            problem = f"raised {type(error).__name__}: {error}"
-            return Comparison(Agreement.DISAGREED, self.name, problem, case)
-        if isinstance(answer, Result) and answer.interrupted:
-            raise KeyboardInterrupt
-        method = answer.method if isinstance(answer, Result) else self.name
-        agreement, problem = self._compare(case, answer)
-        return Comparison(agreement, method, problem, case if problem else None)
-
-    def _answer(self, case: Case) -> Any:
-        graph, arguments = _graph(case), copy.deepcopy(case.arguments())
-        speeds = arguments.pop("speeds")
-        arguments |= {"objective": case.objective, "batch": case.batch}
-        if isinstance(self.algorithm, str):
-            arguments |= {"time_limit": self.time_limit, "seed": self.seed, "threads": 1}
-            return solve(graph, speeds, method=self.algorithm, **arguments)
-        taken = {name: value for name, value in arguments.items() if name in self.settings_taken}
-        return self.algorithm(graph, speeds, **taken)
-
-    def _compare(self, case: Case, answer: Any) -> tuple[Agreement, str]:
-        ours, proved = _Range(math.inf, math.inf), False
-        if isinstance(answer, str):  # verify would take it for a path
-            return Agreement.DISAGREED, "returned text, not a schedule"
-        if answer is not None:
-            try:  # on a graph of its own, since the algorithm may have changed the one it had
-                model: dict[str, Any] = {"objective": case.objective, "batch": case.batch}
-                verdict = verify(_graph(case), answer, **model, **case.arguments())
-            except InputError as error:
-                return Agreement.DISAGREED, str(error)
-            if not verdict:
-                return Agreement.DISAGREED, "; ".join(verdict.faults)
-            value, proved = math.inf if verdict.value is None else verdict.value, verdict.proved
-            open_ended = isinstance(answer, Result) and answer.status is not Status.INFEASIBLE
-            ours = _Range(answer.lower_bound if open_ended else value, value)
-        if ours.low < ours.high and answer.method in _THEOREM_NAMES:
-            return Agreement.DISAGREED, f"a theorem must settle its case, but gives {ours}"
-        oracle, theirs = self._ask_oracle(case)
-        if ours.low > theirs.high or ours.high < theirs.low:
-            return Agreement.DISAGREED, f"gives {ours}, but the oracle ({oracle}) gives {theirs}"
-        if ours.low < ours.high or theirs.low < theirs.high:
-            return Agreement.UNDECIDED, ""
-        return Agreement.PROVED if proved else Agreement.AGREED, ""
-
-    def _ask_oracle(self, case: Case) -> tuple[str, _Range]:
-        problem, names = case.problem(), [self.oracle]
-        if self.oracle == "auto":
-            most = _ENUMERATED_JOBS if problem.is_plain else _ENUMERATED_SIZED_JOBS
-            names = ["enumerate", "cpsat"] if case.jobs <= most else ["cpsat"]
-        for name in names:
-            try:
-                outcome = ORACLES[name](problem, exact.Limits(self.time_limit))
-            except exact.Refusal:
-                continue
-            low = math.inf if outcome.status == "infeasible" else outcome.lower_bound or Fraction(0)
-            return name, _Range(low, math.inf if outcome.value is None else outcome.value)
-        return self.oracle, _Range(Fraction(0), math.inf)
+            return _checked(run, attempt.claim, conflicts, problem)
+        except InputError as error:
+            return replace(run, status="invalid", note=" ".join(str(error).split()))
 
 
-def _graph(case: Case) -> ConflictGraph:
-    return build_graph(case.edges, case.jobs)
+def _checked(run: Run, claim: Claim, conflicts: Any, problem: dict[str, Any]) -> Run:
+    """Fill in what the checker finds. Raise `InputError` for a false answer."""
+    answer, proved, bound = claim
+    if answer is None:
+        return replace(run, status="infeasible" if proved else "unknown", lower_bound=bound)
+    started = clock.now()
+    verdict = verify(conflicts, answer, **problem)
+    run = replace(run, verify_seconds=round(clock.now() - started, 6))
+    if verdict.finding is Finding.FAILED:
+        raise InputError("; ".join(verdict.faults))
+    if verdict.value is not None and (bound or 0) > verdict.value:
+        raise InputError(f"its lower bound {bound} is above its value {verdict.value}")
+    status, bound = ("optimal", verdict.value) if proved else ("feasible", bound)
+    if isinstance(answer, Result):
+        status, bound = str(answer.status), answer.lower_bound
+    elif bound is not None and bound == verdict.value and not _later_values(verdict):
+        status = "optimal"
+    return replace(
+        run,
+        status=status,
+        value=verdict.value,
+        later_values=_later_values(verdict),
+        lower_bound=None if status == "infeasible" else bound,
+        certified=verdict.proved,
+        note="" if verdict else verdict.summary,
+    )
+
+
+def _later_values(verdict: Any) -> tuple[Fraction, ...]:
+    return tuple(getattr(verdict, "objective_values", None) or {}.values())[1:]
+
+
+@dataclass(frozen=True)
+class _Measurer:
+    """What runs in the process of a run. It adds that process's peak memory in MB."""
+
+    solvers: dict[str, Solver]
+
+    def __call__(self, name: str, conflicts: Any, arguments: Any) -> tuple[Attempt, int | None]:
+        attempt = self.solvers[name].attempt(conflicts, arguments)
+        return attempt, peak_megabytes()
+
+
+def peak_megabytes() -> int | None:
+    """Return the most memory that this process has held, where the system tells."""
+    status = Path("/proc/self/status")
+    if status.exists():  # Linux's ru_maxrss would include the parent's peak
+        return int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024 // 10**6
+    if sys.platform == "win32":
+        return None
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak * (1 if sys.platform == "darwin" else 1024) // 10**6
+
+
+def _load_libraries() -> None:
+    """Load numba, OR-Tools and the kernels on disk once, so that no run's seconds include that."""
+    from chromasched.runtime.precompile import load_saved
+
+    for module in ("chromasched.search.portfolio", "ortools.sat.python.cp_model", "networkx"):
+        importlib.import_module(module)
+    load_saved()
+    gc.freeze()  # or else each fork's collector would copy every page of all this

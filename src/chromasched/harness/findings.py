@@ -11,7 +11,7 @@ from typing import Any
 
 from chromasched.formats.atomic import atomic_path
 from chromasched.harness.cases import Case, Rules
-from chromasched.harness.comparison import Agreement, Comparison, Referee
+from chromasched.harness.referee import Agreement, Comparison, Referee
 from chromasched.model.numbers import counted, fraction_text
 
 KEPT_DISAGREEMENTS = 10

@@ -15,6 +15,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from typing import Any, TypeVar
 
+from chromasched.harness.sandbox import cannot_load, pickled
 from chromasched.model.errors import ChromaschedError, InputError
 from chromasched.model.numbers import parse_count
 
@@ -46,7 +47,7 @@ def run_in_order(
     if scheduler is None and (workers == 1 or len(first) < 2):
         yield from ([function(task) for task in chunk] for chunk in chunks)
         return
-    payload = _pickled(function)
+    payload = pickled(function)
     pool = _processes(workers) if scheduler is None else _cluster(scheduler)
     with pool as (executor, worker_count):
         running: deque[Future[list[Outcome]]] = deque()
@@ -74,24 +75,11 @@ def chunked(tasks: Iterable[Task], work: Callable[[Task], int], size: int) -> It
         yield chunk
 
 
-def _pickled(function: Callable[[Task], Outcome]) -> bytes:
-    import cloudpickle
-
-    try:
-        return bytes(cloudpickle.dumps(function))
-    except Exception as error:  # pickling runs the user's own code
-        raise InputError(
-            f"the algorithm cannot be sent to other processes ({error}); use workers=1"
-        ) from None
-
-
 def _run_chunk(payload: bytes, chunk: bytes) -> list[Any]:
     try:
         function = pickle.loads(payload)
     except (ImportError, AttributeError) as error:
-        raise InputError(
-            f"a worker cannot load the algorithm ({error}); install it there"
-        ) from None
+        raise InputError(cannot_load(error)) from None
     return [function(task) for task in pickle.loads(chunk)]
 
 

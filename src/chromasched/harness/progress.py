@@ -11,8 +11,11 @@ _SECONDS_BETWEEN_LINES = 10
 
 
 @contextlib.contextmanager
-def shown_progress(total: int | None = None) -> Iterator[Callable[[int, str], None]]:
-    """Yield `update(done, text)`. A terminal gets a live bar; a log gets a line now and then."""
+def shown_progress(total: int | None = None) -> Iterator[Callable[..., None]]:
+    """Yield `update(done, text)`, which takes the total third if that was not known before.
+
+    A terminal gets a live bar; a log gets a line now and then.
+    """
     if not sys.stderr.isatty():
         yield _line_writer()
         return
@@ -23,13 +26,15 @@ def shown_progress(total: int | None = None) -> Iterator[Callable[[int, str], No
     columns = (progress.BarColumn(20), progress.TextColumn("{task.description}"), clock)
     with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("starting", total=total)
-        yield lambda done, text: bar.update(task, completed=done, description=text)
+        yield lambda done, text, total=None: bar.update(
+            task, completed=done, total=total, description=text
+        )
 
 
-def _line_writer() -> Callable[[int, str], None]:
+def _line_writer() -> Callable[..., None]:
     last_line = time.monotonic()
 
-    def update(done: int, text: str) -> None:
+    def update(done: int, text: str, total: int | None = None) -> None:
         nonlocal last_line
         if time.monotonic() - last_line >= _SECONDS_BETWEEN_LINES:
             last_line = time.monotonic()

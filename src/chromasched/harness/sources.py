@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from fractions import Fraction
 from random import Random
 from typing import Any, TypeAlias
 
@@ -104,12 +103,12 @@ class CaseMaker:
             # In one fixed order, so that a replay from a file takes the very same steps.
             edges = graph.edges[np.lexsort(graph.edges.T[::-1])]
             for fleet in self.fleets or [self._own_fleet(jobs, number, as_needed)]:
-                speeds, rules = fleet.speeds, self._rules(jobs, fleet, number, as_needed)
+                rules = self._rules(jobs, fleet, number, as_needed)
+                case = Case(number, len(graph), edges, fleet.speeds, "", False, rules)
                 if as_needed:
-                    speeds, rules = _with_spare_machines(graph, len(fleet), rules)
-                is_open = as_needed and self.opens_fleet
+                    case = case.with_spare_machines()._replace(open_fleet=self.opens_fleet)
                 for objective, batch in self.models:
-                    yield Case(number, len(graph), edges, speeds, objective, batch, rules, is_open)
+                    yield case._replace(objective=objective, batch=batch)
 
     def _own_fleet(self, jobs: Jobs, number: int, as_needed: bool) -> Fleet:
         if as_needed:
@@ -120,20 +119,9 @@ class CaseMaker:
 
     def _rules(self, jobs: Jobs, fleet: Fleet, number: int, as_needed: bool) -> Rules:
         """What is stated stands, and `sized` draws the rest."""
-        stated = Rules.stated(jobs, fleet)
+        stated = Rules.of(jobs, fleet)
         if not self.sized:
             return stated
         random = Random(f"rules {self.seed} {number}")
         drawn = random_rules(random, len(jobs), None if as_needed else len(fleet), stated.sizes)
         return drawn._replace(**stated.given())
-
-
-def _with_spare_machines(
-    graph: ConflictGraph, count: int, rules: Rules
-) -> tuple[tuple[Fraction, ...], Rules]:
-    """Add as many equal machines as a job at a time could open."""
-    only_conflicts = rules.capacities is None and rules.together is None
-    count += int(graph.degrees.max(initial=0)) if only_conflicts else len(graph)
-    if rules.capacities is not None:
-        rules = rules._replace(capacities=rules.capacities[:1] * count)
-    return (Fraction(1),) * count, rules

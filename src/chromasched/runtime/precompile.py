@@ -24,6 +24,13 @@ def missing() -> list[tuple[str, str]]:
     return [(name, types) for name, types in read_table() if not kernel_named(name).is_saved(types)]
 
 
+def load_saved() -> None:
+    """Load the kernels that are on disk. The others are looked for again when they are called."""
+    for name, types in read_table():
+        if (kernel := kernel_named(name)).is_saved(types):
+            kernel.load(types)
+
+
 def compile_all(wanted: list[tuple[str, str]], workers: int) -> None:
     """Use processes, since numba compiles one function at a time. Stop if one cannot be kept."""
     context = multiprocessing.get_context("spawn")

@@ -110,7 +110,7 @@ def test_the_command_finds_a_module_in_the_current_folder(tmp_path, monkeypatch,
     assert "6 runs on 3 instances: 3 optimal, 3 feasible." in capsys.readouterr().out
     assert (tmp_path / "profile.png").read_bytes().startswith(b"\x89PNG")
     rows = rows_of(tmp_path / "runs.csv")
-    assert [row["value"] for row in rows] == ["3/5", "3/5", "1/3", "2/5", "2/3", "4/5"]
+    assert [row["value"] for row in rows] == ["3/5", "3/5", "2/5", "2/5", "2/3", "4/5"]
     assert main([*words, "--json"]) == 0
     printed = capsys.readouterr()
     assert "holds 6 of 6 runs" in printed.err

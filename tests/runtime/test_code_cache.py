@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from chromasched.runtime import code_cache, kernels, signatures
+from chromasched.runtime import code_cache, compiler, kernels, signatures
 
 HELPER = """
 from chromasched.runtime.kernels import subroutine
@@ -23,6 +23,7 @@ def first(values, shift):
     return scaled(values[0]) + shift
 """
 ONES, SIGNATURE = np.ones(1, np.int64), "int64[] int64"
+FOLDERS = code_cache._folders
 
 
 @pytest.fixture
@@ -123,3 +124,37 @@ def test_a_changed_list_of_fields_leaves_no_stale_code(folders):
     assert before == after == 2
     with pytest.raises(LookupError, match="no longer has the fields first, second"):
         signatures.parsed(old_signature)
+
+
+def changed_in_a_later_numba(*arguments, **keywords):
+    raise TypeError("this takes other arguments now")
+
+
+@pytest.mark.parametrize("removed", [False, True])
+@pytest.mark.parametrize(
+    "private",
+    [
+        "numba.core.caching.IndexDataCacheFile",
+        "numba.core.caching.IndexDataCacheFile.load",
+        "numba.core.caching.IndexDataCacheFile.save",
+        "numba.core.compiler.CompileResult._rebuild",
+        "numba.core.compiler.CompileResult._reduce",
+        "numba.core.codegen.CPUCodegen.magic_tuple",
+        "numba.misc.appdirs.AppDirs",
+    ],
+)
+def test_a_change_in_numbas_private_classes_means_plain_compiling(
+    private, removed, load, monkeypatch, tmp_path
+):
+    monkeypatch.setattr(code_cache, "_folders", FOLDERS)
+    monkeypatch.setattr(compiler.start_numba().config, "CACHE_DIR", "")
+    load().compile(SIGNATURE)
+    if removed:
+        monkeypatch.delattr(private)
+    else:
+        monkeypatch.setattr(private, changed_in_a_later_numba)
+    for factor in (2, 3):  # one is on disk, and one is not
+        first = load(factor)
+        assert first(ONES, 0) == factor
+        assert first.load(SIGNATURE) is not None
+    assert not load(3).is_saved(SIGNATURE)

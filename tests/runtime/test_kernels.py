@@ -34,3 +34,9 @@ def test_a_first_run_says_so_and_compiles_only_what_it_uses(tmp_path):
     assert "compiling" in run(BUILD, **environment).stderr
     assert [path.name.split("-")[0] for path in tmp_path.rglob("*.nbi")] == ["adjacency._fill"]
     assert run(BUILD, **environment).stderr == ""
+
+
+def test_numba_can_be_switched_off(tmp_path):
+    forced = {"CHROMASCHED_ALWAYS_COMPILE": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
+    without = run(SOLVE, **forced, NUMBA_DISABLE_JIT="1")
+    assert (without.stdout, without.stderr) == (run(SOLVE).stdout, "")

@@ -38,7 +38,7 @@ class Kernel(Generic[P, R]):
         functools.update_wrapper(self, function)
         self.function: Any = function
         self.name = f"{function.__module__}.{function.__name__}"
-        self._stepped = stepped
+        self.stepped = stepped
         self._arity = self.function.__code__.co_argcount
         self._work_done = 0
         # Machine code by signature, or `None` where the disk was found to have none.
@@ -52,29 +52,33 @@ class Kernel(Generic[P, R]):
             bound = inspect.signature(self.function).bind(*args, **kwargs)
             bound.apply_defaults()
             arguments = bound.args
+        return self.run(arguments)
+
+    def run(self, arguments: tuple[Any, ...]) -> R:
+        """Make a call whose arguments are all given in order."""
         if self._code_by_key and (code := self._code_by_key.get(_key(arguments))):
             return code(*arguments)
         return self._call_in_best_tier(arguments)
 
     def _call_in_best_tier(self, arguments: tuple[Any, ...]) -> R:
         self._work_done += _elements(arguments)
-        self._work_done += int(arguments[0]) if self._stepped else 0
+        self._work_done += int(arguments[0]) if self.stepped else 0
         if signatures.LOG:
             signatures.log_call(self.name, signatures.signature_of(arguments))
         repays_compiling = self._work_done >= INTERPRETED_WORK
         repays_loading = self._work_done >= _WORK_BEFORE_LOADING and compiler.numba_runs()
         if not (repays_compiling or repays_loading) or compiler.is_disabled():
-            return self._interpret(arguments)
+            return self.interpret(arguments)
         signature = signatures.signature_of(arguments)
         code = self.compile(signature) if repays_compiling else self.load(signature)
         if code is None:
             with clock.stopped():  # with the code on disk, this would have taken no time
-                return self._interpret(arguments)
+                return self.interpret(arguments)
         entry = self._code_by_key[_key(arguments)] = code.entry_point
         result: R = entry(*arguments)
         return result
 
-    def _interpret(self, arguments: tuple[Any, ...]) -> R:
+    def interpret(self, arguments: tuple[Any, ...]) -> R:
         result: R = self._interpreted(*map(_for_python, arguments))
         return result
 

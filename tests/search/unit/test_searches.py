@@ -52,7 +52,7 @@ def test_tabu_search_over_several_words_agrees_in_both_tiers(quota, monkeypatch)
     start = np.arange(140) % 66
     compiled, _ = TabuSearch(graph, quotas).run(start, 60_000, STATE)
     kernel = tabu_kernel.search
-    monkeypatch.setattr(tabu_kernel, "search", lambda *arguments: kernel._interpret(arguments))
+    monkeypatch.setattr(tabu_kernel, "search", lambda *arguments: kernel.interpret(arguments))
     interpreted, _ = TabuSearch(graph, quotas).run(start, 60_000, STATE)
     assert np.array_equal(compiled.colours, interpreted.colours)
     assert compiled.cost == faults(graph, compiled.colours, quotas) < faults(graph, start, quotas)

@@ -109,5 +109,7 @@ if __name__ == "__main__":
         sys.exit(__doc__)
     every_kernel = package_kernels()
     found = list(faults(every_kernel, Path(sys.argv[1])))
-    print(*found, f"{len(every_kernel) - len(found)} of {len(every_kernel)} kernels agree.", sep="\n")
+    print(
+        *found, f"{len(every_kernel) - len(found)} of {len(every_kernel)} kernels agree.", sep="\n"
+    )
     sys.exit(bool(found))

@@ -36,14 +36,14 @@ def test_a_cut_off_search_still_returns_a_clique():
 def test_the_dives_end_when_their_work_is_spent(monkeypatch):
     reference = nx.gnp_random_graph(150, 0.8, seed=0)
     unhurried = large_clique(from_networkx(reference), 0)
-    monkeypatch.setattr(cliques, "TUNING", cliques.CliqueTuning(diving_steps=500))
+    monkeypatch.setattr(cliques, "_DIVING_STEPS", 500)
     hurried = large_clique(from_networkx(reference), 0)
     assert 1 < len(hurried) < len(unhurried)
     assert is_clique(reference, hurried.tolist())
 
 
 def test_a_dense_graph_gets_a_large_clique_without_dives(monkeypatch):
-    monkeypatch.setattr(cliques, "TUNING", cliques.CliqueTuning(diving_steps=0))
+    monkeypatch.setattr(cliques, "_DIVING_STEPS", 0)
     reference = nx.complete_multipartite_graph(*[2] * 120)
     clique = large_clique(from_networkx(reference), 0).tolist()
     assert len(clique) == 120
@@ -66,7 +66,7 @@ def test_a_planted_clique_is_found_among_candidates_of_several_words():
 
 
 def test_a_known_group_is_used_as_far_as_it_is_a_clique(monkeypatch):
-    monkeypatch.setattr(cliques, "TUNING", cliques.CliqueTuning(diving_steps=-100))
+    monkeypatch.setattr(cliques, "_DIVING_STEPS", -100)
     graph = from_networkx(nx.lollipop_graph(5, 3))
     graph._cliques = np.array([5, 6, 0, 1, 2, 3, 7]), np.array([0, 2, 7])
     assert large_clique(graph, 0).tolist() == [0, 1, 2, 3]

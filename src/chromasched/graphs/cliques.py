@@ -2,44 +2,65 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from chromasched.graphs.clique_partition import clique_partition
 from chromasched.graphs.degeneracy import smallest_last
+from chromasched.graphs.rows import Rows, rows_of
 from chromasched.graphs.subgraph import induced
 from chromasched.model.arrays import Ints
 from chromasched.model.graph import ConflictGraph
 from chromasched.runtime.bits import lowest_bit, single_bit
-from chromasched.runtime.kernels import prefetch, stepped_kernel
+from chromasched.runtime.kernels import prefetch, stepped_kernel, subroutine
 
-
-@dataclass(frozen=True)
-class CliqueTuning:
-    least_steps: int = 20_000
-    steps_an_edge: int = 20
-    most_steps: int = 4_000_000
-    # A dive from every vertex takes cubic time on a dense graph, so the dives get only this much
-    # work beyond the steps.
-    diving_steps: int = 6_000_000
-    # From this core number up the search starts from a greedy clique.
-    dense_core: int = 200
-
-
-TUNING = CliqueTuning()
+# A search gets so many steps, and more for each edge up to a limit.
+_LEAST_STEPS, _STEPS_PER_EDGE, _MOST_STEPS = 20_000, 20, 4_000_000
+# A dive from every vertex takes cubic time on a dense graph, so the dives get only this much more.
+_DIVING_STEPS = 6_000_000
+# From this core number up the search starts from a greedy clique.
+_DENSE_CORE = 200
 
 
 class FoundClique(NamedTuple):
+    """The largest clique found, and whether it is proved that none is larger."""
+
     members: Ints
     maximum: bool
+
+
+class _EarlierNeighbours(NamedTuple):
+    """Those before vertex `v` in the order are `members[starts[v]:ends[v]]`; `ends` begins as -1.
+
+    `place` numbers those of the current root from 0, and is -1 for all other vertices.
+    """
+
+    members: Ints
+    starts: Ints
+    ends: Ints
+    place: Ints
+
+
+class _Tree(NamedTuple):
+    """The search below one root. `matrix` holds the edges among its earlier neighbours, as bits.
+
+    With d vertices `chosen`, row d + 1 of `candidates` may follow; rows 0 and 1 are scratch. The
+    branches left to try are `branches[top[d - 1]:top[d]]`, each a colour above a vertex.
+    """
+
+    matrix: Ints
+    candidates: Ints
+    branches: Ints
+    top: Ints
+    chosen: Ints
+    best: Ints
 
 
 def large_clique(
     graph: ConflictGraph, steps: int | None = None, cores: tuple[Ints, Ints] | None = None
 ) -> Ints:
-    """Return the members of `search_clique`."""
+    """Return the vertices of a large clique, as `search_clique` finds it."""
     return search_clique(graph, steps, cores).members
 
 
@@ -56,23 +77,23 @@ def search_clique(
     order, core = smallest_last(graph) if cores is None else cores
     depth = int(core.max(initial=0)) + 2
     if steps is None:
-        steps = TUNING.least_steps + min(
-            TUNING.steps_an_edge * graph.conflict_count, TUNING.most_steps
-        )
+        steps = _LEAST_STEPS + min(_STEPS_PER_EDGE * graph.conflict_count, _MOST_STEPS)
     if known is None:
-        known = _first_clique(graph, order if depth > TUNING.dense_core else order[:0])
-    best, chosen, top = (np.zeros(depth + 1, np.int32) for _ in range(3))
+        known = _first_clique(graph, order if depth > _DENSE_CORE else order[:0])
+    earlier = _EarlierNeighbours(
+        members=np.empty(graph.conflict_count + 1, np.int32),
+        starts=np.zeros(len(graph), np.int32),
+        ends=np.full(len(graph), -1, np.int32),
+        place=np.full(len(graph), -1, np.int32),
+    )
+    matrix, candidates = np.empty((2, (depth + 2) * (depth // 64 + 1)), np.int64)
+    top, chosen, best = np.zeros((3, depth + 1), np.int32)
     best[: len(known)] = known
-    earlier, starts = np.empty(graph.conflict_count + 1, np.int32), np.zeros(len(graph), np.int32)
-    ends, place = np.full(len(graph), -1, np.int32), np.full(len(graph), -1, np.int32)
-    rows, candidates = (np.empty((depth + 2) * (depth // 64 + 1), np.int64) for _ in range(2))
-    branches = np.empty(depth * (depth + 1) // 2, np.int64)
-    size, maximum = _branch(
-        steps,
-        steps + TUNING.diving_steps,
-        len(known),
-        *(graph.offsets, graph.neighbours, order, core, earlier, starts, ends, place),
-        *(rows, candidates, branches, top, chosen, best),
+    tree = _Tree(
+        matrix, candidates, np.empty(depth * (depth + 1) // 2, np.int64), top, chosen, best
+    )
+    size, maximum = _try_each_root(
+        steps, steps + _DIVING_STEPS, len(known), rows_of(graph), order, core, earlier, tree
     )
     return FoundClique(best[:size].copy(), bool(maximum))
 
@@ -92,32 +113,22 @@ def _first_clique(graph: ConflictGraph, order: Ints) -> Ints:
 
 
 @stepped_kernel
-def _branch(
+def _try_each_root(
     steps: int,
     work_left: int,
     size: int,
-    offsets: Ints,
-    neighbours: Ints,
+    graph: Rows,
     order: Ints,
     core: Ints,
-    earlier: Ints,
-    starts: Ints,
-    ends: Ints,
-    place: Ints,
-    rows: Ints,
-    candidates: Ints,
-    branches: Ints,
-    top: Ints,
-    chosen: Ints,
-    best: Ints,
+    earlier: _EarlierNeighbours,
+    tree: _Tree,
 ) -> tuple[int, bool]:
     """Grow cliques from each vertex through its neighbours earlier in the order.
 
-    Those are `earlier[starts[v]:ends[v]]`, and `rows` holds the edges among them. With d vertices
-    chosen, row d + 1 of `candidates` may follow, and rows 0 and 1 are scratch. The branches left to
-    try are `branches[top[d - 1]:top[d]]`, each a colour above a vertex. `best` begins with `size`.
+    `tree.best` begins with `size` vertices. Return its new size, and whether that is the maximum.
     """
-    maximum, used = True, 0
+    offsets, neighbours = graph
+    maximum, listed = True, 0
     for done in range(len(order)):
         if done + 16 < len(order):
             prefetch(offsets, order[done + 16])
@@ -125,75 +136,97 @@ def _branch(
         root = order[done]
         if core[root] < size or work_left < 0:
             return size, maximum and core[root] < size
-        first = starts[root] = used
+        first = earlier.starts[root] = listed
         for slot in range(offsets[root], offsets[root + 1]):
-            earlier[used] = neighbours[slot]
-            used += ends[neighbours[slot]] >= 0
-        ends[root], count = used, used - first
-        if count < size:
+            earlier.members[listed] = neighbours[slot]
+            listed += earlier.ends[neighbours[slot]] >= 0
+        earlier.ends[root] = listed
+        if listed - first < size:
             continue
-        words, work = (count >> 6) + 1, 0
-        for index in range(count * words):
-            rows[index] = 0
-        for word in range(words):
-            candidates[2 * words + word] = 0
-        for index in range(count):
-            place[earlier[first + index]] = index
-            prefetch(earlier, starts[earlier[first + index]])
-            candidates[2 * words + (index >> 6)] |= single_bit(index)
-        for index in range(count):
-            vertex = earlier[first + index]
-            work += 4 + (ends[vertex] - starts[vertex]) // 4
-            for slot in range(starts[vertex], ends[vertex]):
-                other = place[earlier[slot]]
-                if other >= 0:
-                    rows[index * words + (other >> 6)] |= single_bit(other)
-                    rows[other * words + (index >> 6)] |= single_bit(index)
-        for index in range(count):
-            place[earlier[first + index]] = -1
-
+        nearby, tree.chosen[0] = earlier.members[first:listed], root
+        preparing = _fill_matrix(earlier, nearby, tree)
         # Each root gets a share of what is left, and always its first dive.
-        allowance = work + 4 * steps // (len(order) - done + 4)
-        chosen[0], depth, diving, descended = root, 1, True, True
-        while depth:
-            row = (depth + 1) * words
-            if descended:
-                if depth > size:
-                    size = depth
-                    for index in range(depth):
-                        best[index] = chosen[index]
-                colour, height, left = 0, top[depth - 1], 0
-                for word in range(words):
-                    candidates[word] = candidates[row + word]
-                    left |= candidates[word]
-                while left:
-                    colour, left = colour + 1, 0
-                    for word in range(words):
-                        candidates[words + word] = candidates[word]
-                    for word in range(words):
-                        while candidates[words + word]:
-                            index = 64 * word + lowest_bit(candidates[words + word])
-                            candidates[word] ^= single_bit(index)
-                            candidates[words + word] ^= single_bit(index)
-                            for later in range(word, words):
-                                candidates[words + later] &= ~rows[index * words + later]
-                            branches[height] = colour << 32 | index
-                            height, work = height + 1, work + 1 + words // 8
-                        left |= candidates[word]
-                top[depth] = height
-            descended = top[depth] > top[depth - 1]
-            descended = descended and depth + (branches[top[depth] - 1] >> 32) > size
-            if descended and work > allowance and not diving:
-                descended = maximum = False
-            if not descended:
-                depth, diving = depth - 1, False
-                continue
-            top[depth] -= 1
-            index = branches[top[depth]] & 0xFFFFFFFF
-            chosen[depth] = earlier[first + index]
-            candidates[row + (index >> 6)] ^= single_bit(index)
-            for word in range(words):
-                candidates[row + words + word] = candidates[row + word] & rows[index * words + word]
-            depth += 1
-        steps, work_left = steps - min(work, allowance), work_left - work
+        share = 4 * steps // (len(order) - done + 4)
+        size, searching, complete = _branch_and_bound(tree, nearby, size, share)
+        maximum &= complete
+        steps, work_left = steps - preparing - searching, work_left - preparing - searching
     return size, maximum
+
+
+@subroutine
+def _fill_matrix(earlier: _EarlierNeighbours, nearby: Ints, tree: _Tree) -> int:
+    """Note the edges among the `nearby` vertices, and make them candidates. Return the work."""
+    words, work = (len(nearby) >> 6) + 1, 0
+    for index in range(len(nearby) * words):
+        tree.matrix[index] = 0
+    for word in range(words):
+        tree.candidates[2 * words + word] = 0
+    for index in range(len(nearby)):
+        earlier.place[nearby[index]] = index
+        prefetch(earlier.members, earlier.starts[nearby[index]])
+        tree.candidates[2 * words + (index >> 6)] |= single_bit(index)
+    for index in range(len(nearby)):
+        start, end = earlier.starts[nearby[index]], earlier.ends[nearby[index]]
+        work += 4 + (end - start) // 4
+        for slot in range(start, end):
+            other = earlier.place[earlier.members[slot]]
+            if other >= 0:
+                tree.matrix[index * words + (other >> 6)] |= single_bit(other)
+                tree.matrix[other * words + (index >> 6)] |= single_bit(index)
+    for index in range(len(nearby)):
+        earlier.place[nearby[index]] = -1
+    return work
+
+
+@subroutine
+def _branch_and_bound(tree: _Tree, nearby: Ints, size: int, share: int) -> tuple[int, int, bool]:
+    """Search below a root. Return the best size, the work, and whether no branch was cut off."""
+    matrix, candidates, branches, top, chosen, best = tree
+    words, work, depth = (len(nearby) >> 6) + 1, 0, 1
+    complete = diving = descended = True
+    while depth:
+        if descended:
+            if depth > size:
+                size = depth
+                for index in range(depth):
+                    best[index] = chosen[index]
+            work += _list_branches(tree, depth, words)
+        descended = top[depth] > top[depth - 1]
+        descended = descended and depth + (branches[top[depth] - 1] >> 32) > size
+        if descended and work > share and not diving:
+            descended = complete = False
+        if not descended:
+            depth, diving = depth - 1, False
+            continue
+        top[depth] -= 1
+        index, row = branches[top[depth]] & 0xFFFFFFFF, (depth + 1) * words
+        chosen[depth] = nearby[index]
+        candidates[row + (index >> 6)] ^= single_bit(index)
+        for word in range(words):
+            candidates[row + words + word] = candidates[row + word] & matrix[index * words + word]
+        depth += 1
+    return size, work, complete
+
+
+@subroutine
+def _list_branches(tree: _Tree, depth: int, words: int) -> int:
+    """Colour the candidates greedily: a clique takes at most one of a colour. Return the work."""
+    candidates, colour, height, left = tree.candidates, 0, tree.top[depth - 1], 0
+    for word in range(words):
+        candidates[word] = candidates[(depth + 1) * words + word]
+        left |= candidates[word]
+    while left:
+        colour, left = colour + 1, 0
+        for word in range(words):
+            candidates[words + word] = candidates[word]
+        for word in range(words):
+            while candidates[words + word]:
+                index = 64 * word + lowest_bit(candidates[words + word])
+                candidates[word] ^= single_bit(index)
+                candidates[words + word] ^= single_bit(index)
+                for later in range(word, words):
+                    candidates[words + later] &= ~tree.matrix[index * words + later]
+                tree.branches[height], height = colour << 32 | index, height + 1
+            left |= candidates[word]
+    tree.top[depth] = height
+    return int(height - tree.top[depth - 1]) * (1 + words // 8)

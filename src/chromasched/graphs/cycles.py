@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
+from chromasched.graphs.rows import Rows, rows_of
 from chromasched.graphs.traversal import traverse
 from chromasched.model.arrays import Ints
 from chromasched.model.graph import ConflictGraph
-from chromasched.runtime.kernels import kernel
+from chromasched.runtime.kernels import kernel, subroutine
 
 # Edges that may be scanned for a shorter odd cycle, beyond a few passes over the graph.
 _SPARE_WORK = 200_000
@@ -28,33 +31,29 @@ def odd_cycle(graph: ConflictGraph) -> Ints:
     return _shortest(graph, np.flatnonzero(is_root).astype(np.int32), odd_only=True)
 
 
+class _Tree(NamedTuple):
+    """A breadth-first search. `depth` is -1 for a vertex that it has not reached."""
+
+    queue: Ints
+    parent: Ints
+    depth: Ints
+
+
 def _shortest(graph: ConflictGraph, roots: Ints, *, odd_only: bool) -> Ints:
     queue, parent, cycle = (np.empty(len(graph), np.int32) for _ in range(3))
-    depth = np.full(len(graph), -1, np.int32)
-    work = 3 * len(graph.neighbours) + _SPARE_WORK
-    length = _search(
-        graph.offsets, graph.neighbours, roots, odd_only, work, queue, parent, depth, cycle
-    )
-    return cycle[:length].copy()
+    tree = _Tree(queue, parent, np.full(len(graph), -1, np.int32))
+    return cycle[: _search(rows_of(graph), roots, odd_only, tree, cycle)].copy()
 
 
 @kernel
-def _search(
-    offsets: Ints,
-    neighbours: Ints,
-    roots: Ints,
-    odd_only: bool,
-    work: int,
-    queue: Ints,
-    parent: Ints,
-    depth: Ints,
-    cycle: Ints,
-) -> int:
-    best = 0
+def _search(graph: Rows, roots: Ints, odd_only: bool, tree: _Tree, cycle: Ints) -> int:
+    """Search from each root for as long as a shorter `cycle` could close. Return its length."""
+    (offsets, neighbours), (queue, parent, depth) = graph, tree
+    best, work = 0, 3 * len(neighbours) + _SPARE_WORK
     for root in roots:
         queue[0], depth[root], parent[root] = root, 0, -1
-        head, tail, left, right = 0, 1, -1, -1
-        while head < tail and left < 0 and (best == 0 or 2 * depth[queue[head]] + 1 < best):
+        head, tail, closed = 0, 1, False
+        while head < tail and not closed and (best == 0 or 2 * depth[queue[head]] + 1 < best):
             vertex = queue[head]
             head += 1
             work -= offsets[vertex + 1] - offsets[vertex]
@@ -64,23 +63,28 @@ def _search(
                     queue[tail], depth[other], parent[other] = other, depth[vertex] + 1, vertex
                     tail += 1
                 elif depth[other] == depth[vertex] or not (odd_only or other == parent[vertex]):
-                    left, right = vertex, other
+                    best, closed = _close_cycle(tree, vertex, other, cycle), True
                     break
-        if left >= 0:
-            # Climb from both ends to their common ancestor, then lay the two arms end to end.
-            top, rival = left, right
-            while top != rival:
-                if depth[top] >= depth[rival]:
-                    top = parent[top]
-                else:
-                    rival = parent[rival]
-            best = depth[left] + depth[right] - 2 * depth[top] + 1
-            for position in range(depth[left] - depth[top] + 1):
-                cycle[position], left = left, parent[left]
-            for position in range(depth[right] - depth[top]):
-                cycle[best - 1 - position], right = right, parent[right]
         for position in range(tail):
             depth[queue[position]] = -1
         if best == 3 or work < 0:
             break
     return best
+
+
+@subroutine
+def _close_cycle(tree: _Tree, left: int, right: int, cycle: Ints) -> int:
+    """Climb from both ends of an edge to their common ancestor, and lay the two arms end to end."""
+    parent, depth = tree.parent, tree.depth
+    top, rival = left, right
+    while top != rival:
+        if depth[top] >= depth[rival]:
+            top = parent[top]
+        else:
+            rival = parent[rival]
+    length: int = depth[left] + depth[right] - 2 * depth[top] + 1
+    for position in range(depth[left] - depth[top] + 1):
+        cycle[position], left = left, parent[left]
+    for position in range(depth[right] - depth[top]):
+        cycle[length - 1 - position], right = right, parent[right]
+    return length

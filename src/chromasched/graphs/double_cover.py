@@ -53,7 +53,7 @@ class DoubleGraph:
             flow=np.zeros(2 * len(self._across), np.int64),
             surplus=np.zeros(2 * vertices, np.int64),
         )
-        _warm_start(*network, self._side, self._mate, first, second)
+        _warm_start(network, self._side, self._mate, first, second)
         reaches_sink = push_relabel.maximise(network, check).reshape(-1, 2)
         in_first = reaches_sink[:, 0] == self._side
         in_second = reaches_sink[:, 1] != self._side
@@ -96,17 +96,10 @@ def _link(offsets: Ints, neighbours: Ints, cursor: Ints, across: Ints, twin: Int
 
 @kernel
 def _warm_start(
-    offsets: Ints,
-    across: Ints,
-    twin: Ints,
-    flow: Ints,
-    surplus: Ints,
-    side: Ints,
-    mate: Ints,
-    first: int,
-    second: int,
+    network: push_relabel.Network, side: Ints, mate: Ints, first: int, second: int
 ) -> None:
     """Fill the matched edges of both copies, and the rungs of the unmatched vertices."""
+    offsets, across, _, flow, surplus = network
     for vertex in range(len(side)):
         if mate[vertex] < 0:
             rung = offsets[vertex + 1] - 1

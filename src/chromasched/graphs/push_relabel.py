@@ -13,7 +13,7 @@ import numpy as np
 
 from chromasched.graphs.checkpoint import Checkpoint
 from chromasched.model.arrays import Flags, Ints
-from chromasched.runtime.kernels import kernel, prefetch
+from chromasched.runtime.kernels import kernel, prefetch, subroutine
 
 _FAR = 2**30
 
@@ -43,23 +43,15 @@ def maximise(network: Network, checkpoint: Checkpoint) -> Flags:
         label.fill(_FAR)
         label[sinks] = 0
         queue[: len(sinks)] = sinks
-        reached = _measure(*network, label, queue, len(sinks))
-        if not _discharge(*network, label, queue, reached):
+        reached = _measure(network, label, queue, len(sinks))
+        if not _discharge(network, label, queue, reached):
             return label < _FAR
 
 
 @kernel
-def _measure(
-    offsets: Ints,
-    across: Ints,
-    twin: Ints,
-    flow: Ints,
-    surplus: Ints,
-    label: Ints,
-    queue: Ints,
-    tail: int,
-) -> int:
+def _measure(network: Network, label: Ints, queue: Ints, tail: int) -> int:
     """Label the nodes by a backward search from the sinks at the front of `queue`."""
+    offsets, across, flow = network.offsets, network.across, network.flow
     head = 0
     while head < tail:
         if head + 24 < tail:
@@ -83,21 +75,13 @@ def _measure(
 
 
 @kernel
-def _discharge(
-    offsets: Ints,
-    across: Ints,
-    twin: Ints,
-    flow: Ints,
-    surplus: Ints,
-    label: Ints,
-    queue: Ints,
-    reached: int,
-) -> bool:
+def _discharge(network: Network, label: Ints, queue: Ints, reached: int) -> bool:
     """Push surplus downhill, first in first out, for about as long as measuring the labels took.
 
     Return whether there was any to push. A demand node never keeps a surplus, so the flow is
     feasible throughout.
     """
+    offsets, across, surplus = network.offsets, network.across, network.surplus
     waiting = head = 0
     for node in range(len(label)):
         queue[waiting] = node
@@ -115,34 +99,49 @@ def _discharge(
                 prefetch(offsets, across[slot] >> 1)
         node = queue[head]
         head, waiting = (head + 1) % size, waiting - 1
-        copy, arc, nearest = node & 1, -1, _FAR
-        for slot in range(offsets[node >> 1], offsets[(node >> 1) + 1]):
-            height = label[across[slot] ^ copy]
-            if height < nearest:
-                arc, nearest = slot, height
+        target = _push_forward(network, label, node)
         work -= offsets[(node >> 1) + 1] - offsets[node >> 1]
-        label[node] = min(nearest + 1, _FAR)
-        if arc < 0:
-            continue
-        target, amount = across[arc] ^ copy, surplus[node]
-        flow[2 * arc + copy] += amount
-        flow[twin[arc] ^ copy] += amount
-        surplus[node] = 0
-        surplus[target] += amount
-        copy = target & 1
-        while surplus[target] > 0:
-            arc, nearest = -1, _FAR + 1
-            for slot in range(offsets[target >> 1], offsets[(target >> 1) + 1]):
-                if flow[2 * slot + copy] > 0 and label[across[slot] ^ copy] < nearest:
-                    arc, nearest = slot, label[across[slot] ^ copy]
+        while target >= 0 and surplus[target] > 0:
+            woken = _push_back(network, label, target)
             work -= offsets[(target >> 1) + 1] - offsets[target >> 1]
-            label[target] = max(label[target], min(nearest + 1, _FAR))
-            evicted, amount = across[arc] ^ copy, min(surplus[target], flow[2 * arc + copy])
-            flow[2 * arc + copy] -= amount
-            flow[twin[arc] ^ copy] -= amount
-            surplus[target] -= amount
-            if surplus[evicted] == 0 and nearest < _FAR:
-                queue[(head + waiting) % size] = evicted
+            if woken >= 0:
+                queue[(head + waiting) % size] = woken
                 waiting += 1
-            surplus[evicted] += amount
     return True
+
+
+@subroutine
+def _push_forward(network: Network, label: Ints, node: int) -> int:
+    """Send a supply node's surplus to its lowest neighbour. Return that, or -1 if all are far."""
+    offsets, across, twin, flow, surplus = network
+    copy, arc, nearest = node & 1, -1, _FAR
+    for slot in range(offsets[node >> 1], offsets[(node >> 1) + 1]):
+        height = label[across[slot] ^ copy]
+        if height < nearest:
+            arc, nearest = slot, height
+    label[node] = min(nearest + 1, _FAR)
+    if arc < 0:
+        return -1
+    target, amount = across[arc] ^ copy, surplus[node]
+    flow[2 * arc + copy] += amount
+    flow[twin[arc] ^ copy] += amount
+    surplus[node] = 0
+    surplus[target] += amount
+    return int(target)
+
+
+@subroutine
+def _push_back(network: Network, label: Ints, node: int) -> int:
+    """Refund a demand node's lowest supplier. Return that if it must join the queue, or -1."""
+    offsets, across, twin, flow, surplus = network
+    copy, arc, nearest = node & 1, -1, _FAR + 1
+    for slot in range(offsets[node >> 1], offsets[(node >> 1) + 1]):
+        if flow[2 * slot + copy] > 0 and label[across[slot] ^ copy] < nearest:
+            arc, nearest = slot, label[across[slot] ^ copy]
+    label[node] = max(label[node], min(nearest + 1, _FAR))
+    supplier, amount = across[arc] ^ copy, min(surplus[node], flow[2 * arc + copy])
+    flow[2 * arc + copy] -= amount
+    flow[twin[arc] ^ copy] -= amount
+    surplus[node] -= amount
+    surplus[supplier] += amount
+    return int(supplier) if surplus[supplier] == amount and nearest < _FAR else -1

@@ -1,15 +1,24 @@
-"""Subset sums of whole numbers that add up to n, in O(n sqrt n / 64)."""
+"""Subsets of whole numbers whose sums come nearest to a target.
+
+`SubsetSums` suits many small numbers, and `nearest_subsets` a few dozen of any size and sign.
+"""
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 
 from chromasched.graphs.checkpoint import Checkpoint, carry_on
 from chromasched.model.arrays import Flags, Ints
+from chromasched.runtime.kernels import kernel, subroutine
 
 
 class SubsetSums:
-    """`reachable` lists every sum of a subset of `values`, in rising order."""
+    """Every sum of a subset of `values`, which `reachable` lists in rising order.
+
+    For values from 0 up that add up to n, this takes O(n sqrt n / 64).
+    """
 
     def __init__(self, values: Ints, checkpoint: Checkpoint = carry_on):
         self._values = values
@@ -55,3 +64,81 @@ def _set_bits(number: int) -> Ints:
     bits = np.flatnonzero(np.unpackbits(words[busy].view(np.uint8), bitorder="little"))
     positions: Ints = 64 * busy[bits >> 6] + (bits & 63)
     return positions
+
+
+class Subset(NamedTuple):
+    """Bit i of `members` stands for value i. `members` is -1 where no such subset exists."""
+
+    total: int
+    members: int
+
+
+class HalfSums(NamedTuple):
+    """Room for the sorted sums of the subsets of each half of the values, and for their members."""
+
+    totals: Ints
+    members: Ints
+
+
+def room_for_halves(count: int) -> HalfSums:
+    """Return the scratch that `meet_in_the_middle` needs for up to `count` values."""
+    return HalfSums(*np.zeros((2, 4 << (count + 1) // 2), np.int64))
+
+
+def nearest_subsets(values: Ints, target: int) -> list[Subset]:
+    """Return the subsets whose sums are nearest below `target` and from `target` up, if any."""
+    found = _nearest(np.array(values, np.int64), target, room_for_halves(len(values)))
+    return [subset for subset in found if subset.members >= 0]
+
+
+@kernel
+def _nearest(values: Ints, target: int, halves: HalfSums) -> tuple[Subset, Subset]:
+    return meet_in_the_middle(values, target, halves)
+
+
+@subroutine
+def meet_in_the_middle(values: Ints, target: int, halves: HalfSums) -> tuple[Subset, Subset]:
+    """Do the work of `nearest_subsets` for a kernel, in O(2^(n/2)) (Horowitz and Sahni, 1974)."""
+    totals, members = halves
+    low = high = 0
+    for half in range(2):
+        low, high = high, _sorted_sums(values, half, halves)
+    low_end, high_end = low + (1 << (len(values) + 1) // 2), high
+    high += (1 << len(values) // 2) - 1
+    under = over = Subset(0, -1)
+    while low < low_end and high >= high_end:
+        total = totals[low] + totals[high]
+        if total < target:
+            if under.members < 0 or total > under.total:
+                under = Subset(total, members[low] | members[high])
+            low += 1
+        else:
+            if over.members < 0 or total < over.total:
+                over = Subset(total, members[low] | members[high])
+            high -= 1
+    return under, over
+
+
+@subroutine
+def _sorted_sums(values: Ints, half: int, halves: HalfSums) -> int:
+    """List the subsets of the even or the odd values by rising sum, and return where they start.
+
+    The list is merged back and forth between two quarters of `halves`.
+    """
+    totals, members = halves
+    quarter = len(totals) // 4
+    start, length = 2 * half * quarter, 1
+    totals[start] = members[start] = 0
+    for index in range(half, len(values), 2):
+        without = including = start
+        end, value = start + length, values[index]
+        start, length = start ^ quarter, 2 * length
+        for place in range(start, start + length):
+            if including == end or (without < end and totals[without] <= totals[including] + value):
+                totals[place], members[place] = totals[without], members[without]
+                without += 1
+            else:
+                totals[place] = totals[including] + value
+                members[place] = members[including] | 1 << index
+                including += 1
+    return start

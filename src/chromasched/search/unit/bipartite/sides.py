@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from chromasched.graphs.colouring import split_off
-from chromasched.graphs.expansion import slowly_spreading
 from chromasched.graphs.facts import GraphFacts
+from chromasched.graphs.independent_sets import with_few_neighbours
 from chromasched.graphs.subgraph import induced
 from chromasched.graphs.subset_sum import SubsetSums
 from chromasched.model.arrays import Flags, Ints
@@ -49,7 +49,7 @@ def by_sides(facts: GraphFacts, goal: Sequence[int]) -> Ints:
         near, far, side, counts = far, near, 1 - side, counts[::-1]
     if not near.any():
         counts[0] = int(np.count_nonzero(side == 0))
-    picked = slowly_spreading(graph, np.flatnonzero(side == 0), counts[0])
+    picked = with_few_neighbours(graph, np.flatnonzero(side == 0), counts[0])
     classes, _ = split_off(graph, side, picked, (counts[0], counts[1]))
     schedule = np.full(len(graph), mixed, np.int32)
     for index, group in enumerate((near, far)):

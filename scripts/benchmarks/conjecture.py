@@ -7,9 +7,7 @@ import random
 import numpy as np
 
 import chromasched as cs
-from benchmarks import rivals
-from benchmarks.measure import Options, Table
-from benchmarks.rivals import TOTAL, Task
+from benchmarks.measure import TOTAL, Options, Table, compared, instance, percent_gap, rivals_on
 
 
 def _forest(jobs: int, chance: random.Random, keep: float = 1.0) -> cs.ConflictGraph:
@@ -49,23 +47,26 @@ def run(options: Options) -> list[Table]:
     sizes, count, seconds = (
         ([100], 4, 0.2) if options.quick else ([10**p for p in (2, 3, 4, 5)], 100, 10.0)
     )
-    rivals.warm_up()
     table = Table(
         f"Bisubcubic graphs, 3 machines with random speeds from 1 to 100, {seconds:g} s",
         ["jobs", "graphs", "proved optimal", "by certificate", "worst gap %",
          f"plain CP-SAT proves, of the first {_RIVAL_SAMPLE}"],
     )  # fmt: skip
     for jobs in sizes:
-        chance, gaps, certified, plain = random.Random(f"{options.seed}/{jobs}"), [], 0, 0
+        chance, instances = random.Random(f"{options.seed}/{jobs}"), []
         for index in range(count):
             graph = _FAMILIES[index % len(_FAMILIES)](jobs, chance)
             speeds = [chance.randint(1, 100) for _ in range(3)]
-            task = Task(graph, speeds, chance.choice(["makespan", TOTAL]), False, seconds)
-            result = rivals.solve(task)
-            verdict = cs.verify(graph, result)
-            assert verdict
-            gaps.append(float(result.gap))
-            certified += verdict.proved
-            plain += index < _RIVAL_SAMPLE and rivals.plain_cpsat(task).proved
-        table.add(jobs, count, gaps.count(0), certified, 100 * max(gaps), plain)
+            problem = graph, speeds, chance.choice(["makespan", TOTAL])
+            instances.append(instance(f"{jobs} jobs, {index}", *problem, time_limit=seconds))
+        runs = compared("conjecture", instances, options)
+        plain = rivals_on("conjecture", instances[:_RIVAL_SAMPLE], options)
+        table.add(
+            jobs,
+            count,
+            sum(run.proved for run in runs),
+            sum(run.certified for run in runs),
+            max(map(percent_gap, runs)),
+            sum(run.proved for run in plain) if plain else None,
+        )
     return [table]

@@ -22,6 +22,11 @@ from chromasched.harness.sandbox import Sandbox
 T = TypeVar("T")
 US = "chromasched"
 OURS = {US: "auto"}
+PLAIN = "plain CP-SAT"
+CPSAT = {PLAIN: "benchmarks.plain_cpsat:plain_cpsat"}
+GCOL = {"GCol": "benchmarks.rivals:gcol"}
+PYJOBSHOP = {"PyJobShop": "benchmarks.rivals:pyjobshop"}
+TOTAL = "total-completion"
 
 
 @dataclass(frozen=True)
@@ -126,6 +131,33 @@ def compared(
         print(f"fault in {name}: {fault}", file=sys.stderr)
     options.faults.extend(faults)
     return runs
+
+
+def rivals_on(
+    name: str,
+    instances: Iterable[dict[str, Any]],
+    options: Options,
+    rivals: Mapping[str, str] = CPSAT,
+    **settings: Any,
+) -> Runs:
+    """Like `compared`, for rivals that get only some instances. It is empty without rivals."""
+    return compared(name, instances, options, rivals, **settings) if options.rivals else Runs()
+
+
+def instance(
+    name: object, conflicts: Any, speeds: Any, *model: Any, **rules: Any
+) -> dict[str, Any]:
+    """Return an instance for `compared`. `model` is the objective, and then `batch`."""
+    stated = dict(zip(("objective", "batch"), model, strict=False))
+    return {"name": str(name), "conflicts": conflicts, "speeds": speeds, **stated, **rules}
+
+
+def outcome(run: Run) -> str | None:
+    """Say in one cell what a run reached, or nothing if it was skipped."""
+    if run.status == "skipped":
+        return None
+    value = "none" if run.ranked_values is None else ", ".join(map(str, run.ranked_values))
+    return f"{value}{' proved' * run.proved}, {run.seconds:.2g} s"
 
 
 def percent_gap(run: Run) -> float:

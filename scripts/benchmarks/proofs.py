@@ -4,89 +4,96 @@ from __future__ import annotations
 
 import itertools
 import random
-import statistics
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
 
 import networkx as nx
 
 import chromasched as cs
-from benchmarks.measure import Options, Table, in_fresh_process, timed
+from benchmarks.measure import TOTAL, Options, Table, compared, milliseconds, percent_gap
 
-MODELS = (("makespan", False), ("total-completion", False), ("total-completion", True))
+MODELS = (("makespan", False), (TOTAL, False), (TOTAL, True))
 DENSITIES = (0.1, 0.3, 0.5, 0.8)
 SIZES = (30, 50, 70, 100)
-SEEDS = 3
-# The exact models alone get only the smaller sizes, where they have a chance.
-RIVAL_SIZES = 2
+# The rivals get only the smaller sizes, where they have a chance.
+RIVALS_UP_TO = 50
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """`checking` is the time of `verify`, over that of the solve or 1 s, whichever is more."""
+class Case(NamedTuple):
+    """`options` are keyword arguments for `solve`."""
 
-    jobs: int
-    optimal: bool
-    certified: bool
-    gap: float
-    seconds: float
-    checking: float
+    name: str
+    graph: cs.ConflictGraph
+    options: dict[str, Any]
 
 
-def family(sizes: tuple[int, ...], seed: int, method: str, seconds: float) -> list[Outcome]:
+# It takes the number of jobs and a seed.
+Family = Callable[[int, int], Iterator[Case]]
+
+
+def random_graph(jobs: int, density: float, chance: random.Random) -> tuple[cs.ConflictGraph, int]:
+    """Return G(n, p), and the number of machines that DSATUR needs for it."""
+    drawn = nx.gnp_random_graph(jobs, density, seed=chance.randrange(2**32))
+    needed = max(nx.greedy_color(drawn, "DSATUR").values()) + 1
+    return cs.ConflictGraph.from_edges(list(drawn.edges), jobs), needed
+
+
+def unit_jobs(jobs: int, seed: int) -> Iterator[Case]:
     """G(n, p) on one machine more than DSATUR needs, with whole speeds from 1 to 20."""
-    outcomes = []
-    for jobs, density in itertools.product(sizes, DENSITIES):
+    for density in DENSITIES:
         chance = random.Random(f"{seed} {jobs} {density}")
-        drawn = nx.gnp_random_graph(jobs, density, seed=chance.randrange(2**32))
-        machines = max(nx.greedy_color(drawn, "DSATUR").values()) + 2
-        speeds = [chance.randint(1, 20) for _ in range(machines)]
-        graph = cs.ConflictGraph.from_edges(list(drawn.edges), jobs)
-        for model in MODELS:
-            result = cs.solve(graph, speeds, *model, method, seconds)
-            checking, verdict = timed(lambda g=graph, r=result: cs.verify(g, r))
-            assert verdict, verdict.faults
-            gap = 100 * float(1 if result.gap is None else result.gap)
-            share = checking / max(1.0, result.seconds)
-            optimal = result.status == "optimal"
-            outcomes.append(Outcome(jobs, optimal, verdict.proved, gap, result.seconds, share))
-    return outcomes
+        graph, needed = random_graph(jobs, density, chance)
+        speeds = [chance.randint(1, 20) for _ in range(needed + 1)]
+        for objective, batch in MODELS:
+            name = f"{jobs} jobs, p={density}, {'batch ' * batch}{objective}, seed {seed}"
+            yield Case(name, graph, {"speeds": speeds, "objective": objective, "batch": batch})
 
 
-def run(options: Options) -> list[Table]:
-    sizes, seconds = ((12,), 1) if options.quick else (SIZES, 10)
-    seeds = [options.seed + offset for offset in range(1 if options.quick else SEEDS)]
-    family((25,), 0, "auto", seconds)  # compiles
-    columns = ["method", "seed", "instances", "optimal", "by certificate"]
-    columns += [f"optimal at {jobs} jobs" for jobs in sizes]
-    columns += ["worst gap %", "gaps above 5%", "worst verify / solve", "peak MB"]
-    table = Table(f"Random instances, {seconds} s each", columns)
-    runs = [("auto", seed) for seed in seeds]
-    runs += [(method, seeds[0]) for method in ("cpsat", "milp") if options.rivals]
-    for method, seed in runs:
-        tried = sizes if method == "auto" else sizes[:RIVAL_SIZES]
-        found, memory = in_fresh_process(family, tried, seed, method, seconds)
-        table.add(
-            method,
-            seed,
-            len(found),
-            sum(outcome.optimal for outcome in found),
-            sum(outcome.certified for outcome in found),
-            *(sum(o.optimal for o in found if o.jobs == n) if n in tried else None for n in sizes),
-            max(outcome.gap for outcome in found),
-            sum(outcome.gap > 5 for outcome in found),
-            max(outcome.checking for outcome in found) if method == "auto" else None,
-            round(memory),
-        )
-    return [table, _smallest(options)]
+def instances_of(cases: Iterable[Case]) -> list[dict[str, Any]]:
+    return [{"name": name, "conflicts": graph, **options} for name, graph, options in cases]
+
+
+def proofs_table(
+    title: str, family: Family, sizes: tuple[int, ...], options: Options, rivals: Mapping[str, str]
+) -> Table:
+    """Solve a family at each size. The check's time is over the solve's, or over 1 s if more."""
+    sizes, seconds = ((10,), 1) if options.quick else (sizes, 10)
+    columns = ["solver", "jobs", "instances", "proved", "by certificate", "worst gap %"]
+    columns += ["gaps above 5%", "slowest proof s", "worst verify / solve", "peak MB"]
+    table = Table(f"{title}, {seconds} s each", columns)
+    for jobs in sizes:
+        solvers = options.beside(rivals if jobs <= RIVALS_UP_TO else {})
+        instances = instances_of(family(jobs, options.seed))
+        found = compared(family.__name__, instances, options, solvers, time_limit=seconds)
+        for solver, runs in found.by_solver().items():
+            gaps = list(map(percent_gap, runs))
+            table.add(
+                *(solver, jobs, len(runs)),
+                sum(run.proved for run in runs),
+                sum(run.certified for run in runs),
+                max(gaps),
+                sum(gap > 5 for gap in gaps),
+                max((run.seconds for run in runs if run.proved), default=None),
+                max((run.verify_seconds or 0.0) / max(1, run.seconds) for run in runs),
+                max(run.megabytes or 0 for run in runs),
+            )
+    return table
+
+
+def run(options: Options) -> Iterator[Table]:
+    oracles = {"cpsat": "cpsat", "milp": "milp"}
+    yield proofs_table("Random instances", unit_jobs, SIZES, options, oracles)
+    yield _smallest(options)
 
 
 def _smallest(options: Options) -> Table:
     sizes, seeds = ((8,), 1) if options.quick else ((12, 14, 16, 18, 20), 10)
-    found = [o for seed in range(seeds) for o in family(sizes, options.seed + seed, "auto", 10)]
-    times = [1000 * outcome.seconds for outcome in found]
+    draws = itertools.product(sizes, range(options.seed, options.seed + seeds))
+    cases = itertools.chain.from_iterable(itertools.starmap(unit_jobs, draws))
+    runs = compared("smallest", instances_of(cases), options)
     table = Table(
         f"The same family with {sizes[0]} to {sizes[-1]} jobs",
         ["instances", "by certificate", "median ms", "slowest ms"],
     )
-    table.add(len(found), sum(o.certified for o in found), statistics.median(times), max(times))
+    table.add(len(runs), sum(run.certified for run in runs), *milliseconds(runs))
     return table

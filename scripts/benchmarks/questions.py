@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 import chromasched as cs
-from benchmarks.measure import Options, Table
-from benchmarks.mixes import Case, proofs_table, random_graph
+from benchmarks.measure import CPSAT, Options, Table
+from benchmarks.proofs import Case, proofs_table, random_graph
 
 SIZES = (20, 35, 50)
 MEAN_DEGREE = 10
@@ -110,4 +110,4 @@ def questions(jobs: int, seed: int) -> Iterator[Case]:
 
 
 def run(options: Options) -> list[Table]:
-    return [proofs_table("Eight planners' questions", questions, SIZES, options)]
+    return [proofs_table("Eight planners' questions", questions, SIZES, options, CPSAT)]

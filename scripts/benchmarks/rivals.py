@@ -1,173 +1,132 @@
-"""Other tools, each set up as its own manual suggests. Each returns an `Attempt`."""
+"""Other tools as solvers for `compare`, each set up as its own manual suggests.
+
+A tool that cannot state a problem raises `NotPolynomialError`, and its run counts as skipped.
+"""
 
 from __future__ import annotations
 
-import os
-import time
-from collections.abc import Sequence
-from dataclasses import dataclass
+import contextlib
+from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
+import gcol as gcol_library
+import networkx as nx
+from pyjobshop import Model, SolveStatus
 
 import chromasched as cs
-from benchmarks.measure import timed
+from benchmarks.plain_cpsat import plain_cpsat as plain_cpsat
+from chromasched.harness.sandbox import HungError, alarm
 from chromasched.model.numbers import integer_ratios
-from chromasched.model.objective import Objective, schedule_value
 
-TOTAL = "total-completion"
-
-
-@dataclass(frozen=True)
-class Task:
-    graph: cs.ConflictGraph
-    speeds: Sequence[Fraction | int | str]
-    objective: str = "makespan"
-    batch: bool = False
-    seconds: float = 10.0
-
-    @property
-    def durations(self) -> list[int]:
-        return integer_ratios([1 / Fraction(speed) for speed in self.speeds])
-
-    def score(self, machine_of: Any) -> Fraction:
-        ends = np.asarray(machine_of)[self.graph.edges]
-        assert not (ends[:, 0] == ends[:, 1]).any()
-        loads = np.bincount(np.asarray(machine_of, int), minlength=len(self.speeds)).tolist()
-        speeds = [Fraction(speed) for speed in self.speeds]
-        return schedule_value(loads, speeds, Objective(self.objective), self.batch)
+# GCol has no time limit, so its tabu search gets ever more iterations until the time is up.
+_GCOL_ITERATIONS = 1000, 3000, 10_000, 30_000, 100_000, 300_000, 1_000_000
+_EQUITABLE_ITERATIONS = 100_000
+# Conflicts times machines, beyond which building a model takes longer than the time limit.
+_MOST_FOR_PYJOBSHOP = 500_000
 
 
-class Attempt(NamedTuple):
-    """`proved` covers optimal and infeasible."""
-
-    seconds: float
-    value: Fraction | None
-    proved: bool = False
+def _require(condition: bool, reason: str) -> None:
+    if not condition:
+        raise cs.NotPolynomialError(reason)
 
 
-def solve(task: Task, method: str = "auto", **options: Any) -> cs.Result:
-    problem = task.graph, task.speeds, task.objective, task.batch
-    return cs.solve(*problem, method, task.seconds, **options)
+def as_networkx(graph: cs.ConflictGraph) -> nx.Graph:
+    copy = nx.empty_graph(len(graph))
+    copy.add_edges_from(graph.edges.tolist())
+    return copy
 
 
-def ours(task: Task, method: str = "auto") -> Attempt:
-    seconds, result = timed(lambda: solve(task, method))
-    return Attempt(seconds, result.value, result.status in ("optimal", "infeasible"))
-
-
-def warm_up() -> None:
-    """Load every kernel and library that a search may use."""
-    import networkx as nx
-
-    for graph in (cs.random_bounded_bipartite(3000, 3).graph(), nx.mycielski_graph(6)):
-        for problem in ([[55, 43, 1]], [[1] * 6], [[9, 8, 7, 3, 2, 1], TOTAL, True]):
-            while cs.solve(graph, *problem, time_limit=0.5).seconds > 0.8:
-                time.sleep(1)  # it was still compiling
-    plain_cpsat(Task(cs.random_regular_bipartite(8).graph(), [1, 1]))
-
-
-def plain_cpsat(task: Task) -> Attempt:
-    """The textbook model, with all cores. Building it does not count against its time limit."""
-    from ortools.sat.python import cp_model
-
-    started, jobs, durations = time.perf_counter(), len(task.graph), task.durations
-    if max(durations) * jobs * jobs >= 2**60:
-        return Attempt(0.0, None)
-    model = cp_model.CpModel()
-    on = [[model.new_bool_var("") for _ in range(jobs)] for _ in durations]
-    for choices in zip(*on, strict=True):
-        model.add_exactly_one(choices)
-    costs = []
-    for row, duration in zip(on, durations, strict=True):
-        for first, second in task.graph.edges.tolist():
-            model.add_at_most_one(row[first], row[second])
-        load, cost = model.new_int_var(0, jobs, ""), model.new_int_var(0, jobs * (jobs + 1), "")
-        model.add(cp_model.LinearExpr.sum(row) == load)
-        if task.batch and task.objective != TOTAL:
-            model.add_min_equality(cost, [load, 1])
-        elif not task.batch and task.objective == TOTAL:
-            model.add_multiplication_equality(cost, [load, load + 1])
-        else:
-            cost = load
-        costs.append(duration * cost)
-    if task.objective == TOTAL:
-        model.minimize(sum(costs))
-    else:
-        makespan = model.new_int_var(0, jobs * max(durations), "")
-        for cost in costs:
-            model.add(makespan >= cost)
-        model.minimize(makespan)
-    return run_cpsat(model, on, task, started)
-
-
-def run_cpsat(model: Any, on: list[list[Any]], task: Any, started: float) -> Attempt:
-    """Solve a model where `on[machine][job]` places a job. `task` has `seconds` and `score`."""
-    from ortools.sat.python import cp_model
-
-    solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds = task.seconds
-    solver.parameters.num_workers = os.cpu_count() or 1
-    status = solver.solve(model)
-    seconds = time.perf_counter() - started
-    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return Attempt(seconds, None, status == cp_model.INFEASIBLE)
-    chosen = np.argmax([[solver.value(choice) for choice in row] for row in on], axis=0)
-    return Attempt(seconds, task.score(chosen), status == cp_model.OPTIMAL)
-
-
-def pyjobshop(task: Task) -> Attempt | None:
-    if task.batch or task.objective == TOTAL:
-        return None
-    from pyjobshop import Model, SolveStatus
-
-    started, model = time.perf_counter(), Model()
-    machines = [model.add_machine() for _ in task.speeds]
-    horizon = len(task.graph) * max(task.durations)
-    jobs = [model.add_task(latest_start=horizon, latest_end=horizon) for _ in task.graph.labels]
-    for machine, duration in zip(machines, task.durations, strict=True):
-        for job in jobs:
-            model.add_mode(job, machine, duration)
-    for first, second in task.graph.edges.tolist():
+def pyjobshop(
+    graph: cs.ConflictGraph,
+    speeds: list[Fraction],
+    objective: str,
+    batch: bool,
+    time_limit: float,
+    threads: int,
+    sizes: list[int] | None = None,
+    allowed: dict[int, list[int]] | None = None,
+) -> dict[str, Any]:
+    _require(objective == "makespan" and not batch, "it has no such objective")
+    _require(len(speeds) * graph.conflict_count <= _MOST_FOR_PYJOBSHOP, "the model is too large")
+    model, sizes = Model(), sizes or [1] * len(graph)
+    durations = integer_ratios([1 / speed for speed in speeds])
+    machines, horizon = [model.add_machine() for _ in speeds], sum(sizes) * max(durations)
+    jobs = [model.add_task(latest_start=horizon, latest_end=horizon) for _ in sizes]
+    for job, size in enumerate(sizes):
+        for machine in (allowed or {}).get(job, range(len(speeds))):
+            model.add_mode(jobs[job], machines[machine], size * durations[machine])
+    for first, second in graph.edges.tolist():
         model.add_different_resources(jobs[first], jobs[second])
-    result = model.solve(time_limit=task.seconds, display=False, num_workers=os.cpu_count())
-    seconds = time.perf_counter() - started
+    result = model.solve(time_limit=time_limit, display=False, num_workers=threads)
     if result.status not in (SolveStatus.OPTIMAL, SolveStatus.FEASIBLE):
-        return Attempt(seconds, None)
-    value = task.score([placed.resources[0] for placed in result.best.tasks])
-    return Attempt(seconds, value, result.status == SolveStatus.OPTIMAL)
+        return {"schedule": None, "proved": result.status == SolveStatus.INFEASIBLE}
+    schedule = [placed.resources[0] for placed in result.best.tasks]
+    return {"schedule": schedule, "proved": result.status == SolveStatus.OPTIMAL}
 
 
-def _colouring(task: Task, colour: Any, refusal: type[Exception]) -> Attempt | None:
-    """Time an equitable colouring alone, on a networkx graph that is already built."""
-    import networkx as nx
+def gcol(
+    graph: cs.ConflictGraph,
+    speeds: list[Fraction],
+    objective: str,
+    batch: bool,
+    time_limit: float,
+    sizes: list[int] | None = None,
+    allowed: dict[int, list[int]] | None = None,
+    soft: list[tuple[int, int, int]] | None = None,
+) -> dict[int, int] | None:
+    """It colours, from lists, evenly or with few clashes, but knows no capacity."""
+    _require(not batch and len(set(speeds)) == 1, "it knows only equal machines")
+    network, count = as_networkx(graph), len(speeds)
+    if objective == "makespan" and allowed is None:
+        nx.set_node_attributes(network, dict(enumerate(sizes or [1] * len(graph))), "size")
+        return equitable_by_gcol(network, count, "size")
+    if objective == "makespan":
+        lists = {job: allowed.get(job, list(range(count))) for job in network}
+        return _best_in(
+            time_limit,
+            lambda limit: gcol_library.node_list_coloring(
+                network, lists, opt_alg=2, it_limit=limit
+            ),
+            lambda _: 0,
+        )
+    _require(allowed is None, "it has lists only for a plain colouring")
+    if objective == "fewest-machines":
+        return _best_in(
+            time_limit,
+            lambda limit: gcol_library.node_coloring(network, opt_alg=2, it_limit=limit),
+            lambda colours: len(set(colours.values())),
+        )
+    _require(objective == "clashes" and not graph.conflict_count, "it has no such objective")
+    network.add_weighted_edges_from(pairs := soft or [])
+    return _best_in(
+        time_limit,
+        lambda limit: gcol_library.min_cost_k_coloring(network, count, "weight", "edges", limit),
+        lambda colours: sum(weight for a, b, weight in pairs if colours[a] == colours[b]),
+    )
 
-    if task.batch or len(set(task.speeds)) > 1:
-        return None
-    graph = nx.empty_graph(len(task.graph))
-    graph.add_edges_from(task.graph.edges.tolist())
-    started = time.perf_counter()
-    try:
-        colours = colour(graph, len(task.speeds))
-    except refusal:
-        return Attempt(time.perf_counter() - started, None)
-    seconds = time.perf_counter() - started
-    return Attempt(seconds, task.score([colours[job] for job in graph]))
+
+def _best_in(seconds: float, colour: Callable[[int], Any], value: Callable[[Any], int]) -> Any:
+    """Return the best colouring of ever longer searches. A value of 0 ends them."""
+    found = []
+    with contextlib.suppress(HungError), alarm(seconds):
+        for iterations in _GCOL_ITERATIONS:
+            with contextlib.suppress(ValueError):  # it found no colouring
+                found.append(colour(iterations))
+            if found and not value(found[-1]):
+                break
+    return min(found, key=value, default=None)
 
 
-def gcol(task: Task) -> Attempt | None:
-    from gcol import equitable_node_k_coloring
+def equitable_by_gcol(network: nx.Graph, count: int, weight: str | None = None) -> Any:
+    with contextlib.suppress(ValueError):  # it found no colouring
+        return gcol_library.equitable_node_k_coloring(
+            network, count, weight, opt_alg=2, it_limit=_EQUITABLE_ITERATIONS
+        )
+    return None
 
-    def colour(graph: Any, count: int) -> Any:
-        return equitable_node_k_coloring(graph, count, opt_alg=2, it_limit=100_000)
 
-    return _colouring(task, colour, ValueError)
-
-
-def networkx(task: Task) -> Attempt | None:
-    from networkx import NetworkXAlgorithmError, equitable_color
-
-    if task.graph.degrees.max() >= len(task.speeds):
-        return None
-    return _colouring(task, equitable_color, NetworkXAlgorithmError)
+def networkx(graph: cs.ConflictGraph, speeds: list[Fraction], objective: str) -> dict[int, int]:
+    _require(objective == "makespan" and len(set(speeds)) == 1, "it only colours evenly")
+    _require(graph.degrees.max() < len(speeds), "it needs more colours than any job has conflicts")
+    return nx.equitable_color(as_networkx(graph), len(speeds))

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
 
 import chromasched as cs
-from benchmarks import rivals
-from benchmarks.measure import Options, Table, in_fresh_process
-from benchmarks.rivals import TOTAL, Task
+from benchmarks.measure import TOTAL, Options, Table, compared, instance, percent_gap, rivals_on
 
+_GREEDY = {"greedy pass": "benchmarks.scale:greedy_pass"}
 # The family, its mean degree, the fleet's name, the speeds, the objective and whether it is batch.
 _CASES = (
     ("geometric", 10, "40, 30 and 98 ones", [40, 30, *[1] * 98], "makespan", False),
@@ -37,16 +35,20 @@ def run(options: Options) -> list[Table]:
         ["graph", "machines", "objective", small, large, "change per job %", "gap %",
          "greedy pass", "peak MB"],
     )  # fmt: skip
-    for index, (family, degree, fleet, _, objective, _) in enumerate(_CASES):
-        base = _solve(index, sizes[0], seconds, options.seed)[0]
-        problem = index, sizes[1], seconds, options.seed
-        (value, gap), memory = (
-            (_solve(*problem), None) if options.quick else in_fresh_process(_solve, *problem)
-        )
+    for family, degree, fleet, speeds, *model in _CASES:
+        graphs = [_graph(family, degree, jobs, options.seed) for jobs in sizes]
+        pair = [instance(f"{family} {len(g)}, {fleet}", g, speeds, *model) for g in graphs]
+        runs = compared("scale", pair, options, time_limit=seconds)
+        base, value = (run.value and float(run.value) for run in runs)
         change = 100 * (value * sizes[0] / (base * sizes[1]) - 1) if value and base else None
-        greedy = _greedy_pass(_task(*problem))
-        table.add(f"{family}, degree {degree}", fleet, objective, base, value, change, gap, greedy,
-                  memory)  # fmt: skip
+        # The greedy pass is plain Python, and gets the time that it needs.
+        greedy = rivals_on("scale", pair[1:], options, _GREEDY, time_limit=600)
+        table.add(
+            *(f"{family}, degree {degree}", fleet, model[0], base, value, change),
+            percent_gap(runs[1]),
+            greedy[0].value and float(greedy[0].value) if greedy else None,
+            runs[1].megabytes,
+        )
     table.summary = (
         f"The last three columns are for {large}. The greedy pass takes the lowest degree first, "
         "and the fast machines where possible, or else the least loaded; - means that it got stuck."
@@ -54,8 +56,7 @@ def run(options: Options) -> list[Table]:
     return [table]
 
 
-def _task(index: int, jobs: int, seconds: float, seed: int) -> Task:
-    family, degree, _, speeds, objective, batch = _CASES[index]
+def _graph(family: str, degree: int, jobs: int, seed: int) -> cs.ConflictGraph:
     random = np.random.default_rng(seed)
     if family == "geometric":
         from scipy.spatial import KDTree
@@ -65,25 +66,14 @@ def _task(index: int, jobs: int, seconds: float, seed: int) -> Task:
     else:
         weights = np.arange(1.0, jobs + 1) ** (-0.7 if family == "power law" else 0)
         edges = random.choice(jobs, (degree * jobs // 2, 2), p=weights / weights.sum())
-    graph = cs.ConflictGraph.from_edges(edges[edges[:, 0] != edges[:, 1]], jobs)
-    return Task(graph, speeds, objective, batch, seconds)
+    return cs.ConflictGraph.from_edges(edges[edges[:, 0] != edges[:, 1]], jobs)
 
 
-def _solve(index: int, jobs: int, seconds: float, seed: int) -> tuple[float | None, float | None]:
-    """Return the value, and the gap in per cent."""
-    task = _task(index, jobs, seconds, seed)
-    result = rivals.solve(task, seed=seed)
-    if result.value is None or result.gap is None:
-        return None, None
-    assert cs.verify(task.graph, result)
-    return float(result.value), 100 * float(result.gap)
-
-
-def _greedy_pass(task: Task) -> float | None:
-    graph, slowest = task.graph, min(map(Fraction, task.speeds))
-    fast = [machine for machine, speed in enumerate(task.speeds) if Fraction(speed) > slowest]
-    slow: Sequence[int] = range(len(fast), len(task.speeds))
-    machine_of, loads = [-1] * len(graph), [0] * len(task.speeds)
+def greedy_pass(graph: cs.ConflictGraph, speeds: list[Fraction]) -> list[int] | None:
+    slowest = min(speeds)
+    fast = [machine for machine, speed in enumerate(speeds) if speed > slowest]
+    slow = range(len(fast), len(speeds))
+    machine_of, loads = [-1] * len(graph), [0] * len(speeds)
     offsets, neighbours = graph.offsets.tolist(), graph.neighbours.tolist()
     for job in np.argsort(graph.degrees, kind="stable").tolist():
         barred = {machine_of[other] for other in neighbours[offsets[job] : offsets[job + 1]]}
@@ -95,4 +85,4 @@ def _greedy_pass(task: Task) -> float | None:
             return None
         machine_of[job] = choice
         loads[choice] += 1
-    return float(task.score(machine_of))
+    return machine_of

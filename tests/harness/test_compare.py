@@ -20,7 +20,7 @@ from tests.harness import rivals
 @pytest.fixture(autouse=True)
 def _no_warm_up(monkeypatch, request):
     if "command" not in request.node.name:
-        monkeypatch.setattr(comparison, "_load_libraries", None)
+        monkeypatch.setattr(comparison, "load_libraries", None)
 
 
 def rows_of(path):

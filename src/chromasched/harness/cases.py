@@ -27,6 +27,12 @@ class Rules(NamedTuple):
     allowed: dict[int, list[int]] | None = None
     together: list[list[int]] | None = None
     capacities: list[int | Fraction | None] | None = None
+    demands: dict[str, list[int | Fraction]] | None = None
+    limits: dict[str, list[int | Fraction | None]] | None = None
+    costs: list[int | Fraction] | None = None
+    values: list[int | Fraction | float] | None = None
+    soft: list[tuple[int, int, int | Fraction]] | None = None
+    previous: dict[int, int] | None = None
 
     @classmethod
     def of(cls, conflicts: ConflictGraph | Shipment, fleet: Fleet, **given: Any) -> Rules:
@@ -117,7 +123,7 @@ class Case(NamedTuple):
         return arguments
 
     def problem(self) -> exact.Problem:
-        sizes, allowed, together, capacities = self.rules
+        sizes, allowed, together, capacities, *_ = self.rules
         machines = set(range(len(self.speeds)))
         forbidden = [(job, m) for job, own in (allowed or {}).items() for m in machines - set(own)]
         return exact.Problem(

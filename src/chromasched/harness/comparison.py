@@ -78,7 +78,7 @@ def compare(
     with _journal(output) as journal:
         done = {} if journal is None else _finished(journal, plan, output)
         so_far = Runs(done.values())
-        runner = _Runner(by_name, Sandbox(_Measurer(by_name), _load_libraries, fresh=True))
+        runner = _Runner(by_name, Sandbox(_Measurer(by_name), load_libraries, fresh=True))
         missing = ([task] for key, task in plan.items() if key not in done)
         outcomes = run_in_order(runner, missing, workers, scheduler)
         with contextlib.closing(runner.sandbox), contextlib.closing(outcomes):
@@ -241,7 +241,7 @@ def peak_megabytes() -> int | None:
     return peak * (1 if sys.platform == "darwin" else 1024) // 10**6
 
 
-def _load_libraries() -> None:
+def load_libraries() -> None:
     """Load numba, OR-Tools and the kernels on disk once, so that no run's seconds include that."""
     from chromasched.runtime.precompile import load_saved
 

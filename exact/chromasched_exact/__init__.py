@@ -8,11 +8,11 @@ ortools and PuLP load only when their solver is called.
 Outcome(status='optimal', machine_of=[0, 1, 0], value=Fraction(1, 1), lower_bound=Fraction(1, 1))
 """
 
-from chromasched_exact.call import Guidance, Limits, Outcome
-from chromasched_exact.cpsat import solve_cpsat
-from chromasched_exact.enumeration import solve_enumeration
-from chromasched_exact.milp import solve_milp, write_milp
-from chromasched_exact.problem import Problem, Refusal
+from chromasched_exact.call import Guidance, Limits, Outcome, Refusal
+from chromasched_exact.cpsat.oracle import solve_cpsat
+from chromasched_exact.enumeration.oracle import solve_enumeration
+from chromasched_exact.milp.oracle import solve_milp, write_milp
+from chromasched_exact.problem import Problem
 
 __all__ = [
     "Guidance",

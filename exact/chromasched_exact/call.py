@@ -9,12 +9,18 @@ from fractions import Fraction
 from typing import Any, Literal
 
 
+class Refusal(ValueError):  # noqa: N818
+    """The solver cannot take this request. The message is one line for the user."""
+
+
 @dataclass(frozen=True)
 class Limits:
     """`seconds` covers the whole call, and setting `stop` ends it early.
 
-    `work` bounds CP-SAT by its deterministic time, so that a cut-off run can be repeated exactly.
-    `on_progress(value, lower_bound)` is called on the caller's thread.
+    `work` is a limit on counted steps, so that a run that it cuts off can be repeated exactly. Its
+    unit is CP-SAT's deterministic second; the other oracles count to about the same scale.
+    `on_progress(value, lower_bound)` is called on the caller's thread. The run also ends once
+    the value is above the bound by at most the share `gap` of the value.
     """
 
     seconds: float
@@ -23,6 +29,7 @@ class Limits:
     work: float | None = None
     stop: threading.Event | None = None
     on_progress: Callable[[Fraction | None, Fraction], object] | None = None
+    gap: Fraction | float = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +49,10 @@ class Guidance:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`optimal` and `infeasible` are proved. No schedule has a value below `lower_bound`."""
+    """`optimal` and `infeasible` are proved. No schedule has a value below `lower_bound`.
+
+    `machine_of` is -1 for a job left out.
+    """
 
     status: Literal["optimal", "feasible", "infeasible", "unknown"]
     machine_of: list[int] | None

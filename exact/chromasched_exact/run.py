@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import TypeVar
 
-from chromasched_exact.bounds import fluid_bound, is_plainly_infeasible
 from chromasched_exact.call import Limits, Outcome
 from chromasched_exact.greedy import greedy_schedule
-from chromasched_exact.problem import Machine, Problem
+from chromasched_exact.problem import Problem, rules_of
 from chromasched_exact.supervision import OutOfTimeError, supervise
+from chromasched_exact.whole_numbers import exact
 
 T = TypeVar("T")
 
@@ -22,13 +23,19 @@ class Run:
     def __init__(self, problem: Problem, limits: Limits):
         self._deadline = time.monotonic() + limits.seconds
         self.problem = problem
+        self.rules = rules = rules_of(problem)
         self.limits = limits
+        self.work_left = math.inf if limits.work is None else limits.work
         self.best: list[int] | None = None
         self.best_cost: int | None = None
-        self.bound = fluid_bound(problem)
-        self.infeasible = is_plainly_infeasible(problem)
+        objective = rules.objective
+        least = objective.lower_bound(rules.required_weights)
+        self.bound = max(least, objective.cost_before_any_job())
+        self.infeasible = rules.is_plainly_infeasible()
+        self._gap = exact(limits.gap)
         if not problem.jobs and not self.infeasible:
-            self.offer([])
+            if problem.allows([]):
+                self.offer([])
             self.nothing_better()
 
     @property
@@ -39,11 +46,23 @@ class Run:
 
     @property
     def settled(self) -> bool:
-        return self.infeasible or self.best_cost == self.bound
+        """Whether the answer is proved, or as close to that as the caller asked."""
+        if self.best_cost is None:
+            return self.infeasible
+        return self.best_cost - self.bound <= self._gap * self.best_cost
 
     def check_time(self) -> None:
-        if not self.remaining:
+        if not self.remaining or self.work_left <= 0:
             raise OutOfTimeError
+
+    def spend(self, work: float) -> None:
+        """Count some work, and raise `OutOfTimeError` if a limit is reached."""
+        self.work_left -= work
+        self.check_time()
+
+    def affordable_size(self, per_second: int, per_work: int) -> float:
+        """Return the size of the largest model that the limits leave time for."""
+        return per_second + min(per_second * self.limits.seconds, per_work * self.work_left)
 
     def start_greedily(self) -> None:
         """Offer a greedy schedule, where a model has more to gain from its cost than it takes."""
@@ -53,14 +72,15 @@ class Run:
                 self.offer(machine_of)
 
     def needed_machines(self) -> list[int]:
-        """The useful machines, with no more of one kind than the fewest machines found so far."""
-        if not self.problem.is_count or self.best_cost is None:
+        """Return the useful machines, with no more of a kind than the best schedule can pay for."""
+        if self.best_cost is None:
             return self.problem.useful
-        seen: Counter[Machine] = Counter()
+        seen: Counter[Hashable] = Counter()
         needed = []
         for index in self.problem.useful:
-            seen[self.problem.machines[index]] += 1
-            if seen[self.problem.machines[index]] <= self.best_cost:
+            kind = self.rules.kind(index)
+            seen[kind] += 1
+            if seen[kind] <= self.rules.objective.machines_within(self.best_cost, index):
                 needed.append(index)
         return needed
 
@@ -94,7 +114,7 @@ class Run:
         if self.best_cost is None:
             return Outcome("infeasible" if self.infeasible else "unknown", None, None, bound)
         value = self.best_cost * self.problem.cost_unit
-        return Outcome("optimal" if self.settled else "feasible", self.best, value, bound)
+        return Outcome("optimal" if value == bound else "feasible", self.best, value, bound)
 
     def supervise(
         self, solve: Callable[[], T], cancel: Callable[[], object], poll: Callable[[], object]

@@ -1,11 +1,15 @@
 """Small problems with every feature, and the slowest possible way to solve them."""
 
 import itertools
+import math
+from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 
 from hypothesis import strategies as st
 
 from chromasched_exact import Limits, Problem
+from chromasched_exact.run import Run
 
 AMPLE = Limits(seconds=120)
 MODELS = list(itertools.product(["makespan", "total-completion"], [False, True]))
@@ -19,6 +23,8 @@ SIZES = [
     *(10**30, 10**30 + 1, 2 * 10**30, 1 + HAIR, 1 + 2 * HAIR, 2**24 - 1, 2**24),
 ]
 ALL_MODELS = [*MODELS, ("fewest-machines", False)]
+OBJECTIVES = ["left-out", "clashes", "moves", "balance", "cost", *dict(ALL_MODELS)]
+RESOURCE = st.sampled_from(["kg", "m3"])
 CUBE = [(a, a ^ bit) for a in range(8) for bit in (1, 2, 4) if a < a ^ bit]
 
 
@@ -62,6 +68,55 @@ def sized_problems(draw):
     return Problem(jobs, edges, speeds, objective, batch, *fields)
 
 
+@st.composite
+def wide_problems(draw, objective=None, awkward=True):
+    """Any objective with any rules. A ceiling lies at, or a hair below, some schedule's value."""
+    jobs, machines = draw(st.integers(1, 5)), draw(st.integers(1, 3))
+    job, machine = st.integers(0, jobs - 1), st.integers(0, machines - 1)
+    large = draw(st.sampled_from([[], [700, 1999], SIZES[5:] * awkward]))
+    amount = st.sampled_from([0, 1, 2, 3, 5, *large])
+
+    def column(values, count):
+        palette = draw(st.lists(values, min_size=1, max_size=3))
+        return [draw(st.sampled_from(palette)) for _ in range(count)]
+
+    def rooms(amounts):
+        fit = st.sets(job, min_size=jobs // 2).map(lambda some: sum(amounts[j] for j in some))
+        return column(st.none() | fit, machines)
+
+    names = draw(st.lists(st.sampled_from(OBJECTIVES), min_size=1, max_size=3, unique=True))
+    sizes, demands = (
+        column(amount, jobs),
+        {r: column(amount, jobs) for r in draw(st.sets(RESOURCE))},
+    )
+    product_of = draw(st.none() | st.lists(st.integers(0, 2), min_size=jobs, max_size=jobs))
+    products = sorted(set(product_of or range(jobs)))
+    pairs = [pair for pair in itertools.combinations(products, 2) for _ in range(2)]
+    problem = Problem(
+        jobs,
+        [pair for pair in itertools.combinations(range(jobs), 2) if draw(one_in(5))],
+        column(st.sampled_from(SPEEDS[: 7 if awkward else 3]), machines),
+        objective or names[0],
+        draw(st.booleans()),
+        capacities=rooms(sizes),
+        forbidden=draw(st.lists(st.tuples(job, machine), max_size=1)),
+        sizes=sizes,
+        together=draw(st.lists(st.lists(job, max_size=2), max_size=1)),
+        allowed=draw(st.dictionaries(job, st.sets(machine, min_size=1), max_size=2)),
+        demands=demands,
+        limits={name: rooms(amounts) for name, amounts in demands.items()},
+        costs=column(amount, machines),
+        values=column(amount | st.just(math.inf), jobs),
+        soft=[(*pair, draw(amount)) for pair in pairs if draw(st.booleans())],
+        previous=draw(st.lists(st.tuples(st.sampled_from(products), machine, st.integers(1, 2)))),
+        product_of=product_of,
+    )
+    first = -1 if "left-out" in [problem.objective, *names[1:]] else 0
+    some = values_of(problem, [draw(st.integers(first, machines - 1)) for _ in range(jobs)])
+    earlier = [name for name in names[1:] if name != "makespan"]
+    return replace(problem, ceilings=[(n, some[n] - HAIR**3 * draw(one_in(4))) for n in earlier])
+
+
 def one_in(count):
     return st.integers(1, count).map(lambda number: number == count)
 
@@ -73,23 +128,53 @@ def sized_case(case):
     return Problem(*fields, case["capacities"], None, forbidden, case["sizes"], case["together"])
 
 
+def may_leave_out(problem):
+    return "left-out" in [problem.objective, *dict(problem.ceilings)]
+
+
 def value_of(problem, machine_of):
     """Score a schedule from the definitions. `None` if it breaks a rule."""
-    if any(machine_of[a] == machine_of[b] for a, b in problem.edges):
+    if not keeps_the_rules(problem, machine_of):
         return None
-    if any(machine_of[job] == machine for job, machine in problem.forbidden):
-        return None
-    if any(len({machine_of[job] for job in group}) > 1 for group in problem.together):
-        return None
-    sizes = list(map(Fraction, problem.sizes or [1] * problem.jobs))
-    finishes, total, used = [0], 0, 0
+    values = values_of(problem, machine_of)
+    is_within = all(values[name] <= most for name, most in problem.ceilings)
+    return values[problem.objective] if is_within else None
+
+
+def keeps_the_rules(problem, machine_of):
+    out = [job for job, machine in enumerate(machine_of) if machine < 0]
+    columns = [(problem.sizes or [1] * problem.jobs, problem.capacities, problem.base_loads)]
+    columns += [
+        (problem.demands[name], rooms, None) for name, rooms in (problem.limits or {}).items()
+    ]
+    return not (
+        any(machine_of[a] == machine_of[b] >= 0 for a, b in problem.edges)
+        or any(machine_of[job] == machine for job, machine in problem.forbidden)
+        or any(machine_of[job] not in (-1, *some) for job, some in (problem.allowed or {}).items())
+        or any(len({machine_of[job] for job in group}) > 1 for group in problem.together)
+        or (out and not may_leave_out(problem))
+        or (problem.values and any(problem.values[job] == math.inf for job in out))
+        or any(
+            sum(held(amounts, machine_of, machine), bases[machine] if bases else 0) > Fraction(room)
+            for amounts, rooms, bases in columns
+            for machine, room in enumerate(rooms or ())
+            if room is not None
+        )
+    )
+
+
+def held(amounts, machine_of, machine):
+    return sorted(Fraction(a) for a, m in zip(amounts, machine_of, strict=True) if m == machine)
+
+
+def values_of(problem, machine_of):
+    """Return a schedule's value in every objective."""
+    finishes, total, balance, used = [0], 0, 0, []
     for machine, speed in enumerate(map(Fraction, problem.speeds)):
-        own = sorted(size for size, m in zip(sizes, machine_of, strict=True) if m == machine)
+        own = held(problem.sizes or [1] * problem.jobs, machine_of, machine)
         base = problem.base_loads[machine] if problem.base_loads else 0
-        capacity = problem.capacities and problem.capacities[machine]
-        if capacity is not None and base + sum(own) > Fraction(capacity):
-            return None
-        used += bool(own or base)
+        used += [machine] * bool(own or base)
+        balance += (base + sum(own)) ** 2 / speed
         if problem.batch:
             finishes.append(max(own, default=min(base, 1)) / speed)
             total += (base + len(own)) * finishes[-1]
@@ -97,8 +182,21 @@ def value_of(problem, machine_of):
             finishes.append((base + sum(own)) / speed)
             ends = itertools.accumulate(own, initial=base)
             total += (Fraction(base * (base - 1), 2) + sum(ends)) / speed
-    values = {"makespan": max(finishes), "total-completion": total, "fewest-machines": used}
-    return values[problem.objective]
+    products = list(problem.product_of or range(problem.jobs))
+    now = Counter(zip(products, machine_of, strict=True))
+    before = Counter((p, m) for p, m, units in problem.previous for _ in range(units))
+    keepable = Counter(products) & Counter(product for product, _ in before.elements())
+    values = [0 if v == math.inf else v for v in problem.values or [1] * problem.jobs]
+    return {
+        "makespan": max(finishes),
+        "total-completion": total,
+        "fewest-machines": len(used),
+        "cost": sum(problem.costs[machine] for machine in used) if problem.costs else None,
+        "left-out": sum(held(values, machine_of, -1)),
+        "clashes": sum(w for a, b, w in problem.soft for m in used if now[a, m] and now[b, m]),
+        "moves": keepable.total() - (before & now).total(),
+        "balance": balance,
+    }
 
 
 def optimum_of(problem):
@@ -107,7 +205,9 @@ def optimum_of(problem):
 
 def every_schedule(problem):
     """Return (value, schedule) for each valid schedule, best first."""
-    schedules = itertools.product(range(len(problem.speeds)), repeat=problem.jobs)
+    schedules = itertools.product(
+        range(-may_leave_out(problem), len(problem.speeds)), repeat=problem.jobs
+    )
     scored = ((value_of(problem, schedule), schedule) for schedule in schedules)
     return sorted(pair for pair in scored if pair[0] is not None)
 
@@ -129,3 +229,8 @@ def mycielski(colours):
         edges = [*edges, *shadows, *((jobs + job, 2 * jobs) for job in range(jobs))]
         jobs = 2 * jobs + 1
     return jobs, edges
+
+
+def skip_greedy_start(patch):
+    """It settles many small instances, and the models would go untested."""
+    patch.setattr(Run, "start_greedily", lambda run: None)

@@ -7,10 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from chromasched_exact import Guidance, Limits, Problem, cpsat_search, cpsat_sum, solve_cpsat
-from chromasched_exact.cpsat_model import ScheduleModel
-from chromasched_exact.cpsat_plan import Plan
-from chromasched_exact.cpsat_tuning import Tuning
+from chromasched_exact import Guidance, Limits, Problem, solve_cpsat
+from chromasched_exact.cpsat import search
+from chromasched_exact.cpsat.model import ScheduleModel
+from chromasched_exact.cpsat.plan import Plan
+from chromasched_exact.cpsat.tuning import Tuning
 from chromasched_exact.run import Run
 from tests.exact.problems import (
     AMPLE,
@@ -45,7 +46,7 @@ def test_true_guidance_does_not_change_the_optimum(problem, data):
 @given(problems())
 def test_exact_however_few_bits_a_round_takes(problem):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(cpsat_sum, "TUNING", Tuning(most_round_bits=2))
+        patch.setattr(search, "TUNING", Tuning(most_round_bits=2))
         outcome = solve_cpsat(problem, AMPLE)
     assert_optimum(problem, outcome, min((v for v, _ in every_schedule(problem)), default=None))
 
@@ -76,11 +77,11 @@ def test_the_hint_obeys_the_symmetry_rule():
     solver.parameters.catch_sigint_signal = False
     for _, schedule in every_schedule(problem)[::17]:
         schedules.hint(schedule)
-        assert solver.solve(schedules.model) == cp_model.OPTIMAL
+        assert solver.solve(schedules.cp) == cp_model.OPTIMAL
 
 
 def test_a_run_that_work_cuts_off_can_be_repeated(monkeypatch):
-    monkeypatch.setattr(cpsat_search, "TUNING", Tuning(solo_work=0.01))
+    monkeypatch.setattr(search, "TUNING", Tuning(solo_work=0.01))
     problem = Problem(*mycielski(6), HARMONIC, "total-completion", True)
     outcomes = [solve_cpsat(problem, Limits(600, threads, work=0.06)) for threads in (2, 2)]
     assert outcomes[0].status == "feasible"
@@ -124,7 +125,7 @@ def test_a_hint_on_any_of_many_equal_machines_fits_the_few_in_the_model():
     solver.parameters.fix_variables_to_their_hinted_value = True
     solver.parameters.num_workers = 1
     solver.parameters.catch_sigint_signal = False
-    assert (list(schedules.on), solver.solve(schedules.model)) == ([0, 1, 2], cp_model.OPTIMAL)
+    assert (list(schedules.on), solver.solve(schedules.cp)) == ([0, 1, 2], cp_model.OPTIMAL)
 
 
 def test_large_coefficients_switch_off_the_presolve_step_that_loses_optima(monkeypatch):

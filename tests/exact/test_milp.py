@@ -3,8 +3,9 @@ from fractions import Fraction
 import pulp
 import pytest
 
-from chromasched_exact import Problem, Refusal, milp_backend, solve_enumeration, solve_milp
-from chromasched_exact.milp import advance
+from chromasched_exact import Problem, Refusal, solve_enumeration, solve_milp
+from chromasched_exact.milp import backend
+from chromasched_exact.milp.run import advance
 from chromasched_exact.run import Run
 from tests.exact.problems import ALL_MODELS, AMPLE, CUBE, HAIR, assert_optimum, mycielski
 
@@ -22,7 +23,7 @@ def test_an_unknown_solver_lists_the_known_ones():
 @pytest.mark.parametrize("closes_gap", [True, False])
 def test_every_installed_solver_agrees(objective, batch, closes_gap, monkeypatch):
     if not closes_gap:
-        monkeypatch.setattr(milp_backend, "_GAP_CLOSERS", ())
+        monkeypatch.setattr(backend, "_GAP_CLOSERS", ())
     triangle = [(0, 1), (1, 2), (0, 2)]
     for problem in (
         Problem(8, CUBE, [997, 991, 583], objective, batch),
@@ -44,7 +45,7 @@ def test_optimal_is_not_believed_of_a_solver_that_may_leave_a_gap(monkeypatch):
             super().__init__(msg=msg, gapRel=1e9, gapAbs=1e9, threads=1, presolve="off")
 
     monkeypatch.setattr(pulp, "getSolver", lambda name, msg: Hasty(msg))
-    monkeypatch.setattr(milp_backend, "_verdict", lambda lp, _: milp_backend._highs_verdict(lp)[0])
+    monkeypatch.setattr(backend, "_verdict", lambda lp, _: backend._highs_verdict(lp)[0])
     problem = Problem(*mycielski(4), [10000, 10008, 10006, 10001], "total-completion", False)
     run = Run(problem, AMPLE)
     advance(run, "HASTY")
@@ -57,7 +58,7 @@ def test_a_gap_reaches_a_class_that_drops_zero(monkeypatch):
             self.gap = gapRel or 1e-4
 
     monkeypatch.setattr(pulp, "getSolver", lambda name, msg: Dropping(msg))
-    assert milp_backend._other("GUROBI", 1).gap < 1e-9
+    assert backend._other("GUROBI", 1).gap < 1e-9
 
 
 def test_base_loads_of_a_million_do_not_blur_a_near_tie():
@@ -67,19 +68,36 @@ def test_base_loads_of_a_million_do_not_blur_a_near_tie():
     assert_optimum(problem, solve_milp(problem, AMPLE), solve_enumeration(problem, AMPLE).value)
 
 
-@pytest.mark.skipif("GLOP" not in pulp.listSolvers(), reason="PuLP 3 has no GLOP")
-def test_a_solver_that_fails_is_one_clear_line():
-    with pytest.raises(Refusal, match="MILP solver GLOP failed: GLOP is an LP solver"):
-        solve_milp(Problem(8, CUBE, [5, 5, 3], "makespan", False), AMPLE, "GLOP")
+@pytest.mark.parametrize(
+    ("name", "cause"), [("abacus", "not available"), ("glop", "only linear programmes")]
+)
+def test_a_solver_without_integers_is_neither_offered_nor_run(monkeypatch, name, cause):
+    monkeypatch.setattr(pulp, "listSolvers", lambda: ["GLOP", "HiGHS"])
+    monkeypatch.setattr(pulp, "getSolver", lambda name, msg: pulp.HiGHS(msg=msg))
+    with pytest.raises(Refusal, match=f"{cause}.*PuLP can use: HiGHS$"):
+        backend.installed_solver(name)
+
+
+def test_a_solver_that_fails_is_one_clear_line(monkeypatch):
+    class Failing(pulp.HiGHS):
+        def actualSolve(self, lp, **_):  # noqa: N802
+            raise pulp.PulpSolverError("no\n  licence")
+
+    monkeypatch.setattr(pulp, "getSolver", lambda name, msg: Failing(msg=msg))
+    with pytest.raises(Refusal, match=r"^MILP solver COSTLY failed: no licence$"):
+        advance(Run(Problem(8, CUBE, [5, 5, 3], "makespan", False), AMPLE), "COSTLY")
 
 
 def test_a_false_infeasible_on_a_long_chain_of_carries_is_not_believed(monkeypatch):
-    solve = milp_backend._solve
+    solve, lies = backend._solve, []
 
     def wrong_at_first(model, run, name, second_opinion=False):
-        return solve(model, run, name, True) if second_opinion else (True, float("inf"))
+        is_wrong = model.most_digits > 2 and not second_opinion
+        lies.append(is_wrong)
+        return (True, float("inf")) if is_wrong else solve(model, run, name, second_opinion)
 
-    monkeypatch.setattr(milp_backend, "_solve", wrong_at_first)
+    monkeypatch.setattr(backend, "_solve", wrong_at_first)
     sizes = [10**30 + extra for extra in (0, 2, 4, 5, 2, 0)]
     problem = Problem(6, [(1, 3), (1, 4)], [1] * 4, "total-completion", True, sizes=sizes)
     assert_optimum(problem, solve_milp(problem, AMPLE), 6 * 10**30 + 14)
+    assert any(lies)

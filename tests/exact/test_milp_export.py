@@ -2,11 +2,21 @@ from fractions import Fraction
 
 import highspy
 import pytest
+from hypothesis import given
 
 import chromasched as cs
 from chromasched_exact import Problem, Refusal, solve_enumeration, write_milp
 from tests.cases import SIZED_CASES
-from tests.exact.problems import ALL_MODELS, AMPLE, CUBE, MODELS, sized_case, value_of
+from tests.exact.problems import (
+    ALL_MODELS,
+    AMPLE,
+    CUBE,
+    MODELS,
+    optimum_of,
+    sized_case,
+    value_of,
+    wide_problems,
+)
 
 PETERSEN = [
     (a, b) for k in range(5) for a, b in ((k, (k + 1) % 5), (k, k + 5), (k + 5, (k + 2) % 5 + 5))
@@ -36,7 +46,8 @@ def assert_file_is_right(problem, path, optimum):
         return unit
     values = zip(highs.getLp().col_names_, highs.getSolution().col_value, strict=True)
     chosen = (name.split("_") for name, value in values if name[:2] == "x_" and value > 0.5)
-    machine_of = [machine for _, machine in sorted((int(j), int(m)) for _, j, m in chosen)]
+    home = {int(job): int(machine) for _, job, machine in chosen}
+    machine_of = [home.get(job, -1) for job in range(problem.jobs)]
     assert value_of(problem, machine_of) == optimum
     assert highs.getObjectiveValue() == pytest.approx(float(optimum / unit))
     return unit
@@ -77,6 +88,13 @@ def test_files_of_sized_cases_have_the_known_optimum(tmp_path, suffix):
     for case in SIZED_CASES[suffix == "lp" :: 14]:
         path = tmp_path / f"case.{suffix}"
         assert assert_file_is_right(sized_case(case), path, case["optimum"]) == 1
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+@given(problem=wide_problems(awkward=False))
+def test_files_hold_every_objective_resource_and_ceiling(tmp_path_factory, suffix, problem):
+    path = tmp_path_factory.mktemp("export") / f"wide.{suffix}"
+    assert_file_is_right(problem, path, optimum_of(problem))
 
 
 @pytest.mark.parametrize(("objective", "batch"), MODELS)

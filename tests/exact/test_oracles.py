@@ -12,11 +12,11 @@ from chromasched_exact import (
     Limits,
     Problem,
     Refusal,
-    enumeration,
     solve_cpsat,
     solve_enumeration,
     solve_milp,
 )
+from chromasched_exact.enumeration import effort, load_vectors
 from chromasched_exact.run import Run
 from tests.cases import CASES
 from tests.exact.problems import (
@@ -145,10 +145,10 @@ def test_rejects_a_malformed_problem(fields, message):
 def test_enumeration_refuses_what_is_too_large(monkeypatch):
     with pytest.raises(Refusal, match="at most 64 jobs, and there are 65"):
         solve_enumeration(Problem(65, [], [1], "makespan", False), AMPLE)
-    monkeypatch.setattr(enumeration, "MAX_DEAD_ENDS", 100)
+    monkeypatch.setattr(effort, "MAX_DEAD_ENDS", 100)
     with pytest.raises(Refusal, match="100 partial schedules"):
         solve_enumeration(Problem(*mycielski(5), [1] * 4, "makespan", False), AMPLE)
-    monkeypatch.setattr(enumeration, "MAX_LOAD_VECTORS", 100)
+    monkeypatch.setattr(load_vectors, "MAX_LOAD_VECTORS", 100)
     with pytest.raises(Refusal, match="100 load vectors"):
         solve_enumeration(Problem(60, [], [1] * 9, "makespan", False), AMPLE)
 

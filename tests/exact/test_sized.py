@@ -11,13 +11,12 @@ from chromasched_exact import (
     Limits,
     Problem,
     Refusal,
-    enumeration,
     solve_cpsat,
     solve_enumeration,
     solve_milp,
 )
 from chromasched_exact.digits import Term, digit_rows
-from chromasched_exact.run import Run
+from chromasched_exact.enumeration import effort
 from tests.cases import SIZED_CASES
 from tests.exact.problems import (
     ALL_MODELS,
@@ -27,12 +26,8 @@ from tests.exact.problems import (
     optimum_of,
     sized_case,
     sized_problems,
+    skip_greedy_start,
 )
-
-
-def skip_greedy_start(patch):
-    """It settles many small instances, and the models would go untested."""
-    patch.setattr(Run, "start_greedily", lambda run: None)
 
 
 def test_reaches_the_known_optima(oracle, monkeypatch):
@@ -73,7 +68,7 @@ def test_groups_that_overlap_join(oracle):
 @pytest.mark.parametrize(
     ("rules", "error", "message"),
     [
-        ({"sizes": [1, 0]}, ValueError, "above zero"),
+        ({"sizes": [1, -1]}, ValueError, "below zero"),
         ({"sizes": [1]}, ValueError, "one size for each job"),
         ({"together": [(0, 2)]}, ValueError, "outside 0..1"),
         ({"sizes": [1, 2], "base_loads": [3]}, Refusal, "base loads"),
@@ -85,7 +80,7 @@ def test_rejects_malformed_rules(rules, error, message):
 
 
 def test_enumeration_refuses_what_is_too_large(monkeypatch):
-    monkeypatch.setattr(enumeration, "MAX_DEAD_ENDS", 100)
+    monkeypatch.setattr(effort, "MAX_DEAD_ENDS", 100)
     problem = Problem(20, [], [1] * 4, "makespan", False, sizes=[k**5 for k in range(9, 29)])
     with pytest.raises(Refusal, match="100 partial schedules"):
         solve_enumeration(problem, AMPLE)

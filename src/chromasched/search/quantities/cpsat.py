@@ -10,7 +10,7 @@ from ortools.sat.python import cp_model
 
 from chromasched.model.problem import Problem
 from chromasched.search.engine.worker import Worker
-from chromasched_exact.cpsat_search import configured_solver
+from chromasched_exact.cpsat.solving import configured_solver
 from chromasched_exact.supervision import supervise
 
 
@@ -22,10 +22,8 @@ class Run(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
         self.found: deque[list[int]] = deque()
         self.refuted = False
         self.solver = configured_solver(
-            worker.budget.remaining, worker.seed, large_coefficients=True
+            worker.budget.remaining, work, worker.seed, large_coefficients=True
         )
-        self.solver.parameters.max_deterministic_time = work
-        self.solver.parameters.num_workers = 1
 
     def on_solution_callback(self) -> None:
         self.found.append(list(self.response_proto.solution))

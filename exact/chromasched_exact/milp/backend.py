@@ -6,13 +6,12 @@ import inspect
 import math
 import threading
 import time
-from fractions import Fraction
 from typing import Any
 
 import pulp
 
-from chromasched_exact.milp_model import AssignmentModel
-from chromasched_exact.problem import Refusal
+from chromasched_exact.call import Refusal
+from chromasched_exact.milp.model import AssignmentModel
 from chromasched_exact.run import Run
 from chromasched_exact.supervision import OutOfTimeError
 
@@ -27,8 +26,13 @@ _GAP_CLOSERS = frozenset({"HiGHS", "PULP_CBC_CMD", "COIN_CMD", "CPSAT", "GUROBI"
 # A long chain of carries strains floating point, and HiGHS has called such a model infeasible that
 # was not. With more digits than this, a bound counts only if a second, different solve agrees.
 _TRUSTED_DIGITS = 2
-# An objective's weights are rounded down to at most this.
-LARGEST_WEIGHT = 10**5
+# An objective's weights are rounded down to this many bits.
+_WEIGHT_BITS = 16
+# PuLP lists these too, but they take no integer variables.
+_LP_ONLY = frozenset({"GLOP", "PDLP", "CLP"})
+# HiGHS asks whether to stop at the same points in every run. This is the work between two of them,
+# by itself and for each coefficient of the model.
+_WORK_PER_CHECK, _WORK_PER_COEFFICIENT = 2e-4, 2e-7
 
 
 def installed_solver(name: str) -> str:
@@ -37,36 +41,51 @@ def installed_solver(name: str) -> str:
         if known.casefold() == name.casefold() and _is_available(known):
             return str(known)
     available = ", ".join(filter(_is_available, pulp.listSolvers()))
+    if name.upper() in _LP_ONLY:
+        raise Refusal(
+            f"{name} solves only linear programmes; for a MILP, PuLP can use: {available}"
+        )
     raise Refusal(f"MILP solver {name!r} is not available; PuLP can use: {available}")
 
 
 def _is_available(name: str) -> bool:
     try:
-        return bool(pulp.getSolver(name, msg=False).available())
+        return name not in _LP_ONLY and bool(pulp.getSolver(name, msg=False).available())
     except pulp.PulpSolverError:
         return False
 
 
-def closes_gap(name: str) -> bool:
-    """Tell whether a solver's "optimal" is a proof. Any other must show that nothing is better."""
-    return name in _GAP_CLOSERS
+class MilpSolver:
+    """Exact answers from a floating-point solver, whose bounds are trusted only so far."""
 
+    def __init__(self, model: AssignmentModel, run: Run, name: str):
+        self._model = model
+        self._run = run
+        self._name = name
 
-def solve_round(model: AssignmentModel, run: Run, solver: str, offset: int, unit: Fraction) -> int:
-    """Solve, and return a safe bound on the objective, of which one is worth `unit` or more."""
-    finished, bound = _solve(model, run, solver)
-    is_news = bound == math.inf or offset + unit * _least(bound) > run.bound
-    if is_news and model.most_digits > _TRUSTED_DIGITS and not run.settled:
-        confirmed, second_bound = _solve(model, run, "HiGHS", second_opinion=True)
-        finished, bound = finished and confirmed, min(bound, second_bound)
-    if bound == math.inf:
-        run.nothing_better()
-        return 0
-    least = _least(bound)
-    run.raise_bound(offset + math.ceil(unit * least))
-    if not finished:
-        raise OutOfTimeError
-    return least
+    def minimise(self, expression: Any, offset: int, unit: int) -> int:
+        model, run = self._model, self._run
+        model.lp.setObjective(1 * expression)
+        finished, bound = _solve(model, run, self._name)
+        is_news = bound > 0.5 or offset > run.bound
+        if is_news and model.most_digits > _TRUSTED_DIGITS and not run.settled:
+            confirmed, second_bound = _solve(model, run, "HiGHS", second_opinion=True)
+            finished, bound = finished and confirmed, min(bound, second_bound)
+            if second_bound == math.inf and bound < math.inf:  # that left no solution to read
+                finished = finished and _solve(model, run, self._name)[0]
+        if bound == math.inf:
+            run.nothing_better()
+            return 0
+        run.raise_bound(offset + unit * _least(bound))
+        if not finished:
+            raise OutOfTimeError
+        return _least(bound)
+
+    def value(self, expression: Any) -> int:
+        return round(float(pulp.value(expression) or 0))
+
+    def weight_bits(self, span: int) -> int:
+        return _WEIGHT_BITS
 
 
 def _least(bound: float) -> int:
@@ -103,37 +122,43 @@ def _solve(
     if verdict == "Infeasible":
         return True, math.inf
     if verdict == "Optimal" and is_valid:
-        return True, float(pulp.value(model.lp.objective) or 0) if closes_gap(name) else 0.0
+        # Any other solver must go on to show that nothing is better.
+        is_proof = name in _GAP_CLOSERS and not (name == "HiGHS" and run.limits.gap)
+        return True, float(pulp.value(model.lp.objective) or 0) if is_proof else bound
     return False, bound
 
 
 def _highs(run: Run, cancelled: threading.Event, second_opinion: bool) -> Any:
-    def interrupt_if_cancelled(event: Any) -> None:
-        if cancelled.is_set():
-            event.interrupt()
-
     class Highs(pulp.HiGHS):  # type: ignore[misc]
         def callSolver(self, lp: Any, **_: Any) -> None:  # noqa: N802
+            work = _WORK_PER_CHECK + _WORK_PER_COEFFICIENT * lp.solverModel.getNumNz()
+
+            def interrupt_if_due(event: Any) -> None:
+                run.work_left -= work
+                if cancelled.is_set() or run.work_left <= 0:
+                    event.interrupt()
+
             # Set only now, because handing the model over takes time too.
             lp.solverModel.setOptionValue(
                 "time_limit", 0.0 if cancelled.is_set() else run.remaining
             )
-            lp.solverModel.cbMipInterrupt.subscribe(interrupt_if_cancelled)
+            lp.solverModel.cbMipInterrupt.subscribe(interrupt_if_due)
             lp.solverModel.run()
 
     options = {
         "random_seed": (run.limits.seed + second_opinion) % 2**31,
         "presolve": "off" if second_opinion else "choose",
     }
-    return Highs(msg=False, gapRel=0, gapAbs=0, threads=1, output_flag=False, **options)
+    gap = float(run.limits.gap)
+    return Highs(msg=False, gapRel=gap, gapAbs=0, threads=1, output_flag=False, **options)
 
 
 def _highs_verdict(lp: Any) -> tuple[str, float]:
     """Ask HiGHS itself, because PuLP 3 calls a time-out optimal."""
     verdict = lp.solverModel.getModelStatus().name.removeprefix("k")
     bound = lp.solverModel.getInfo().mip_dual_bound
-    was_cut_short = verdict in ("TimeLimit", "Interrupt")
-    return verdict, bound if was_cut_short and math.isfinite(bound) else 0.0
+    has_bound = verdict in ("Optimal", "TimeLimit", "Interrupt")
+    return verdict, bound if has_bound and math.isfinite(bound) else 0.0
 
 
 def _other(name: str, seconds: int) -> Any:

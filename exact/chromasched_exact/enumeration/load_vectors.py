@@ -1,41 +1,19 @@
-"""List the load vectors from best to worst, and return the first that some colouring has.
-
-Sizes, groups and the fewest machines go to a branch and bound over the jobs instead.
-"""
+"""Enumeration for unit jobs: list the load vectors, best first, until a colouring has one."""
 
 from __future__ import annotations
 
-import contextlib
-
-from chromasched_exact.branch_and_bound import BranchAndBound
-from chromasched_exact.call import Limits, Outcome
-from chromasched_exact.problem import Problem, Refusal
+from chromasched_exact.enumeration.effort import WORK_PER_STEP, count_partial_schedule, too_large
+from chromasched_exact.problem import Problem
 from chromasched_exact.run import Run
-from chromasched_exact.supervision import OutOfTimeError
 
-MAX_JOBS = 64
 MAX_LOAD_VECTORS = 100_000
-MAX_DEAD_ENDS = 500_000
 
 # For each machine: how many more jobs it must take, and a bit for each job that it still may take.
 State = tuple[tuple[int, int], ...]
 
 
-def solve_enumeration(problem: Problem, limits: Limits) -> Outcome:
-    """Solve with integers alone and no solver library. Raise `Refusal` if that takes too much."""
-    if problem.jobs > MAX_JOBS:
-        raise _too_large(f"it takes at most {MAX_JOBS} jobs, and there are {problem.jobs:,}")
-    run = Run(problem, limits)
-    if not run.settled:
-        with contextlib.suppress(OutOfTimeError):
-            if problem.is_plain:
-                _try_best_first(problem, run)
-            elif not BranchAndBound(run).finishes_within(MAX_DEAD_ENDS):
-                raise _too_many_dead_ends()
-    return run.outcome()
-
-
-def _try_best_first(problem: Problem, run: Run) -> None:
+def try_best_loads_first(run: Run) -> None:
+    problem = run.problem
     colourer = _Colourer(problem, run)
     for cost, loads in sorted(_load_vectors(problem, run)):
         run.raise_bound(cost)
@@ -62,17 +40,17 @@ def _load_vectors(problem: Problem, run: Run) -> list[tuple[int, tuple[int, ...]
         later_room = sum(later.room for later in machines[position + 1 :])
         longer = []
         for loads in vectors:
-            run.check_time()
+            run.spend(WORK_PER_STEP)
             left = problem.jobs - sum(loads)
             for load in range(max(0, left - later_room), min(left, machine.room) + 1):
                 if not any(loads[earlier] < load <= room for earlier, room in rivals):
                     longer.append((*loads, load))
             if len(longer) > MAX_LOAD_VECTORS:
-                raise _too_large(f"there are over {MAX_LOAD_VECTORS:,} load vectors")
+                raise too_large(f"there are over {MAX_LOAD_VECTORS:,} load vectors")
         vectors = longer
     priced = []
     for loads in vectors:
-        run.check_time()
+        run.spend(WORK_PER_STEP)
         load_of = dict(zip(problem.useful, loads, strict=True))
         if sum(loads) == problem.jobs:
             every_load = [load_of.get(index, 0) for index in range(len(problem.machines))]
@@ -123,9 +101,7 @@ class _Colourer:
         key = tuple(sorted(machine for machine in state if machine[0]))
         if key in self._seen:
             return True
-        self._run.check_time()
-        if len(self._seen) >= MAX_DEAD_ENDS:
-            raise _too_many_dead_ends()
+        count_partial_schedule(self._run, len(self._seen), steps=len(state))
         self._seen.add(key)
         return False
 
@@ -142,11 +118,3 @@ def _connected_order(neighbours: list[int]) -> list[int]:
         order.append(max((j for j in range(len(neighbours)) if not earlier >> j & 1), key=urgency))
         earlier |= 1 << order[-1]
     return order
-
-
-def _too_many_dead_ends() -> Refusal:
-    return _too_large(f"{MAX_DEAD_ENDS:,} partial schedules did not settle it")
-
-
-def _too_large(cause: str) -> Refusal:
-    return Refusal(f"the instance is too large for enumeration: {cause}; use cpsat or milp")

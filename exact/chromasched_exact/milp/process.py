@@ -21,9 +21,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from chromasched_exact.call import Limits
-from chromasched_exact.milp_run import advance
-from chromasched_exact.problem import Refusal
+from chromasched_exact.call import Limits, Refusal
+from chromasched_exact.milp.run import advance
 from chromasched_exact.run import Run
 from chromasched_exact.supervision import OutOfTimeError, supervise
 
@@ -55,9 +54,11 @@ def advance_in_child(run: Run, solver: str) -> None:
 class _Child:
     def __init__(self, run: Run, solver: str):
         problem = run.problem
-        barred = [(job, index) for index, m in enumerate(problem.machines) for job in m.barred]
+        barred = [
+            (job, index) for index, m in enumerate(problem.machines) for job in m.barred.forbidden
+        ]
         plain = replace(problem, edges=problem.pairs, forbidden=barred)
-        self._request = plain, solver, time.time() + run.remaining
+        self._request = plain, solver, time.time() + run.remaining, run.limits.gap
         self._solver = solver
         self._process: subprocess.Popen[bytes] | None = None
         self._cancelled_at = math.inf
@@ -128,7 +129,7 @@ def _serve(request: Path) -> None:
     stop = threading.Event()
     signal.signal(signal.SIGINT, lambda *_: stop.set())
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    problem, solver, deadline = pickle.loads(request.read_bytes())
+    problem, solver, deadline, gap = pickle.loads(request.read_bytes())
 
     def send(message: object) -> None:
         pickle.dump(message, pipe)
@@ -137,10 +138,10 @@ def _serve(request: Path) -> None:
     def send_state(*_: object) -> None:
         send((run.best, run.bound, run.infeasible))
 
-    run = Run(problem, Limits(deadline - time.time(), stop=stop))
+    run = Run(problem, Limits(deadline - time.time(), stop=stop, gap=gap))
     run.limits = replace(run.limits, on_progress=send_state)
     try:
-        from chromasched_exact.milp_backend import installed_solver
+        from chromasched_exact.milp.backend import installed_solver
 
         with contextlib.suppress(OutOfTimeError):
             advance(run, installed_solver(solver))

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import Any
 
-from chromasched_exact.cpsat_places import Places
-from chromasched_exact.cpsat_tuning import TUNING
+from chromasched_exact.cpsat.places import Places
+from chromasched_exact.cpsat.tuning import TUNING
 from chromasched_exact.run import Run
 
 Cut = tuple[tuple[int, ...], int]
@@ -27,7 +27,7 @@ class Symmetry:
     def choose_jobs(self, clique: list[int], neighbours: Sequence[set[int]]) -> None:
         """Choose the leading jobs. If all machines are equal, pin jobs that need one each."""
         problem = self._run.problem
-        heaviest, busiest = max(problem.weights), max(1, *map(len, neighbours))
+        heaviest, busiest = max(1, *problem.weights), max(1, *map(len, neighbours))
         hardest = sorted(
             range(problem.jobs),
             key=lambda job: -problem.weights[job] / heaviest - len(neighbours[job]) / busiest,
@@ -55,34 +55,36 @@ class Symmetry:
 
     def renamed(self, machine_of: Sequence[int]) -> list[int]:
         """Return the same schedule with its equal machines in order."""
-        machines = self._run.problem.machines
+        machines, kind = self._run.problem.machines, self._run.rules.kind
         jobs = [*self.pinned, *self._leading, *range(len(machine_of))]
         group_of = {machine: number for number, group in enumerate(self.twins) for machine in group}
         # A machine that the model leaves out may have a twin in it.
-        group_like = {machines[group[0]]: number for number, group in enumerate(self.twins)}
+        group_like = {kind(group[0]): number for number, group in enumerate(self.twins)}
         unused = [iter(group) for group in self.twins]
         names = {}
         for machine in dict.fromkeys(machine_of[job] for job in jobs):
             is_known = 0 <= machine < len(machines)
-            number = group_of.get(machine, group_like.get(machines[machine]) if is_known else None)
+            number = group_of.get(machine, group_like.get(kind(machine)) if is_known else None)
             names[machine] = machine if number is None else next(unused[number], machine)
         return [names[machine] for machine in machine_of]
 
     def _apart(self, order: list[int], neighbours: Sequence[set[int]]) -> list[int]:
-        """Pick jobs of which every two conflict, or are too large for one machine."""
-        weights, room = self._run.problem.weights, self._places.rooms[0]
+        """Pick required jobs of which every two conflict, or are too large for one machine."""
+        weights, room = self._run.problem.weights, self._places.room_of(self._places.machines[0])
         chosen: list[int] = []
         for job in dict.fromkeys(order):
+            if job in self._run.rules.optional:
+                continue
             if all(o in neighbours[job] or weights[o] + weights[job] > room for o in chosen):
                 chosen.append(job)
         return chosen
 
     def _equal_machines(self) -> list[list[int]]:
         """Group the machines that nothing in the model tells apart."""
-        alike: dict[object, list[list[int]]] = {}
+        alike: dict[Hashable, list[list[int]]] = {}
         for machine in self._places.machines:
             self._run.check_time()
-            groups = alike.setdefault(self._run.problem.machines[machine], [])
+            groups = alike.setdefault(self._run.rules.kind(machine), [])
             group = next((g for g in groups if self._cuts_allow_swap(g[0], machine)), None)
             if group is None:
                 groups.append([machine])

@@ -12,8 +12,10 @@ from typing import Any
 import pulp
 
 from chromasched_exact.greedy import greedy_schedule
-from chromasched_exact.milp_model import AssignmentModel
-from chromasched_exact.problem import Problem
+from chromasched_exact.milp.model import AssignmentModel
+from chromasched_exact.model import Sum
+from chromasched_exact.objectives.base import BottleneckObjective, SumObjective
+from chromasched_exact.problem import Problem, rules_of
 
 # Solvers take values within 10^-6 as equal, and lose their way among very large coefficients.
 _FINEST, _LARGEST = Fraction(2, 10**6), 10**12
@@ -29,17 +31,17 @@ Piece = tuple[int, Any]
 def write_model(problem: Problem, path: Path) -> Fraction:
     """Write the file, and return the value of one unit of its objective."""
     model = AssignmentModel(problem, range(len(problem.machines)), lambda: None)
-    sums = _sums(model)
+    sums = _sums(problem, model)
     exponent = _exponent(problem, sums)
     if exponent:
-        sums = _without_hopeless(model, sums)
+        sums = _without_hopeless(problem, model, sums)
         exponent = _exponent(problem, sums)
     unit = problem.cost_unit / Fraction(10) ** exponent
     rows = {
         name: pulp.lpSum(float(cost * unit) * expression for cost, expression in pieces)
         for name, pieces in sums.items()
     }
-    if problem.objective == "makespan":
+    if isinstance(rules_of(problem).objective, BottleneckObjective):
         makespan = model.lp.add_variable("makespan", 0)
         for name, row in rows.items():
             model.add(row <= makespan, name)
@@ -50,35 +52,28 @@ def write_model(problem: Problem, path: Path) -> Fraction:
     return Fraction(10) ** exponent
 
 
-def _sums(model: AssignmentModel) -> dict[str, list[Piece]]:
-    """Return the one sum that is the objective, or those of which the makespan is the largest."""
-    problem, durations = model.problem, model.problem.durations
-    if problem.is_count:
-        return {"total": [(1, used) for used in model.used.values()]}
+def _sums(problem: Problem, model: AssignmentModel) -> dict[str, list[Piece]]:
+    """Return the one sum that is the objective, or those of which it is the largest."""
+    rules = rules_of(problem)
+    known, objective = rules.add_ceilings(model), rules.objective
+    if isinstance(objective, BottleneckObjective):
+        sums = objective.finishes(model)
+    else:
+        assert isinstance(objective, SumObjective), "the oracle's support was not checked"
+        sums = {"total": known.get(objective) or objective.terms(model)}
     # PuLP leaves an objective's constant out of the file.
-    has_bases = any(machine.base for machine in problem.machines)
-    needs_one = has_bases and problem.is_sum == problem.is_unit
-    one = model.lp.add_variable("one", 1, 1) if needs_one else None
-    if problem.is_sum and not problem.is_unit:
-        return {"total": [term[:2] for index in model.on for term in model.layers(index)]}
-    if problem.is_sum:
-        constant = [(problem.cost([0] * len(durations)), one)] if has_bases else []
-        return {"total": [*((durations[i], model.completions(i)) for i in model.on), *constant]}
-    if problem.is_unit:
-        return {f"finish_{index}": [(durations[index], model.finish(index))] for index in model.on}
-    sums = {}
-    for index, machine in enumerate(problem.machines):
-        pieces = [(size * durations[index], on) for size, on, _ in model.sizes(index)]
-        if problem.batch:
-            sums.update({f"finish_{job}_{index}": [piece] for job, piece in enumerate(pieces)})
-        else:
-            constant = [(machine.base * durations[index], one)] if machine.base else []
-            sums[f"finish_{index}"] = pieces + constant
-    return sums
+    has_constant = any(each.constant for each in sums.values())
+    one = model.lp.add_variable("one", 1, 1) if has_constant else None
+
+    def pieces(each: Sum) -> list[Piece]:
+        terms = [(weight, variable) for weight, variable, _ in each.terms if weight]
+        return [*terms, (each.constant, one)] if each.constant else terms
+
+    return {name: pieces(each) for name, each in sums.items()}
 
 
 def _exponent(problem: Problem, sums: dict[str, list[Piece]]) -> int:
-    """Return the power of ten in which to count time: 0, unless a solver would go wrong."""
+    """Return the power of ten in which to count the cost: 0, unless a solver would go wrong."""
     costs = sorted({cost for pieces in sums.values() for cost, _ in pieces})
     if not costs:
         return 0
@@ -95,13 +90,13 @@ def _exponent(problem: Problem, sums: dict[str, list[Piece]]) -> int:
 
 
 def _without_hopeless(
-    model: AssignmentModel, sums: dict[str, list[Piece]]
+    problem: Problem, model: AssignmentModel, sums: dict[str, list[Piece]]
 ) -> dict[str, list[Piece]]:
     """Fix at 0 what alone costs more than a greedy schedule, so that it does not set the scale."""
-    machine_of = greedy_schedule(model.problem, lambda: None)
+    machine_of = greedy_schedule(problem, lambda: None)
     if machine_of is None:
         return sums
-    enough = model.problem.cost_of(machine_of)
+    enough = problem.cost_of(machine_of)
     for name, pieces in sums.items():
         hopeless = [expression for cost, expression in pieces if cost > enough]
         if hopeless:

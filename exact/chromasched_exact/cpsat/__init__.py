@@ -1,0 +1,1 @@
+"""The oracle that builds a model for CP-SAT, from OR-Tools."""

@@ -1,0 +1,1 @@
+"""The oracle that tries the schedules itself, with no solver library."""

@@ -1,0 +1,1 @@
+"""The oracle that builds a MILP through PuLP, and the export of that MILP."""

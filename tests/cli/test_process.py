@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 PROGRAM = [sys.executable, "-m", "chromasched"]
-HEAVY = {"numba", "scipy", "ortools", "pulp", "networkx", "matplotlib", "pyarrow", "jinja2", "rich"}
+HEAVY = {"numba", "scipy", "ortools", "pulp", "networkx", "matplotlib", "jinja2", "rich"}
 PATIENCE_SECONDS = 180
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX pipes and terminals")
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from chromasched import ConflictGraph, InputError, read, read_all, read_fleet
 from chromasched.formats import graph_text, write_graph
 from chromasched.formats.conflicts import registry
-from chromasched.formats.conflicts.edge_list import name_numbering, reader, scan
+from chromasched.formats.conflicts.edge_list import reader, scan
 from chromasched.formats.names import cleaned
 from chromasched.formats.plans.schedules import read_schedule
 from chromasched.formats.tables.document import load
@@ -134,30 +134,25 @@ def outcome(path):
 @given(
     header=st.sampled_from([[], ["source", "target"], ["note", "target", "source"]]),
     rows=st.lists(st.lists(st.sampled_from(CELLS), max_size=4), max_size=8),
-    block=st.sampled_from([1, 10, 1000]),
-    many=st.sampled_from([0, 1000]),
 )
-def test_the_fast_path_gives_the_same_graph(scratch, separator, header, rows, block, many):
+def test_the_fast_path_gives_the_same_graph(scratch, separator, header, rows):
     path = scratch / "edges.txt"
     path.write_bytes("\n".join(map(separator.join, [header, ["a", "b"], *rows])).encode())
     row_by_row = outcome(path)
-    with (
-        mock.patch.object(reader, "LARGE_BYTES", 0),
-        mock.patch.object(name_numbering, "MANY_NAMES", many),
-        mock.patch.object(scan, "BLOCK_BYTES", block),
-    ):
+    with mock.patch.object(reader, "LARGE_BYTES", 0), mock.patch.object(scan, "FIRST_SLOTS", 4):
         assert outcome(path) == row_by_row
 
 
 def test_the_fast_path_takes_quotes_comments_and_short_rows(saved):
     table = TextTable(load(saved('from,to\n"Acids, organic", b\n# remark\n\nc\nb,c,extra\n')))
-    names, pairs, lines, overfull_line = scan.scan(table, 2, (0, 1), 2)
-    assert (names, pairs.tolist()) == (["Acids, organic", "b", "c"], [[0, 1], [2, -1], [1, 2]])
-    assert (lines.tolist(), overfull_line) == ([2, 5, 6], 6)
+    rows = scan.scan(table, 2, (0, 1))
+    assert rows.names == ["Acids, organic", "b", "c"]
+    assert rows.pairs.tolist() == [[0, 1], [2, -1], [1, 2]]
+    assert (rows.lines.tolist(), [row.line for row in rows.examples]) == ([2, 5, 6], [2, 6])
 
 
 def test_a_small_file_loads_no_heavy_library(saved):
-    heavy = "{'pyarrow', 'openpyxl', 'networkx', 'scipy', 'numba', 'charset_normalizer'}"
+    heavy = "{'openpyxl', 'networkx', 'scipy', 'numba', 'charset_normalizer'}"
     code = (
         f"import sys, chromasched; chromasched.read(sys.argv[1]); print({heavy} & {{*sys.modules}})"
     )

@@ -42,10 +42,11 @@ def cell_text(raw: str) -> str:
     return cleaned(text[1:]) if text[:1] == "'" and _GUARDED.match(text) else text
 
 
-def are_cell_texts(names: list[str]) -> bool:
-    """Whether `cell_text` surely leaves all these names, which have no padding, as they are."""
-    joined = "|" + "|".join(names) + "|"
-    return cleaned(joined) == joined and "|'" not in joined
+def are_cell_texts(lines: str) -> bool:
+    """Whether `cell_text` surely leaves each of these names, without outer spaces, as it is."""
+    joined = "|" + lines.replace("\n", "|") + "|"
+    is_padded = any(padding in joined for padding in PADDING.lstrip(" "))
+    return not is_padded and cleaned(joined) == joined and "|'" not in joined
 
 
 def written_names(labels: Sequence[Hashable]) -> list[str]:

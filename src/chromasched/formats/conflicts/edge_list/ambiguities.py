@@ -50,9 +50,10 @@ def drop_count_line(
 def warn_of_other_readings(
     table: Table, layout: EdgeLayout, rows: NamedRows, options: ReadOptions, two_sided: bool
 ) -> None:
-    if rows.overfull_line:
+    width = len(layout.header.cells) if layout.header else 0
+    for overfull in [row for row in rows.examples if width and any(row.cells[width:])][:1]:
         warn(
-            table.place(rows.overfull_line),
+            table.place(overfull.line),
             "the row has more cells than the header, and the rest were ignored; "
             "put quotes around a name that holds the separator",
         )

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from chromasched.formats.tables.table import Row
 from chromasched.model.arrays import Ints
 
 EMPTY = -1
@@ -15,13 +16,19 @@ EMPTY = -1
 class NamedRows:
     """The two name cells of each row, as indices into `names` (in order of first appearance).
 
-    `overfull_line` is the first line with more cells than the header, or 0.
+    `examples` holds, for each column, the first row that fills it.
     """
 
     names: list[str]
     pairs: Ints
     lines: Ints
-    overfull_line: int = 0
+    examples: list[Row]
+
+    def rename(self, names: list[str]) -> None:
+        """Replace the names, which may merge some and empty others."""
+        index_of = {"": EMPTY}
+        codes = [index_of.setdefault(name, len(index_of) - 1) for name in names]
+        self.names, self.pairs = list(index_of)[1:], np.array([*codes, EMPTY], np.int32)[self.pairs]
 
     def keep(self, wanted: Ints | slice | np.ndarray) -> None:
         """Keep some rows, and the names that they use."""

@@ -22,7 +22,7 @@ from chromasched.model.arrays import Ints
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph, build_graph
 
-# From here on, loading pyarrow costs less than it saves.
+# From here on, the compiled scan costs less than it saves.
 LARGE_BYTES = 2**19
 
 
@@ -94,14 +94,13 @@ def _named_rows(table: Table, layout: EdgeLayout) -> NamedRows:
     body: Iterable[Row] = (row for row in table.rows() if row.line > layout.last_skipped_line)
     if _is_aligned_by_tabs(table, layout):
         body = (Row(row.line, list(filter(None, row.cells))) for row in body)
-        return _collect(body, (0, 1), 0)
-    width = len(layout.header.cells) if layout.header else 0
+        return _collect(body, (0, 1))
     if isinstance(table, TextTable) and len(table.document.data) >= LARGE_BYTES and layout.body:
         from chromasched.formats.conflicts.edge_list.scan import scan
 
-        if scanned := scan(table, layout.body[0].line, layout.columns, width):
-            return NamedRows(*scanned)
-    return _collect(body, layout.columns, width)
+        if scanned := scan(table, layout.body[0].line, layout.columns):
+            return scanned
+    return _collect(body, layout.columns)
 
 
 def _is_aligned_by_tabs(table: Table, layout: EdgeLayout) -> bool:
@@ -110,28 +109,28 @@ def _is_aligned_by_tabs(table: Table, layout: EdgeLayout) -> bool:
     return table.separator == "\t" and two_wide and bool(layout.other_columns)
 
 
-def _collect(body: Iterable[Row], columns: tuple[int, int], width: int) -> NamedRows:
+def _collect(body: Iterable[Row], columns: tuple[int, int]) -> NamedRows:
     index_of = {"": EMPTY}
     ends, lines = array("i"), array("q")
-    overfull_line = 0
+    examples: dict[int, Row] = {}
     for row in body:
         for column in columns:
             ends.append(index_of.setdefault(row.cell(column), len(index_of) - 1))
         lines.append(row.line)
-        if not overfull_line and 0 < width < len(row.cells):
-            overfull_line = row.line
+        for column, cell in enumerate(row.cells):
+            if cell and column not in examples:
+                examples[column] = row
     pairs = np.array(ends, np.int32).reshape(-1, 2)
-    return NamedRows(list(index_of)[1:], pairs, np.array(lines, np.int64), overfull_line)
+    return NamedRows(list(index_of)[1:], pairs, np.array(lines, np.int64), [*examples.values()])
 
 
 def _drop_rows_of_no_job(table: Table, layout: EdgeLayout, rows: NamedRows) -> None:
     """Drop rows without names, a repeated header (of files joined together) and a row of sums."""
     first, second = rows.pairs.T
     unwanted = (first == EMPTY) & (second == EMPTY)
-    if layout.header and len(first) and rows.names[:1] == ["-"]:  # a row of units
-        unwanted[0] = first[0] == second[0]
-    if unwanted.any():
-        warn(table.place(rows.lines[unwanted.argmax()]), "a row without names was skipped")
+    if layout.header and rows.names[:1] == ["-"] and first[0] == second[0] != EMPTY:
+        warn(table.place(rows.lines[0]), "a row without names was skipped")
+        unwanted[0] = True
     if layout.header:
         words = [layout.header.cell(column) for column in layout.columns]
         if words[0] != words[1] and all(word in rows.names for word in words):
@@ -157,10 +156,7 @@ def _unwrap_tuples(rows: NamedRows) -> None:
         codes = np.unique(rows.pairs[:, column]).tolist()
         if not all(re.fullmatch(pattern, rows.names[code]) for code in codes):
             return
-    bare = [re.sub(r"""^(['"])(.+)\1$""", r"\2", name.strip("() ")) for name in rows.names]
-    index_of = {name: index for index, name in enumerate(dict.fromkeys(bare))}
-    rows.pairs = np.array([index_of[name] for name in bare], np.int32)[rows.pairs]
-    rows.names = list(index_of)
+    rows.rename([re.sub(r"""^(['"])(.+)\1$""", r"\2", name.strip("() ")) for name in rows.names])
 
 
 def _ends_in_total(rows: NamedRows) -> bool:

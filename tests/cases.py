@@ -4,6 +4,9 @@ import json
 from fractions import Fraction
 from pathlib import Path
 
+from chromasched.model.objective import ObjectiveName
+from chromasched.model.objectives import objective_named
+
 ROOT = Path(__file__).parent.parent
 
 
@@ -19,3 +22,8 @@ def _read(name):
 
 CASES = _read("optima.jsonl")
 SIZED_CASES = _read("sized_optima.jsonl")
+
+
+def schedule_value(loads, speeds, objective, batch):
+    """The value of a load vector of unit jobs."""
+    return objective_named(ObjectiveName(objective), batch).value_of_loads(loads, speeds)

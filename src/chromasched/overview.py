@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -12,15 +12,18 @@ import numpy as np
 
 from chromasched.assembly.request import Request
 from chromasched.graphs.facts import GraphFacts
-from chromasched.model.coerce import as_graph
+from chromasched.model.allowed import AllowedMachines, machine_choice
 from chromasched.model.fleet import Capacities, Fleet, Speeds
+from chromasched.model.groups import Groups
+from chromasched.model.instance import Instance, with_jobs_of_soft
+from chromasched.model.job_index import Sizes, by_job
 from chromasched.model.limits import MAX_MACHINES
 from chromasched.model.numbers import whole_if_possible
-from chromasched.model.objective import Objective
-from chromasched.model.rules import AllowedMachines, Groups, Sizes, by_job, machine_choice
+from chromasched.model.objective import ObjectiveName
+from chromasched.model.objectives import objective_named
+from chromasched.model.resources import Demands, ResourceLimits
 from chromasched.model.shipment import Shipment
 from chromasched.theorems import THEOREMS
-from chromasched.theorems.route import common_obstacles
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,8 @@ class TheoremCheck:
 class RuleSummary:
     """`restricted` jobs may not use every machine, and the `pinned` among them only one.
 
-    `grouped` jobs are kept together, in `groups`. The total size counts every unit.
+    `grouped` jobs are kept together, in `groups`. The total size counts every unit. `required` jobs
+    may not be left out, and `previously_placed` units are in the previous plan.
     """
 
     smallest_size: int | Fraction = 1
@@ -51,6 +55,10 @@ class RuleSummary:
     pinned: int = 0
     grouped: int = 0
     groups: int = 0
+    resources: tuple[str, ...] = ()
+    required: int = 0
+    soft_conflicts: int = 0
+    previously_placed: int = 0
 
     @property
     def sized(self) -> bool:
@@ -76,13 +84,19 @@ class Overview:
 def info(
     conflicts: Any,
     speeds: Speeds | None = None,
-    objective: str = "makespan",
+    objective: str | Sequence[str] = "makespan",
     batch: bool = False,
     *,
     capacities: Capacities = None,
     sizes: Sizes = None,
     allowed: AllowedMachines = None,
     together: Groups = None,
+    demands: Demands = None,
+    limits: ResourceLimits = None,
+    costs: Capacities = None,
+    values: Sizes = None,
+    soft: Any = None,
+    previous: Any = None,
 ) -> Overview:
     """Describe an instance in O(n + e). Without speeds, only the graph's conditions are checked.
 
@@ -91,17 +105,29 @@ def info(
     >>> info([(0, 1), (1, 2), (2, 3), (3, 0)]).graph_class
     'regular bipartite'
     """
-    given = conflicts if isinstance(conflicts, Shipment) else as_graph(conflicts)
-    has_machines = speeds is not None or objective == Objective.FEWEST_MACHINES
+    given, soft = with_jobs_of_soft(conflicts, soft)
+    first = objective_named(ObjectiveName.parse_ranked(objective)[0])
+    has_machines = speeds is not None or first.takes_open_fleet
     if not has_machines:
         speeds, capacities = _stand_in(given._stated.allowed, allowed), None
+        limits = dict.fromkeys(demands or (), 0)
+        costs, previous = (0 if costs is not None else None), ([] if previous is not None else None)
         if isinstance(given, Shipment):  # only real machines have both a name and an index
             given = replace(given, _stated=replace(given._stated, also_allowed={}))
-    request = Request.of(given, speeds, objective, batch, capacities, sizes, allowed, together)
+    instance = Instance.of(
+        *(given, speeds, objective, batch, capacities, sizes, allowed, together),
+        demands=demands,
+        limits=limits,
+        costs=costs,
+        values=values,
+        soft=soft,
+        previous=previous,
+    )
+    request = Request.of(instance)
     graph = given.classes if isinstance(given, Shipment) else given
-    facts, machines = GraphFacts(graph), request.problem.machines if has_machines else None
-    single_jobs = ["needs single jobs, not classes or quantities"] * (request.lots is not None)
-    common = [*single_jobs, *common_obstacles(request.problem)]
+    facts, problem = GraphFacts(graph), request.problem
+    stock = ["needs single jobs, not classes or quantities"] * (request.lots is not None)
+    problem = replace(problem, quantities=None, exclusive=None, leader_of=None)
     return Overview(
         jobs=len(graph),
         conflicts=graph.conflict_count,
@@ -112,10 +138,15 @@ def info(
         bipartite=facts.traversal.bipartite,
         graph_class=_graph_class(facts),
         theorems=tuple(
-            TheoremCheck(t.name, t.reference, t.scope, (*common, *t.obstacles(facts, machines)))
+            TheoremCheck(
+                t.name,
+                t.reference,
+                t.scope,
+                (*stock, *t.obstacles(facts, problem, any_machines=not has_machines)),
+            )
             for t in THEOREMS
         ),
-        rules=_rule_summary(request),
+        rules=_rule_summary(instance),
     )
 
 
@@ -130,23 +161,23 @@ def _stand_in(*choices: AllowedMachines) -> Fleet:
     return Fleet.of(dict.fromkeys([*names, "any other"], 1))
 
 
-def _rule_summary(request: Request) -> RuleSummary:
-    rules = request.rules
+def _rule_summary(instance: Instance) -> RuleSummary:
+    rules = instance.rules
     ends = (0, 0) if rules.sizes is None else (int(rules.sizes.argmin()), int(rules.sizes.argmax()))
-    choices = (
-        np.empty(0)
-        if rules.allowed is None
-        else rules.allowed.table.sum(axis=1)[rules.allowed.row_of]
-    )
+    choices = np.empty(0) if rules.allowed is None else rules.allowed.choices
     groups = np.empty(0) if rules.group_of is None else rules.group_of[rules.group_of >= 0]
     return RuleSummary(
         smallest_size=rules.size_of(ends[0]),
         largest_size=rules.size_of(ends[1]),
-        total_size=whole_if_possible(rules.volume(request.conflicts) * rules.size_unit),
-        restricted=int((choices < len(request.fleet)).sum()),
+        total_size=whole_if_possible(rules.volume(instance.conflicts) * rules.size_unit),
+        restricted=int((choices < len(instance.fleet)).sum()),
         pinned=int((choices == 1).sum()),
         grouped=len(groups),
         groups=len(np.unique(groups)),
+        resources=tuple(resource.name for resource in rules.resources),
+        required=0 if rules.values is None else int(rules.values.required.sum()),
+        soft_conflicts=0 if rules.soft is None else len(rules.soft.pairs),
+        previously_placed=0 if rules.previous is None else int(rules.previous.at_stake.sum()),
     )
 
 

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from chromasched.model.loads import best_loads, ideal_loads
 from chromasched.model.machines import Machines
 from chromasched.model.objective import Objective
+from chromasched.model.objectives import objective_named
 from chromasched.search.engine.state import Cut
 from chromasched.search.unit.bipartite.load_cuts import CutBound
 
@@ -17,7 +18,7 @@ def fleets(draw, jobs, least=1):
     rooms = [draw(st.just(jobs) | st.integers(0, jobs)) for _ in speeds]
     speeds = tuple(map(Fraction, sorted(speeds, reverse=True)))
     objective = draw(st.sampled_from([Objective.MAKESPAN, Objective.TOTAL_COMPLETION]))
-    return Machines(speeds, tuple(rooms), objective, draw(st.booleans()))
+    return Machines(speeds, tuple(rooms), objective_named(objective, draw(st.booleans())))
 
 
 def load_vectors(jobs, machines):
@@ -48,7 +49,7 @@ def test_best_loads_under_clique_limits_agree_with_brute_force(cliques, data):
 @settings(max_examples=300)
 @given(st.integers(1, 10), st.data())
 def test_best_loads_under_cuts_agree_with_brute_force(jobs, data):
-    machines = data.draw(fleets(jobs, 3).filter(lambda m: not m.batch))
+    machines = data.draw(fleets(jobs, 3).filter(lambda m: not m.objective.batch))
     weights = data.draw(st.lists(st.tuples(st.integers(1, 3), st.integers(0, 3)), min_size=1))
     cuts = [Cut(a + b, b, data.draw(st.integers(jobs // 2, (a + b) * jobs))) for a, b in weights]
     allowed = [

@@ -14,9 +14,8 @@ PATH = nx.path_graph("abc")
 @pytest.mark.parametrize(
     ("rules", "message"),
     [
-        ({"sizes": [1, 0, 2]}, "job 'b': size 0 must be above zero"),
-        ({"sizes": np.array([1, 2, -0.5])}, "job 'c': size -0.5 must be above zero"),
-        ({"sizes": [2**63, 1, -1]}, "job 'c': size -1 must be above zero"),
+        ({"sizes": np.array([1, 2, -0.5])}, "job 'c': size -0.5 must be 0 or more"),
+        ({"sizes": [2**63, 1, -1]}, "job 'c': size -1 must be 0 or more"),
         ({"sizes": [1, float("nan"), 2]}, "job 'b': size 'nan' is not a finite number"),
         ({"sizes": {"b": None}}, "job 'b': size None is not a number"),
         ({"sizes": [1, True, 2]}, "job 'b': size True is not a number"),

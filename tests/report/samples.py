@@ -7,12 +7,15 @@ import numpy as np
 from chromasched.model.certificates import Cause, Clique, Counting, Rules
 from chromasched.model.fleet import Fleet
 from chromasched.model.graph import ConflictGraph
+from chromasched.model.machine_sets import MachineSets
+from chromasched.model.machines import Machines
 from chromasched.model.numbers import whole_if_possible
 from chromasched.model.objective import Objective
+from chromasched.model.objectives import objective_named
+from chromasched.model.problem import Problem
 from chromasched.model.result import Result, Status
 from chromasched.model.rules import JobRules
 from chromasched.model.shipment import Shipment
-from chromasched.model.sized_loads import SizedLoads
 
 HOSTILE = [
     "<script>window.hacked=1</script>",
@@ -30,11 +33,12 @@ def result_of(conflicts, speeds, placements, *, bound=1, capacities=None, rules=
     rows = np.asarray(placements, np.int64).reshape(-1, 3)
     rules = JobRules.of(conflicts, fleet, **(rules or {}))
     sizes = np.ones(len(rows), np.int64) if rules.sizes is None else rules.sizes[rows[:, 0]]
-    sized = SizedLoads(sizes, rows[:, 2], rows[:, 1], len(fleet))
+    sized = MachineSets(sizes, rows[:, 2], rows[:, 1], len(fleet))
     loads = tuple(whole_if_possible(load * rules.size_unit) for load in sized.loads)
     model = {"objective": Objective.MAKESPAN, "batch": False, "certificate": Counting()} | fields
     rates = [speed / rules.size_unit for speed in fleet.speeds]
-    value = sized.value(rates, model["objective"], model["batch"])
+    objective = objective_named(model["objective"], model["batch"])
+    value = objective.value(Problem(conflicts, Machines(rates, (), objective)), sized)
     is_shipment = isinstance(conflicts, Shipment)
     return Result(
         status=Status.OPTIMAL if bound == 1 else Status.FEASIBLE,

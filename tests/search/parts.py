@@ -7,8 +7,11 @@ import pytest
 import chromasched as cs
 from chromasched.search.engine.loop import solve_with
 from chromasched.search.general.bounds.counting import CountingBound
+from chromasched.search.portfolio import ALGORITHMS
 
 TOTAL = "total-completion"
+_PROVERS = (".branch_and_price.", ".cpsat.", ".refutation", ".components")
+WITHOUT_PROVERS = [kind for kind in ALGORITHMS if not any(p in kind.__module__ for p in _PROVERS)]
 
 
 def harmonic(count):
@@ -16,8 +19,10 @@ def harmonic(count):
 
 
 def solve_by(parts, effort, graph, *problem, **options):
-    def search(problem, budget, facts, certify):
-        return solve_with((), (CountingBound, *parts), problem, budget, facts, effort=effort)
+    def search(problem, budget, facts, certify, start):
+        return solve_with(
+            (), (CountingBound, *parts), problem, budget, facts, effort=effort, start=start
+        )
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("chromasched.search.search", search)

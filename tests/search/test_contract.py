@@ -10,6 +10,7 @@ import pytest
 import chromasched as cs
 from chromasched.model.certificates import Counting
 from chromasched.model.problem import Solution
+from chromasched.model.support import UNIT_JOBS
 from chromasched.search.engine import loop
 from chromasched.search.engine.algorithm import Algorithm
 
@@ -38,13 +39,15 @@ def test_rounds_with_nothing_to_do_end(monkeypatch):
     efforts = []
 
     class Idle(Algorithm):
+        supports = UNIT_JOBS
+
         applies = staticmethod(lambda _: True)
 
         def tasks(self, this_round):
             efforts.append(this_round.effort)
             return []
 
-    monkeypatch.setattr("chromasched.search.PARTS", (Idle,))
+    monkeypatch.setattr("chromasched.search.ALGORITHMS", (Idle,))
     assert cs.solve(HARD, [1] * 7, time_limit=20).status == "unknown"
     assert 0 < len(efforts) < 100
 

@@ -69,7 +69,7 @@ def test_batch_components_are_proved_apart():
 
 def test_neighbourhoods_improve_a_graph_too_large_for_one_model(monkeypatch):
     monkeypatch.setattr(
-        "chromasched.search.PARTS", (CountingBound, GreedyColouring, Neighbourhoods)
+        "chromasched.search.ALGORITHMS", (CountingBound, GreedyColouring, Neighbourhoods)
     )
     monkeypatch.setattr(Neighbourhoods, "applies", lambda _: True)
     monkeypatch.setattr("chromasched.search.unit.colouring.greedy.fill_quotas", _first_fit)

@@ -9,18 +9,18 @@ from hypothesis import given, settings
 
 import chromasched as cs
 from chromasched.assembly.request import Request
+from chromasched.model.instance import Instance
 from chromasched.runtime.budget import Budget
 from chromasched.search import portfolio
 from chromasched.search.engine.loop import solve_with
 from tests.cases import SIZED_CASES
+from tests.search.parts import WITHOUT_PROVERS
 from tests.search.sized import MODELS, instances, random_graph, solved
-
-WITHOUT_PROVERS = [part for part in portfolio.ALGORITHMS if ".prove." not in part.__module__]
 
 
 def heuristic(effort, conflicts, speeds, objective="makespan", batch=False, **rules):
     """Return the value and the bound that so many steps reach without an exact method."""
-    problem = Request.of(conflicts, speeds, objective, batch, **rules).problem
+    problem = Request.of(Instance.of(conflicts, speeds, objective, batch, **rules)).problem
     found = solve_with(portfolio.PRESOLVERS, WITHOUT_PROVERS, problem, Budget(600), effort=effort)
     if found.schedule is None:
         return None, found.lower_bound

@@ -8,9 +8,10 @@ import numpy as np
 import chromasched as cs
 from chromasched.model import certificates as proof
 from chromasched.model.coerce import as_graph
-from chromasched.model.objective import Objective, schedule_value
+from chromasched.model.objective import Objective
 from chromasched.model.rules import JobRules
 from chromasched.model.tree import Leaf, LoadBranch, PairBranch, Parts, Tree
+from tests.cases import schedule_value
 
 
 def conflicts_of(text):

@@ -7,10 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from chromasched.model.objective import Objective, schedule_value
+from chromasched.model.objective import Objective
 from chromasched.verification.flow_bounds import Cut, flow_bound
 from chromasched.verification.load_bounds import limited_bound
 from chromasched.verification.problem import IMPOSSIBLE, Plant
+from tests.cases import schedule_value
 
 MODELS = [(makespan, batch) for makespan in (True, False) for batch in (False, True)]
 every_model = pytest.mark.parametrize(("makespan", "batch"), MODELS)

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 import numpy as np
 
-from chromasched.model.arrays import Ints
+from chromasched.model.arrays import Ints, sums_by
 from chromasched.model.graph import ConflictGraph
-from chromasched.model.rules import JobRules
+from chromasched.model.problem import LEFT_OUT, Problem
 from chromasched.model.shipment import Shipment
 from chromasched.runtime.kernels import kernel
+
+_BLOCK = 2**17
 
 
 def require(holds: object, fault: str) -> None:
@@ -29,11 +33,16 @@ def place_jobs_late(
     graph: ConflictGraph, schedule: Ints, caller_index: Ints
 ) -> tuple[Ints, list[int]]:
     """Do the same more slowly, but never wait for the compiler, which abandoned work may hold."""
-    require(len(schedule) == len(graph) and schedule.min(initial=0) >= 0, "misses a job")
-    clashes = np.repeat(schedule, graph.degrees) == schedule[graph.neighbours]
-    require(not clashes.any(), "has a conflict")
-    machine_of = caller_index[schedule]
-    return machine_of, np.bincount(machine_of, minlength=len(caller_index)).tolist()
+    require(len(schedule) == len(graph) and schedule.min(initial=0) >= LEFT_OUT, "misses a job")
+    narrow = schedule.astype(np.int16)
+    # In blocks that stay in the cache, since a dense graph has hundreds of millions of entries.
+    cuts = np.searchsorted(graph.offsets, np.arange(0, len(graph.neighbours), _BLOCK))
+    for first, last in pairwise([*cuts.tolist(), len(graph)]):
+        own = narrow[first:last].repeat(graph.degrees[first:last])
+        rivals = narrow.take(graph.neighbours[graph.offsets[first] : graph.offsets[last]])
+        require((own[own == rivals] == LEFT_OUT).all(), "has a conflict")
+    machine_of = np.append(caller_index, np.int32(LEFT_OUT))[schedule]
+    return machine_of, np.bincount(machine_of + 1, minlength=len(caller_index) + 1)[1:].tolist()
 
 
 @kernel
@@ -43,6 +52,9 @@ def _audit(
     faults = 0
     for job in range(len(schedule)):
         machine = schedule[job]
+        if machine == LEFT_OUT:
+            machine_of[job] = LEFT_OUT
+            continue
         if not 0 <= machine < len(names):
             return 1
         machine_of[job] = names[machine]
@@ -57,7 +69,7 @@ def check_units(shipment: Shipment, placements: Ints, machine_count: int) -> Non
     jobs, machines, units = placements.T
     totals = np.zeros(len(shipment), np.int64)
     np.add.at(totals, jobs, units)
-    require((units > 0).all() and (totals == shipment.quantities).all(), "loses units")
+    require((units > 0).all() and (totals <= shipment.quantities).all(), "invents units")
     classes = shipment.class_of[jobs]
     alone = shipment.exclusive[classes]
     places = classes[alone] * machine_count + machines[alone]
@@ -69,13 +81,15 @@ def check_units(shipment: Shipment, placements: Ints, machine_count: int) -> Non
         require(not aboard[edges].all(axis=1).any(), "has a conflict")
 
 
-def check_rules(rules: JobRules, jobs: Ints, machines: Ints) -> None:
+def check_rules(problem: Problem, jobs: Ints, machines: Ints, units: Ints) -> None:
     """Check that job `jobs[r]` may be on `machines[r]`, and that no group is split."""
-    if rules.allowed is not None:
-        allowed = rules.allowed.table[rules.allowed.row_of[jobs], machines]
+    if problem.allowed is not None:
+        allowed = problem.allowed.permits(jobs, machines)
         require(allowed.all(), "puts a job on a machine that it may not use")
-    if rules.group_of is not None:
-        groups = rules.group_of[jobs]
-        home = np.zeros(int(rules.group_of.max()) + 2, machines.dtype)
-        home[groups] = machines
-        require(((home[groups] == machines) | (groups < 0)).all(), "splits a group")
+    if problem.group_of is not None:
+        behind = np.flatnonzero(sums_by(jobs, units, len(problem)) < problem.job_units)
+        groups = problem.group_of[np.append(jobs, behind)]
+        places = np.append(machines, np.full(len(behind), LEFT_OUT))
+        home = np.zeros(int(problem.group_of.max()) + 2, places.dtype)
+        home[groups] = places
+        require(((home[groups] == places) | (groups < 0)).all(), "splits a group")

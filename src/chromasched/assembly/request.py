@@ -1,20 +1,22 @@
-"""Check a caller's arguments, and turn them into the solvers' problem."""
+"""Turn the caller's instance into the problem that the solvers take, for one of its objectives."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
 
 from chromasched.assembly.lots import Lots
-from chromasched.assembly.open_fleet import enough_machines, named_machines
-from chromasched.model.coerce import as_graph
-from chromasched.model.errors import InputError
-from chromasched.model.fleet import Capacities, Fleet, Speeds
+from chromasched.model.allowed import Allowed
+from chromasched.model.arrays import Ints
 from chromasched.model.graph import ConflictGraph
+from chromasched.model.instance import Instance
 from chromasched.model.machines import Machines
-from chromasched.model.objective import Objective
+from chromasched.model.objectives import BottleneckObjective, Ceiling, Objective, SumObjective
 from chromasched.model.problem import Problem
-from chromasched.model.rules import AllowedMachines, Groups, JobRules, Sizes
+from chromasched.model.resources import Resources
 from chromasched.model.shipment import Shipment, has_units
 
 
@@ -22,59 +24,85 @@ from chromasched.model.shipment import Shipment, has_units
 class Request:
     """The problem's machine `k` is the fleet's machine `order[k]`.
 
-    `lots` says what the problem's jobs stand for, unless they are the caller's own. Where the
-    caller gave no machines, the first `named` of the fleet are those that `allowed` reaches.
+    `lots` says what the problem's jobs stand for, unless they are the caller's own.
     """
 
-    conflicts: ConflictGraph | Shipment
-    fleet: Fleet
-    rules: JobRules
-    batch: bool
+    instance: Instance
     problem: Problem
     order: list[int]
     lots: Lots | None
-    named: int | None
 
     @classmethod
-    def of(
-        cls,
-        conflicts: Any,
-        speeds: Speeds | None,
-        objective: str,
-        batch: object,
-        capacities: Capacities = None,
-        sizes: Sizes = None,
-        allowed: AllowedMachines = None,
-        together: Groups = None,
-    ) -> Request:
-        goal = Objective.parse(objective)
-        if batch not in (True, False):
-            raise InputError(f"batch must be True or False, not {batch!r}")
-        fleet = None if speeds is None else Fleet.of(speeds, capacities)
-        if fleet is None and goal is not Objective.FEWEST_MACHINES:
-            raise InputError(
-                f"the objective {goal} needs the machines' speeds; only "
-                f"{Objective.FEWEST_MACHINES} can do without"
-            )
-        conflicts = conflicts if isinstance(conflicts, Shipment) else as_graph(conflicts)
-        named = None
-        if fleet is None:
-            named, fleet = named_machines(capacities, conflicts._stated, allowed)
-        fleet = fleet.with_default_capacity(conflicts._stated.capacity)
-        rules = JobRules.of(conflicts, fleet, sizes, allowed, together)
-        if named is not None:
-            fleet, rules = enough_machines(conflicts, fleet, rules, named)
-
-        lots = None
-        if isinstance(conflicts, Shipment) and has_units(conflicts):
-            lots = Lots(conflicts, rules)
-        machines, order = Machines.of(
-            fleet, goal, bool(batch), rules.volume(conflicts), rules.size_unit
-        )
-        ranked = None if rules.allowed is None else rules.allowed.on_machines(order)
-        if lots is None:
-            graph = conflicts.classes if isinstance(conflicts, Shipment) else conflicts
-            problem = Problem(graph, machines, rules.sizes, ranked, rules.group_of)
+    def of(cls, instance: Instance, earlier: Sequence[Fraction] = ()) -> Request:
+        """Ask for the next objective, among the schedules that reach the `earlier` values."""
+        objectives = instance.objectives[: len(earlier) + 1]
+        problem, fleet = as_stated(instance, objectives), instance.fleet
+        for objective, value in zip(objectives, earlier, strict=False):
+            problem = _no_worse_than(problem, objective, value)
+        machines = problem.machines
+        if earlier:
+            fleet = replace(fleet, capacities=machines.capacities)
+        if any(objective.reads_speeds for objective in problem.objectives):
+            order = fleet.fastest_first()
         else:
-            problem = lots.problem(machines, ranked)
-        return cls(conflicts, fleet, rules, bool(batch), problem, order, lots, named)
+            order, ones = fleet.roomiest_first(), (Fraction(1),) * len(fleet)
+            problem = replace(problem, machines=replace(machines, speeds=ones))
+        if order != sorted(order):
+            problem = problem.on_machines(order)
+        stock = instance.conflicts
+        if not isinstance(stock, Shipment) or not has_units(stock):
+            return cls(instance, problem, order, None)
+        lots = Lots(stock, problem)
+        return cls(instance, lots.problem(), order, lots)
+
+    def schedule_of(self, machine_of: Ints | None, rows: Ints | None) -> Ints:
+        """Return a schedule of the caller's jobs and machines in the problem's terms."""
+        rank = np.append(np.argsort(self.order), -1).astype(np.int32)
+        if self.lots is None:
+            assert machine_of is not None
+            return rank[machine_of]
+        assert rows is not None
+        gathered = self.lots.gather(np.column_stack((rows[:, 0], rank[rows[:, 1]], rows[:, 2])))
+        return self.problem.schedule_of(gathered)
+
+
+def as_stated(instance: Instance, objectives: Sequence[Objective]) -> Problem:
+    """Return the caller's own jobs and machines in whole numbers, under the last objective.
+
+    What none of the objectives reads is left out. A stock list comes without its conflicts.
+    """
+    conflicts, rules = instance.conflicts, instance.rules
+    graph, quantities = conflicts.classes if isinstance(conflicts, Shipment) else conflicts, None
+    if isinstance(conflicts, Shipment) and has_units(conflicts):
+        graph, quantities = ConflictGraph._edgeless(len(conflicts)), conflicts.quantities
+    unread = {each.argument for each in instance.objectives if each not in objectives}
+    stated = {name: getattr(rules, name) for name in rules.features - unread}
+    machines = Machines.of(instance.fleet, objectives[-1], rules.volume(conflicts), rules.size_unit)
+    machines = replace(machines, costs=stated.pop("costs", ()))
+    if rules.resources:
+        units = np.ones(len(graph), np.int64) if quantities is None else quantities
+        stated["resources"] = Resources.of(rules.resources, units)
+    return Problem(graph, machines, quantities=quantities, **stated)
+
+
+def _no_worse_than(problem: Problem, objective: Objective, value: Fraction) -> Problem:
+    """Keep an earlier objective at `value`: by limits on the machines, or else by a ceiling."""
+    if isinstance(objective, BottleneckObjective):
+        rooms, largest = objective.limits(problem.machines, value)
+        problem = replace(problem, machines=replace(problem.machines, capacities=tuple(rooms)))
+        peak = int(problem.job_sizes.max(initial=0))
+        # A job that exceeds the room needs no ban.
+        largest = [most if most < room else peak for most, room in zip(largest, rooms, strict=True)]
+        if min(largest) >= peak:
+            return problem
+        allowed = problem.allowed or Allowed.everywhere(len(problem), len(rooms))
+        return replace(problem, allowed=allowed.within(problem.job_sizes, largest))
+    assert isinstance(objective, SumObjective)
+    if problem.values is not None and objective.set_cost(problem).omission:
+        values = problem.values.at_most(value, problem.group_of, problem.job_units)
+        optional = ~values.required & (problem.job_units > 0)
+        problem = replace(problem, values=values if optional.any() else None)
+    cost = objective.set_cost(problem)
+    if cost.term_names <= {"opening"} and sum(cost.opening) <= value:  # it could never bind
+        return problem
+    return replace(problem, ceilings=(*problem.ceilings, Ceiling(objective, value)))

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from chromasched.assembly.request import Request
+from chromasched.assembly.request import Request, as_stated
 from chromasched.graphs.subgraph import blown_up, blown_up_edges
 from chromasched.model.errors import TooLargeError
 from chromasched.model.graph import build_graph
 from chromasched.model.problem import Problem
 from chromasched.model.shipment import Shipment
-from chromasched.search.general.cpsat.oracles import MAX_EXPANDED_SIZE
+from chromasched.search.reductions.units import MAX_EXPANDED_SIZE, as_single_units
 
 
 def single_units(request: Request) -> Problem:
-    stock, rules = request.conflicts, request.rules
+    instance, stock = request.instance, request.instance.conflicts
     if request.lots is None:
         return request.problem
     assert isinstance(stock, Shipment)
@@ -26,10 +26,6 @@ def single_units(request: Request) -> Problem:
         )
     owners = np.arange(len(stock)).repeat(stock.quantities)
     unit_of = np.argsort(stock.class_of[owners], kind="stable")
-    return Problem(
-        build_graph(unit_of[blown_up(*by_class).edges], len(owners)),
-        request.problem.machines,
-        None if rules.sizes is None else rules.sizes[owners],
-        rules.allowed and rules.allowed.of_jobs(owners).on_machines(request.order),
-        None if rules.group_of is None else rules.group_of[owners],
-    )
+    graph = build_graph(unit_of[blown_up(*by_class).edges], len(owners))
+    stated = as_stated(instance, instance.objectives[:1]).on_machines(request.order)
+    return as_single_units(stated, owners, graph)

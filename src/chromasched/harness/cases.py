@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import chromasched_exact as exact
-from chromasched.assembly.open_fleet import named_machines
 from chromasched.model.arrays import Ints
 from chromasched.model.errors import InputError
 from chromasched.model.fleet import Fleet
 from chromasched.model.graph import ConflictGraph, build_graph
 from chromasched.model.limits import MAX_MACHINES
 from chromasched.model.objective import Objective
+from chromasched.model.open_fleet import named_machines
 from chromasched.model.rules import JobRules
 from chromasched.model.shipment import Shipment
 

@@ -10,7 +10,6 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from chromasched.assembly.open_fleet import named_machines
 from chromasched.formats import read_all
 from chromasched.harness.cases import Case, Rules
 from chromasched.harness.instances import random_graph, random_rules, random_speeds, speed_grid
@@ -21,6 +20,7 @@ from chromasched.model.graph import ConflictGraph
 from chromasched.model.limits import check_limit
 from chromasched.model.numbers import parse_count
 from chromasched.model.objective import Objective
+from chromasched.model.open_fleet import named_machines
 from chromasched.model.shipment import Shipment
 
 _MAX_RANDOM_JOBS = 100_000

@@ -19,3 +19,23 @@ def positions_in_runs(lengths: Ints) -> Ints:
     """
     counted: Ints = np.arange(lengths.sum()) - (np.cumsum(lengths) - lengths).repeat(lengths)
     return counted
+
+
+def run_entries(starts: Ints, runs: Ints) -> tuple[Ints, Ints]:
+    """List the entries of some runs, where run k is `range(starts[k], starts[k + 1])`.
+
+    Return, for each entry, its run's position in `runs` and the entry itself.
+
+    >>> [each.tolist() for each in run_entries(np.array([0, 2, 3, 5]), np.array([2, 0]))]
+    [[0, 0, 1, 1], [3, 4, 0, 1]]
+    """
+    lengths = starts[runs + 1] - starts[runs]
+    entries = starts[runs].repeat(lengths) + positions_in_runs(lengths)
+    return np.arange(len(runs)).repeat(lengths), entries
+
+
+def sums_by(keys: Ints, values: Ints, count: int) -> Ints:
+    """Add up the values of each key from 0 to `count - 1` exactly, which `bincount` does not."""
+    sums = np.zeros(count, np.promote_types(values.dtype, np.int64))
+    np.add.at(sums, keys, values)
+    return sums

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numbers
 import reprlib
 from collections.abc import Hashable, Iterable, Mapping, Set
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
@@ -17,7 +17,7 @@ from chromasched.model.limits import MAX_MACHINES, check_limit
 from chromasched.model.numbers import SpeedLike, amount_text, counted, parse_capacity, parse_speed
 from chromasched.model.spelling import nearest_names
 
-Speeds: TypeAlias = "Fleet | Iterable[SpeedLike] | Mapping[Any, SpeedLike]"
+Speeds: TypeAlias = "Fleet | int | Iterable[SpeedLike] | Mapping[Any, SpeedLike]"
 Capacity: TypeAlias = SpeedLike | None
 Capacities: TypeAlias = Iterable[Capacity] | Mapping[Any, Capacity] | Capacity
 
@@ -35,12 +35,20 @@ class Fleet:
     keys: tuple[Hashable, ...]
     # What was warned of while its file was read.
     _warnings: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    # What its file states: what each machine costs to use, and the limits of each resource.
+    _costs: tuple[int | Fraction | None, ...] | None = field(
+        default=None, compare=False, repr=False
+    )
+    _limits: Mapping[str, tuple[int | Fraction | None, ...]] = field(
+        default_factory=dict, compare=False, repr=False
+    )
 
     @classmethod
     def of(cls, speeds: Speeds, capacities: Capacities = None) -> Fleet:
         """Check speeds and capacities, each a sequence or a mapping by machine name.
 
-        One number is the capacity of every machine.
+        A whole number for `speeds` is so many machines of speed 1. One number for `capacities` is
+        the capacity of every machine.
 
         >>> Fleet.of({"rail": 4, "road": "1/3"}, {"road": 10}).capacities
         (None, 10)
@@ -49,8 +57,11 @@ class Fleet:
         if isinstance(speeds, Fleet):
             if capacities is None:
                 return speeds
-            keys, names, values = speeds.keys, speeds.names, list[object](speeds.speeds)
-        elif isinstance(speeds, Mapping):
+            return replace(speeds, capacities=speeds._by_machine(capacities, "capacity"))
+        if isinstance(speeds, numbers.Integral) and not isinstance(speeds, bool):
+            check_limit(int(speeds), MAX_MACHINES, "machines")
+            speeds = [1] * int(speeds)
+        if isinstance(speeds, Mapping):
             keys, values = tuple(speeds), list(speeds.values())
             names = tuple(str(key) for key in keys)
         elif isinstance(speeds, Iterable) and not isinstance(speeds, str | bytes | Set):
@@ -59,8 +70,8 @@ class Fleet:
             names = tuple(f"M{index + 1}" for index in range(len(values)))
         else:
             raise InputError(
-                f"speeds must be a list such as [5, 5, 3] or a mapping of name to speed, "
-                f"not {type(speeds).__name__}"
+                "speeds must be a list such as [5, 5, 3], a mapping of name to speed, or a number "
+                f"of equal machines, not {type(speeds).__name__}"
             )
         if not values:
             raise InputError("no machines: give at least one speed")
@@ -71,8 +82,7 @@ class Fleet:
         parsed = tuple(
             parse_speed(value, f"machine {name}") for name, value in zip(names, values, strict=True)
         )
-        warned = speeds._warnings if isinstance(speeds, Fleet) else ()
-        return cls(parsed, _parse_capacities(capacities, keys, names), names, keys, warned)
+        return cls.of(cls(parsed, (None,) * len(keys), names, keys), capacities)
 
     def __len__(self) -> int:
         return len(self.speeds)
@@ -118,6 +128,36 @@ class Fleet:
                 f"{counted(len(self), 'machine')}"
             )
         return index
+
+    def _by_machine(self, given: Capacities, what: str) -> tuple[int | Fraction | None, ...]:
+        """Read a `what` for each machine: from a list, a mapping by name, or one number for all."""
+        given, several = (
+            series_by_name(given),
+            what.removesuffix("y") + "ie" * (what[-1] == "y") + "s",
+        )
+        values: list[Any]
+        if isinstance(given, Mapping):
+            known = {*self.keys, *self.names}
+            for key in given:
+                if key not in known:
+                    raise InputError(f"a {what} is given for {key!r}, which is not a machine")
+            values = [
+                given.get(k, given.get(n)) for k, n in zip(self.keys, self.names, strict=True)
+            ]
+        elif isinstance(given, Iterable) and not isinstance(given, str | bytes | Set):
+            values = list(given)
+        elif isinstance(given, numbers.Real | Decimal | str):
+            values = [given] * len(self)
+        else:
+            raise InputError(
+                f"{several} must be a list, a mapping of machine name to {what}, or one number"
+            )
+        if len(values) != len(self):
+            raise InputError(f"there are {len(self)} machines but {len(values)} {several}")
+        return tuple(
+            None if value is None else parse_capacity(value, f"machine {name}", what)
+            for name, value in zip(self.names, values, strict=True)
+        )
 
     def require_whole_capacities(self) -> None:
         for name, capacity in zip(self.names, self.capacities, strict=True):
@@ -165,30 +205,3 @@ def series_by_name(values: Any, of_jobs: bool = False) -> Any:
         things = "rows for jobs" if of_jobs else "machines"
         raise InputError(f"two {things} are named {str(repeated[0])!r}")
     return values.to_dict()
-
-
-def _parse_capacities(
-    capacities: Capacities, keys: tuple[Hashable, ...], names: tuple[str, ...]
-) -> tuple[int | Fraction | None, ...]:
-    if capacities is None:
-        return (None,) * len(keys)
-    if isinstance(capacities, Mapping):
-        known = {*keys, *names}
-        for key in capacities:
-            if key not in known:
-                raise InputError(f"a capacity is given for {key!r}, which is not a machine")
-        values = [capacities.get(k, capacities.get(n)) for k, n in zip(keys, names, strict=True)]
-    elif isinstance(capacities, Iterable) and not isinstance(capacities, str | bytes | Set):
-        values = list(capacities)
-    elif isinstance(capacities, numbers.Real | Decimal | str):
-        values = [capacities] * len(keys)
-    else:
-        raise InputError(
-            "capacities must be a list, a mapping of machine name to capacity, or one number"
-        )
-    if len(values) != len(keys):
-        raise InputError(f"there are {len(keys)} machines but {len(values)} capacities")
-    return tuple(
-        None if value is None else parse_capacity(value, f"machine {name}")
-        for name, value in zip(names, values, strict=True)
-    )

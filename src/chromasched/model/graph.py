@@ -42,6 +42,8 @@ class ConflictGraph:
         self._stated = _NOTHING_STATED
         # Groups known to be cliques, as (members, offsets): a hint for the bounds.
         self._cliques: tuple[Ints, Ints] | None = None
+        # Pairs of job indices and a weight for each, if the file was read with its weights.
+        self._weighted: tuple[Ints, Any] | None = None
         # What was warned of while the file was read, for those who never see the terminal.
         self._warnings: tuple[str, ...] = ()
 
@@ -100,6 +102,10 @@ class ConflictGraph:
         graph = build_graph(pairs_within(members, offsets), labels=list(index_of))
         graph._cliques = members, offsets
         return graph
+
+    @classmethod
+    def _edgeless(cls, jobs: int) -> ConflictGraph:
+        return cls(np.zeros(jobs + 1, np.int32), np.empty(0, np.int32))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Arrays that arrive over a network may be unaligned, which kernels cannot read.

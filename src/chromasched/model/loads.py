@@ -67,7 +67,9 @@ def best_loads(total: int, machines: Machines, limits: Sequence[int] = ()) -> li
         if sum(caps) < jobs:
             return None
         rates = [machines.rates[i] for i in members]
-        for i, load in zip(members, cheapest_loads(jobs, rates, caps, machines.batch), strict=True):
+        for i, load in zip(
+            members, cheapest_loads(jobs, rates, caps, machines.load_objective.batch), strict=True
+        ):
             loads[i] = load
         ranked = sorted(members, key=lambda i: -loads[i])
         running = itertools.accumulate(loads[i] for i in ranked)

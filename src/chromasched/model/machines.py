@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -13,77 +13,67 @@ import numpy as np
 from chromasched.model.arrays import Ints
 from chromasched.model.fleet import Fleet
 from chromasched.model.numbers import integer_ratios
-from chromasched.model.objective import Objective, schedule_value
+from chromasched.model.objectives import LoadObjective, Objective
+from chromasched.model.objectives.base import work_by
 
 
 @dataclass(frozen=True)
 class Machines:
-    """Machines by falling speed, and what a load vector costs on them.
+    """Machines by falling speed, the roomier of two equals first, and the objective on them.
 
-    Every machine has a capacity here; "none" is the total size of the jobs. For the fewest machines
-    they are batch machines of speed 1, roomiest first, so that a schedule fills a prefix of them.
+    Speeds and capacities count whole sizes, each of which is `size_unit` of the caller's. Every
+    machine has a capacity here; "none" is the total size of the jobs. `costs` is empty unless an
+    objective reads it.
     """
 
     speeds: tuple[Fraction, ...]
     capacities: tuple[int, ...]
     objective: Objective
-    batch: bool
+    size_unit: Fraction = Fraction(1)
+    costs: tuple[Fraction, ...] = ()
 
     @classmethod
-    def of(
-        cls, fleet: Fleet, objective: Objective, batch: bool, volume: int, size_unit: Fraction
-    ) -> tuple[Machines, list[int]]:
-        """Return the machines, and the fleet's index of each. `volume` is in `size_unit`s."""
-        counting = objective is Objective.FEWEST_MACHINES
-        order = fleet.roomiest_first() if counting else fleet.fastest_first()
-        speeds = [Fraction(1) if counting else fleet.speeds[machine] for machine in order]
-        rooms = [fleet.capacities[machine] for machine in order]
-        if size_unit != 1 and not counting:
-            speeds = [speed / size_unit for speed in speeds]
-        whole = [volume if room is None else min(volume, room // size_unit) for room in rooms]
-        return cls(tuple(speeds), tuple(whole), objective, batch or counting), order
+    def of(cls, fleet: Fleet, objective: Objective, volume: int, size_unit: Fraction) -> Machines:
+        """Return the fleet in whole sizes, still in its own order, for jobs of that total size."""
+        speeds = fleet.speeds if size_unit == 1 else tuple(s / size_unit for s in fleet.speeds)
+        rooms = (volume if r is None else min(volume, r // size_unit) for r in fleet.capacities)
+        return cls(speeds, tuple(rooms), objective, size_unit)
 
     def __len__(self) -> int:
         return len(self.speeds)
 
-    @property
-    def summed(self) -> bool:
-        """Whether the objective adds up over the jobs. The others only limit each machine."""
-        return self.objective is Objective.TOTAL_COMPLETION
-
-    @property
-    def counted(self) -> bool:
-        """Whether the objective is the number of machines in use."""
-        return self.objective is Objective.FEWEST_MACHINES
+    def only(self, machines: Iterable[int]) -> Machines:
+        """Keep these machines, in this order."""
+        kept = list(machines)
+        return replace(
+            self,
+            speeds=tuple(self.speeds[machine] for machine in kept),
+            capacities=tuple(self.capacities[machine] for machine in kept),
+            costs=self.costs and tuple(self.costs[machine] for machine in kept),
+        )
 
     def first(self, count: int) -> Machines:
-        return replace(self, speeds=self.speeds[:count], capacities=self.capacities[:count])
+        return self.only(range(min(count, len(self))))
+
+    @cached_property
+    def load_objective(self) -> LoadObjective:
+        """The objective, for a method that supports only those that the loads decide."""
+        assert isinstance(self.objective, LoadObjective)
+        return self.objective
 
     def value_of_using(self, count: int) -> Fraction:
-        """Return the least value, other than a sum, if unit jobs need `count` machines."""
-        return Fraction(count) if self.counted else 1 / self.speeds[count - 1]
+        """Return the value of one unit job on each of the first `count` machines."""
+        return self.load_objective.value_of_loads([1] * count, self.speeds[:count])
 
     def work_by(self, time: Fraction, *, strictly: bool = False) -> list[int]:
         """Return the size that each machine gets through by `time`, or strictly before it."""
-        return [math.ceil(time * s) - 1 if strictly else math.floor(time * s) for s in self.speeds]
+        return work_by(self.speeds, time, strictly=strictly)
 
     def rooms(self, value: Fraction | None, *, strictly: bool = False) -> list[int]:
-        """Return the most that each machine holds in a schedule of `value`, or of less.
-
-        A sum, and no value, leave only the capacities. The fewest machines are the first ones,
-        which loses nothing unless some jobs are barred from them.
-        """
-        if value is None or self.summed:
+        """Return the most that each machine need hold in a schedule of `value`, or of less."""
+        if value is None:
             return list(self.capacities)
-        if self.counted:
-            count = math.ceil(value) - 1 if strictly else math.floor(value)
-            return [room if index < count else 0 for index, room in enumerate(self.capacities)]
-        return [
-            (room if work > 0 else 0) if self.batch else max(0, min(room, work))
-            for work, room in zip(
-                self.work_by(value, strictly=strictly), self.capacities, strict=True
-            )
-        ]
+        return self.load_objective.rooms(self, value, strictly=strictly)
 
     @cached_property
     def rates(self) -> list[int]:
@@ -106,7 +96,7 @@ class Machines:
 
     def value(self, loads: Sequence[int]) -> Fraction:
         """Return the value of unit jobs. `Problem.score` takes sizes too."""
-        return schedule_value(loads, self.speeds, self.objective, self.batch)
+        return self.load_objective.value_of_loads(loads, self.speeds)
 
     def loads(self, machine_of: Ints) -> list[int]:
         if len(self) <= 4:  # several times faster than bincount, which first widens its input

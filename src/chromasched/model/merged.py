@@ -24,6 +24,12 @@ class Merged:
         jobs: Ints = self.jobs[self.starts[merged].repeat(lengths) + positions_in_runs(lengths)]
         return jobs
 
+    def gather(self, rows: Ints) -> Ints:
+        """Rename the jobs in rows (job, machine, units) to the merged jobs that hold them."""
+        owner = np.zeros(self.jobs.max(initial=0) + 1, np.int64)
+        owner[self.jobs] = np.arange(len(self.leaders)).repeat(np.diff(self.starts))
+        return np.column_stack((owner[rows[:, 0]], rows[:, 1:]))
+
     def one_job_a_unit(self, merged: Ints) -> Ints:
         """Let the k-th mention of a merged job stand for its k-th unit."""
         order = np.argsort(merged, kind="stable")

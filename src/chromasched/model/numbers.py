@@ -27,13 +27,21 @@ def parse_speed(speed: object, place: str, what: str = "speed") -> Fraction:
     return value
 
 
-def parse_capacity(capacity: object, place: str) -> int | Fraction:
+def parse_amount(amount: object, place: str, what: str) -> Fraction:
+    """Read a number from 0 up exactly, such as a size, a cost or a weight."""
+    value = _parse_number(amount, place, what)
+    if value < 0:
+        raise InputError(f"{place}: {what} {amount} must be 0 or more")
+    return value
+
+
+def parse_capacity(capacity: object, place: str, what: str = "capacity") -> int | Fraction:
     """Read a number from 0 up, written as a speed may be."""
     if isinstance(capacity, numbers.Integral):
-        return parse_count(capacity, place, "capacity")
-    value = _parse_number(capacity, place, "capacity")
+        return parse_count(capacity, place, what)
+    value = _parse_number(capacity, place, what)
     if value < 0:
-        raise InputError(f"{place}: capacity {capacity} must be above zero, or 0 for no jobs")
+        raise InputError(f"{place}: {what} {capacity} must be 0 or more")
     return whole_if_possible(value)
 
 

@@ -1,45 +1,53 @@
-"""What a schedule costs, in exact arithmetic."""
+"""The names by which a caller asks for objectives."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Set
 from enum import StrEnum
-from fractions import Fraction
 
 from chromasched.model.errors import InputError
 
 
-class Objective(StrEnum):
+class ObjectiveName(StrEnum):
     MAKESPAN = "makespan"
     TOTAL_COMPLETION = "total-completion"
     FEWEST_MACHINES = "fewest-machines"
+    COST = "cost"
+    LEFT_OUT = "left-out"
+    CLASHES = "clashes"
+    MOVES = "moves"
+    BALANCE = "balance"
 
     @classmethod
-    def parse(cls, name: object) -> Objective:
+    def parse(cls, name: object) -> ObjectiveName:
         try:
             return cls(str(name))
         except ValueError:
             raise InputError(f"objective {name!r} is not one of: {', '.join(cls)}") from None
 
+    @classmethod
+    def parse_ranked(cls, names: object) -> tuple[ObjectiveName, ...]:
+        """Read one name, a list of names, or names between commas, the most important first.
 
-def schedule_value(
-    loads: Sequence[int], speeds: Sequence[Fraction], objective: Objective, batch: bool
-) -> Fraction:
-    """Return the objective value of a load vector of unit jobs."""
-    if objective is Objective.TOTAL_COMPLETION:
-        return combined([load if batch else load * (load + 1) // 2 for load in loads], speeds)
-    return combined([min(load, 1) for load in loads] if batch else loads, speeds, objective)
+        >>> [str(name) for name in ObjectiveName.parse_ranked("left-out, cost")]
+        ['left-out', 'cost']
+        """
+        if isinstance(names, str):
+            names = [name.strip() for name in names.split(",")]
+        if isinstance(names, Set | Mapping):
+            raise InputError("objectives are ranked, so give them as a list")
+        ranked = tuple(map(cls.parse, names if isinstance(names, Iterable) else [names]))
+        if not ranked:
+            raise InputError(f"the list of objectives is empty; choose from: {', '.join(cls)}")
+        for rank, name in enumerate(ranked):
+            if name in ranked[:rank]:
+                raise InputError(f"the objective {name} is listed twice")
+        if cls.LEFT_OUT in ranked[1:]:
+            raise InputError(
+                f"the objective {cls.LEFT_OUT} must come first, or leaving out every job would be "
+                f"best for {ranked[0]}"
+            )
+        return ranked
 
 
-def combined(
-    work: Sequence[int],
-    speeds: Sequence[Fraction],
-    objective: Objective = Objective.TOTAL_COMPLETION,
-) -> Fraction:
-    """Return the objective value, given what each machine would add at speed 1."""
-    if objective is Objective.FEWEST_MACHINES:
-        return Fraction(sum(map(bool, work)))
-    times = (amount / speed for amount, speed in zip(work, speeds, strict=True) if amount)
-    if objective is Objective.MAKESPAN:
-        return max(times, default=Fraction(0))
-    return sum(times, Fraction(0))
+Objective = ObjectiveName

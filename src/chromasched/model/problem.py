@@ -2,22 +2,33 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from chromasched.model.arrays import Flags, Ints, positions_in_runs
+from chromasched.model.allowed import Allowed
+from chromasched.model.arrays import Flags, Ints, run_entries, sums_by
 from chromasched.model.certificates import Certificate
+from chromasched.model.features import used_fields
 from chromasched.model.graph import ConflictGraph
+from chromasched.model.machine_sets import MachineSets
 from chromasched.model.machines import Machines
-from chromasched.model.rules import Allowed
-from chromasched.model.sized_loads import SizedLoads
+from chromasched.model.objectives import Ceiling, LoadObjective, Objective
+from chromasched.model.previous import PreviousPlan
+from chromasched.model.resources import Resources
+from chromasched.model.rounding import rounded_down, rounded_sizes
+from chromasched.model.soft import SoftConflicts
+from chromasched.model.values import Values
 
-# `Problem.rounded` keeps the total size below this.
-_ROUNDED_VOLUME = 2**52
+# The machine of a job that is left out.
+LEFT_OUT = -1
+# The fields of a problem that ask for nothing beyond the paper's.
+_ALWAYS_PRESENT = ("graph", "machines", "has_callers_jobs")
 
 
 class Members(NamedTuple):
@@ -27,9 +38,18 @@ class Members(NamedTuple):
     sizes: Ints
     counts: Ints
 
+    def of_jobs(self, jobs: Ints) -> Members:
+        starts = np.searchsorted(self.owners, np.arange(jobs.max(initial=0) + 2))
+        owners, rows = run_entries(starts, jobs)
+        return Members(owners, self.sizes[rows], self.counts[rows])
+
 
 class Score(NamedTuple):
-    """`overload` is the total size above the capacities. Only a schedule without any is valid."""
+    """A schedule is valid only without `overload`.
+
+    That adds up what lies above the capacities, the resources' limits and the ceilings, and the
+    units that are left out though they may not be.
+    """
 
     overload: int
     value: Fraction
@@ -38,18 +58,21 @@ class Score(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Jobs are the vertices of `graph`. A field that is `None` asks for nothing.
+    """Jobs are the vertices of `graph`. A field that is `None` or empty asks for nothing.
 
-    Without `quantities`, a schedule is each job's machine. With them, a job stands for that many
-    units, of which a machine takes one at most if the job is `exclusive`, and a schedule has rows
-    (job, machine, units).
+    Without `quantities`, a schedule is each job's machine, or `LEFT_OUT`, which only `values`
+    permit. With them, a job stands for that many units, of which a machine takes one at most if the
+    job is `exclusive`, and a schedule has rows (job, machine, units) for the units that it places.
 
     Jobs with quantities that differ only in size may share a vertex: `leader_of` names the first of
     their run, which alone has their edges. So the graph is still a relaxation.
 
     `sizes` are whole, for one unit, and Python integers if their sum could overflow. The presolve
-    merges each group of `group_of` into one job with `members`, so the search never sees a group.
-    A problem is `direct` while its jobs are the caller's own, which any certificate can name.
+    merges each group of `group_of` into one job with `members`, so no algorithm sees a group.
+    While a problem `has_callers_jobs`, any certificate can name them.
+
+    `product_of` names, for each copy of a product, the first copy. That one has the product's soft
+    conflicts and previous places, which count all its copies together.
     """
 
     graph: ConflictGraph
@@ -60,26 +83,38 @@ class Problem:
     members: Members | None = None
     quantities: Ints | None = None
     exclusive: Flags | None = None
-    direct: bool = True
+    has_callers_jobs: bool = True
     leader_of: Ints | None = None
+    resources: Resources | None = None
+    values: Values | None = None
+    soft: SoftConflicts | None = None
+    previous: PreviousPlan | None = None
+    product_of: Ints | None = None
+    ceilings: tuple[Ceiling, ...] = ()
 
     def __len__(self) -> int:
         return len(self.graph)
 
     @property
-    def single(self) -> bool:
+    def objective(self) -> Objective:
+        return self.machines.objective
+
+    @cached_property
+    def features(self) -> frozenset[str]:
+        """The fields in use, and `zero_sizes` if a job may be on a machine without loading it."""
+        used = used_fields(self, ignoring=_ALWAYS_PRESENT)
+        weightless = self.sizes is not None and not self.member_sizes[0].all()
+        return used | {"zero_sizes"} if weightless else used
+
+    @property
+    def has_single_jobs(self) -> bool:
         """Whether every job is one unit."""
         return self.quantities is None
 
-    @property
-    def uniform(self) -> bool:
-        """Whether all units have size 1 and may go anywhere."""
-        return self.sizes is None and self.allowed is None and self.group_of is None
-
-    @property
-    def plain(self) -> bool:
-        """Whether this is the paper's problem: single unit jobs, and only conflicts."""
-        return self.single and self.uniform
+    @cached_property
+    def has_job_rules(self) -> bool:
+        """Whether anything but conflicts and quantities tells the jobs apart."""
+        return bool(self.features - {"quantities", "exclusive", "leader_of"})
 
     @cached_property
     def job_sizes(self) -> Ints:
@@ -124,113 +159,145 @@ class Problem:
         return self.members.sizes, self.members.counts * self.job_units[self.members.owners]
 
     @property
-    def merges_whole(self) -> bool:
-        """Whether a merged job costs just what one job of its size would."""
-        machines = self.machines
-        return self.members is None or machines.counted or not (machines.summed or machines.batch)
+    def objectives(self) -> list[Objective]:
+        """The objective, and those that have a ceiling."""
+        return [self.objective, *(ceiling.objective for ceiling in self.ceilings)]
+
+    @property
+    def members_matter(self) -> bool:
+        """Whether a merged job costs other than one job of its size would."""
+        return self.members is not None and any(each.sees_members for each in self.objectives)
+
+    @cached_property
+    def has_unit_members(self) -> bool:
+        """Whether the caller's jobs all have size 1, so that loads count them."""
+        return self.sizes is None or bool((self.member_sizes[0] == 1).all())
 
     @cached_property
     def usable(self) -> Allowed:
         """The machines that each job may use and that have the capacity for it."""
-        capacities = np.array(self.machines.capacities, self.job_sizes.dtype)
-        levels = np.unique(capacities)
-        too_small = np.searchsorted(levels, self.job_sizes)
-        allowed = self.allowed or Allowed(
-            np.zeros(len(self), np.int32), np.ones((1, len(capacities)), np.bool_)
-        )
-        if not too_small.any():
-            return allowed
-        keys, row_of = np.unique(
-            too_small * len(allowed.table) + allowed.row_of, return_inverse=True
-        )
-        level, row = np.divmod(keys, len(allowed.table))
-        fits = np.searchsorted(levels, capacities) >= level[:, None]
-        return Allowed(row_of.astype(np.int32), allowed.table[row] & fits)
+        allowed = self.allowed or Allowed.everywhere(len(self), len(self.machines))
+        return allowed.within(self.job_sizes, self.machines.capacities)
 
     def of_jobs(self, jobs: Ints, graph: ConflictGraph) -> Problem:
         """Return the problem in which job `k` is like `jobs[k]`, with `graph` as its conflicts."""
+        picked: dict[str, Any] = {
+            name: entry[jobs] if isinstance(entry, np.ndarray) else entry.of_jobs(jobs)
+            for name, entry in self.job_fields()
+        }
+        if self.product_of is not None:
+            _, firsts, product = np.unique(picked["product_of"], True, True)
+            picked["product_of"] = firsts[product]
+        picked["leader_of"] = None
+        return replace(self, graph=graph, has_callers_jobs=False, **picked)
 
-        def picked(values: Any) -> Any:
-            return None if values is None else values[jobs]
-
-        members = self.members
-        if members is not None:
-            owners, rows = self._member_rows(jobs)
-            members = Members(owners, members.sizes[rows], members.counts[rows])
-        return Problem(
-            graph=graph,
-            machines=self.machines,
-            sizes=picked(self.sizes),
-            allowed=self.allowed and self.allowed.of_jobs(jobs),
-            group_of=picked(self.group_of),
-            members=members,
-            quantities=picked(self.quantities),
-            exclusive=picked(self.exclusive),
-            direct=False,
+    def on_machines(self, machines: Sequence[int]) -> Problem:
+        """Return the problem in which machine `k` is `machines[k]`, and there are no others."""
+        fields = (
+            (name, entry) for name, entry in self.job_fields() if hasattr(entry, "on_machines")
         )
+        moved = {name: entry.on_machines(machines) for name, entry in fields}
+        return replace(self, machines=self.machines.only(machines), **moved)
 
-    def _member_rows(self, jobs: Ints) -> tuple[Ints, Ints]:
-        """Return, for every member of the jobs, its job's position in `jobs` and its own row."""
-        assert self.members is not None
-        firsts = np.searchsorted(self.members.owners, np.arange(len(self) + 1))
-        lengths = np.diff(firsts)[jobs]
-        return np.arange(len(jobs)).repeat(lengths), firsts[jobs].repeat(
-            lengths
-        ) + positions_in_runs(lengths)
+    def job_fields(self) -> Iterator[tuple[str, Any]]:
+        """Yield the fields in use that say something of each job, so that a copy drops none."""
+        for field in fields(self):
+            if field.name in self.features and field.name != "ceilings":
+                yield field.name, getattr(self, field.name)
 
     @cached_property
-    def unit_members(self) -> bool:
-        """Whether the caller's jobs all have size 1, so that the loads decide every objective."""
-        return self.sizes is None or int(self.peaks.max(initial=1)) == 1
-
-    @property
-    def narrow(self) -> bool:
-        """Whether kernels can add up the sizes."""
-        return self.sizes is None or self.sizes.dtype != object
+    def fits_int64(self) -> bool:
+        """Whether kernels can add up the sizes, demands, values and weights."""
+        arrays: tuple[Any, ...] = (
+            self.sizes,
+            self.resources and self.resources.demands,
+            self.values and self.values.whole,
+            self.soft and self.soft.whole,
+        )
+        return all(array is None or array.dtype != object for array in arrays)
 
     @cached_property
     def rounded(self) -> Problem:
-        """This problem with narrow sizes, rounded up if need be. Its schedules are valid here."""
-        if self.narrow:
+        """This problem in numbers that fit kernels. Its schedules keep the capacities here too."""
+        if self.fits_int64:
             return self
-        step = self.volume // _ROUNDED_VOLUME + 1
-        members = self.members
+        problem = replace(
+            self,
+            resources=self.resources and self.resources.rounded(self.job_units),
+            values=self.values and rounded_down(self.values, self.job_units),
+            soft=self.soft and rounded_down(self.soft, 1),
+        )
+        if self.job_sizes.dtype != object:
+            return problem
+        machines, members = self.machines, self.members
+        sizes, rooms, step = rounded_sizes(self.job_sizes, self.job_units, machines.capacities)
         if members is not None:
             members = members._replace(sizes=(-(-members.sizes // step)).astype(np.int64))
-        sizes = (-(-self.job_sizes // step)).astype(np.int64)
-        volume, machines = int((sizes * self.job_units).sum()), self.machines
-        rooms = (volume if room >= self.volume else room // step for room in machines.capacities)
-        speeds = machines.speeds if machines.counted else (s / step for s in machines.speeds)
-        machines = replace(machines, speeds=tuple(speeds), capacities=tuple(rooms))
-        return replace(self, sizes=sizes, members=members, machines=machines)
+        machines = replace(machines, capacities=tuple(rooms), size_unit=machines.size_unit * step)
+        if any(objective.reads_speeds for objective in self.objectives):
+            machines = replace(machines, speeds=tuple(speed / step for speed in machines.speeds))
+        return replace(problem, sizes=sizes, members=members, machines=machines)
 
     def score(self, schedule: Ints) -> Score:
         """Evaluate a schedule exactly. Conflicts and allowed machines are not looked at."""
-        machines = self.machines
-        if self.sizes is None and self.quantities is None:
+        machines, overload = self.machines, 0
+        if self.features <= {"allowed"} and isinstance(self.objective, LoadObjective):
             loads = machines.loads(schedule)
             value = machines.value(loads)
         else:
-            sized = self._sized_loads(schedule)
-            loads = sized.loads
-            value = sized.value(machines.speeds, machines.objective, machines.batch)
+            sets, overload = self.measure(schedule)
+            loads, value = sets.loads, self.objective.value(self, sets)
+            for objective, most in self.ceilings:
+                cost = objective.set_cost(self)
+                overload += max(0, math.ceil((cost.total(sets) - most) / cost.step))
         rooms = zip(loads, machines.capacities, strict=True)
-        return Score(sum(load - room for load, room in rooms if load > room), value, loads)
-
-    def _sized_loads(self, schedule: Ints) -> SizedLoads:
-        width, members = len(self.machines), self.members
-        if self.single and members is None:
-            return SizedLoads(self.job_sizes, None, schedule, width)
-        if self.single:
-            assert members is not None
-            return SizedLoads(members.sizes, members.counts, schedule[members.owners], width)
-        jobs, machines, units = schedule[schedule[:, 2] > 0].T
-        if members is None:
-            return SizedLoads(self.job_sizes[jobs], units, machines, width)
-        at, rows = self._member_rows(jobs)
-        return SizedLoads(
-            members.sizes[rows], members.counts[rows] * units[at], machines[at], width
+        return Score(
+            overload + sum(load - room for load, room in rooms if load > room), value, loads
         )
+
+    def measure(self, schedule: Ints) -> tuple[MachineSets, int]:
+        """Return what the objectives read of a schedule, and its excess of other limits.
+
+        That excess is what lies above the resources' limits, and the required units left out.
+        """
+        jobs, machines, units = self.placements(schedule)
+        excess = self.resources.excess(jobs, machines, units) if self.resources else 0
+        missing = self.job_units - sums_by(jobs, units, len(self))
+        excess += int((missing if self.values is None else missing[self.values.required]).sum())
+        totals = {"omitted": int((missing * self.values.whole).sum()) if self.values else 0}
+        products, quantities = jobs, self.job_units
+        if self.product_of is not None:
+            products = self.product_of[jobs]
+            quantities = sums_by(self.product_of, quantities, len(self))
+        if self.soft is not None:
+            totals["clashing"] = self.soft.clashing_weight(products, machines)
+        if self.previous is not None:
+            totals["moved"] = int(self.previous.moved(products, machines, units, quantities).sum())
+        sizes = self.job_sizes[jobs]
+        if self.members is not None:
+            at, sizes, counts = self.members.of_jobs(jobs)
+            units, machines = counts * units[at], machines[at]
+        return MachineSets(sizes, units, machines, len(self.machines), **totals), excess
+
+    def placements(self, schedule: Ints) -> tuple[Ints, Ints, Ints]:
+        """Return the jobs, the machines and the units of a schedule's rows, in either form."""
+        if schedule.ndim == 2:
+            jobs, machines, units = schedule[schedule[:, 2] > 0].T
+            return jobs, machines, units
+        jobs = np.flatnonzero(schedule != LEFT_OUT)
+        return jobs, schedule[jobs], self.job_units[jobs]
+
+    def schedule_of(self, rows: Ints) -> Ints:
+        """Return rows (job, machine, units), which may repeat, in this problem's own form."""
+        if self.has_single_jobs:
+            schedule = np.full(len(self), LEFT_OUT, np.int32)
+            schedule[rows[:, 0]] = rows[:, 1]
+            return schedule
+        width = len(self.machines)
+        places, at = np.unique(
+            rows[:, 0].astype(np.int64) * width + rows[:, 1], return_inverse=True
+        )
+        return np.column_stack((*np.divmod(places, width), sums_by(at, rows[:, 2], len(places))))
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,3 +22,7 @@ class StatedRules:
     capacity: int | Fraction | None = None
     places: Mapping[Hashable, str] = field(default_factory=dict)
     also_allowed: Mapping[Any, Any] = field(default_factory=dict)
+    # In the forms of `solve`'s arguments too. The limits are for machines that have none.
+    demands: Mapping[str, Any] = field(default_factory=dict)
+    limits: Mapping[str, int | Fraction] = field(default_factory=dict)
+    values: Any = None

@@ -81,14 +81,13 @@ class Terms:
         if allowed is None:
             return np.ones(len(self.fleet), np.bool_)
         groups = np.full(len(jobs), -1) if group_of is None else group_of[jobs]
-        usable = np.any(allowed.table[np.unique(allowed.row_of[jobs[groups < 0]])], axis=0)
+        usable = allowed.usable_by_any(jobs[groups < 0])
         if group_of is not None and (groups >= 0).any():
             members = self.with_groups(jobs[groups >= 0])
-            members = members[np.argsort(group_of[members], kind="stable")]
-            ends = np.flatnonzero(np.diff(group_of[members])) + 1
-            for rows in np.split(allowed.row_of[members], ends):
-                usable |= allowed.table[np.unique(rows)].all(axis=0)
-        return np.asarray(usable)
+            found, owner = np.unique(group_of[members], return_inverse=True)
+            common = allowed.of_jobs(members).merged(owner, len(found), members)
+            usable |= common.usable_by_any(np.arange(len(found)))
+        return usable
 
     def fits_nowhere(self, job: int) -> bool:
         """Whether one unit of the job, or else its group, exceeds every machine that it may use."""

@@ -7,10 +7,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from chromasched.model.objective import Objective, schedule_value
+from chromasched.model.graph import ConflictGraph
+from chromasched.model.machine_sets import MachineSets
+from chromasched.model.machines import Machines
+from chromasched.model.objective import Objective
+from chromasched.model.objectives import objective_named
+from chromasched.model.problem import Problem
 from chromasched.model.result import Result
 from chromasched.model.shipment import Shipment
-from chromasched.model.sized_loads import SizedLoads
 from chromasched.model.timetable import JobSequence, job_sequences
 from chromasched.report.marks import Mark, mark_of
 
@@ -78,8 +82,7 @@ def units_by_machine(result: Result, vertices: list[int]) -> list[dict[int, int]
 def _total_completion(result: Result, sequence: JobSequence) -> Fraction:
     if result.objective is not Objective.TOTAL_COMPLETION or not len(sequence):
         return Fraction(0)
-    if result.rules.sizes is None:
-        load = int(sequence.units.sum())
-        return schedule_value([load], [sequence.rate], result.objective, result.batch)
-    alone = SizedLoads(sequence.sizes, sequence.units, np.zeros(len(sequence), np.int64), 1)
-    return alone.value([sequence.rate], result.objective, result.batch)
+    objective = objective_named(result.objective, result.batch)
+    alone = Machines((sequence.rate,), (0,), objective, result.rules.size_unit)
+    sets = MachineSets(sequence.sizes, sequence.units, np.zeros(len(sequence), np.int64), 1)
+    return objective.value(Problem(ConflictGraph._edgeless(0), alone), sets)

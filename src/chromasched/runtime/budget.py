@@ -24,7 +24,8 @@ class OutOfTime(Exception):  # noqa: N818
 class Budget:
     """Shared by every stage of a call. Setting `stop` ends the search early, as Ctrl-C does.
 
-    Its seconds leave out the time spent compiling.
+    Its seconds leave out the time spent compiling. A search also ends once its relative gap is at
+    most `gap`, or once it has done the steps of `work_left`, which it counts down.
     """
 
     time_limit: float
@@ -33,6 +34,8 @@ class Budget:
     on_progress: Callable[[Fraction | None, Fraction, float], object] | None = None
     started: float = field(default_factory=clock.now)
     stop: threading.Event = field(default_factory=threading.Event)
+    gap: Fraction = Fraction(0)
+    work_left: int | None = None
     _caller: int = field(default_factory=threading.get_ident, init=False)
     _news: deque[News] = field(default_factory=deque, init=False)
 
@@ -49,8 +52,24 @@ class Budget:
         return self.remaining == 0
 
     def aside(self, seed: int) -> Budget:
-        """Return a budget with the same deadline and one thread, which reports no progress."""
-        return replace(self, seed=seed, threads=1, on_progress=None)
+        """Return a budget with only the same deadline: one thread, and no reports of progress."""
+        return replace(
+            self, seed=seed, threads=1, on_progress=None, gap=Fraction(0), work_left=None
+        )
+
+    @contextlib.contextmanager
+    def portion(self, share: float, *, reports: bool = True) -> Iterator[Budget]:
+        """Lend a share of the time and of the work that are left."""
+        lent = None if self.work_left is None else int(share * max(0, self.work_left))
+        portion = replace(
+            self,
+            time_limit=self.time_limit - (1 - share) * self.remaining,
+            work_left=lent,
+            on_progress=self.on_progress if reports else None,
+        )
+        yield portion
+        if self.work_left is not None:
+            self.work_left -= (lent or 0) - (portion.work_left or 0)
 
     def check(self, grace: float = 0.0) -> None:
         """Raise `OutOfTime` if stopped, or more than `grace` seconds past the limit."""

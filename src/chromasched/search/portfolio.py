@@ -1,4 +1,4 @@
-"""Everything that the search can do. To add a part, write its file and add a line here."""
+"""Everything that the search can do. To add an algorithm, write its file and add a line here."""
 
 from __future__ import annotations
 
@@ -21,9 +21,9 @@ from chromasched.search.quantities.late_acceptance import LateAcceptance
 from chromasched.search.quantities.patterns.algorithm import PatternSearch
 from chromasched.search.quantities.repacking import Repacking
 from chromasched.search.quantities.representatives import Representatives
-from chromasched.search.quantities.twins import merge_twins
-from chromasched.search.reductions.groups import merge_groups
-from chromasched.search.reductions.sizes import drop_idle_sizes
+from chromasched.search.quantities.twins import MERGE_TWINS
+from chromasched.search.reductions.groups import MERGE_GROUPS
+from chromasched.search.reductions.sizes import DROP_IDLE_SIZES
 from chromasched.search.sized.apart import JobsApart
 from chromasched.search.sized.large_jobs import LargeJobs
 from chromasched.search.sized.list_scheduling import ListScheduling
@@ -46,12 +46,12 @@ from chromasched.search.unit.components import Components
 from chromasched.search.unit.neighbourhoods import Neighbourhoods
 
 PRESOLVERS: tuple[Presolver, ...] = (
-    merge_groups,
-    drop_idle_sizes,
-    merge_twins,
+    MERGE_GROUPS,
+    DROP_IDLE_SIZES,
+    MERGE_TWINS,
 )
 
-# Parts open in this order, so the cheap ones come first.
+# They open in this order, so the cheap ones come first.
 ALGORITHMS: tuple[type[Algorithm], ...] = (
     BrokenRules,
     CountingBound,

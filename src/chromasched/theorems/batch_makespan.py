@@ -19,7 +19,7 @@ def solve(facts: GraphFacts, machines: Machines) -> Solution:
 
 
 def _counts_machines(machines: Machines) -> str | None:
-    return f"needs {Objective.MAKESPAN}" if machines.summed else None
+    return f"needs {Objective.MAKESPAN}" if machines.load_objective.sums_over_jobs else None
 
 
 THEOREM = Theorem(

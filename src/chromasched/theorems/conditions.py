@@ -5,22 +5,26 @@ from __future__ import annotations
 from chromasched.graphs.facts import GraphFacts
 from chromasched.model.machines import Machines
 from chromasched.model.numbers import counted, fraction_text
-from chromasched.model.objective import Objective
+from chromasched.model.objective import ObjectiveName
 from chromasched.theorems.theorem import MachineCondition
 
 
 def standard_machines(machines: Machines) -> str | None:
-    if machines.counted:
-        return f"needs standard machines and a time to minimise, not {machines.objective}"
-    return "needs standard machines, not batch" if machines.batch else None
+    if machines.load_objective.counts_machines:
+        return f"needs standard machines and a time to minimise, not {machines.objective.name}"
+    return "needs standard machines, not batch" if machines.load_objective.batch else None
 
 
 def batch_machines(machines: Machines) -> str | None:
-    return None if machines.batch else "needs batch machines"
+    return None if machines.load_objective.batch else "needs batch machines"
 
 
-def objective_is(objective: Objective) -> MachineCondition:
-    return lambda machines: None if machines.objective is objective else f"needs {objective}"
+def total_completion(machines: Machines) -> str | None:
+    return (
+        None
+        if machines.load_objective.sums_over_jobs
+        else f"needs {ObjectiveName.TOTAL_COMPLETION}"
+    )
 
 
 def machine_count(count: int, *, or_more: bool = False) -> MachineCondition:
@@ -61,4 +65,4 @@ def degree_range(facts: GraphFacts) -> str:
     return f"{least:,}" + ("" if least == facts.max_degree else f" to {facts.max_degree:,}")
 
 
-BATCH_TOTAL = (batch_machines, objective_is(Objective.TOTAL_COMPLETION))
+BATCH_TOTAL = (batch_machines, total_completion)

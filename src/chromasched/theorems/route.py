@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -18,31 +17,15 @@ from chromasched.theorems.theorem import Theorem
 _SUPERVISED_SIZE = 1000
 
 
-def common_obstacles(problem: Problem) -> Iterator[str]:
-    """Yield what keeps every theorem away. Equal sizes do not: they only scale the speeds."""
-    if problem.sizes is not None:
-        yield "needs jobs of equal size"
-    if problem.allowed is not None:
-        yield "needs every job to be allowed on every machine"
-    if problem.group_of is not None:
-        yield "needs jobs that are not kept together"
-
-
 def by_theorem(
     problem: Problem, facts: GraphFacts, budget: Budget, *, insist: bool
 ) -> Solution | None:
     """Return `None` where the search must go on. With `insist`, no theorem is an error."""
-    if obstacles := list(common_obstacles(problem)):
-        if insist:
-            raise NotPolynomialError(
-                f"no theorem covers this instance: each {' and '.join(obstacles)}"
-            )
-        return None
     machines = problem.machines
-    applicable = (t for t in THEOREMS if not any(t.obstacles(facts, machines)))
+    applicable = (t for t in THEOREMS if not any(t.obstacles(facts, problem)))
     theorem = next(applicable, None)
     if theorem is None and insist:
-        raise NotPolynomialError(_why_no_theorem(facts, machines))
+        raise NotPolynomialError(_why_no_theorem(facts, problem))
     solution = None if theorem is None else _apply(theorem, facts, machines, budget)
     if solution is not None and not _fits(solution, machines):
         theorem = next((t for t in applicable if t.keeps_capacities), None)
@@ -80,9 +63,12 @@ def _fits(solution: Solution, machines: Machines) -> bool:
     return machines.fit(machines.loads(schedule))
 
 
-def _why_no_theorem(facts: GraphFacts, machines: Machines) -> str:
+def _why_no_theorem(facts: GraphFacts, problem: Problem) -> str:
     """List what stands in the way of the theorems, nearest miss first."""
-    misses = [(t, list(t.obstacles(facts, machines))) for t in THEOREMS]
+    if not any(theorem.supports.covers(problem) for theorem in THEOREMS):
+        obstacles = dict.fromkeys(o for t in THEOREMS for o in t.supports.obstacles(problem))
+        return f"no theorem covers this instance: each {' and '.join(obstacles)}"
+    misses = [(t, list(t.obstacles(facts, problem))) for t in THEOREMS]
     misses.sort(key=lambda miss: len(miss[1]))
     relevant = [
         f"{theorem.name} ({theorem.reference}) {' and '.join(obstacles)}"

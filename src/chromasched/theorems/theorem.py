@@ -8,7 +8,8 @@ from typing import TypeAlias
 
 from chromasched.graphs.facts import GraphFacts
 from chromasched.model.machines import Machines
-from chromasched.model.problem import Solution
+from chromasched.model.problem import Problem, Solution
+from chromasched.model.support import UNIT_JOBS, Support
 
 # A condition returns what is wrong, or None if it holds.
 GraphCondition: TypeAlias = Callable[[GraphFacts], str | None]
@@ -31,9 +32,14 @@ class Theorem:
     solve: Callable[[GraphFacts, Machines], Solution | None]
     linear: bool = True
     keeps_capacities: bool = False
+    supports: Support = UNIT_JOBS
 
-    def obstacles(self, facts: GraphFacts, machines: Machines | None) -> Iterator[str]:
+    def obstacles(
+        self, facts: GraphFacts, problem: Problem, *, any_machines: bool = False
+    ) -> Iterator[str]:
         """Yield the conditions that fail, the cheap ones first."""
-        if machines is not None:
+        yield from self.supports.obstacles(problem)
+        if not any_machines and isinstance(problem.objective, self.supports.objectives):
+            machines = problem.machines
             yield from filter(None, (check(machines) for check in self.machine_conditions))
         yield from filter(None, (check(facts) for check in self.graph_conditions))

@@ -10,12 +10,14 @@ from typing import Any
 
 import numpy as np
 
+from chromasched.model.allowed import AllowedMachines
 from chromasched.model.coerce import as_graph
 from chromasched.model.errors import InputError
 from chromasched.model.fleet import Capacities, Fleet, Speeds
+from chromasched.model.groups import Groups
+from chromasched.model.job_index import Sizes
 from chromasched.model.objective import Objective
 from chromasched.model.result import Result
-from chromasched.model.rules import AllowedMachines, Groups, Sizes
 from chromasched.model.shipment import Shipment
 from chromasched.verification.claim import (
     Claim,

@@ -9,13 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from chromasched.model.allowed import Allowed
 from chromasched.model.arrays import Ints
 from chromasched.model.certificates import Certificate, Counting
 from chromasched.model.fleet import Fleet
 from chromasched.model.limits import MAX_MACHINES, MAX_UNITS
 from chromasched.model.objective import Objective
 from chromasched.model.result import Result, Status
-from chromasched.model.rules import Allowed, JobRules
+from chromasched.model.rules import JobRules
 from chromasched.model.shipment import Shipment
 from chromasched.model.stated import StatedRules
 from chromasched.verification.problem import (
@@ -113,7 +114,7 @@ def _in_our_order(rules: JobRules, renumber: Ints | None, job_count: int) -> Job
     return JobRules(
         None if rules.sizes is None else moved(rules.sizes, 1),
         rules.size_unit,
-        rules.allowed and Allowed(moved(rules.allowed.row_of, 0), rules.allowed.table),
+        rules.allowed and Allowed.from_table(moved(rules.allowed.row_of, 0), rules.allowed.table),
         None if rules.group_of is None else moved(rules.group_of, -1),
     )
 

@@ -10,21 +10,16 @@ from typing import Any
 
 import numpy as np
 
+from chromasched.model.allowed import Allowed, AllowedMachines, machine_choice
 from chromasched.model.errors import InputError
 from chromasched.model.fleet import Capacity, Fleet
+from chromasched.model.groups import Groups
+from chromasched.model.job_index import Sizes, by_job
 from chromasched.model.limits import MAX_MACHINES
 from chromasched.model.numbers import amount_text
 from chromasched.model.objective import Objective
 from chromasched.model.result import Status
-from chromasched.model.rules import (
-    Allowed,
-    AllowedMachines,
-    Groups,
-    JobRules,
-    Sizes,
-    by_job,
-    machine_choice,
-)
+from chromasched.model.rules import JobRules
 from chromasched.verification.claim import Claim
 from chromasched.verification.problem import Instance, Plant
 from chromasched.verification.verdict import FaultError
@@ -191,5 +186,5 @@ def _with_spare_machines(claim: Claim, rules: JobRules) -> tuple[JobRules, int, 
         table = np.zeros((len(allowed.table), count), np.bool_)
         table[:, :named] = allowed.table[:, :named]
         table[0] = True
-        rules = replace(rules, allowed=Allowed(allowed.row_of, table))
+        rules = replace(rules, allowed=Allowed.from_table(allowed.row_of, table))
     return rules, count, count - named

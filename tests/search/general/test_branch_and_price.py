@@ -30,7 +30,7 @@ MORE = settings(max_examples=4 * settings.default.max_examples)
 
 def alone(patch):
     """Leave branch and price to find the schedules and the bounds."""
-    patch.setattr("chromasched.search.PARTS", (CountingBound, BranchAndPriceAlgorithm))
+    patch.setattr("chromasched.search.ALGORITHMS", (CountingBound, BranchAndPriceAlgorithm))
     patch.setattr("chromasched.solver.by_theorem", lambda *_, **__: None)
 
 
@@ -215,7 +215,7 @@ def test_certify_goes_on_after_a_solvers_word(monkeypatch):
             super().open()
             self.search.incumbent.trust(None, "cpsat")
 
-    monkeypatch.setattr("chromasched.search.PARTS", (Oracle, BranchAndPriceAlgorithm))
+    monkeypatch.setattr("chromasched.search.ALGORITHMS", (Oracle, BranchAndPriceAlgorithm))
     graph = nx.disjoint_union(nx.wheel_graph(6), nx.cycle_graph(40))
     findings = [
         cs.verify(graph, cs.solve(graph, [1] * 3, certify=c)).finding for c in (False, True)

@@ -65,9 +65,9 @@ def truth(units, pairs, options):
 def only(patch, *parts, effort=None):
     """Search with these parts, or with all. An `effort` ends the search as a time limit would."""
 
-    def limited(problem, budget, facts, certify):
+    def limited(problem, budget, facts, certify, start):
         kinds = parts or portfolio.ALGORITHMS
-        return solve_with(portfolio.PRESOLVERS, kinds, problem, budget, effort=effort)
+        return solve_with(portfolio.PRESOLVERS, kinds, problem, budget, effort=effort, start=start)
 
     patch.setattr(search, "search", limited)
 

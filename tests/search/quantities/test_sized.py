@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import chromasched as cs
 from chromasched.assembly import lots
 from chromasched.assembly.request import Request
+from chromasched.model.instance import Instance
 from chromasched.search.general.bounds.counting import CountingBound
 from chromasched.search.general.bounds.rules import BrokenRules
 from chromasched.search.quantities import in_pieces
@@ -113,7 +114,7 @@ def test_the_model_of_whole_units_alone_is_exact(request):
     chart, stock, options = request
     shipment = cs.Shipment.of(chart, stock)
     options = {**options, "together": [], "sizes": {**options["sizes"], "job 0": 6}}
-    problem = Request.of(shipment, **options).problem
+    problem = Request.of(Instance.of(shipment, **options)).problem
     if (
         problem.sizes is None
         or not problem.narrow
@@ -138,7 +139,7 @@ def test_whole_units_meet_the_counting_bound(units, objective):
 
 def test_thousands_of_products_share_the_conflicts_of_their_classes():
     shipment, sizes = products(3_000_000, count=4000)
-    problem = Request.of(shipment, TEN, "makespan", False, sizes=sizes).problem
+    problem = Request.of(Instance.of(shipment, TEN, sizes=sizes)).problem
     assert (len(problem), problem.graph.conflict_count) == (4000, shipment.classes.conflict_count)
     assert solved(shipment, TEN, sizes=sizes).status == "optimal"
 

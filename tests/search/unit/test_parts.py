@@ -12,9 +12,10 @@ from hypothesis import strategies as st
 import chromasched as cs
 from chromasched.model.machines import Machines
 from chromasched.model.objective import Objective
-from chromasched.search import PARTS
+from chromasched.model.objectives import objective_named
 from chromasched.search.unit.bounds import parts
 from chromasched.search.unit.bounds.price_floor import bound_of_floor
+from tests.search.parts import WITHOUT_PROVERS
 
 TOTAL = "total-completion"
 
@@ -30,8 +31,7 @@ TOTAL = "total-completion"
 def test_parts_prove_what_cliques_cannot(problem, optimum, monkeypatch):
     """A Petersen graph has a perfect matching, but only 4 of its 10 jobs can share a machine."""
     monkeypatch.setattr(parts, "TUNING", replace(parts.TUNING, first_effort=1_000_000))
-    no_provers = [kind for kind in PARTS if ".prove." not in kind.__module__]
-    monkeypatch.setattr("chromasched.search.PARTS", no_provers)
+    monkeypatch.setattr("chromasched.search.ALGORITHMS", WITHOUT_PROVERS)
     graph = nx.disjoint_union_all([nx.petersen_graph()] * 30)
     result = cs.solve(graph, *problem)
     assert (result.value, result.certificate.kind) == (optimum, "parts")
@@ -43,7 +43,7 @@ def test_a_floor_never_gives_more_than_the_best_loads_above_it(speeds, batch, da
     jobs, prices = 9, sorted(data.draw(st.integers(1, 6)) for _ in speeds)
     speeds = tuple(map(Fraction, sorted(speeds, reverse=True)))
     rooms = (data.draw(st.integers(0, jobs)), data.draw(st.integers(0, jobs)), jobs)
-    machines = Machines(speeds, rooms, Objective.TOTAL_COMPLETION, batch)
+    machines = Machines(speeds, rooms, objective_named(Objective.TOTAL_COMPLETION, batch))
     floor = data.draw(st.integers(jobs * prices[0], jobs * prices[-1]))
     best = min(
         machines.value(loads)

@@ -11,8 +11,8 @@ from chromasched.search.unit.annealing.class_sizes import ClassSizes
 from chromasched.search.unit.annealing.restarts import Restarts
 from chromasched.search.unit.colouring.greedy import GreedyColouring
 from chromasched.search.unit.colouring.recolouring import Recolouring
-from tests.search.colouring.test_searches import planted
 from tests.search.parts import TOTAL, harmonic, solve_by
+from tests.search.unit.test_searches import planted
 
 PLANTED = planted(120, 8, 0.45)
 

@@ -8,7 +8,8 @@ from fractions import Fraction
 import pytest
 
 import chromasched as cs
-from chromasched.model.objective import Objective, schedule_value
+from chromasched.model.objective import Objective
+from tests.cases import schedule_value
 from tests.verification.examples import PARTS, TRIANGLE_AND_RING, result_of
 
 # At the prices 1, 2 and 3, the ring pays 9 and the triangle 6.

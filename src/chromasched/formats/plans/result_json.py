@@ -32,7 +32,7 @@ from chromasched.model.tree import (
 
 FORMAT = "chromasched-result/1"
 # What `needs` may list.
-RULES = ("sizes", "allowed", "together")
+RULES = ("sizes", "allowed", "together", "demands", "costs", "values", "soft", "previous")
 
 Names: TypeAlias = NDArray[Any]
 
@@ -44,22 +44,58 @@ def result_document(result: Result) -> dict[str, Any]:
     vertices = _name_array(conflicts.classes.labels) if isinstance(conflicts, Shipment) else jobs
     bound = None if result.status is Status.INFEASIBLE else result.lower_bound
     rules = result.rules
-    used = (rules.sized, rules.allowed is not None, rules.group_of is not None)
+    stated = (rules.allowed, rules.group_of, rules.resources or None, rules.costs)
+    # Values of 1 are the default, and need not be given again.
+    values = rules.values if rules.values and rules.values.given else None
+    used = [rules.sized, *(x is not None for x in (*stated, values, rules.soft, rules.previous))]
+    later = [_certificate(rank.certificate, vertices, jobs, rank.bound) for rank in result._later]
     added = {"needs": list(compress(RULES, used)), "open_fleet": bool(result.open_fleet)}
     return {
         "format": FORMAT,
         "status": str(result.status),
-        "objective": str(result.objective),
+        "objective": ",".join(result.objective_values),
         "batch": bool(result.batch),
         **{key: value for key, value in added.items() if value},
         "value": _optional_text(result.value),
         "lower_bound": fraction_text(result.lower_bound),
         "gap": _optional_text(result.gap),
+        "objective_values": {n: _optional_text(v) for n, v in result.objective_values.items()},
+        "objective_bounds": {n: fraction_text(b) for n, b in result.objective_bounds.items()},
+        **_consequences(result),
         "method": result.method,
         "reason": result.reason,
         "machines": _machines(result, jobs),
         "certificate": _certificate(result.certificate, vertices, jobs, bound),
+        **({"later_certificates": later} if later else {}),
     }
+
+
+def _consequences(result: Result) -> dict[str, Any]:
+    """List what stays behind, clashes, moves or is used, as far as the question asked for it."""
+    rules, fleet, labels = result.rules, result.fleet, result.conflicts.labels
+    keys: dict[str, Any] = {}
+    if rules.resources:
+        keys["usage"] = {
+            name: dict(zip(fleet.names, map(document_amount, amounts.values()), strict=True))
+            for name, amounts in result.usage.items()
+        }
+    if rules.values is None and rules.soft is None and rules.previous is None:
+        return keys
+    name_of = dict(zip(labels, document_names(labels), strict=True))
+    for key, rule in (("left_out", rules.values), ("moves", rules.previous)):
+        if rule is not None:
+            keys[key] = [{"job": name_of[j], "units": n} for j, n in getattr(result, key).items()]
+    if rules.soft is not None:
+        machine_name = dict(zip(fleet.keys, fleet.names, strict=True))
+        keys["clashes"] = [
+            {
+                "jobs": [name_of[clash.first], name_of[clash.second]],
+                "weight": document_amount(clash.weight),
+                "machine": machine_name[clash.machine],
+            }
+            for clash in result.clashes
+        ]
+    return keys
 
 
 def document_names(labels: Sequence[Hashable]) -> list[str | int]:

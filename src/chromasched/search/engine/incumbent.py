@@ -11,7 +11,9 @@ from typing import TypeAlias
 from chromasched.model.arrays import Ints
 from chromasched.model.certificates import Certificate, Counting, SolverProof
 from chromasched.model.problem import Problem, Solution, is_stronger
+from chromasched.model.result import relative_gap
 from chromasched.runtime.budget import Budget
+from chromasched.runtime.statistics import Statistics
 
 # (round, steps done, worker). Of two equal schedules the one with the earlier stamp wins, so the
 # outcome does not depend on which thread ran faster.
@@ -20,13 +22,14 @@ Stamp: TypeAlias = tuple[int, int, int]
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """A schedule that keeps every rule, except that `overload` lies above the capacities."""
+    """A schedule that keeps every rule, but for the `overload` of its `Score`."""
 
     schedule: Ints
     loads: list[int]
     overload: int
     value: Fraction
     stamp: Stamp
+    found_by: str = ""
 
     @property
     def rank(self) -> tuple[int, Fraction, Stamp]:
@@ -50,6 +53,7 @@ class Incumbent:
         self._certificate: Certificate = Counting()
         self._word = SolverProof("")
         self._lock = threading.RLock()
+        self.statistics = Statistics()
 
     @property
     def value(self) -> Fraction | None:
@@ -66,25 +70,30 @@ class Incumbent:
         """Whether a certificate proves that."""
         return self.certified_bound is None or self.value == self.certified_bound
 
+    @property
+    def gap(self) -> Fraction | None:
+        return None if self.bound is None else relative_gap(self.value, self.bound)
+
     def closed_before(self, stamp: Stamp) -> bool:
         with self._lock:
             best = self.best
             return self.bound is None or (self.closed and best is not None and best.stamp < stamp)
 
     def offer(self, schedule: Ints | None, stamp: Stamp = (0, 0, 0)) -> None:
-        """Keep a schedule if it is the best yet. It may break no rule but the capacities.
+        """Keep a schedule if it is the best yet. It may break only what `overload` counts.
 
         It must not change later.
         """
         if schedule is None:
             return
         overload, value, loads = self.problem.score(schedule)
-        candidate = Candidate(schedule, loads, overload, value, stamp)
+        candidate = Candidate(schedule, loads, overload, value, stamp, self.statistics.running)
         with self._lock:
             before = self.value
             if self.best is None or candidate.rank < self.best.rank:
                 self.best = candidate
             if self.value != before:
+                self.statistics.improved_schedule()
                 self._report()
 
     def bound_by(
@@ -106,6 +115,7 @@ class Incumbent:
         with self._lock:
             if is_stronger(bound, self.certified_bound):
                 self.certified_bound, self._certificate = bound, certificate
+                self.statistics.improved_bound(certified=True)
                 self._raise_bound(bound)
 
     def trust(self, bound: Fraction | None, solver: str, witness: Ints | None = None) -> None:
@@ -113,6 +123,7 @@ class Incumbent:
         with self._lock:
             if is_stronger(bound, self.bound):
                 self._word = SolverProof(solver, jobs=witness)
+                self.statistics.improved_bound(certified=False, solver=solver)
                 self._raise_bound(bound)
 
     def solution(self) -> Solution:
@@ -122,6 +133,15 @@ class Incumbent:
                 certificate = SolverProof(self._word.solver, certificate, self._word.jobs)
             schedule = self.best.schedule if self.best and not self.best.overload else None
             return Solution(schedule, self.bound, certificate, "search")
+
+    def log_statistics(self) -> None:
+        statistics, best = self.statistics, self.best
+        certified = self.certified_bound == self.bound
+        statistics.log(
+            self.problem.objective.name,
+            "" if best is None or best.overload else best.found_by,
+            statistics.certified_by if certified else statistics.trusted_by,
+        )
 
     def _raise_bound(self, bound: Fraction | None) -> None:
         if is_stronger(bound, self.bound):

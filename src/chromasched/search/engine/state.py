@@ -1,4 +1,4 @@
-"""What the parts of one search share."""
+"""What the algorithms of one search share."""
 
 from __future__ import annotations
 
@@ -39,7 +39,13 @@ class CutPool:
 
 class Subsearch(Protocol):
     def __call__(
-        self, problem: Problem, effort: int, seed: int = 0, *, certify: bool = False
+        self,
+        problem: Problem,
+        effort: int,
+        seed: int = 0,
+        *,
+        certify: bool = False,
+        start: Ints | None = None,
     ) -> Solution:
         """Search another problem on this thread, for about `effort` steps, and so repeatably."""
 
@@ -60,7 +66,7 @@ class Search:
     _shared: dict[object, Any] = field(default_factory=dict)
 
     def shared(self, build: Callable[[Search], T]) -> T:
-        """Return `build(self)`, made once for all parts. Call it only while no task runs."""
+        """Return `build(self)`, made once for all algorithms. Call it only while no task runs."""
         if build not in self._shared:
             self._shared[build] = build(self)
         made: T = self._shared[build]

@@ -43,5 +43,5 @@ class Worker:
         """Rank this worker after all others, so that it may be stopped at any moment."""
         self._steps = _LAST_STEP
 
-    def offer(self, schedule: Ints) -> None:
+    def offer(self, schedule: Ints | None) -> None:
         self.incumbent.offer(schedule, (self.round, self._steps, self.index))

@@ -7,6 +7,9 @@ import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from chromasched.model.support import (
+    QUANTITIES,
+)
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.incumbent import Candidate
 from chromasched.search.engine.state import Search
@@ -40,6 +43,8 @@ TUNING = BendersTuning()
 class Benders(Algorithm):
     """Each proposal is settled exactly and then cut off, until the model has none left."""
 
+    supports = QUANTITIES
+
     def __init__(self, search: Search):
         super().__init__(search)
         self._classes = search.shared(Classes.of)
@@ -72,7 +77,7 @@ class Benders(Algorithm):
         from chromasched.search.quantities.benders_master import MasterModel
         from chromasched.search.quantities.cpsat import Run
 
-        classes, summed = self._classes, worker.machines.summed
+        classes, summed = self._classes, worker.machines.load_objective.sums_over_jobs
         if self._cost == classes.cost(classes.ideal):
             return math.inf
         master, run = MasterModel(classes, self._cost, self._visits), Run(worker, work)

@@ -53,7 +53,7 @@ class MasterModel:
         self._gap = None if best_cost is None else best_cost - 1 - self._floor
         self._limits = classes.machines.rooms(classes.value_of(best_cost), strictly=True)
         self._windows = classes.load_ranges(best_cost)
-        self._is_whole = classes.machines.batch and all(
+        self._is_whole = classes.machines.load_objective.batch and all(
             most in (0, classes.total) for most in self._limits
         )
         self._lot, self._error = self._lot_and_error()
@@ -73,7 +73,7 @@ class MasterModel:
         if not self._is_whole:
             self._leave_nothing_out()
         self._break_symmetry()
-        if self._gap and not classes.machines.summed:
+        if self._gap and not classes.machines.load_objective.sums_over_jobs:
             self._add_makespan(self._gap)
         elif self._gap:
             self._add_sum(self._gap, visits)
@@ -84,7 +84,7 @@ class MasterModel:
         """Turn a bound on the objective into a bound on the cost."""
         if not self._gap or steps <= 0:
             return self._floor
-        if not self._classes.machines.summed:
+        if not self._classes.machines.load_objective.sums_over_jobs:
             return self._floor + self._gap * (steps - 1) // self._steps + 1
         return self._floor + self._gap * steps // self._steps
 
@@ -92,7 +92,9 @@ class MasterModel:
         """Return the units in a lot, and by how many lots a load in the model may be off."""
         classes = self._classes
         lot = 1
-        if classes.machines.batch and not classes.exclusives:  # then a best plan splits no such lot
+        if (
+            classes.machines.load_objective.batch and not classes.exclusives
+        ):  # then a best plan splits no such lot
             lot = math.gcd(*classes.units.tolist(), *self._limits)
         if classes.total // lot <= TUNING.most_lots:
             return lot, 0
@@ -183,7 +185,7 @@ class MasterModel:
         step = model.new_int_var(0, steps, "")
         for machine, duration in enumerate(classes.durations):
             load, most = self._loads[machine], self._up(self._windows[machine][1])
-            if not classes.machines.batch:
+            if not classes.machines.load_objective.batch:
                 first = math.ceil(Fraction(self._floor, duration * self._lot)) + self._error
                 rise = math.ceil(Fraction(gap, duration * self._lot))
                 if first < most and rise <= 2**30:
@@ -209,7 +211,7 @@ class MasterModel:
             }
             points.update(plan.loads[machine] - k for plan, _ in visits for k in (0, 1))
             inside = sorted(point for point in points if least <= point < most)
-            for point in inside[:1] if self._classes.machines.batch else inside:
+            for point in inside[:1] if self._classes.machines.load_objective.batch else inside:
                 self._add_tangent(machine, point, regrets[machine], Fraction(steps, gap))
         self.model.add(_sum(regrets) <= steps)
         self.model.minimize(_sum(regrets))
@@ -240,7 +242,7 @@ class MasterModel:
             for machine in tiers[rank - 1]:
                 row = self.carries[machine]
                 routes += [row[vertex] for vertex in members(dearer & ~plan.carried[machine])]
-            if not self._error and self._classes.machines.summed:
+            if not self._error and self._classes.machines.load_objective.sums_over_jobs:
                 cheaper = list(itertools.chain.from_iterable(tiers[:rank]))
                 held = sum(plan.loads[machine] for machine in cheaper) // self._lot
                 gains.append(self.model.new_bool_var(""))

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from chromasched.model.support import (
+    QUANTITIES,
+)
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.incumbent import Candidate
 from chromasched.search.engine.state import Search
@@ -11,6 +14,8 @@ from chromasched.search.quantities.classes import flows_apply, plans_apply
 
 
 class BulkBalancing(Algorithm):
+    supports = QUANTITIES
+
     def __init__(self, search: Search):
         super().__init__(search)
         self._seen: Candidate | None = None

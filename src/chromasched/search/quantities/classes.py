@@ -30,8 +30,8 @@ TUNING = ClassesTuning()
 
 def flows_apply(problem: Problem) -> bool:
     """Whether flows give the best amounts. They cannot tell which allowed machines to leave out."""
-    choosy = problem.machines.counted and problem.allowed is not None
-    return not problem.single and problem.sizes is None and not choosy
+    choosy = problem.machines.load_objective.counts_machines and problem.allowed is not None
+    return not problem.has_single_jobs and problem.sizes is None and not choosy
 
 
 def plans_apply(problem: Problem) -> bool:
@@ -55,7 +55,9 @@ class Classes:
         self.capacities, self._allowed = machines.capacities, problem.allowed
         self.exclusive = problem.machines_needed > 1
         self.durations: Sequence[int] = (
-            range(1, len(machines) + 1) if machines.counted else machines.durations
+            range(1, len(machines) + 1)
+            if machines.load_objective.counts_machines
+            else machines.durations
         )
 
     @classmethod
@@ -96,19 +98,23 @@ class Classes:
         """Return the best loads for `units` without conflicts on some machines, fastest first."""
         rates = [self.machines.rates[machine] for machine in group]
         capacities = [self.capacities[machine] for machine in group]
-        return cheapest_loads(units, rates, capacities, self.machines.batch)
+        return cheapest_loads(units, rates, capacities, self.machines.load_objective.batch)
 
     def completions(self, machine: int, load: int) -> int:
         """Return the sum of the completion times on one machine."""
-        return self.durations[machine] * (load if self.machines.batch else load * (load + 1) // 2)
+        return self.durations[machine] * (
+            load if self.machines.load_objective.batch else load * (load + 1) // 2
+        )
 
     def finish(self, machine: int, load: int) -> int:
-        return self.durations[machine] * (min(load, 1) if self.machines.batch else load)
+        return self.durations[machine] * (
+            min(load, 1) if self.machines.load_objective.batch else load
+        )
 
     def cost(self, loads: Sequence[int], group: Sequence[int] | None = None) -> int:
         """Return the cost of loads on all machines, or on those of `group`."""
         group = range(len(self.machines)) if group is None else group
-        if self.machines.summed:
+        if self.machines.load_objective.sums_over_jobs:
             return sum(map(self.completions, group, loads))
         return max(map(self.finish, group, loads))
 
@@ -128,7 +134,7 @@ class Classes:
         limits = self.machines.rooms(self.value_of(cost), strictly=True)
         slack = sum(limits) - self.total
         ranges = [(max(0, limit - slack), limit) for limit in limits]
-        if cost is None or not self.machines.summed:
+        if cost is None or not self.machines.load_objective.sums_over_jobs:
             return ranges
         gap = cost - 1 - self.cost(self.ideal)
         for machine, ((least, most), ideal) in enumerate(zip(ranges, self.ideal, strict=True)):

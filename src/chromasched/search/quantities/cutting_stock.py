@@ -17,6 +17,9 @@ import numpy as np
 
 from chromasched.model.arrays import Ints
 from chromasched.model.problem import Problem
+from chromasched.model.support import (
+    QUANTITIES,
+)
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
@@ -45,6 +48,8 @@ TUNING = CuttingStockTuning()
 
 
 class CuttingStock(Algorithm):
+    supports = QUANTITIES
+
     def __init__(self, search: Search):
         super().__init__(search)
         self._progress: Iterator[Ints | None] | None = None
@@ -53,7 +58,11 @@ class CuttingStock(Algorithm):
     @staticmethod
     def applies(search: Search) -> bool:
         problem, machines = search.problem, search.problem.machines
-        if not (packings_apply(problem) and machines.counted and problem.allowed is None):
+        if not (
+            packings_apply(problem)
+            and machines.load_objective.counts_machines
+            and problem.allowed is None
+        ):
             return False
         capacity, units = machines.capacities[0], int(problem.job_units.sum())
         return (

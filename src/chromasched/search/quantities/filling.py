@@ -26,14 +26,18 @@ def fill_in(packing: Packing, job: int, units: int) -> bool:
             most - limits,
             units - int(limits.sum()),
         )
-    elif machines.counted:
+    elif machines.load_objective.counts_machines:
         amounts = _in_order(np.argsort(packing.loads[open_to] == 0, kind="stable"), limits, units)
-    elif machines.batch:
-        prices = _batch_prices(packing, job, open_to, limits) if machines.summed else open_to
+    elif machines.load_objective.batch:
+        prices = (
+            _batch_prices(packing, job, open_to, limits)
+            if machines.load_objective.sums_over_jobs
+            else open_to
+        )
         amounts = _in_order(np.argsort(prices, kind="stable"), limits, units)
     else:
         first, rise = (packing.loads[open_to] + size).astype(np.float64), float(size)
-        if machines.summed:
+        if machines.load_objective.sums_over_jobs:
             # Of two units on one machine, the smaller delays the other by its own size.
             profile = packing.profile(job)
             own = np.flatnonzero(profile)
@@ -60,7 +64,7 @@ def estimated_sum(packing: Packing) -> float:
     """Return the total completion time up to a factor, and roughly if the sizes are many."""
     at_least = np.cumsum(packing.counts[::-1], axis=0)[::-1]
     layers = np.diff(packing.bands, prepend=0)
-    if packing.problem.machines.batch:
+    if packing.problem.machines.load_objective.batch:
         return float(layers @ (at_least > 0) * at_least[0] @ packing.slowness)
     return float(layers @ (at_least * (at_least + 1) / 2) @ packing.slowness)
 

@@ -7,6 +7,9 @@ import math
 import operator
 from dataclasses import dataclass
 
+from chromasched.model.support import (
+    QUANTITIES,
+)
 from chromasched.search.engine.algorithm import Algorithm
 from chromasched.search.engine.state import Search
 from chromasched.search.quantities.classes import Classes, plans_apply
@@ -23,10 +26,12 @@ TUNING = FleetSplitTuning()
 
 
 class FleetSplit(Algorithm):
+    supports = QUANTITIES
+
     @staticmethod
     def applies(search: Search) -> bool:
         problem = search.problem
-        if not plans_apply(problem) or not problem.uniform:
+        if not plans_apply(problem) or problem.has_job_rules:
             return False
         if problem.graph.conflict_count < math.comb(len(problem), 2):
             return False
@@ -79,7 +84,7 @@ def _with_class(
     alone: dict[int, int],
     within: list[list[int]],
 ) -> dict[int, tuple[int, int]]:
-    join = operator.add if search.problem.machines.summed else max
+    join = operator.add if search.problem.machines.load_objective.sums_over_jobs else max
     after = {}
     for number, inners in enumerate(within):
         search.budget.check()

@@ -11,10 +11,13 @@ from fractions import Fraction
 
 import numpy as np
 
+from chromasched.model.allowed import Allowed
 from chromasched.model.arrays import Ints
-from chromasched.model.objective import Objective
+from chromasched.model.objectives import BatchMakespan
 from chromasched.model.problem import Problem
-from chromasched.model.rules import Allowed
+from chromasched.model.support import (
+    QUANTITIES,
+)
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
@@ -42,6 +45,8 @@ TUNING = FluidTuning()
 
 
 class FluidRelaxation(Algorithm):
+    supports = QUANTITIES
+
     def __init__(self, search: Search):
         super().__init__(search)
         self._solved = False
@@ -52,7 +57,7 @@ class FluidRelaxation(Algorithm):
 
     def open(self) -> None:
         worker = Worker(self.search, -1, 0, TUNING.first_effort)
-        if worker.machines.counted:
+        if worker.machines.load_objective.counts_machines:
             _first_fit_decreasing(worker)
         if not worker.incumbent.closed:
             self._run(worker)
@@ -112,7 +117,8 @@ class FluidRelaxation(Algorithm):
                 return
             kept = table & (chance.random(table.shape) > TUNING.banned * chance.random())
             fluid = _fluid(
-                problem, Allowed(row_of, np.where(kept.any(axis=1, keepdims=True), kept, table))
+                problem,
+                Allowed.from_table(row_of, np.where(kept.any(axis=1, keepdims=True), kept, table)),
             )
             worker.seed = int(chance.integers(2**31))
             if (
@@ -146,9 +152,9 @@ def _fluid(problem: Problem, usable: Allowed) -> Problem:
     allowed = None if usable.table.all() else usable
     if by_peaks(problem):
         machines = replace(machines, speeds=(Fraction(1),) * len(machines))
-    elif machines.counted and allowed is not None:
+    elif machines.load_objective.counts_machines and allowed is not None:
         speeds = tuple(Fraction(len(machines) - k) for k in range(len(machines)))
-        machines = replace(machines, speeds=speeds, objective=Objective.MAKESPAN)
+        machines = replace(machines, speeds=speeds, objective=BatchMakespan())
     exclusive = problem.machines_needed > 1
     volumes = np.where(exclusive, units, units * problem.job_sizes)
     unsized = replace(problem, sizes=None, members=None, quantities=volumes, exclusive=exclusive)
@@ -158,8 +164,8 @@ def _fluid(problem: Problem, usable: Allowed) -> Problem:
 def _bounds_value(problem: Problem, fluid: Problem) -> bool:
     """Cutting jobs up adds completions to a standard sum, and hides the peaks of a batch."""
     machines = problem.machines
-    if machines.summed:
-        return machines.batch
+    if machines.load_objective.sums_over_jobs:
+        return machines.load_objective.batch
     return fluid.machines.objective is machines.objective and not by_peaks(problem)
 
 
@@ -174,7 +180,9 @@ def _with_split_jobs_pinned(fluid: Problem, problem: Problem, rows: Ints) -> Pro
     row_of, (homes, home_of) = allowed.row_of.copy(), np.unique(rows[:, 1], return_inverse=True)
     for row in np.argsort(rows[:, 2], kind="stable").tolist():
         row_of[rows[row, 0]] = len(allowed.table) + home_of[row]
-    pins = Allowed(row_of, np.vstack((allowed.table, homes[:, None] == np.arange(width))))
+    pins = Allowed.from_table(
+        row_of, np.vstack((allowed.table, homes[:, None] == np.arange(width)))
+    )
     return replace(fluid, allowed=pins, machines=_fluid(problem, pins).machines)
 
 

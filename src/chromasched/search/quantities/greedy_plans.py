@@ -32,7 +32,7 @@ def _greedy_plans(search: Search) -> Iterator[Plan]:
     degrees = classes.graph.degrees
     choices = np.zeros(len(classes)) if allowed is None else allowed.table.sum(1)[allowed.row_of]
     hardest_first = np.lexsort((-classes.units, -degrees, ~classes.exclusive, choices)).tolist()
-    if classes.machines.batch:
+    if classes.machines.load_objective.batch:
         dearest_first = np.lexsort((-classes.units / (degrees + 1), choices)).tolist()
         yield first_fit(classes, dearest_first, budget)
     else:

@@ -7,6 +7,9 @@ import numpy as np
 from chromasched.graphs.traversal import Traversal
 from chromasched.model.arrays import Ints
 from chromasched.model.loads import best_loads
+from chromasched.model.support import (
+    QUANTITIES,
+)
 from chromasched.search.engine.algorithm import Algorithm
 from chromasched.search.engine.state import Search
 from chromasched.search.quantities.classes import (
@@ -21,6 +24,8 @@ from chromasched.search.quantities.greedy_plans import first_fit
 
 class HeaviestLoad(Algorithm):
     """Also gives a plan: the heavy classes on the fastest machine, and the rest where they fit."""
+
+    supports = QUANTITIES
 
     @staticmethod
     def applies(search: Search) -> bool:

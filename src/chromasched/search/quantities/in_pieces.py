@@ -9,10 +9,12 @@ import numpy as np
 
 from chromasched.model.arrays import Ints
 from chromasched.model.problem import Members, Problem
+from chromasched.model.support import (
+    QUANTITIES,
+)
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
-from chromasched.search.general.cpsat.oracles import expanded_size
 from chromasched.search.quantities.bulk import balanced
 from chromasched.search.quantities.classes import (
     Classes,
@@ -24,6 +26,7 @@ from chromasched.search.quantities.flows import settle_fully
 from chromasched.search.quantities.pieces import Pieces, settled
 from chromasched.search.quantities.plan import WAITING, Plan
 from chromasched.search.quantities.repacker import Repacker
+from chromasched.search.reductions.units import expanded_size
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,7 @@ TUNING = PiecesTuning()
 
 
 class InPieces(Algorithm):
+    supports = QUANTITIES
     certifies = True
 
     def __init__(self, search: Search):
@@ -58,7 +62,7 @@ class InPieces(Algorithm):
     @staticmethod
     def applies(search: Search) -> bool:
         problem = search.problem
-        if problem.single:
+        if problem.has_single_jobs:
             return False
         if problem.job_units.sum() <= TUNING.most_units:
             return True

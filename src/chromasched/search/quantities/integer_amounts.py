@@ -9,6 +9,9 @@ from fractions import Fraction
 import numpy as np
 
 from chromasched.model.arrays import Ints
+from chromasched.model.support import (
+    QUANTITIES,
+)
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
@@ -35,6 +38,8 @@ TUNING = AmountsTuning()
 class IntegerAmounts(Algorithm):
     """Bisects a makespan or a number of machines. For a sum it only settles feasibility."""
 
+    supports = QUANTITIES
+
     @staticmethod
     def applies(search: Search) -> bool:
         problem = search.problem
@@ -42,7 +47,9 @@ class IntegerAmounts(Algorithm):
 
     def tasks(self, this_round: Round) -> list[Task]:
         problem, value = self.search.problem, self.search.incumbent.value
-        if not (this_round.long and this_round.stalled) or (problem.machines.summed and value):
+        if not (this_round.long and this_round.stalled) or (
+            problem.machines.load_objective.sums_over_jobs and value
+        ):
             return []
         width = sum(map(bool, rooms_within(problem, value)))
         size = width * (3 * len(problem) + problem.graph.conflict_count)
@@ -66,7 +73,7 @@ def _bisect(worker: Worker) -> None:
             elif rows is not None:
                 worker.offer(rows)
                 high = problem.score(rows).value
-            if problem.machines.summed or not (refuted or rows is not None):
+            if problem.machines.load_objective.sums_over_jobs or not (refuted or rows is not None):
                 return
 
 
@@ -79,7 +86,7 @@ def _decide(
     problem, model = worker.problem, cpsat.new_model()
     usable, rooms = usable_within(problem, target), rooms_within(problem, target)
     most = np.where(problem.machines_needed > 1, 1, problem.job_units)
-    choosy = problem.machines.counted and problem.allowed is not None
+    choosy = problem.machines.load_objective.counts_machines and problem.allowed is not None
     in_use = {m: model.new_bool_var("") if choosy else 1 for m, room in enumerate(rooms) if room}
     amounts = {}
     for machine, used in in_use.items():

@@ -7,6 +7,9 @@ import random
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from chromasched.model.support import (
+    QUANTITIES,
+)
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.incumbent import Candidate
 from chromasched.search.engine.state import Search
@@ -46,6 +49,8 @@ Score = tuple[int, ...]
 
 class LateAcceptance(Algorithm):
     """Late-acceptance hill climbing (Burke and Bykov) needs no scale, so suits any quantities."""
+
+    supports = QUANTITIES
 
     def __init__(self, search: Search):
         super().__init__(search)
@@ -111,7 +116,7 @@ class LateAcceptance(Algorithm):
         if self._offered is None or cost < self._offered:
             self._offered = cost
             worker.offer(plan.rows())
-        if machines.summed or not machines.batch:
+        if machines.load_objective.sums_over_jobs or not machines.load_objective.batch:
             # A makespan is blind to all machines but one, so the sum guides that search too.
             return tiers, (0, sum(map(classes.completions, everyone, plan.loads)))
         return tiers, (

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from chromasched.graphs.subgraph import neighbours_of
+from chromasched.model.allowed import Allowed
 from chromasched.model.arrays import Flags, Floats, Ints, positions_in_runs
 from chromasched.model.problem import Members, Problem
-from chromasched.model.rules import Allowed
 from chromasched.search.quantities.classes import flows_apply
 
 
@@ -25,7 +25,7 @@ TUNING = PackingTuning()
 
 
 def packings_apply(problem: Problem) -> bool:
-    return not problem.single and not flows_apply(problem)
+    return not problem.has_single_jobs and not flows_apply(problem)
 
 
 class Packing:
@@ -55,7 +55,9 @@ class Packing:
         )
         self._first_member = np.searchsorted(self._members.owners, np.arange(len(problem) + 1))
         self.bands, self._band_of = _size_bands(self._members.sizes)
-        self.counts = np.zeros((len(self.bands), width if machines.summed else 0))
+        self.counts = np.zeros(
+            (len(self.bands), width if machines.load_objective.sums_over_jobs else 0)
+        )
         self._load(rows[rows[:, 2] > 0])
 
     def open_to(self, job: int) -> Flags:

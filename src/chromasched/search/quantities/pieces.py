@@ -11,7 +11,7 @@ from chromasched.model.arrays import Ints, positions_in_runs
 from chromasched.model.problem import Problem, Solution
 from chromasched.model.tree import Tree
 from chromasched.search.engine.incumbent import Incumbent
-from chromasched.search.general.cpsat.oracles import copies_of
+from chromasched.search.reductions.units import copies_of
 
 
 class Pieces:

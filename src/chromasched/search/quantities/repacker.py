@@ -54,10 +54,10 @@ class Repacker:
     def improve(self, steps: int) -> None:
         self._steps = steps
         problem, bound = self._problem, self._worker.bound
-        if problem.machines.summed or by_peaks(problem):
+        if problem.machines.load_objective.sums_over_jobs or by_peaks(problem):
             while self._score.overload and self._spend(0):
                 self._aim_at(None)
-            if problem.machines.summed:
+            if problem.machines.load_objective.sums_over_jobs:
                 self._refill()
             return
         # Aim at the bound first, and after each failure halfway back to the value in hand.
@@ -89,7 +89,11 @@ class Repacker:
     def _aim_at(self, target: Fraction | None) -> None:
         packing = self._packing()
         rooms = np.array(rooms_within(self._problem, target), np.int64)
-        if target is not None and self._problem.machines.counted and self._problem.allowed:
+        if (
+            target is not None
+            and self._problem.machines.load_objective.counts_machines
+            and self._problem.allowed
+        ):
             weights = packing.loads * [self._chance.random() for _ in rooms]
             rooms[np.argsort(-weights, kind="stable")[int(target) :]] = 0
         if not self._relieve(packing, rooms):

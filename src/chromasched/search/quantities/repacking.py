@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from chromasched.model.support import (
+    QUANTITIES,
+)
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
@@ -11,6 +14,8 @@ from chromasched.search.quantities.targets import by_peaks
 
 
 class Repacking(Algorithm):
+    supports = QUANTITIES
+
     @staticmethod
     def applies(search: Search) -> bool:
         return packings_apply(search.problem)

@@ -10,14 +10,17 @@ import numpy as np
 
 from chromasched.model.arrays import Ints
 from chromasched.model.machines import Machines
-from chromasched.model.objective import Objective
+from chromasched.model.objectives import BatchMakespan
 from chromasched.model.problem import Problem
+from chromasched.model.support import (
+    QUANTITIES,
+)
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
-from chromasched.search.general.cpsat.oracles import expanded_size
 from chromasched.search.quantities.classes import has_many_classes
 from chromasched.search.quantities.pieces import Pieces, settled
+from chromasched.search.reductions.units import expanded_size
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ class Representatives(Algorithm):
     Each schedule of the representatives is also one of the whole, if perhaps an overloaded one.
     """
 
+    supports = QUANTITIES
     certifies = True
 
     def __init__(self, search: Search):
@@ -45,13 +49,15 @@ class Representatives(Algorithm):
         self._pieces: Pieces | None = None
         self._finished = False
         machines = search.problem.machines
-        self._keeps_objective = machines.batch and not machines.summed
+        self._keeps_objective = (
+            machines.load_objective.batch and not machines.load_objective.sums_over_jobs
+        )
 
     @staticmethod
     def applies(search: Search) -> bool:
         problem = search.problem
         own = len(problem) + problem.graph.conflict_count
-        return not problem.single and (
+        return not problem.has_single_jobs and (
             expanded_size(problem, _counts(problem)) <= TUNING.largest + 4 * own
         )
 
@@ -83,7 +89,7 @@ class Representatives(Algorithm):
         ):  # every schedule is optimal, so the search ends with the first
             speeds = (Fraction(1),) * len(problem.machines)
             rooms = tuple(len(sample) * (room > 0) for room in sample.machines.capacities)
-            alike = Machines(speeds, rooms, Objective.MAKESPAN, True)
+            alike = Machines(speeds, rooms, BatchMakespan())
             sample = replace(sample, machines=alike, sizes=None, members=None)
         effort = max(worker.effort, TUNING.tiny_effort * self._tiny())
         found = self.search.subsearch(sample, effort, worker.seed, certify=closed)

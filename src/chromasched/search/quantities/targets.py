@@ -6,20 +6,22 @@ from fractions import Fraction
 
 import numpy as np
 
+from chromasched.model.allowed import Allowed
 from chromasched.model.arrays import Ints
 from chromasched.model.problem import Problem
-from chromasched.model.rules import Allowed
 
 
 def by_peaks(problem: Problem) -> bool:
     """Whether the value is a batch makespan, which limits what a machine takes, not how much."""
     machines = problem.machines
-    return machines.batch and not (machines.summed or machines.counted)
+    return machines.load_objective.batch and not (
+        machines.load_objective.sums_over_jobs or machines.load_objective.counts_machines
+    )
 
 
 def rooms_within(problem: Problem, target: Fraction | None) -> list[int]:
     """With allowed machines, the fewest need not be the first, so each keeps its capacity."""
-    choosy = problem.machines.counted and problem.allowed is not None
+    choosy = problem.machines.load_objective.counts_machines and problem.allowed is not None
     return problem.machines.rooms(None if choosy else target)
 
 
@@ -33,7 +35,9 @@ def usable_within(problem: Problem, target: Fraction | None) -> Allowed:
     )
     keys, row_of = np.unique(fast_enough * len(usable.table) + usable.row_of, return_inverse=True)
     count, row = np.divmod(keys, len(usable.table))
-    return Allowed(row_of, usable.table[row] & (np.arange(len(problem.machines)) < count[:, None]))
+    return Allowed.from_table(
+        row_of, usable.table[row] & (np.arange(len(problem.machines)) < count[:, None])
+    )
 
 
 def next_value(problem: Problem, target: Fraction | None) -> Fraction | None:
@@ -41,9 +45,9 @@ def next_value(problem: Problem, target: Fraction | None) -> Fraction | None:
     machines = problem.machines
     if target is None:
         return None
-    if machines.counted:
+    if machines.load_objective.counts_machines:
         return Fraction(target // 1 + 1)
-    if not machines.batch:
+    if not machines.load_objective.batch:
         return min(
             (work + 1) / s
             for work, s in zip(machines.work_by(target), machines.speeds, strict=True)

@@ -30,7 +30,11 @@ def tidied(problem: Problem, rows: Ints, budget: Budget) -> Ints:
     plan, everyone = Plan.of_rows(classes, rows), range(len(machines))
     loads = plan.loads[:WAITING]
     # A makespan leaves slack on the machines that finish early; a sum leaves none.
-    limits = loads if machines.summed else machines.rooms(classes.value_of(classes.cost(loads)))
+    limits = (
+        loads
+        if machines.load_objective.sums_over_jobs
+        else machines.rooms(classes.value_of(classes.cost(loads)))
+    )
     targets = [*limits, 0]
     parts = Counter(vertex for amounts in plan.amounts for vertex in amounts)
     splits = sorted(

@@ -12,16 +12,17 @@ from chromasched.model import certificates as proof
 from chromasched.model.arrays import Ints
 from chromasched.model.merged import Merged
 from chromasched.model.problem import Problem, Solution
+from chromasched.model.support import QUANTITIES
 from chromasched.model.tree import Tree
 from chromasched.runtime.budget import Budget
-from chromasched.search.engine.algorithm import Reduction
+from chromasched.search.engine.algorithm import Presolver, Reduction
 from chromasched.search.quantities import classes
 from chromasched.search.quantities.tidy import tidied
 
 
 def merge_twins(problem: Problem, budget: Budget) -> Reduction | None:
     """Number the merged classes by rising units. On the way back, split few classes."""
-    if problem.single or problem.sizes is not None:
+    if problem.has_single_jobs or problem.sizes is not None:
         return None
     if len(problem) > classes.TUNING.most_in_sets and problem.leader_of is None:
         return None
@@ -30,7 +31,12 @@ def merge_twins(problem: Problem, budget: Budget) -> Reduction | None:
     graph = blown_up(problem.graph, np.bincount(vertices, minlength=len(problem)))
     merged = problem.of_jobs(twins.leaders, induced(graph, np.argsort(np.argsort(vertices))))
     exclusive = merged.machines_needed > 1  # a single unit may have twins that are not exclusive
-    merged = replace(merged, quantities=twins.units, exclusive=exclusive, direct=problem.direct)
+    merged = replace(
+        merged,
+        quantities=twins.units,
+        exclusive=exclusive,
+        has_callers_jobs=problem.has_callers_jobs,
+    )
 
     def restore(solution: Solution) -> Solution:
         rows = solution.schedule
@@ -40,7 +46,10 @@ def merge_twins(problem: Problem, budget: Budget) -> Reduction | None:
                 rows = tidied(problem, rows, budget)
         return replace(solution, schedule=rows, certificate=_renamed(twins, solution.certificate))
 
-    return Reduction(merged, restore)
+    return Reduction(merged, restore, lambda rows: merged.schedule_of(twins.gather(rows)))
+
+
+MERGE_TWINS = Presolver(merge_twins, QUANTITIES)
 
 
 def _twins(problem: Problem) -> Merged:

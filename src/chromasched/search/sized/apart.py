@@ -10,11 +10,14 @@ import numpy as np
 from chromasched.graphs.clique_partition import clique_partition
 from chromasched.graphs.cliques import large_clique
 from chromasched.graphs.subgraph import induced
+from chromasched.model.allowed import Allowed
 from chromasched.model.arrays import Ints
 from chromasched.model.certificates import Cause, Rules
 from chromasched.model.objective import Objective
 from chromasched.model.problem import is_stronger
-from chromasched.model.rules import Allowed
+from chromasched.model.support import (
+    SIZED_JOBS,
+)
 from chromasched.search.engine.algorithm import Algorithm
 from chromasched.search.engine.state import Search
 from chromasched.search.general.bounds.rules import apart_bound, confined_jobs
@@ -37,6 +40,8 @@ TUNING = ApartTuning()
 
 
 class JobsApart(Algorithm):
+    supports = SIZED_JOBS
+
     @staticmethod
     def applies(search: Search) -> bool:
         return is_sized(search) and search.facts.max_degree > 0
@@ -82,11 +87,11 @@ class JobsApart(Algorithm):
         """For each k, look for the k jobs in conflict whose smallest is largest."""
         problem, machines = self.search.problem, self.search.problem.machines
         if (
-            machines.objective is not Objective.MAKESPAN
+            machines.objective.name is not Objective.MAKESPAN
             or machines.speeds[0] == machines.speeds[-1]
         ):
             return
-        sizes = problem.peaks if machines.batch else problem.job_sizes
+        sizes = problem.peaks if machines.load_objective.batch else problem.job_sizes
         order, length, known = np.argsort(-sizes, kind="stable"), 1, 1
         most = max(map(len, self.search.pool.cliques), default=0)
         while length < len(order) and known < most:

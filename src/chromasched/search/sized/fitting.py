@@ -29,12 +29,12 @@ class Prices(NamedTuple):
     def natural(cls, jobs: SizedJobs) -> Prices:
         """First fit on batch machines; else the earliest finish, or the lowest multiplier."""
         machines, free = jobs.problem.machines, np.zeros(jobs.width)
-        if machines.batch:
+        if machines.load_objective.batch:
             ranks = np.arange(jobs.width, dtype=np.float64)
-            if machines.counted:  # machines with a pin are in use anyway
+            if machines.load_objective.counts_machines:  # machines with a pin are in use anyway
                 ranks[jobs.pins[jobs.pins >= 0]] -= jobs.width
             return cls.fixed(ranks)
-        if machines.summed:
+        if machines.load_objective.sums_over_jobs:
             return cls(free, free, jobs.durations)
         return cls(free, jobs.durations, free)
 

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chromasched.model.allowed import Allowed
 from chromasched.model.arrays import Flags, Floats, Ints
 from chromasched.model.graph import ConflictGraph, build_graph
 from chromasched.model.objective import Objective
 from chromasched.model.problem import Problem
-from chromasched.model.rules import Allowed
 from chromasched.search.engine.state import Search
 from chromasched.search.general.bounds.pins import propagate_pins
 
@@ -25,7 +25,9 @@ _MOST_LIST_CELLS = 4_000_000
 
 def is_sized(search: Search) -> bool:
     """Whether the jobs are single, and differ in more than their conflicts."""
-    return search.problem.single and not search.problem.uniform and len(search.problem) > 0
+    return (
+        search.problem.has_single_jobs and search.problem.has_job_rules and len(search.problem) > 0
+    )
 
 
 def inverse(order: Ints) -> Ints:
@@ -118,7 +120,7 @@ class SizedJobs:
         """Return the limits of a schedule of `value`, or of less. See `Machines.rooms`."""
         machines = self.problem.machines
         rooms, ceilings = self.limits(machines.rooms(value, strictly=strictly))
-        if machines.objective is Objective.MAKESPAN:
+        if machines.objective.name is Objective.MAKESPAN:
             largest, work = int(self.peaks.max()), machines.work_by(value, strictly=strictly)
             ceilings = np.minimum(ceilings, [max(0, min(largest, done)) for done in work])
         return Limits(rooms, ceilings)
@@ -134,4 +136,4 @@ def _pins_as_lists(
     table[graph.neighbours[slots], pins[owners[slots]]] = False
     table[pinned] = pins[pinned, None] == np.arange(table.shape[1])
     free = graph.edges[~pinned[graph.edges].any(axis=1)]
-    return build_graph(free, len(graph)), Allowed(np.arange(len(graph)), table)
+    return build_graph(free, len(graph)), Allowed.from_table(np.arange(len(graph)), table)

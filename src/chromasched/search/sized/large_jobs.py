@@ -7,6 +7,9 @@ from fractions import Fraction
 import numpy as np
 
 from chromasched.model.arrays import Ints
+from chromasched.model.support import (
+    SIZED_JOBS,
+)
 from chromasched.search.engine.algorithm import Algorithm
 from chromasched.search.engine.state import Search
 from chromasched.search.general.branch_and_price.algorithm import within_reach
@@ -15,11 +18,15 @@ from chromasched.search.general.branch_and_price.algorithm import within_reach
 class LargeJobs(Algorithm):
     """The checker cannot derive this bound, so it counts as a solver's word."""
 
+    supports = SIZED_JOBS
+
     @staticmethod
     def applies(search: Search) -> bool:
         problem = search.problem
-        sized = problem.single and problem.narrow and problem.sizes is not None
-        return sized and problem.machines.counted and not within_reach(problem)
+        sized = problem.has_single_jobs and problem.fits_int64 and problem.sizes is not None
+        return (
+            sized and problem.machines.load_objective.counts_machines and not within_reach(problem)
+        )
 
     def open(self) -> None:
         problem = self.search.problem

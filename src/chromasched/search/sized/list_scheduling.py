@@ -7,6 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from chromasched.model.arrays import Ints
+from chromasched.model.support import (
+    SIZED_JOBS,
+)
 from chromasched.runtime.supervisor import GRACE_SECONDS
 from chromasched.search.engine.algorithm import Algorithm
 from chromasched.search.engine.state import Search
@@ -18,6 +21,8 @@ from chromasched.search.sized.segments import best_segments, has_segments
 
 class ListScheduling(Algorithm):
     """Largest first is LPT, first fit decreasing, or shortest first seen from the end."""
+
+    supports = SIZED_JOBS
 
     @staticmethod
     def applies(search: Search) -> bool:
@@ -45,11 +50,13 @@ class ListScheduling(Algorithm):
 
     def _orders(self, jobs: SizedJobs) -> Iterator[Ints]:
         machines, incumbent = jobs.problem.machines, self.search.incumbent
-        order = jobs.largest_first if jobs.problem.merges_whole else jobs.highest_peak_first
+        order = jobs.largest_first if (not jobs.problem.members_matter) else jobs.highest_peak_first
         yield order
         if jobs.problem.allowed is not None:
             yield order[np.argsort(jobs.choices[order], kind="stable")]
-        if not jobs.graph.conflict_count or not (machines.counted or incumbent.value is None):
+        if not jobs.graph.conflict_count or not (
+            machines.load_objective.counts_machines or incumbent.value is None
+        ):
             return
         degrees = jobs.graph.degrees
         yield np.argsort(-jobs.sizes / jobs.sizes.mean() - degrees / degrees.mean(), kind="stable")

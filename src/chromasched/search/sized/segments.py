@@ -11,6 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from chromasched.model.arrays import Floats, Ints
+from chromasched.model.support import (
+    SIZED_JOBS,
+)
 from chromasched.search.engine.algorithm import Algorithm
 from chromasched.search.engine.state import Search
 from chromasched.search.sized.jobs import SizedJobs, is_sized
@@ -95,15 +98,22 @@ def _speed_classes(durations: Floats, most_passes: int) -> list[range]:
 
 def has_segments(search: Search) -> bool:
     problem, machines = search.problem, search.problem.machines
-    return is_sized(search) and machines.summed and machines.batch and not problem.unit_members
+    return (
+        is_sized(search)
+        and machines.load_objective.sums_over_jobs
+        and machines.load_objective.batch
+        and not problem.has_unit_members
+    )
 
 
 class SegmentBound(Algorithm):
     """The checker cannot derive this bound, so it counts as a solver's word."""
 
+    supports = SIZED_JOBS
+
     @staticmethod
     def applies(search: Search) -> bool:
-        return has_segments(search) and search.problem.narrow
+        return has_segments(search) and search.problem.fits_int64
 
     def open(self) -> None:
         machines, cost = self.search.problem.machines, self.search.shared(best_segments).cost

@@ -9,6 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from chromasched.model.arrays import Floats, Ints
+from chromasched.model.support import (
+    SIZED_JOBS,
+)
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
@@ -65,10 +68,12 @@ def _levels(search: Search) -> Levels:
 
 
 class SumAnnealing(Algorithm):
+    supports = SIZED_JOBS
+
     @staticmethod
     def applies(search: Search) -> bool:
         machines = search.problem.machines
-        return is_sized(search) and machines.summed and len(machines) > 1
+        return is_sized(search) and machines.load_objective.sums_over_jobs and len(machines) > 1
 
     def tasks(self, this_round: Round) -> list[Task]:
         search = self.search
@@ -83,7 +88,11 @@ def _anneal(jobs: SizedJobs, levels: Levels, worker: Worker) -> None:
     schedule: Ints = worker.start.schedule.astype(np.int32)
     graph, gauges = jobs.graph, np.zeros(2)
     turn, steps = worker.round + worker.index, worker.effort
-    if jobs.problem.machines.batch and not jobs.problem.unit_members and turn % 2:
+    if (
+        jobs.problem.machines.load_objective.batch
+        and not jobs.problem.has_unit_members
+        and turn % 2
+    ):
         steps //= 2
         schedule = vary_batches(jobs, schedule, worker, steps)
         worker.offer(schedule.copy())
@@ -93,7 +102,7 @@ def _anneal(jobs: SizedJobs, levels: Levels, worker: Worker) -> None:
         *(jobs.largest_first, jobs.size_rank, *levels, jobs.durations),
         *(schedule, jobs.limits().rooms - jobs.loads(schedule), *_trees(jobs, levels, schedule)),
         *(np.zeros(length, np.int64) for length in (len(jobs), jobs.width, chain, chain)),
-        *(np.array([worker.seed, 0]), gauges, jobs.problem.machines.batch),
+        *(np.array([worker.seed, 0]), gauges, jobs.problem.machines.load_objective.batch),
     )
     stages = max(TUNING.stages, steps // TUNING.longest_stage)
     stage, best, lowest = steps // stages + 1, None, 0.0

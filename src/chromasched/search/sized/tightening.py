@@ -9,6 +9,9 @@ from functools import partial
 import numpy as np
 
 from chromasched.model.arrays import Flags, Floats, Ints
+from chromasched.model.support import (
+    SIZED_JOBS,
+)
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
@@ -38,13 +41,18 @@ def sized_tasks(search: Search, this_round: Round) -> int:
 
 
 class Tightening(Algorithm):
+    supports = SIZED_JOBS
+
     @staticmethod
     def applies(search: Search) -> bool:
         return is_sized(search)
 
     def tasks(self, this_round: Round) -> list[Task]:
         search = self.search
-        if search.problem.machines.summed and search.incumbent.value is not None:
+        if (
+            search.problem.machines.load_objective.sums_over_jobs
+            and search.incumbent.value is not None
+        ):
             return []
         task = Task(partial(_tighten, search.shared(SizedJobs.of)))
         return [task] * sized_tasks(search, this_round)
@@ -58,7 +66,7 @@ def _tighten(jobs: SizedJobs, worker: Worker) -> None:
         if not repairer.repair(best, jobs.limits(), repairer.left):
             return
         worker.offer(best)
-    if machines.summed:
+    if machines.load_objective.sums_over_jobs:
         return
     random, leap = np.random.default_rng(worker.seed), Fraction(1)
     value = jobs.problem.score(best).value
@@ -69,7 +77,7 @@ def _tighten(jobs: SizedJobs, worker: Worker) -> None:
             limits = Limits(*map(np.minimum, nearest, further))
         last = all(map(np.array_equal, limits, nearest))
         steps, trial = repairer.left // (1 if last else TUNING.leap_share), best.copy()
-        if machines.counted:
+        if machines.load_objective.counts_machines:
             count = int(np.count_nonzero(limits.rooms))
             trial, limits = _on_fewer_machines(jobs, best, count, random)
             if jobs.problem.allowed is not None:  # the wrong machines may have been chosen
@@ -77,7 +85,7 @@ def _tighten(jobs: SizedJobs, worker: Worker) -> None:
         if repairer.repair(trial, limits, steps):
             worker.offer(best := trial)
             value, leap = jobs.problem.score(best).value, min(Fraction(1), 2 * leap)
-        elif last and not machines.counted:
+        elif last and not machines.load_objective.counts_machines:
             return
         else:
             leap /= TUNING.retreat

@@ -12,8 +12,11 @@ import numpy as np
 from chromasched.model.arrays import Ints
 from chromasched.model.certificates import SolverProof
 from chromasched.model.machines import Machines
-from chromasched.model.objective import Objective
+from chromasched.model.objectives import BatchMakespan
 from chromasched.model.problem import Problem, Solution
+from chromasched.model.support import (
+    SIZED_JOBS,
+)
 from chromasched.model.tree import Tree
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
@@ -39,11 +42,13 @@ TUNING = WithoutRulesTuning()
 class WithoutRules(Algorithm):
     """Where the sizes differ too, jobs of mean size stand in for them, which gives no bound."""
 
+    supports = SIZED_JOBS
+
     def __init__(self, search: Search):
         super().__init__(search)
         problem, self._solved, self._failures = search.problem, False, 0
         merged = problem.volume - len(problem)
-        self._alike = problem.unit_members and merged <= TUNING.ruled_share * len(problem)
+        self._alike = problem.has_unit_members and merged <= TUNING.ruled_share * len(problem)
 
     @staticmethod
     def applies(search: Search) -> bool:
@@ -62,10 +67,10 @@ class WithoutRules(Algorithm):
             return [Task(partial(self._run, jobs, _for_mean_size(jobs, 1), True))]
         if search.incumbent.best is None:
             ones = (Fraction(1),) * jobs.width
-            any_colouring = Machines(ones, (len(jobs),) * jobs.width, Objective.MAKESPAN, True)
+            any_colouring = Machines(ones, (len(jobs),) * jobs.width, BatchMakespan())
             return [Task(partial(self._run, jobs, any_colouring, True))]
         machines = jobs.problem.machines
-        by_peaks = machines.batch and not machines.counted
+        by_peaks = machines.load_objective.batch and not machines.load_objective.counts_machines
         far = value is not None and bound is not None and value > bound * TUNING.far
         if by_peaks or not far or not this_round.long or self._failures >= TUNING.patience:
             return []
@@ -84,7 +89,9 @@ class WithoutRules(Algorithm):
             return
         value, repairer = plain.score(found.schedule).value, Repairer(worker, jobs)
         start, attempts = _suiting_pins(jobs, machines, found.schedule), [jobs.limits()]
-        if machines.counted or (self._alike and not machines.summed):
+        if machines.load_objective.counts_machines or (
+            self._alike and not machines.load_objective.sums_over_jobs
+        ):
             attempts.insert(0, jobs.limits_for(value))
         for limits in attempts:
             if repairer.repair(trial := start.copy(), limits, worker.effort // 3):
@@ -100,7 +107,9 @@ class WithoutRules(Algorithm):
         certificate = found.certificate
         if isinstance(certificate, SolverProof):
             incumbent.trust(found.lower_bound, certificate.solver)
-        elif problem.direct and problem.sizes is None and not isinstance(certificate, Tree):
+        elif (
+            problem.has_callers_jobs and problem.sizes is None and not isinstance(certificate, Tree)
+        ):
             incumbent.certify(found.lower_bound, certificate)
         else:
             incumbent.trust(found.lower_bound, "relaxation")

@@ -11,6 +11,9 @@ from chromasched.graphs.cliques import large_clique
 from chromasched.graphs.subgraph import induced
 from chromasched.model.arrays import Ints
 from chromasched.model.problem import Problem
+from chromasched.model.support import (
+    UNIT_JOBS,
+)
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
@@ -39,11 +42,17 @@ TUNING = ComponentTuning()
 class Components(Algorithm):
     """A bound and the best known schedule for each component, with costs in whole time units."""
 
+    supports = UNIT_JOBS
+
     @staticmethod
     def applies(search: Search) -> bool:
         problem, machines = search.problem, search.problem.machines
-        separable = machines.batch and machines.summed and machines.unlimited_for(len(problem))
-        if not problem.plain or not separable:
+        separable = (
+            machines.load_objective.batch
+            and machines.load_objective.sums_over_jobs
+            and machines.unlimited_for(len(problem))
+        )
+        if problem.features or not separable:
             return False
         sizes = search.facts.traversal.sizes[search.facts.traversal.sizes > 1]
         return len(sizes) > 1 and (

@@ -9,6 +9,9 @@ import numpy as np
 import chromasched_exact as exact
 from chromasched.graphs.subgraph import ball, induced, neighbours_of
 from chromasched.model.problem import Problem
+from chromasched.model.support import (
+    UNIT_JOBS,
+)
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
@@ -29,12 +32,14 @@ TUNING = NeighbourhoodTuning()
 
 
 class Neighbourhoods(Algorithm):
+    supports = UNIT_JOBS
+
     @staticmethod
     def applies(search: Search) -> bool:
         problem = search.problem
         # A small part of a schedule can rarely free a whole machine.
         loads_count = not only_colours_count(problem.machines, len(problem))
-        return problem.plain and loads_count and not fits_one_model(problem)
+        return not problem.features and loads_count and not fits_one_model(problem)
 
     def tasks(self, this_round: Round) -> list[Task]:
         due = this_round.long and this_round.stalled and self.search.incumbent.best is not None

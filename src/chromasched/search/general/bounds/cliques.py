@@ -13,6 +13,9 @@ from chromasched.graphs.subgraph import blown_up, blown_up_edges
 from chromasched.model.arrays import Ints
 from chromasched.model.certificates import Cause, Clique, OddCycle, Rules
 from chromasched.model.loads import best_loads
+from chromasched.model.support import (
+    QUANTITIES,
+)
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
@@ -33,14 +36,16 @@ TUNING = LargeCliqueTuning()
 
 
 class LargeClique(Algorithm):
+    supports = QUANTITIES
+
     @staticmethod
     def applies(search: Search) -> bool:
         problem = search.problem
         if not search.facts.max_degree:
-            return not problem.single and problem.machines_needed.max() > 1
+            return not problem.has_single_jobs and problem.machines_needed.max() > 1
         return not (
-            problem.plain
-            and problem.direct
+            not problem.features
+            and problem.has_callers_jobs
             and search.facts.traversal.bipartite
             and len(problem.machines) > 1
         )
@@ -60,7 +65,10 @@ class LargeClique(Algorithm):
 
     def tasks(self, this_round: Round) -> list[Task]:
         self._adopt()
-        useless = self.search.problem.machines.summed and self.search.incumbent.best is not None
+        useless = (
+            self.search.problem.machines.load_objective.sums_over_jobs
+            and self.search.incumbent.best is not None
+        )
         if self._found.maximum or useless or not this_round.long:
             return []
         return [Task(self._enlarge, TUNING.share)] if self._failures < TUNING.patience else []
@@ -85,19 +93,21 @@ class LargeClique(Algorithm):
             return
         self._pooled = size
         self.search.pool.cliques.append(clique)
-        if problem.sizes is None and (problem.direct or not problem.machines.summed):
+        if problem.sizes is None and (
+            problem.has_callers_jobs or not problem.machines.load_objective.sums_over_jobs
+        ):
             limits = [
                 jobs - size + taken for taken in range(1, min(size, len(problem.machines) + 1))
             ]
             incumbent.bound_by(best_loads(jobs, problem.machines, limits), Clique(clique))
-        if not problem.uniform:
+        if problem.has_job_rules:
             incumbent.certify(apart_bound(problem, clique), Rules(Cause.APART, clique))
 
 
 def _with_exclusive_units(search: Search) -> tuple[GraphFacts, Ints | None]:
     """Each unit of an exclusive job counts in a clique. Return a graph of them, and their jobs."""
     problem = search.problem
-    if problem.single or problem.machines_needed.max() == 1:
+    if problem.has_single_jobs or problem.machines_needed.max() == 1:
         return search.facts, None
     copies = np.minimum(problem.machines_needed, len(problem.machines) + 1)
     if blown_up_edges(problem.graph, copies, copies > 1) > TUNING.most_edges_of_units:
@@ -109,5 +119,5 @@ def _with_exclusive_units(search: Search) -> tuple[GraphFacts, Ints | None]:
 def counts_jobs(search: Search) -> bool:
     """Whether limits on the number of jobs bound the value, and no matching gives better ones."""
     problem = search.problem
-    unit = problem.direct and problem.sizes is None
+    unit = problem.has_callers_jobs and problem.sizes is None
     return unit and not search.facts.traversal.bipartite

@@ -12,16 +12,15 @@ from chromasched.model.certificates import Counting
 from chromasched.model.loads import best_loads, ideal_loads
 from chromasched.model.machines import Machines
 from chromasched.model.problem import Problem
+from chromasched.model.support import (
+    QUANTITIES,
+)
 from chromasched.search.engine.algorithm import Algorithm
-from chromasched.search.engine.state import Search
 
 
 class CountingBound(Algorithm):
+    supports = QUANTITIES
     essential = True
-
-    @staticmethod
-    def applies(search: Search) -> bool:
-        return True
 
     def open(self) -> None:
         loads, bound = counting_bound(self.search.problem)
@@ -35,14 +34,16 @@ def counting_bound(problem: Problem) -> tuple[list[int] | None, Fraction | None]
     if loads is None:
         return None, None
     bound = machines.value(loads)
-    if machines.counted:
+    if machines.load_objective.counts_machines:
         return loads, max(bound, Fraction(_pinned_machines(problem)))
     if problem.sizes is None or not len(problem):
         return loads, bound
     sizes, counts = problem.member_sizes
-    if machines.summed:
-        return loads, bound if machines.batch else _shortest_first_total(sizes, counts, machines)
-    if machines.batch:
+    if machines.load_objective.sums_over_jobs:
+        return loads, bound if machines.load_objective.batch else _shortest_first_total(
+            sizes, counts, machines
+        )
+    if machines.load_objective.batch:
         return loads, max(int(sizes.max()) / machines.speeds[0], int(sizes.min()) * bound)
     return loads, max(bound, _largest_on_fastest(problem))
 
@@ -50,8 +51,8 @@ def counting_bound(problem: Problem) -> tuple[list[int] | None, Fraction | None]
 def _pinned_machines(problem: Problem) -> int:
     if problem.allowed is None:
         return 0
-    table = problem.allowed.table[np.unique(problem.allowed.row_of)]
-    return int(table[table.sum(axis=1) == 1].any(axis=0).sum())
+    pins = problem.allowed.pins
+    return len(np.unique(pins[pins >= 0]))
 
 
 def _largest_on_fastest(problem: Problem) -> Fraction:

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chromasched.graphs.rows import Rows, rows_of
 from chromasched.graphs.subgraph import neighbours_of
-from chromasched.model.arrays import Ints
-from chromasched.runtime.bits import lowest_bit, single_bit
-from chromasched.runtime.kernels import kernel
+from chromasched.model.arrays import Flags, Ints, run_entries
+from chromasched.runtime.kernels import kernel, subroutine
 from chromasched.search.engine.state import Search
 
 
@@ -24,23 +24,28 @@ class Pins(NamedTuple):
     blocked: Ints | None
 
 
+class _Lists(NamedTuple):
+    """Job `j` has the rising `machines[starts[j]:starts[j + 1]]`, or none if it is not at risk."""
+
+    starts: Ints
+    machines: Ints
+    is_struck: Flags
+
+
 def propagate_pins(search: Search) -> Pins:
-    """Take O(n + e), and a bit a machine for each job with about as many rivals as machines."""
+    """Strike each pin's machine from the lists of its rivals, in memory O(n + e)."""
     graph, usable = search.problem.graph, search.problem.usable
-    choices = usable.table.sum(axis=1)[usable.row_of]
-    machine_of = np.where(choices == 1, usable.table.argmax(axis=1)[usable.row_of], -1)
+    machine_of, choices = usable.pins.astype(np.int64), usable.choices.astype(np.int64)
     pinned = np.flatnonzero(choices == 1)
     if not len(pinned):
         return Pins(machine_of, choices, None)
     at_risk = choices <= graph.degrees + 1
-    padded = np.pad(usable.table, ((0, 0), (0, -usable.table.shape[1] % 64)))
-    rows = np.packbits(np.ascontiguousarray(padded), axis=1, bitorder="little").view(np.int64)
-    left = rows[usable.row_of[at_risk]].ravel()
-    first_word = np.where(at_risk, (np.cumsum(at_risk) - 1) * rows.shape[1], -1)
+    machines = usable.machines[run_entries(usable.starts, usable.row_of[at_risk])[1]]
+    starts = np.append(0, np.cumsum(choices * at_risk))
+    lists = _Lists(starts, machines, np.zeros(len(machines), np.bool_))
     queue = np.zeros(len(graph), np.int64)
     queue[: len(pinned)] = pinned
-    arrays = graph.offsets, graph.neighbours, machine_of, choices, first_word, left, queue
-    job, done = _propagate(*arrays, len(pinned))
+    job, done = _propagate(rows_of(graph), lists, machine_of, choices, queue, len(pinned))
     if job < 0:
         return Pins(machine_of, choices, None)
     rank = np.full(len(graph), len(graph))
@@ -50,35 +55,43 @@ def propagate_pins(search: Search) -> Pins:
 
 @kernel
 def _propagate(
-    offsets: Ints,
-    neighbours: Ints,
-    machine_of: Ints,
-    choices: Ints,
-    first_word: Ints,
-    left: Ints,
-    queue: Ints,
-    queued: int,
+    graph: Rows, lists: _Lists, machine_of: Ints, choices: Ints, queue: Ints, queued: int
 ) -> tuple[int, int]:
     """Return a job without a machine, or -1, and how many pins have been applied."""
     done = 0
     while done < queued:
         job, done = queue[done], done + 1
-        machine = machine_of[job]
-        for slot in range(offsets[job], offsets[job + 1]):
-            rival = neighbours[slot]
-            word = first_word[rival]
-            if word < 0 or not left[word + (machine >> 6)] & single_bit(machine):
+        for slot in range(graph.offsets[job], graph.offsets[job + 1]):
+            rival = graph.neighbours[slot]
+            if not _strike(lists, rival, machine_of[job]):
                 continue
-            left[word + (machine >> 6)] ^= single_bit(machine)
             choices[rival] -= 1
             if choices[rival] == 0:
                 return int(rival), done
             if choices[rival] == 1:
-                while not left[word]:
-                    word += 1
-                machine_of[rival] = 64 * (word - first_word[rival]) + lowest_bit(left[word])
+                entry = lists.starts[rival]
+                while lists.is_struck[entry]:
+                    entry += 1
+                machine_of[rival] = lists.machines[entry]
                 queue[queued], queued = rival, queued + 1
     return -1, done
+
+
+@subroutine
+def _strike(lists: _Lists, job: int, machine: int) -> bool:
+    """Take the machine off the job's list, and say whether it was on it."""
+    low, high = lists.starts[job], lists.starts[job + 1]
+    end = high
+    while low < high:
+        middle = (low + high) >> 1
+        if lists.machines[middle] < machine:
+            low = middle + 1
+        else:
+            high = middle
+    if low == end or lists.machines[low] != machine or lists.is_struck[low]:
+        return False
+    lists.is_struck[low] = True
+    return True
 
 
 def _causes(search: Search, machine_of: Ints, rank: Ints, blocked: int) -> Ints:
@@ -91,7 +104,7 @@ def _causes(search: Search, machine_of: Ints, rank: Ints, blocked: int) -> Ints:
         rivals = rivals[rank[rivals] < rank[job]]
         rivals = rivals[np.argsort(rank[rivals])]
         machines, firsts = np.unique(machine_of[rivals], return_index=True)
-        new = set(rivals[firsts[usable.table[usable.row_of[job], machines]]].tolist()) - found
+        new = set(rivals[firsts[np.isin(machines, usable.of_job(job))]].tolist()) - found
         found |= new
         waiting += new
     return np.array(sorted(found, key=rank.__getitem__))

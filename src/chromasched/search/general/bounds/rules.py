@@ -8,10 +8,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from chromasched.model.arrays import Flags, Ints
+from chromasched.model.arrays import Flags, Ints, sums_by
 from chromasched.model.certificates import Cause, Rules
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.problem import Problem, is_stronger
+from chromasched.model.support import (
+    EVERY_JOB_PLACED,
+    QUANTITIES,
+)
 from chromasched.search.engine.algorithm import Algorithm
 from chromasched.search.engine.state import Search
 from chromasched.search.general.bounds.counting import counting_bound
@@ -33,26 +37,26 @@ TUNING = ConfiningTuning()
 class BrokenRules(Algorithm):
     """It comes first, since its certificates name the jobs at fault."""
 
+    supports = EVERY_JOB_PLACED
     essential = True
 
     @staticmethod
     def applies(search: Search) -> bool:
-        return not search.problem.uniform and len(search.problem) > 0
+        return search.problem.has_job_rules and len(search.problem) > 0
 
     def open(self) -> None:
         problem, incumbent = self.search.problem, self.search.incumbent
-        usable = problem.usable
-        choices = usable.table.sum(axis=1)
-        homeless = np.flatnonzero(choices[usable.row_of] == 0)
+        homeless = np.flatnonzero(problem.usable.choices == 0)
         if len(homeless):
             incumbent.certify(None, Rules(Cause.CONFINED, homeless[:1]))
-        elif (clash := _pinned_together(problem, choices)) is not None:
+        elif (clash := _pinned_together(problem)) is not None:
             incumbent.certify(None, Rules(Cause.APART, clash))
         elif (blocked := self.search.shared(propagate_pins).blocked) is not None:
             incumbent.certify(None, Rules(Cause.BLOCKED, blocked))
 
 
 class ConfinedBounds(Algorithm):
+    supports = QUANTITIES
     essential = True
 
     @staticmethod
@@ -69,78 +73,64 @@ class ConfinedBounds(Algorithm):
 
 def confined_jobs(problem: Problem) -> Iterator[tuple[Flags, Ints]]:
     """Yield sets of machines, smallest first, with the jobs that can use no others."""
-    usable = problem.usable
-    rows, choices = np.flatnonzero(np.bincount(usable.row_of)), usable.table.sum(axis=1)
-    table = usable.table[rows[choices[rows] < len(problem.machines)]]
-    work = TUNING.work_of_a_set + len(problem) // 8 + usable.table.size // 16
-    widths = table.sum(axis=1)
+    usable, width = problem.usable, len(problem.machines)
+    confined = np.flatnonzero(usable.choices < width)
+    samples = confined[np.unique(usable.row_of[confined], return_index=True)[1]]
+    widths = usable.choices[samples]
     order = np.argsort(widths, kind="stable")
+    work = TUNING.work_of_a_set + len(problem) // 8 + len(usable.machines)
     spent = np.cumsum(work + TUNING.work_a_machine * widths[order])
-    sets = list(table[order[: 1 + np.searchsorted(spent, TUNING.work)]])
+    affordable = samples[order[: 1 + np.searchsorted(spent, TUNING.work)]]
+    sets = [usable.usable_by_any(job) for job in affordable[:, None]]
     if len(sets) < np.count_nonzero(widths == 1):
-        sets.insert(0, np.arange(table.shape[1]) == _most_pressed_by_pins(problem, choices))
-    if len(sets) > 1 and not (union := table.any(axis=0)).all():
+        sets.insert(0, np.arange(width) == _most_pressed_by_pins(problem))
+    if len(sets) > 1 and not (union := usable.usable_by_any(samples)).all():
         sets.append(union)
     for machines in sets:
-        within = ~(usable.table & ~machines).any(axis=1)
-        yield machines, np.flatnonzero(within[usable.row_of])
+        elsewhere = np.bincount(usable.rows[~machines[usable.machines]], minlength=usable.row_count)
+        yield machines, np.flatnonzero(elsewhere[usable.row_of] == 0)
 
 
-def _most_pressed_by_pins(problem: Problem, choices: Ints) -> int:
+def _most_pressed_by_pins(problem: Problem) -> int:
     """Return a machine whose pinned jobs exceed its capacity, or else take the longest."""
     machines, work = problem.machines, problem.job_sizes * problem.job_units
-    loads = np.zeros(len(machines) + 1, work.dtype)
-    np.add.at(loads, _pins(problem, choices), work)
+    loads = sums_by(problem.usable.pins, work, len(machines) + 1)
     rows = zip(loads.tolist(), machines.capacities, machines.speeds, strict=False)
     pressures = [(load > room, load / speed) for load, room, speed in rows]
     return pressures.index(max(pressures))
 
 
-def _pins(problem: Problem, choices: Ints) -> Ints:
-    """Return each job's only machine, or -1. `choices` counts the machines of each row."""
-    usable = problem.usable
-    pins: Ints = np.where(choices == 1, usable.table.argmax(axis=1), -1)[usable.row_of]
-    return pins
-
-
-def _pinned_together(problem: Problem, choices: Ints) -> Ints | None:
+def _pinned_together(problem: Problem) -> Ints | None:
     """Return jobs in conflict that have too few machines between them."""
     usable = problem.usable
-    if problem.exclusive is not None:
-        crowded = np.flatnonzero(problem.exclusive & (problem.job_units > choices[usable.row_of]))
-        if len(crowded):
-            return crowded[:1]
-    if (choices > 1).all():
+    if len(crowded := np.flatnonzero(problem.machines_needed > usable.choices)):
+        return crowded[:1]
+    if (usable.choices > 1).all():
         return None
-    first, second = _pins(problem, choices)[problem.graph.edges].T
+    first, second = usable.pins[problem.graph.edges].T
     same = np.flatnonzero((first == second) & (first >= 0))
     return problem.graph.edges[same[0]] if len(same) else None
 
 
 def _confined_bound(problem: Problem, jobs: Ints, within: Flags) -> Fraction | None:
-    machines, kept = problem.machines, np.flatnonzero(within).tolist()
-    some = replace(
-        machines,
-        speeds=tuple(machines.speeds[machine] for machine in kept),
-        capacities=tuple(machines.capacities[machine] for machine in kept),
-    )
-    edgeless = ConflictGraph(np.zeros(len(jobs) + 1, np.int32), np.empty(0, np.int32))
-    alone = problem.of_jobs(jobs, edgeless)
-    return counting_bound(replace(alone, machines=some, allowed=None))[1]
+    alone = replace(problem.of_jobs(jobs, ConflictGraph._edgeless(len(jobs))), allowed=None)
+    return counting_bound(alone.on_machines(np.flatnonzero(within).tolist()))[1]
 
 
 def apart_bound(problem: Problem, clique: Ints) -> Fraction | None:
     """Bound the value by jobs that need a machine each: the largest take the fastest."""
     machines, usable = problem.machines, problem.usable
-    within = np.flatnonzero(usable.table[np.unique(usable.row_of[clique])].any(axis=0)).tolist()
+    within = np.flatnonzero(usable.usable_by_any(clique)).tolist()
     needs = np.ones(len(clique), np.int64)
     if problem.exclusive is not None:
         needs = np.where(problem.exclusive[clique], problem.job_units[clique], 1)
     if needs.sum() > len(within):
         return None
-    if machines.counted or machines.summed:
-        return Fraction(int(needs.sum()) if machines.counted else 0)
-    sizes = (problem.peaks if machines.batch else problem.job_sizes)[clique].repeat(needs)
+    if machines.load_objective.counts_machines or machines.load_objective.sums_over_jobs:
+        return Fraction(int(needs.sum()) if machines.load_objective.counts_machines else 0)
+    sizes = (problem.peaks if machines.load_objective.batch else problem.job_sizes)[clique].repeat(
+        needs
+    )
     ranked = zip(sorted(sizes.tolist(), reverse=True), within, strict=False)
     return max(
         (Fraction(size) / machines.speeds[machine] for size, machine in ranked), default=Fraction(0)

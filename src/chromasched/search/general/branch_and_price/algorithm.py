@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from chromasched.model.problem import Problem, is_stronger
+from chromasched.model.support import (
+    SIZED_JOBS,
+)
 from chromasched.runtime.randomness import random_state
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
@@ -49,18 +52,23 @@ TUNING = PartTuning()
 
 def within_reach(problem: Problem) -> bool:
     """Whether branch and price can take a problem. Of a sized sum it only proves feasibility."""
-    units = problem.volume if problem.unit_members else len(problem)
-    if not problem.single or not problem.narrow or not 0 < units <= TUNING.most_jobs:
+    units = problem.volume if problem.has_unit_members else len(problem)
+    if not problem.has_single_jobs or not problem.fits_int64 or not 0 < units <= TUNING.most_jobs:
         return False
     few_choices = units * len(problem.machines) <= TUNING.most_choices
-    return few_choices or not problem.machines.summed or in_one_chain(problem)
+    return (
+        few_choices or not problem.machines.load_objective.sums_over_jobs or in_one_chain(problem)
+    )
 
 
 def proves_optima(problem: Problem) -> bool:
-    return within_reach(problem) and (problem.unit_members or not problem.machines.summed)
+    return within_reach(problem) and (
+        problem.has_unit_members or not problem.machines.load_objective.sums_over_jobs
+    )
 
 
 class BranchAndPriceAlgorithm(Algorithm):
+    supports = SIZED_JOBS
     certifies = True
 
     def __init__(self, search: Search):

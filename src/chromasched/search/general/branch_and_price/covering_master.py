@@ -30,11 +30,11 @@ class CoveringMaster(Master):
         machines, self._most_used = root.machines, len(root.machines)
         self.class_jobs, class_of = root.class_jobs, root.class_of
         self._rooms = machines.rooms(cutoff, strictly=True)
-        if cutoff is not None and machines.counted:
+        if cutoff is not None and machines.load_objective.counts_machines:
             self._most_used = int(cutoff) - 1
             if root.problem.allowed is not None:
                 self._rooms = list(machines.capacities)
-        elif cutoff is not None and machines.batch:
+        elif cutoff is not None and machines.load_objective.batch:
             longest = [
                 min(work, root.problem.volume) for work in machines.work_by(cutoff, strictly=True)
             ]
@@ -82,7 +82,7 @@ class CoveringMaster(Master):
             kinds = [k for k, kind in enumerate(self._kinds) if kind[0] == machine_class]
             rooms = [self._kinds[kind][1] for kind in kinds]
             allowed = node.leaders_within(self.class_jobs[machine_class])
-            if self.root.problem.unit_members:
+            if self.root.problem.has_unit_members:
                 table = np.maximum.accumulate(limits[kinds]).repeat(np.diff(rooms, prepend=-1))
                 problems.append(
                     PricingProblem(machine_class, allowed, rooms[-1], table, True, True)
@@ -106,7 +106,7 @@ class CoveringMaster(Master):
 
     def _most(self, problems: list[PricingProblem]) -> list[int]:
         """Return each machine's limit, up to the last machine with room."""
-        if self.root.problem.unit_members:
+        if self.root.problem.has_unit_members:
             tables = {problem.machine_class: problem.limits for problem in problems}
             limits = [
                 int(tables[machine_class][: room + 1].max()) for machine_class, room in self._kinds

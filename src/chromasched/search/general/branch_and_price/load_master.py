@@ -41,7 +41,7 @@ class LoadMaster(Master):
         machines, self._volume = root.machines, root.problem.volume
         self._unit = cutoff / self._volume
         loads = np.arange(max(machines.capacities) + 1)
-        self._work = loads if machines.batch else loads * (loads + 1) // 2
+        self._work = loads if machines.load_objective.batch else loads * (loads + 1) // 2
         ceiling = Fraction(4 * self._volume)  # any cost above the cutoff is as good as infinite
         times = [float(min(1 / (speed * self._unit), ceiling)) for speed in machines.speeds]
         self._costs = np.minimum(np.outer(times, self._work), float(ceiling))

@@ -102,9 +102,9 @@ class BranchAndPrice:
             yield from self._grow(self._covering_tree(None))
         if self.value is None or self.value <= self._floor:
             return
-        if not problem.machines.summed:
+        if not problem.machines.load_objective.sums_over_jobs:
             yield from self._rule_out_values()
-        elif problem.unit_members:
+        elif problem.has_unit_members:
             # A sum over a chain of machines needs no more of them than there are jobs.
             count = problem.volume if in_one_chain(problem) else len(problem.machines)
             master = LoadMaster(Root(problem, count), self.value)

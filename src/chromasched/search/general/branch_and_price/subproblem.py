@@ -39,7 +39,11 @@ class Root:
         self.problem, self.sizes = problem, problem.job_sizes
         self.machines = problem.machines.first(count)
         # Every total completion time is a multiple of this.
-        self.step = problem.machines.time_unit if problem.machines.summed else Fraction(0)
+        self.step = (
+            problem.machines.time_unit
+            if problem.machines.load_objective.sums_over_jobs
+            else Fraction(0)
+        )
         self.conflicts = np.zeros((len(problem), len(problem)), np.bool_)
         owners = np.arange(len(problem)).repeat(problem.graph.degrees)
         self.conflicts[owners, problem.graph.neighbours] = True
@@ -134,7 +138,7 @@ class Subproblem:
         missing = self.root.problem.volume - sum(low)
         if any(map(int.__gt__, low, high)) or not 0 <= missing <= sum(high) - sum(low):
             return None
-        loads, times, slope = low[:], machines.durations, 0 if machines.batch else 1
+        loads, times, slope = low[:], machines.durations, 0 if machines.load_objective.batch else 1
         slots = [(times[m] * (1 + slope * low[m]), m) for m in range(len(low)) if low[m] < high[m]]
         heapq.heapify(slots)
         for _ in range(missing):

@@ -11,47 +11,24 @@ from pathlib import Path
 import numpy as np
 
 import chromasched_exact as exact
-from chromasched.graphs.subgraph import blown_up, blown_up_edges
 from chromasched.model.arrays import Ints
 from chromasched.model.certificates import Counting, SolverProof
 from chromasched.model.errors import InputError, TooLargeError
 from chromasched.model.problem import Problem, Solution
 from chromasched.runtime.budget import Budget
 from chromasched.runtime.supervisor import GRACE_SECONDS, supervise
+from chromasched.search.reductions.units import (
+    MAX_EXPANDED_SIZE,
+    copies_of,
+    expanded_size,
+    rows_of_units,
+)
 
 ORACLES: dict[str, Callable[[exact.Problem, exact.Limits], exact.Outcome]] = {
     "cpsat": exact.solve_cpsat,
     "milp": exact.solve_milp,
     "enumerate": exact.solve_enumeration,
 }
-# In units and their conflicts.
-MAX_EXPANDED_SIZE = 1_000_000
-
-
-def expanded_size(problem: Problem, counts: Ints | None = None) -> float:
-    """Return about how many jobs and conflicts `copies_of` would make, by default of all units."""
-    counts = problem.job_units if counts is None else counts
-    edges = blown_up_edges(problem.graph, _by_leader(problem, counts), problem.exclusive)
-    return int(counts.sum()) + edges
-
-
-def copies_of(problem: Problem, counts: Ints) -> tuple[Problem, Ints]:
-    """Return `counts[j]` units of each job `j` as single jobs, and the job that each belongs to."""
-    owners = np.arange(len(problem)).repeat(counts)
-    graph = blown_up(problem.graph, _by_leader(problem, counts), problem.exclusive)
-    return replace(problem.of_jobs(owners, graph), quantities=None, exclusive=None), owners
-
-
-def _by_leader(problem: Problem, counts: Ints) -> Ints:
-    totals = np.zeros(len(problem), np.int64)
-    np.add.at(totals, problem.leaders, counts)
-    return totals
-
-
-def rows_of_units(owners: Ints, machine_of: Ints, width: int) -> Ints:
-    """Turn each unit's machine into rows (job, machine, units)."""
-    places, units = np.unique(owners * width + machine_of, return_counts=True)
-    return np.column_stack((*np.divmod(places, width), units))
 
 
 class ExactModel:
@@ -62,7 +39,7 @@ class ExactModel:
         edges, sizes, group_of = problem.graph.edges, problem.sizes, problem.group_of
         self.owners: Ints = np.arange(len(problem))
         self.firsts = self.owners
-        if members is not None and not problem.merges_whole:
+        if members is not None and problem.members_matter:
             self.owners = group_of = members.owners.repeat(members.counts)
             self.firsts = np.searchsorted(self.owners, np.arange(len(problem)))
             edges, sizes = self.firsts[edges], members.sizes.repeat(members.counts)
@@ -74,8 +51,8 @@ class ExactModel:
             jobs=len(self.owners),
             edges=edges,
             speeds=machines.speeds,
-            objective=str(machines.objective),
-            batch=machines.batch and not machines.counted,
+            objective=str(machines.objective.name),
+            batch=machines.load_objective.batch and not machines.load_objective.counts_machines,
             capacities=machines.capacities,
             forbidden=forbidden,
             sizes=None if sizes is None or sizes.max(initial=1) == 1 else sizes.tolist(),
@@ -110,7 +87,7 @@ def ask_oracle(
 
 def solve_alone(problem: Problem, budget: Budget, method: str, milp_solver: str | None) -> Solution:
     """Run one exact model with no help from the theorems or the search."""
-    if not problem.single and expanded_size(problem) > MAX_EXPANDED_SIZE:
+    if not problem.has_single_jobs and expanded_size(problem) > MAX_EXPANDED_SIZE:
         raise TooLargeError(
             f"method {method} needs a job for each unit, and {problem.job_units.sum():,} units "
             f"with their conflicts are more than the limit of {MAX_EXPANDED_SIZE:,}; "
@@ -118,7 +95,9 @@ def solve_alone(problem: Problem, budget: Budget, method: str, milp_solver: str 
         )
 
     def work() -> tuple[exact.Outcome, Ints | None]:
-        units, owners = (problem, None) if problem.single else copies_of(problem, problem.job_units)
+        units, owners = (
+            (problem, None) if problem.has_single_jobs else copies_of(problem, problem.job_units)
+        )
         model = ExactModel(units)
         outcome = ask_oracle(model.problem, budget, method, milp_solver)
         schedule = model.schedule(outcome)

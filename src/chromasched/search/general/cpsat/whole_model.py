@@ -11,6 +11,9 @@ import numpy as np
 
 import chromasched_exact as exact
 from chromasched.model.problem import Problem
+from chromasched.model.support import (
+    SIZED_JOBS,
+)
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import CutPool, Search
 from chromasched.search.engine.worker import Worker
@@ -46,9 +49,11 @@ TUNING = CpSatTuning()
 
 
 class WholeModel(Algorithm):
+    supports = SIZED_JOBS
+
     @staticmethod
     def applies(search: Search) -> bool:
-        return search.problem.single and fits_one_model(search.problem)
+        return search.problem.has_single_jobs and fits_one_model(search.problem)
 
     def tasks(self, this_round: Round) -> list[Task]:
         problem = self.search.problem
@@ -108,10 +113,15 @@ def repays_building(problem: Problem, effort: int) -> bool:
 
 
 def _model_size(problem: Problem) -> int:
-    jobs = len(problem) if problem.merges_whole else int(problem.member_sizes[1].sum())
+    jobs = len(problem) if not problem.members_matter else int(problem.member_sizes[1].sum())
     width = float(min(len(_on_needed_machines(problem).machines), len(problem)))
     share, graph, machines = 1.0, problem.graph, problem.machines
-    if problem.plain and machines.batch and machines.summed and machines.unlimited_for(jobs):
+    if (
+        not problem.features
+        and machines.load_objective.batch
+        and machines.load_objective.sums_over_jobs
+        and machines.unlimited_for(jobs)
+    ):
         widths = np.minimum(
             graph.degrees + 1, len(machines), dtype=np.int64
         )  # as in `_on_needed_machines`
@@ -125,7 +135,11 @@ def _model_size(problem: Problem) -> int:
 def _on_needed_machines(problem: Problem, at_least: int = 0) -> Problem:
     """On batch machines without capacities, a unit job of degree d needs only the d + 1 fastest."""
     machines = problem.machines
-    if not problem.plain or not machines.batch or not machines.unlimited_for(len(problem)):
+    if (
+        problem.features
+        or not machines.load_objective.batch
+        or not machines.unlimited_for(len(problem))
+    ):
         return problem
     count = max(at_least, int(problem.graph.degrees.max(initial=0)) + 1)
     return replace(problem, machines=machines.first(count))

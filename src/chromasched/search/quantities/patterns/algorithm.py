@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from chromasched.model.support import (
+    QUANTITIES,
+)
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.incumbent import Candidate
 from chromasched.search.engine.state import Search
@@ -28,6 +31,8 @@ TUNING = PatternTuning()
 
 
 class PatternSearch(Algorithm):
+    supports = QUANTITIES
+
     def __init__(self, search: Search):
         super().__init__(search)
         self._classes = search.shared(Classes.of)

@@ -71,12 +71,12 @@ def levels_to_beat(classes: Classes, loads: Sequence[int] | None, heaviest: int)
     cost = None if loads is None else classes.cost(loads)
     limits = [max(0, min(most, heaviest)) for _, most in classes.load_ranges(cost)]
     rooms, spans, allowance = [[scale * limit for limit in limits]], [0], Fraction(0)
-    if loads is not None and cost is not None and machines.summed:
+    if loads is not None and cost is not None and machines.load_objective.sums_over_jobs:
         allowance = Fraction(scale * (cost - 1))
         for start, end in itertools.pairwise(_ends(classes, loads)):
             areas = (
-                _area(end, duration, limit, machines.batch)
-                - _area(start, duration, limit, machines.batch)
+                _area(end, duration, limit, machines.load_objective.batch)
+                - _area(start, duration, limit, machines.load_objective.batch)
                 for duration, limit in zip(classes.durations, limits, strict=True)
             )
             rooms.append([-(-scale * area // (end - start)) for area in areas])
@@ -91,7 +91,7 @@ def levels_to_beat(classes: Classes, loads: Sequence[int] | None, heaviest: int)
 
 def _ends(classes: Classes, loads: Sequence[int]) -> list[int]:
     """The bound is exact on batch machines, and nearly so for plans like the incumbent."""
-    if classes.machines.batch:
+    if classes.machines.load_objective.batch:
         return sorted({0, *classes.durations})
     everyone = range(len(loads))
     ends = {int(classes.pivot * Fraction(multiple)) for multiple in TUNING.ends}

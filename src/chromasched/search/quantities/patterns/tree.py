@@ -73,7 +73,7 @@ class PatternTree:
         if self.best is None or classes.cost(plan.loads) < classes.cost(self.best.loads):
             self.best = plan
             self._aim()
-        if classes.machines.summed and len(tiers) > 1 and not budget.spent:
+        if classes.machines.load_objective.sums_over_jobs and len(tiers) > 1 and not budget.spent:
             # Rounding would let ties through. A cheaper plan has more in the cheapest tiers.
             place = {machine: index for index, machine in enumerate(self._order)}
             rows = []
@@ -133,8 +133,8 @@ class PatternTree:
         """The machines that weigh most in the cost choose first."""
         classes, machines = self._classes, self._classes.machines
         self._order = useful
-        if not (machines.batch and machines.summed):
-            loads = limits if machines.batch else classes.ideal
+        if not (machines.load_objective.batch and machines.load_objective.sums_over_jobs):
+            loads = limits if machines.load_objective.batch else classes.ideal
             self._order = sorted(useful, key=lambda machine: -loads[machine])
         self._allowed = np.array([classes.allowed[m] for m in self._order], np.int64)
         self._path = np.zeros(len(useful), np.int64)
@@ -146,7 +146,10 @@ class PatternTree:
         The search has then already seen the patterns the other way round, heaviest first.
         """
         classes = self._classes
-        alike = not classes.machines.summed or classes.durations[first] == classes.durations[second]
+        alike = (
+            not classes.machines.load_objective.sums_over_jobs
+            or classes.durations[first] == classes.durations[second]
+        )
         if (
             not alike
             or classes.allowed[first] != classes.allowed[second]

@@ -9,8 +9,10 @@ from functools import partial
 import numpy as np
 
 from chromasched.model.arrays import Floats, Ints
+from chromasched.model.support import (
+    UNIT_JOBS,
+)
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
-from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
 from chromasched.search.unit.annealing import annealing_kernel as moves
 from chromasched.search.unit.colouring.targets import (
@@ -59,9 +61,7 @@ TUNING = AnnealingTuning()
 
 
 class Annealing(Algorithm):
-    @staticmethod
-    def applies(search: Search) -> bool:
-        return search.problem.plain
+    supports = UNIT_JOBS
 
     def tasks(self, this_round: Round) -> list[Task]:
         incumbent, problem = self.search.incumbent, self.search.problem
@@ -83,7 +83,12 @@ class Annealing(Algorithm):
         heats = (TUNING.warm if large else TUNING.hot) if hot else TUNING.cool
         heat = heats[turn % len(heats)]
         window = 1.0 if hot and (large or turn % 2 == 1) else 0.0
-        if hot and not large and turn % 4 < 2 and (window or machines.summed):
+        if (
+            hot
+            and not large
+            and turn % 4 < 2
+            and (window or machines.load_objective.sums_over_jobs)
+        ):
             heat *= 1 + TUNING.heat_of_density * graph.conflict_count / (jobs**2 / 2)
         if large and not hot:
             heat *= min(1.0, effort / (jobs * TUNING.steps_to_recover)) ** 0.25
@@ -107,7 +112,13 @@ def anneal(worker: Worker, colours: Ints, heat: float, steps: int, window: float
     count = machines_in_play(len(colours), loads, machines)
     if count < 2:
         return colours
-    window = 1.0 if machines.summed else 0.0 if machines.batch else window
+    window = (
+        1.0
+        if machines.load_objective.sums_over_jobs
+        else 0.0
+        if machines.load_objective.batch
+        else window
+    )
     walk = _Walk(worker, colours, loads[:count], window)
     cooling = TUNING.cooling
     if window:
@@ -145,11 +156,11 @@ class _Walk:
         self._quota = quota = np.array(
             quotas_to_beat(None if self._summed else worker.start, machines)[:count], np.int64
         )
-        ratchets = not self._summed and not machines.batch
+        ratchets = not self._summed and not machines.load_objective.batch
         floor = np.array(machines.rooms(worker.bound)[:count] if ratchets else [], np.int64)
         speed = relative_speeds(machines)[:count]
         self._duration = 1 / speed if self._summed else np.zeros(count)
-        self._slope = np.zeros(count) if machines.batch else self._duration
+        self._slope = np.zeros(count) if machines.load_objective.batch else self._duration
         self._price = np.zeros(count)
 
         overload = int(np.maximum(self._loads - quota, 0).sum())
@@ -213,7 +224,7 @@ class _Walk:
     def _proposals(self) -> Ints:
         """List each machine once, and among many, those that are short of work more often."""
         machines = np.arange(len(self._loads), dtype=np.int32)
-        if len(machines) <= 4 or self._worker.machines.batch:
+        if len(machines) <= 4 or self._worker.machines.load_objective.batch:
             return machines
         if self._summed:
             finish = np.maximum(self._price, 0)

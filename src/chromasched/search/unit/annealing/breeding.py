@@ -11,6 +11,9 @@ from functools import partial
 import numpy as np
 
 from chromasched.model.arrays import Ints
+from chromasched.model.support import (
+    UNIT_JOBS,
+)
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
@@ -37,6 +40,8 @@ TUNING = BreedingTuning()
 
 
 class Breeding(Algorithm):
+    supports = UNIT_JOBS
+
     def __init__(self, search: Search):
         super().__init__(search)
         self._populations: dict[int, Population] = {}
@@ -44,8 +49,10 @@ class Breeding(Algorithm):
     @staticmethod
     def applies(search: Search) -> bool:
         problem = search.problem
-        small_sum = problem.machines.summed and len(problem) <= TUNING.most_jobs
-        return problem.plain and small_sum and not suits_class_sizes(problem)
+        small_sum = (
+            problem.machines.load_objective.sums_over_jobs and len(problem) <= TUNING.most_jobs
+        )
+        return not problem.features and small_sum and not suits_class_sizes(problem)
 
     def tasks(self, this_round: Round) -> list[Task]:
         due = this_round.effort >= 2 * TUNING.steps_a_job * len(self.search.problem)
@@ -68,7 +75,7 @@ class Breeding(Algorithm):
             colours = anneal(worker, colours, TUNING.heat, steps)
             child = _rated(worker, colours)
             population.adopt(child)
-            if worker.machines.batch:
+            if worker.machines.load_objective.batch:
                 prices = 1 / relative_speeds(worker.machines)
                 # The child comes first, so that ties keep changing the best.
                 fused = _rated(worker, fuse(worker.graph, colours, best.colours, prices))
@@ -88,7 +95,7 @@ def _completed(worker: Worker, child: Ints, steps: int) -> Ints:
     graph, machines = worker.graph, worker.machines
     colours = largest_first(child, machines.capacities)
     left = np.random.default_rng(worker.seed).permutation(np.flatnonzero(colours < 0))
-    quotas = machines.capacities if machines.batch else worker.start.loads
+    quotas = machines.capacities if machines.load_objective.batch else worker.start.loads
     if fill_quotas(graph, machines, left.astype(np.int32), quotas, worker.seed, colours):
         return colours
     repair = EjectionSearch(graph, colours, machines.capacities, worker.seed)

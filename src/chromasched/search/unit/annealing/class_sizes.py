@@ -16,6 +16,9 @@ from chromasched.graphs.subgraph import complement
 from chromasched.model.arrays import Floats, Ints
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.problem import Problem
+from chromasched.model.support import (
+    UNIT_JOBS,
+)
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
@@ -42,7 +45,12 @@ TUNING = ClassSizeTuning()
 def suits_class_sizes(problem: Problem) -> bool:
     machines, jobs = problem.machines, len(problem)
     dense = 2 * problem.graph.conflict_count >= TUNING.least_density * jobs**2
-    free = problem.plain and machines.batch and machines.summed and machines.unlimited_for(jobs)
+    free = (
+        not problem.features
+        and machines.load_objective.batch
+        and machines.load_objective.sums_over_jobs
+        and machines.unlimited_for(jobs)
+    )
     return free and dense and jobs <= TUNING.most_jobs
 
 
@@ -51,6 +59,8 @@ def _compatibility(search: Search) -> ConflictGraph:
 
 
 class ClassSizes(Algorithm):
+    supports = UNIT_JOBS
+
     @staticmethod
     def applies(search: Search) -> bool:
         return suits_class_sizes(search.problem)

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from chromasched.model.support import (
+    UNIT_JOBS,
+)
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
@@ -28,10 +31,16 @@ TUNING = RestartTuning()
 
 
 class Restarts(Algorithm):
+    supports = UNIT_JOBS
+
     @staticmethod
     def applies(search: Search) -> bool:
         problem = search.problem
-        return problem.plain and problem.machines.summed and len(problem) <= TUNING.most_jobs
+        return (
+            not problem.features
+            and problem.machines.load_objective.sums_over_jobs
+            and len(problem) <= TUNING.most_jobs
+        )
 
     def tasks(self, this_round: Round) -> list[Task]:
         if self.search.incumbent.value is None or not this_round.number:
@@ -44,10 +53,10 @@ class Restarts(Algorithm):
         assert worker.start is not None
         machines, facts, jobs = worker.machines, self.search.facts, len(worker.graph)
         quotas = worker.goal[: span_of(worker.goal)]
-        if machines.batch and worker.round % 4:
+        if machines.load_objective.batch and worker.round % 4:
             fewer = span_of(worker.start.loads) - 1 - worker.round % 3
             quotas = list(machines.capacities[: max(len(quotas), fewer)])
-        elif not machines.batch and worker.round % 2 == 0:
+        elif not machines.load_objective.batch and worker.round % 2 == 0:
             quotas = list(machines.capacities)
         start = worker.start.schedule if min(quotas) < jobs else None
         attempt = Attempt(EjectionSearch, facts, start, quotas, worker.seed)

@@ -29,7 +29,7 @@ class CutBound:
         """
         if self._most_balanced(self._caps) is None:
             return None, None
-        if not self._machines.summed:
+        if not self._machines.load_objective.sums_over_jobs:
             loads = self._earliest_finish()
             return loads, self._machines.value(loads)
         return self._least_total()
@@ -62,13 +62,13 @@ class CutBound:
         best = self._loads(anchor, self._second(anchor))
         best_value = self._machines.value(best)
         for way in (range(centre, high + 1), range(centre - 1, low - 1, -1)):
-            for first in itertools.islice(way, 64 if self._machines.batch else None):
+            for first in itertools.islice(way, 64 if self._machines.load_objective.batch else None):
                 if self._relaxed(first) >= best_value:
                     break
                 loads = self._loads(first, self._second(first))
                 if self._machines.value(loads) < best_value:
                     best, best_value = loads, self._machines.value(loads)
-        return best, self._relaxed(centre) if self._machines.batch else best_value
+        return best, self._relaxed(centre) if self._machines.load_objective.batch else best_value
 
     def _room(self, first: int) -> Fraction:
         """Return the most that the second machine may hold beside `first` jobs."""
@@ -85,12 +85,16 @@ class CutBound:
         )
 
     def _second(self, first: int) -> Fraction:
-        rates, batch = self._machines.rates, self._machines.batch
+        rates, batch = self._machines.rates, self._machines.load_objective.batch
         wanted = cheapest_loads(self._jobs - first, rates[1:], self._caps[1:], batch)[0]
         return min(Fraction(wanted), self._room(first))
 
     def _loads(self, first: int, second: Fraction | int) -> list[int]:
-        rates, batch, whole = self._machines.rates, self._machines.batch, math.floor(second)
+        rates, batch, whole = (
+            self._machines.rates,
+            self._machines.load_objective.batch,
+            math.floor(second),
+        )
         return [
             first,
             whole,

@@ -12,6 +12,9 @@ from chromasched.graphs.repair import repair_third_class
 from chromasched.model.arrays import Ints
 from chromasched.model.certificates import Matching
 from chromasched.model.loads import best_loads
+from chromasched.model.support import (
+    SIZED_JOBS,
+)
 from chromasched.search.engine.algorithm import Algorithm
 from chromasched.search.engine.incumbent import Incumbent
 from chromasched.search.engine.state import Cut, CutPool, Search
@@ -32,18 +35,19 @@ TUNING = BipartiteTuning()
 def two_sided(search: Search) -> bool:
     """Whether the jobs are the paper's, and split into two sides for two machines or more."""
     problem = search.problem
-    return problem.plain and len(problem.machines) > 1 and search.facts.traversal.bipartite
+    return not problem.features and len(problem.machines) > 1 and search.facts.traversal.bipartite
 
 
 class TwoSides(Algorithm):
     """Put each side on one machine, so that even no time at all gives a schedule."""
 
+    supports = SIZED_JOBS
     essential = True
 
     @staticmethod
     def applies(search: Search) -> bool:
         problem, facts = search.problem, search.facts
-        if not problem.single or problem.allowed is not None:
+        if not problem.has_single_jobs or problem.allowed is not None:
             return False
         return facts.traversal.bipartite and (len(problem.machines) > 1 or not facts.max_degree)
 
@@ -59,9 +63,11 @@ class TwoSides(Algorithm):
 class BipartiteRoute(Algorithm):
     """Matchings and cuts bound the loads, and the sets that they find become schedules."""
 
+    supports = SIZED_JOBS
+
     @staticmethod
     def applies(search: Search) -> bool:
-        return search.problem.direct and two_sided(search)
+        return search.problem.has_callers_jobs and two_sided(search)
 
     def open(self) -> None:
         _bound_and_construct(self.search.facts, self.search.incumbent, self.search.pool)
@@ -70,8 +76,13 @@ class BipartiteRoute(Algorithm):
 def _bound_and_construct(facts: GraphFacts, incumbent: Incumbent, known: CutPool) -> None:
     """Stop as soon as a schedule meets a bound."""
     jobs, machines = len(facts.graph), incumbent.machines
-    summed = machines.summed
-    if machines.batch and summed and len(machines) > 2 and machines.unlimited_for(jobs):
+    summed = machines.load_objective.sums_over_jobs
+    if (
+        machines.load_objective.batch
+        and summed
+        and len(machines) > 2
+        and machines.unlimited_for(jobs)
+    ):
         _by_one_cut(facts, incumbent, known)
         return
     if 2 * incumbent.goal[0] <= jobs:  # no matching can lower a load that is already under half
@@ -87,7 +98,7 @@ def _bound_and_construct(facts: GraphFacts, incumbent: Incumbent, known: CutPool
         return
     largest = (~facts.matching.independent).astype(np.int8)
     incumbent.offer(around_fastest(facts.graph, largest, incumbent.goal[:1], machines))
-    if not incumbent.closed and (summed or not machines.batch):
+    if not incumbent.closed and (summed or not machines.load_objective.batch):
         _by_hull(facts, incumbent, known)
 
 

@@ -15,6 +15,10 @@ from chromasched.model.arrays import Floats, Ints, positions_in_runs
 from chromasched.model.certificates import CliquePartition
 from chromasched.model.loads import best_loads
 from chromasched.model.problem import is_stronger
+from chromasched.model.support import (
+    QUANTITY_FEATURES,
+    UNIT_JOBS,
+)
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Cut, Search
 from chromasched.search.engine.worker import Worker
@@ -64,14 +68,15 @@ class _Partition(NamedTuple):
 class CliquePartitions(Algorithm):
     """Greedy partitions at first, and then annealing under the prices of the bound itself."""
 
+    supports = UNIT_JOBS.also(*QUANTITY_FEATURES, "allowed")
     opens_at = 1
 
     @staticmethod
     def applies(search: Search) -> bool:
         problem = search.problem
-        if problem.single:
+        if problem.has_single_jobs:
             return counts_jobs(search)
-        return problem.direct and problem.sizes is None and search.facts.max_degree > 0
+        return problem.has_callers_jobs and problem.sizes is None and search.facts.max_degree > 0
 
     def open(self) -> None:
         """Few cliques limit the fastest machine, and large ones those after it. Try for both."""
@@ -87,7 +92,7 @@ class CliquePartitions(Algorithm):
             self.search.pool.cuts.append(Cut(1, 0, int(few.limits[0])))
 
     def tasks(self, this_round: Round) -> list[Task]:
-        if this_round.number < self.opens_at or not self.search.problem.single:
+        if this_round.number < self.opens_at or not self.search.problem.has_single_jobs:
             return []
         if self._best is not self._pooled:
             self._pool(self._best)
@@ -125,9 +130,13 @@ class CliquePartitions(Algorithm):
         """Return what the t-th job of a clique is worth, from 0 to 1, or `None` if nothing is."""
         machines, incumbent = self.search.problem.machines, self.search.incumbent
         largest = max(len(self._best.limits), *map(len, self.search.pool.cliques[:4]))
-        if machines.summed and (prices := self._prices(largest)) is not None:
+        if machines.load_objective.sums_over_jobs and (prices := self._prices(largest)) is not None:
             return prices
-        rooms = incumbent.goal if machines.summed else machines.rooms(incumbent.bound)
+        rooms = (
+            incumbent.goal
+            if machines.load_objective.sums_over_jobs
+            else machines.rooms(incumbent.bound)
+        )
         # What the k roomiest machines cannot hold, against the room that the others have for it.
         jobs, counts = len(self.search.problem), np.arange(1, len(self._best.limits) + 1)
         others = np.append(np.cumsum(sorted(rooms))[::-1], 0)[counts]
@@ -143,10 +152,12 @@ class CliquePartitions(Algorithm):
     def _prices(self, largest: int) -> Floats | None:
         """The jobs of a clique pay at least the lowest prices, which are the marginal costs."""
         machines, loads = self.search.problem.machines, self._best.loads or []
-        prices = (1 if machines.batch else np.array(loads) + 0.5) / relative_speeds(machines)
+        prices = (1 if machines.load_objective.batch else np.array(loads) + 0.5) / relative_speeds(
+            machines
+        )
         used, full = np.array(loads) > 0, np.array(loads) >= machines.capacities
         prices = np.sort(np.where(full, np.maximum(prices, prices[used].max()), prices))[:largest]
-        if prices[-1] - prices[0] <= (0 if machines.batch else 1):
+        if prices[-1] - prices[0] <= (0 if machines.load_objective.batch else 1):
             return None
         scaled: Floats = (prices - prices[0]) / (prices[-1] - prices[0])
         return scaled
@@ -164,7 +175,7 @@ class CliquePartitions(Algorithm):
     def _sizes(self, clique_of: Ints) -> Ints:
         """Count the machines that each clique needs."""
         problem = self.search.problem
-        needs = None if problem.single else problem.machines_needed
+        needs = None if problem.has_single_jobs else problem.machines_needed
         return np.bincount(clique_of, needs).astype(np.int64, copy=False)
 
     def _certificate(self, clique_of: Ints) -> CliquePartition:

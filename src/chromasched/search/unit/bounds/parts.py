@@ -15,8 +15,11 @@ import numpy as np
 from chromasched.graphs.subgraph import induced, neighbours_of
 from chromasched.model.arrays import Flags, Ints
 from chromasched.model.machines import Machines
-from chromasched.model.objective import Objective
+from chromasched.model.objectives import BatchTotalCompletion
 from chromasched.model.problem import Problem, is_stronger
+from chromasched.model.support import (
+    UNIT_JOBS,
+)
 from chromasched.model.tree import Parts, Tree
 from chromasched.runtime.steps import Steps
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
@@ -50,6 +53,8 @@ TUNING = PartsTuning()
 class BoundByParts(Algorithm):
     """A piece is a clique of the partition, or a part. `_piece_of` numbers it by a clique."""
 
+    supports = UNIT_JOBS
+
     def __init__(self, search: Search):
         super().__init__(search)
         self._work: Steps[None] | None = None
@@ -63,8 +68,8 @@ class BoundByParts(Algorithm):
         fits = len(problem) >= TUNING.fewest_jobs and 2 < len(machines) <= TUNING.most_machines
         return (
             fits
-            and problem.plain
-            and (machines.summed or not machines.batch)
+            and not problem.features
+            and (machines.load_objective.sums_over_jobs or not machines.load_objective.batch)
             and counts_jobs(search)
         )
 
@@ -155,7 +160,7 @@ class BoundByParts(Algorithm):
         yield len(self._piece_of) // 20
         if shape not in self._by_shape:
             speeds = tuple(Fraction(1, price) for price in self._prices)
-            priced = Machines(speeds, (len(jobs),) * len(speeds), Objective.TOTAL_COMPLETION, True)
+            priced = Machines(speeds, (len(jobs),) * len(speeds), BatchTotalCompletion())
             solver = BranchAndPrice(Problem(graph, priced), seed=1)
             solver.offer(_largest_first(self._schedule[jobs]))
             solver.assume(Fraction(apart))

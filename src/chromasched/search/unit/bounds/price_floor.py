@@ -39,31 +39,32 @@ class PriceBound:
 
 def marginal_prices(machines: Machines, loads: list[int], bound: Fraction) -> list[int] | None:
     """Price the machines by how gladly each would take a job off the others in a good schedule."""
-    if not machines.summed:
+    if not machines.load_objective.sums_over_jobs:
         idle = np.cumsum(np.array(machines.rooms(bound)) - loads)
         cheap = 1 + int(idle.argmax())
         prices = [1] * cheap + [2] * (len(machines) - cheap)
     else:
         durations, last = machines.durations, int(np.flatnonzero(loads)[-1])
         costs = [
-            d * (1 if machines.batch else k + 1) for d, k in zip(durations, loads, strict=True)
+            d * (1 if machines.load_objective.batch else k + 1)
+            for d, k in zip(durations, loads, strict=True)
         ]
         costs = list(itertools.accumulate(costs, max))
         # No part needs a machine far dearer than those in use.
-        ceiling = costs[min(last + 1, len(costs) - 1) if machines.batch else last]
+        ceiling = costs[min(last + 1, len(costs) - 1) if machines.load_objective.batch else last]
         costs = [min(cost, ceiling) for cost in costs]
         divisor = math.gcd(*costs)
-        if machines.batch and ceiling <= TUNING.largest_exact * divisor:
+        if machines.load_objective.batch and ceiling <= TUNING.largest_exact * divisor:
             prices = [cost // divisor for cost in costs]
         else:
-            steps = TUNING.largest_exact if machines.batch else TUNING.rounded_steps
+            steps = TUNING.largest_exact if machines.load_objective.batch else TUNING.rounded_steps
             prices = [1 + (cost - costs[0]) * steps // max(1, ceiling - costs[0]) for cost in costs]
     return prices if prices[0] < prices[-1] else None
 
 
 def bound_of_floor(machines: Machines, jobs: int, prices: list[int], floor: int) -> PriceBound:
     """Bound the objective of unit jobs, given that their prices add up to `floor` or more."""
-    if machines.summed:
+    if machines.load_objective.sums_over_jobs:
         return _lagrangian(machines, jobs, prices, floor)
     cheap, dear_jobs = prices.count(1), floor - jobs
     rooms = machines.capacities[cheap:]
@@ -80,8 +81,8 @@ def _lagrangian(machines: Machines, jobs: int, prices: list[int], floor: int) ->
         [float(min(machines.speeds[0] / s, Fraction(10**30))) for s in machines.speeds]
     )
     rooms, price = np.array(machines.capacities, np.float64), np.array(prices, np.float64)
-    slopes = times * (1e-9 / jobs if machines.batch else 1.0)
-    firsts = times if machines.batch else times / 2
+    slopes = times * (1e-9 / jobs if machines.load_objective.batch else 1.0)
+    firsts = times if machines.load_objective.batch else times / 2
 
     def shift_and_price(scale: float) -> tuple[float, float]:
         starts = firsts - scale * price
@@ -105,7 +106,7 @@ def _lagrangian(machines: Machines, jobs: int, prices: list[int], floor: int) ->
         total = scale * floor + shift * jobs
         for speed, room, cost in zip(machines.speeds, machines.capacities, prices, strict=True):
             pay = scale * cost + shift
-            if machines.batch:
+            if machines.load_objective.batch:
                 total += min(Fraction(0), (1 / speed - pay) * room)
             else:
                 load = min(room, max(0, math.floor(pay * speed)))

@@ -10,11 +10,13 @@ import numpy as np
 from chromasched.model.arrays import Floats, Ints
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.machines import Machines
+from chromasched.model.support import (
+    UNIT_JOBS,
+)
 from chromasched.runtime.kernels import kernel, prefetch, subroutine
 from chromasched.runtime.randomness import advance, below, random_state
 from chromasched.runtime.supervisor import GRACE_SECONDS
 from chromasched.search.engine.algorithm import Algorithm
-from chromasched.search.engine.state import Search
 from chromasched.search.unit.colouring.targets import relative_speeds
 
 
@@ -31,17 +33,19 @@ TUNING = GreedyTuning()
 
 
 class GreedyColouring(Algorithm):
-    @staticmethod
-    def applies(search: Search) -> bool:
-        return search.problem.plain
+    supports = UNIT_JOBS
 
     def open(self) -> None:
         search, machines = self.search, self.search.problem.machines
         order = search.facts.cores[0]
-        quotas = machines.capacities if machines.batch else search.incumbent.goal
+        quotas = machines.capacities if machines.load_objective.batch else search.incumbent.goal
         if not self._offer(order, quotas, random_state(search.budget.seed)):
             self._offer(order, [len(order)] * len(machines), 1)
-        uneven = machines.summed if machines.batch else quotas[0] > 2 * quotas[-1]
+        uneven = (
+            machines.load_objective.sums_over_jobs
+            if machines.load_objective.batch
+            else quotas[0] > 2 * quotas[-1]
+        )
         if uneven and not search.incumbent.closed:
             # Fewest conflicts first puts more jobs on the fast machines, but may need more of them.
             by_degree = np.argsort(search.problem.graph.degrees, kind="stable")
@@ -77,11 +81,15 @@ def fill_quotas(
     count, quota = len(quotas), np.array(quotas, np.int64)
     left = quota - np.bincount(colours + 1, minlength=count + 1)[1:]
     barred, following = np.full(count + 1, -1, np.int32), np.arange(1, count + 2, dtype=np.int32)
-    duration = np.zeros(count) if machines.batch else 1 / relative_speeds(machines)
+    duration = np.zeros(count) if machines.load_objective.batch else 1 / relative_speeds(machines)
     return not _fill(
         *(graph.offsets, graph.neighbours, order, colours, left, following, barred, state),
         *(quota, np.array(machines.capacities, np.int64), duration),
-        *(TUNING.swap_tries, 1 if machines.batch else TUNING.machines_compared, persists),
+        *(
+            TUNING.swap_tries,
+            1 if machines.load_objective.batch else TUNING.machines_compared,
+            persists,
+        ),
     )
 
 

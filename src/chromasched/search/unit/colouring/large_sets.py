@@ -10,6 +10,9 @@ from chromasched.graphs.independent_sets import least_degree_set
 from chromasched.model.arrays import Ints
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.loads import cheapest_loads
+from chromasched.model.support import (
+    UNIT_JOBS,
+)
 from chromasched.runtime.randomness import random_state
 from chromasched.search.engine.algorithm import Algorithm
 from chromasched.search.engine.state import Search
@@ -36,11 +39,13 @@ TUNING = LargeSetsTuning()
 class LargeSetsFirst(Algorithm):
     """Each set that falls short raises the loads of the other machines, which stay in balance."""
 
+    supports = UNIT_JOBS
+
     @staticmethod
     def applies(search: Search) -> bool:
         problem, machines = search.problem, search.problem.machines
-        loads_count = machines.summed or not machines.batch
-        return problem.plain and loads_count and len(problem) >= TUNING.least_jobs
+        loads_count = machines.load_objective.sums_over_jobs or not machines.load_objective.batch
+        return not problem.features and loads_count and len(problem) >= TUNING.least_jobs
 
     def open(self) -> None:
         search, machines = self.search, self.search.problem.machines
@@ -62,10 +67,11 @@ class LargeSetsFirst(Algorithm):
         """Colour the sets in place. Return the best loads that they leave."""
         machines, jobs = self.search.problem.machines, len(graph)
         caps = list(machines.capacities)
-        loads = cheapest_loads(jobs, machines.rates, caps, machines.batch)
+        loads = cheapest_loads(jobs, machines.rates, caps, machines.load_objective.batch)
         work = max(TUNING.least_work, TUNING.passes * (jobs + len(graph.neighbours)))
         for machine in sorted(
-            range(len(caps)), key=lambda machine: -loads[machine] * (not machines.batch)
+            range(len(caps)),
+            key=lambda machine: -loads[machine] * (not machines.load_objective.batch),
         ):
             left = colours < 0
             count, ends = int(left.sum()), int(graph.degrees[left].sum())
@@ -85,5 +91,5 @@ class LargeSetsFirst(Algorithm):
                 caps[machine] = len(members)
                 if sum(caps) < jobs:
                     break
-                loads = cheapest_loads(jobs, machines.rates, caps, machines.batch)
-        return list(machines.capacities) if machines.batch else loads
+                loads = cheapest_loads(jobs, machines.rates, caps, machines.load_objective.batch)
+        return list(machines.capacities) if machines.load_objective.batch else loads

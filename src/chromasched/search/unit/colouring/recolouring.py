@@ -5,6 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from chromasched.graphs.reduction import MOST_MATRIX_VERTICES
+from chromasched.model.support import (
+    UNIT_JOBS,
+)
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.unit.colouring.descent import Descent, Method
@@ -30,6 +33,8 @@ TUNING = RecolouringTuning()
 class Recolouring(Algorithm):
     """Ejection suits structured graphs, and memetic search random ones. The leader gets more."""
 
+    supports = UNIT_JOBS
+
     def __init__(self, search: Search):
         super().__init__(search)
         self._descents: dict[tuple[Method, int], Descent] = {}
@@ -37,11 +42,9 @@ class Recolouring(Algorithm):
             search.problem.machines,
             len(search.problem) <= TUNING.most_jobs_to_balance,
         )
-        self._improves = not machines.summed and (machines.batch or small)
-
-    @staticmethod
-    def applies(search: Search) -> bool:
-        return search.problem.plain
+        self._improves = not machines.load_objective.sums_over_jobs and (
+            machines.load_objective.batch or small
+        )
 
     def tasks(self, this_round: Round) -> list[Task]:
         self._note_stuck_jobs()

@@ -18,8 +18,11 @@ from chromasched.graphs.exact_colouring import MOST_COLOURS, is_colourable
 from chromasched.graphs.subgraph import ball, induced
 from chromasched.model.arrays import Flags, Ints
 from chromasched.model.machines import Machines
-from chromasched.model.objective import Objective
+from chromasched.model.objectives import FewestMachines
 from chromasched.model.problem import Problem
+from chromasched.model.support import (
+    UNIT_JOBS,
+)
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
@@ -59,6 +62,7 @@ TUNING = RefutationTuning()
 class Refutation(Algorithm):
     """`_witness` holds jobs that need more machines than `_count`."""
 
+    supports = UNIT_JOBS
     certifies = True
 
     def __init__(self, search: Search):
@@ -66,10 +70,6 @@ class Refutation(Algorithm):
         self._witness: Ints = np.zeros(0, np.int32)
         self._count = 0
         self._prover: BranchAndPrice | None = None
-
-    @staticmethod
-    def applies(search: Search) -> bool:
-        return search.problem.plain
 
     def expects_certificate(self) -> bool:
         prover, small = self._prover, len(self._witness) <= TUNING.small_witness
@@ -101,7 +101,7 @@ class Refutation(Algorithm):
         self._witness, self._count = _shrunk(worker, jobs, count), count
         worker.incumbent.trust(self._bound, "search", None if self._bound else self._witness)
         rooms = (len(self._witness),) * count
-        alike = Machines((Fraction(1),) * count, rooms, Objective.FEWEST_MACHINES, True)
+        alike = Machines((Fraction(1),) * count, rooms, FewestMachines())
         problem = Problem(induced(worker.graph, self._witness), alike)
         self._prover = BranchAndPrice(problem, worker.seed) if within_reach(problem) else None
 

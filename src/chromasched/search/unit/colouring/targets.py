@@ -22,7 +22,7 @@ def relative_speeds(machines: Machines) -> Floats:
 
 def quotas_to_beat(start: Candidate | None, machines: Machines) -> list[int]:
     """Return the loads within which a schedule would beat `start`; for sums, the capacities."""
-    if start is None or start.overload or machines.summed:
+    if start is None or start.overload or machines.load_objective.sums_over_jobs:
         return list(machines.capacities)
     return machines.rooms(start.value, strictly=True)
 
@@ -36,12 +36,16 @@ def machines_in_play(jobs: int, loads: list[int], machines: Machines) -> int:
     """Return how many of the fastest machines a local search from `loads` needs to consider."""
     if not machines.unlimited_for(jobs):
         return len(machines)
-    return min(len(machines), max(span_of(loads) + 1, 0 if machines.batch else jobs))
+    return min(len(machines), max(span_of(loads) + 1, 0 if machines.load_objective.batch else jobs))
 
 
 def only_colours_count(machines: Machines, jobs: int) -> bool:
     """Whether the value follows from the number of machines in use, whatever their loads."""
-    return machines.batch and not machines.summed and machines.unlimited_for(jobs)
+    return (
+        machines.load_objective.batch
+        and not machines.load_objective.sums_over_jobs
+        and machines.unlimited_for(jobs)
+    )
 
 
 def largest_first(colours: Ints, quotas: Sequence[int]) -> Ints:

@@ -7,27 +7,34 @@ import numbers
 import re
 import reprlib
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 
 import numpy as np
 
+from chromasched.model.allowed import AllowedMachines, machine_choice
 from chromasched.model.arrays import Ints
 from chromasched.model.errors import InputError
 from chromasched.model.fleet import Capacities, Fleet
 from chromasched.model.graph import ConflictGraph
+from chromasched.model.job_index import JobIndex, by_job
 from chromasched.model.limits import MAX_MACHINES
-from chromasched.model.rules import Allowed, AllowedMachines, JobRules, by_job, machine_choice
+from chromasched.model.rules import JobRules
 from chromasched.model.shipment import Shipment
 from chromasched.model.stated import StatedRules
 
 
 def named_machines(
-    capacities: Capacities, stated: StatedRules, given: AllowedMachines = None
+    capacities: Capacities,
+    stated: StatedRules,
+    given: AllowedMachines = None,
+    used: Iterable[object] = (),
 ) -> tuple[int, Fleet]:
-    """Count the machines up to the last that `choices` name. Return them and one more."""
+    """Count the machines up to the last that is allowed to a job or `used` in a previous plan.
+
+    Return that number, and a fleet of one more.
+    """
     if isinstance(capacities, Iterable) and not isinstance(capacities, str):
         raise InputError("without speeds, capacities must be one number for all machines")
-    count = 0
+    count = max([0, *map(_number_of, used)])
     for allowed in map(by_job, (stated.allowed, given)):
         for job, choice in allowed.items() if isinstance(allowed, Mapping) else ():
             for machine in machine_choice(choice):
@@ -70,19 +77,17 @@ def enough_machines(
     capacity = fleet.capacities[0]
     if capacity is not None:
         count += 2 * rules.volume(conflicts) // max(1, capacity // rules.size_unit) + 1
+    for resource in rules.resources:
+        if (limit := resource.limits[0]) is not None:
+            demand = int((resource.whole * JobIndex(conflicts).units).sum())
+            count += 2 * demand // max(1, limit // resource.unit) + 1
     count = min(named + max(1, min(count, units)), MAX_MACHINES)
-    if rules.allowed is not None:
-        columns = np.minimum(np.arange(count), named).tolist()
-        rules = replace(rules, allowed=rules.allowed.on_machines(columns))
-    return Fleet.of([1] * count, capacity), rules
+    return Fleet.of(count, capacity), rules.on_machines(
+        np.minimum(np.arange(count), named).tolist()
+    )
 
 
-def machines_kept(loads: list[int], named: int) -> Ints:
-    """Return the machines that the result shows: the named ones, and the others in use."""
-    kept = np.flatnonzero([index < named or load > 0 for index, load in enumerate(loads)])
+def machines_kept(counts: list[int], named: int) -> Ints:
+    """Return the machines that the result shows: the named ones, and the others that hold jobs."""
+    kept = np.flatnonzero([index < named or jobs > 0 for index, jobs in enumerate(counts)])
     return kept if len(kept) else np.zeros(1, np.int64)
-
-
-def cut_down(fleet: Fleet, rules: JobRules, kept: Ints) -> tuple[Fleet, JobRules]:
-    allowed: Allowed | None = rules.allowed and rules.allowed.on_machines(kept.tolist())
-    return Fleet.of([1] * len(kept), fleet.capacities[0]), replace(rules, allowed=allowed)

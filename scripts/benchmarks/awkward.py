@@ -93,3 +93,14 @@ def large(jobs: int = 100_000) -> Iterator[Instance]:
     yield _instance("random", nx.gnm_random_graph(jobs, 4 * jobs, seed=0), [9, 5, 3, 2, 1])
     bipartite = cs.random_bounded_bipartite(jobs, 6, keep=0.7).graph()
     yield _instance("bipartite", bipartite, [55, 43, 1])
+
+
+def hidden_colourings() -> Iterator[Instance]:
+    """Totals whose best schedules use a colouring that moves without conflicts hardly reach."""
+    for name, graph, colours in (
+        ("planted 4", _planted(3000, 4, 0.015), 4),
+        ("planted 6", _planted(900, 6, 0.1), 6),
+        ("5-regular", nx.random_regular_graph(5, 3000, seed=1), 4),
+    ):
+        yield _instance(name, graph, [1] * colours + [Fraction(1, 50)] * 12, TOTAL)
+        yield _instance(name, graph, colours + 12, TOTAL)

@@ -23,21 +23,16 @@ import chromasched as cs
 from chromasched import search
 
 
-def solve_without(names: Collection[str], instance: dict[str, Any], work: float, seed: int) -> Any:
-    kinds = [kind for kind in search.ALGORITHMS if kind.__name__ not in names]
-
-    def limited(problem: Any, budget: Any, facts: Any, certify: bool) -> Any:
-        effort = int(work * 1e8)
-        return search.solve_with(search.PRESOLVERS, kinds, problem, budget, facts, effort=effort)
-
-    options = {key: value for key, value in instance.items() if key not in ("name", "conflicts")}
-    with mock.patch.object(search, "search", limited):
-        return cs.solve(instance["conflicts"], **options, time_limit=3600, seed=seed, threads=1)
-
-
 def cell(names: Collection[str], instance: dict[str, Any], work: float, seeds: int) -> str:
+    """Solve an instance without the named algorithms, and without those that need them."""
+    kinds = [kind for kind in search.ALGORITHMS if kind.__name__ not in names]
+    options = {key: value for key, value in instance.items() if key not in ("name", "conflicts")}
     started = time.process_time()
-    results = [solve_without(names, instance, work, seed) for seed in range(seeds)]
+    with mock.patch.object(search, "ALGORITHMS", kinds):
+        results = [
+            cs.solve(instance["conflicts"], **options, work_limit=work, seed=seed, threads=1)
+            for seed in range(seeds)
+        ]
     seconds = (time.process_time() - started) / seeds
     value, bound = (
         "none" if None in numbers else f"{statistics.fmean(numbers):.7g}"

@@ -8,9 +8,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import chromasched as cs
-from chromasched.search.general.bounds.counting import CountingBound
-from chromasched.search.unit.colouring.greedy import GreedyColouring, fill_quotas
-from chromasched.search.unit.neighbourhoods import Neighbourhoods
 from tests.graphs.shapes import any_graphs, bipartite_graphs
 from tests.search.parts import TOTAL, harmonic
 
@@ -65,22 +62,6 @@ def test_batch_components_are_proved_apart():
     graph = nx.disjoint_union_all([nx.petersen_graph(), nx.cycle_graph(7)] * 300)
     result = cs.solve(graph, harmonic(4), TOTAL, True)
     assert (result.status, result.value) == ("optimal", 300 * (19 + 12))
-
-
-def test_neighbourhoods_improve_a_graph_too_large_for_one_model(monkeypatch):
-    monkeypatch.setattr(
-        "chromasched.search.ALGORITHMS", (CountingBound, GreedyColouring, Neighbourhoods)
-    )
-    monkeypatch.setattr(Neighbourhoods, "applies", lambda _: True)
-    monkeypatch.setattr("chromasched.search.unit.colouring.greedy.fill_quotas", _first_fit)
-    graph = nx.cycle_graph(301)
-    result = cs.solve(graph, [1, 1, 1], TOTAL)
-    assert (result.status, sorted(result.loads)) == ("optimal", [100, 100, 101])
-
-
-def _first_fit(graph, machines, order, quotas, state, colours, persists):
-    quotas = [len(graph)] * len(quotas)
-    return fill_quotas(graph, machines, order, quotas, state, colours, persists=persists)
 
 
 def test_a_clique_is_named():

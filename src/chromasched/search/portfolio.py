@@ -43,7 +43,6 @@ from chromasched.search.unit.colouring.large_sets import LargeSetsFirst
 from chromasched.search.unit.colouring.recolouring import Recolouring
 from chromasched.search.unit.colouring.refutation import Refutation
 from chromasched.search.unit.components import Components
-from chromasched.search.unit.neighbourhoods import Neighbourhoods
 
 PRESOLVERS: tuple[Presolver, ...] = (
     MERGE_GROUPS,
@@ -77,7 +76,6 @@ ALGORITHMS: tuple[type[Algorithm], ...] = (
     WholeModel,
     Components,
     Refutation,
-    Neighbourhoods,
     Annealing,
     Recolouring,
     Restarts,

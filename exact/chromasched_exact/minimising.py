@@ -9,8 +9,8 @@ from __future__ import annotations
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import Any, Protocol
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, Protocol
 
 from chromasched_exact.digits import Term
 from chromasched_exact.model import Model, Sum
@@ -21,12 +21,19 @@ from chromasched_exact.run import Run
 MODELLED = (SumObjective, BottleneckObjective)
 
 
+class Goal(NamedTuple):
+    """What one round minimises. `least_cost` turns a bound on it into a bound on the true cost."""
+
+    expression: Any
+    least_cost: Callable[[int], int]
+
+
 class Solver(Protocol):
-    def minimise(self, expression: Any, offset: int, unit: int) -> int:
+    def minimise(self, goal: Goal) -> int:
         """Solve, and give the run each schedule and bound. Return a bound on the expression.
 
-        A schedule costs at least `offset + unit * expression`. Unless the run is then settled,
-        the model has a solution that `value` reads. Raise `OutOfTimeError` if cut short.
+        Unless the run is then settled, the model has a solution that `value` reads. Raise
+        `OutOfTimeError` if cut short.
         """
 
     def value(self, expression: Any) -> int:
@@ -47,7 +54,7 @@ def minimise(run: Run, model: Model, solver: Solver, known: Sum | None) -> None:
 
 
 def _minimise_largest(run: Run, model: Model, solver: Solver, sums: Sequence[Sum]) -> None:
-    """Minimise how far the largest sum is above the bound, then demand that all be smaller."""
+    """Minimise the largest sum, then demand exactly that all be smaller, until that is too much."""
     for attempt in itertools.count():
         if run.settled:
             return
@@ -58,16 +65,45 @@ def _minimise_largest(run: Run, model: Model, solver: Solver, sums: Sequence[Sum
         for number, (constant, terms) in enumerate(sums):
             model.limit(terms, horizon - constant, f"end_{attempt}_{number}")
         sums = [Sum(c, [term for term in terms if c + term.weight <= horizon]) for c, terms in sums]
-        floor = run.bound
-        late = [each for each in sums if _highest(each) > floor]
-        heaviest = max((term.weight for each in late for term in each.terms), default=0)
-        span = max((_span(each.terms) for each in late), default=0)
-        unit = 1 + (heaviest >> solver.weight_bits(span))
-        latest = max((_highest(each) for each in late), default=floor)
-        overrun = model.integer(f"overrun_{attempt}", max(0, min(horizon, latest) - floor) // unit)
-        for constant, terms in late:
-            model.add(_rounded(model, terms, unit) - overrun <= -((constant - floor) // unit))
-        solver.minimise(overrun, floor, unit)
+        late = [each for each in sums if _highest(each) > run.bound]
+        costs = range(run.bound, max(run.bound, horizon) + 1)
+        if all(len(terms) == 1 and terms[0].most <= run.problem.jobs for _, terms in late):
+            solver.minimise(_rank_of_largest(model, late, costs, attempt))
+        else:
+            bits = solver.weight_bits(max(_span(each.terms) for each in late))
+            solver.minimise(_rounded_largest(model, late, costs, bits, attempt))
+
+
+def _rank_of_largest(model: Model, sums: Sequence[Sum], costs: range, attempt: int) -> Goal:
+    """Sums of one variable take few values. Each value gets a switch, which needs the one before.
+
+    The number of switches is minimised, so no weight enters the model, and nothing is rounded.
+    """
+    floor, steps = costs.start, []
+    for constant, ((weight, variable, most),) in sums:
+        free = (floor - constant) // weight
+        last = min(costs.stop, constant + weight * most + 1)
+        steps.append((variable, free, range(constant + weight * (free + 1), last, weight)))
+    values = [floor, *sorted({value for _, _, reached in steps for value in reached})]
+    switch = {v: model.integer(f"value_{attempt}_{k}", 1) for k, v in enumerate(values[1:])}
+    for earlier, later in itertools.pairwise(switch.values()):
+        model.add(later <= earlier)
+    for variable, free, reached in steps:
+        model.add(variable - model.total(switch[value] for value in reached) <= free)
+    rank = model.equal_to(f"rank_{attempt}", model.total(switch.values()), len(switch))
+    return Goal(rank, lambda least: values[min(max(least, 0), len(switch))])
+
+
+def _rounded_largest(
+    model: Model, sums: Sequence[Sum], costs: range, bits: int, attempt: int
+) -> Goal:
+    """Minimise how far the largest sum is above the least of the costs, in a rounded unit."""
+    floor, highest = costs.start, min(costs.stop - 1, max(map(_highest, sums)))
+    unit = 1 + (max(term.weight for each in sums for term in each.terms) >> bits)
+    overrun = model.integer(f"overrun_{attempt}", (highest - floor) // unit)
+    for constant, terms in sums:
+        model.add(_rounded(model, terms, unit) - overrun <= -((constant - floor) // unit))
+    return _in_units(overrun, floor, unit)
 
 
 def _minimise_sum(run: Run, model: Model, solver: Solver, cost: Sum) -> None:
@@ -84,7 +120,7 @@ def _minimise_sum(run: Run, model: Model, solver: Solver, cost: Sum) -> None:
         terms = _affordable(model, terms, None if run.best_cost is None else run.best_cost - offset)
         unit = _rounding_unit(terms, solver.weight_bits(_span(terms)))
         leading = _rounded(model, terms, unit)
-        least = solver.minimise(leading, offset, unit)
+        least = solver.minimise(_in_units(leading, offset, unit))
         if run.settled:
             return
         assert run.best_cost is not None
@@ -144,3 +180,7 @@ def _span(terms: Sequence[Term]) -> int:
 
 def _highest(each: Sum) -> int:
     return each.constant + sum(term.weight * term.most for term in each.terms)
+
+
+def _in_units(expression: Any, offset: int, unit: int) -> Goal:
+    return Goal(expression, lambda least: offset + unit * least)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import Enum, auto
 from typing import Any
 
@@ -14,7 +14,7 @@ from chromasched_exact.cpsat.places import jobs_move_up
 from chromasched_exact.cpsat.plan import Plan
 from chromasched_exact.cpsat.solving import configured_solver, solve_with_news
 from chromasched_exact.cpsat.tuning import TUNING
-from chromasched_exact.minimising import minimise
+from chromasched_exact.minimising import Goal, minimise
 from chromasched_exact.supervision import OutOfTimeError
 
 
@@ -51,19 +51,19 @@ class _Search:
         if self._run.best is None and size > TUNING.small_model:
             problem = self._run.problem
             is_free = problem.is_plain and not any(machine.barred for machine in problem.machines)
-            self._solve(_Stage.FIRST_SCHEDULE if is_free else _Stage.RESTARTS, 0, 0)
+            self._solve(_Stage.FIRST_SCHEDULE if is_free else _Stage.RESTARTS, lambda _: 0)
 
-    def minimise(self, expression: Any, offset: int, unit: int) -> int:
-        run = self._run
+    def minimise(self, goal: Goal) -> int:
+        run, (expression, least_cost) = self._run, goal
         has_amounts = not run.problem.is_unit or run.rules.resources
         first = [_Stage.PACKING] if has_amounts and run.rules.objective.is_packing else []
         self._model.cp.minimize(expression)
         for stage in (*first, _Stage.SOLO, _Stage.PORTFOLIO):
-            status = self._solve(stage, offset, unit)
+            status = self._solve(stage, least_cost)
             if run.settled:
                 return 0
             if status == cp_model.OPTIMAL:
-                run.raise_bound(offset + unit * self.value(expression))
+                run.raise_bound(least_cost(self.value(expression)))
                 return self.value(expression)
         raise OutOfTimeError
 
@@ -73,7 +73,7 @@ class _Search:
     def weight_bits(self, span: int) -> int:
         return min(max(31 - span.bit_length(), TUNING.fewest_round_bits), TUNING.most_round_bits)
 
-    def _solve(self, stage: _Stage, offset: int, unit: int) -> Any:
+    def _solve(self, stage: _Stage, least_cost: Callable[[int], int]) -> Any:
         run = self._run
         hint = run.best if run.best is not None else self._hint
         if hint is not None:
@@ -86,7 +86,7 @@ class _Search:
 
         def on_bound(bound: float) -> None:
             if not run.settled:
-                run.raise_bound(offset + unit * math.floor(bound))
+                run.raise_bound(least_cost(math.floor(bound)))
 
         def should_stop() -> bool:
             return run.settled or not run.remaining

@@ -12,6 +12,7 @@ import pulp
 
 from chromasched_exact.call import Refusal
 from chromasched_exact.milp.model import AssignmentModel
+from chromasched_exact.minimising import Goal
 from chromasched_exact.run import Run
 from chromasched_exact.supervision import OutOfTimeError
 
@@ -63,11 +64,11 @@ class MilpSolver:
         self._run = run
         self._name = name
 
-    def minimise(self, expression: Any, offset: int, unit: int) -> int:
+    def minimise(self, goal: Goal) -> int:
         model, run = self._model, self._run
-        model.lp.setObjective(1 * expression)
+        model.lp.setObjective(1 * goal.expression)
         finished, bound = _solve(model, run, self._name)
-        is_news = bound > 0.5 or offset > run.bound
+        is_news = bound > 0.5
         if is_news and model.most_digits > _TRUSTED_DIGITS and not run.settled:
             confirmed, second_bound = _solve(model, run, "HiGHS", second_opinion=True)
             finished, bound = finished and confirmed, min(bound, second_bound)
@@ -76,7 +77,7 @@ class MilpSolver:
         if bound == math.inf:
             run.nothing_better()
             return 0
-        run.raise_bound(offset + unit * _least(bound))
+        run.raise_bound(goal.least_cost(_least(bound)))
         if not finished:
             raise OutOfTimeError
         return _least(bound)

@@ -8,6 +8,8 @@ from chromasched.search.general.bounds.counting import CountingBound
 from chromasched.search.general.bounds.rules import BrokenRules, ConfinedBounds
 from chromasched.search.general.branch_and_price.algorithm import BranchAndPriceAlgorithm
 from chromasched.search.general.cpsat.whole_model import WholeModel
+from chromasched.search.general.local_search.algorithm import LocalSearch
+from chromasched.search.general.local_search.greedy import Greedy
 from chromasched.search.quantities.benders import Benders
 from chromasched.search.quantities.bulk_balancing import BulkBalancing
 from chromasched.search.quantities.cutting_stock import CuttingStock
@@ -25,11 +27,9 @@ from chromasched.search.quantities.twins import MERGE_TWINS
 from chromasched.search.reductions.groups import MERGE_GROUPS
 from chromasched.search.reductions.sizes import DROP_IDLE_SIZES
 from chromasched.search.sized.apart import JobsApart
+from chromasched.search.sized.batches import BatchLengths
 from chromasched.search.sized.large_jobs import LargeJobs
-from chromasched.search.sized.list_scheduling import ListScheduling
 from chromasched.search.sized.segments import SegmentBound
-from chromasched.search.sized.sum_annealing import SumAnnealing
-from chromasched.search.sized.tightening import Tightening
 from chromasched.search.sized.without_rules import WithoutRules
 from chromasched.search.unit.annealing.annealing import Annealing
 from chromasched.search.unit.annealing.breeding import Breeding
@@ -59,7 +59,7 @@ ALGORITHMS: tuple[type[Algorithm], ...] = (
     BipartiteRoute,
     GreedyColouring,
     LargeSetsFirst,
-    ListScheduling,
+    Greedy,
     FirstPlans,
     FluidRelaxation,
     LargeClique,
@@ -88,7 +88,7 @@ ALGORITHMS: tuple[type[Algorithm], ...] = (
     CuttingStock,
     IntegerAmounts,
     InPieces,
-    Tightening,
-    SumAnnealing,
+    LocalSearch,
+    BatchLengths,
     WithoutRules,
 )

@@ -21,7 +21,6 @@ from chromasched.model.support import (
 from chromasched.search.engine.algorithm import Algorithm
 from chromasched.search.engine.state import Search
 from chromasched.search.general.bounds.rules import apart_bound, confined_jobs
-from chromasched.search.sized.jobs import is_sized
 
 
 @dataclass(frozen=True)
@@ -44,7 +43,7 @@ class JobsApart(Algorithm):
 
     @staticmethod
     def applies(search: Search) -> bool:
-        return is_sized(search) and search.facts.max_degree > 0
+        return search.problem.has_job_rules and search.facts.max_degree > 0
 
     def open(self) -> None:
         problem, incumbent = self.search.problem, self.search.incumbent

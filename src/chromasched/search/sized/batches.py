@@ -2,60 +2,85 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from chromasched.model.arrays import Ints
+from chromasched.model.objectives import BatchTotalCompletion
+from chromasched.model.support import SIZED_JOBS
+from chromasched.search.engine.algorithm import Algorithm, Round, Task
+from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
-from chromasched.search.sized.fitting import Prices, fit
-from chromasched.search.sized.jobs import Limits, SizedJobs
+from chromasched.search.general.local_search.fitting import Prices, fit
+from chromasched.search.general.local_search.greedy import first_order, staying_put
+from chromasched.search.general.local_search.jobs import JobArrays, Rooms
+from chromasched.search.sized.segments import best_segments
 
 # Steps that filling the batches takes, and more for each job and conflict.
-_STEPS, _STEPS_AN_ENTRY = 25_000, 15
+_STEPS, _STEPS_AN_ENTRY = 40_000, 15
+# Its share of a thread, beside the local search.
+_SHARE = 0.25
 
 
-def fill_batches(jobs: SizedJobs, ceilings: Ints) -> Ints | None:
+class BatchLengths(Algorithm):
+    """Climbs over the lengths of the batches, which moves of single jobs hardly change."""
+
+    supports = SIZED_JOBS.only(BatchTotalCompletion).also("zero_sizes", "resources")
+
+    @staticmethod
+    def applies(search: Search) -> bool:
+        return not search.problem.has_unit_members and len(search.problem.machines) > 1
+
+    def open(self) -> None:
+        jobs, lengths = self.search.shared(JobArrays.of), self.search.shared(best_segments).ceilings
+        self.search.incumbent.offer(fill_batches(jobs, lengths))
+
+    def tasks(self, this_round: Round) -> list[Task]:
+        if self.search.incumbent.value is None:
+            return []
+        return [Task(partial(_climb, self.search.shared(JobArrays.of)), _SHARE)]
+
+
+def fill_batches(jobs: JobArrays, lengths: Ints) -> Ints | None:
     """Give each job the cheapest batch that is long enough, or failing that lengthen one."""
-    schedule, order = jobs.pins.astype(np.int32), jobs.highest_peak_first
-    limits, pinned, ceilings = jobs.limits(), jobs.pins >= 0, ceilings.copy()
-    np.maximum.at(ceilings, jobs.pins[pinned], jobs.peaks[pinned])
-    prices = Prices.fixed(ceilings * jobs.durations)
-    if fit(jobs, schedule, order, Limits(limits.rooms, ceilings), prices, force=False):
+    order, rooms = first_order(jobs), jobs.rooms()
+    schedule, pinned, lengths = staying_put(jobs, order), jobs.pins >= 0, lengths.copy()
+    np.maximum.at(lengths, jobs.pins[pinned], jobs.peaks[pinned])
+    within = Rooms(rooms.limits, np.minimum(rooms.largest, lengths))
+    if fit(jobs, schedule, order, within, Prices.fixed(lengths * jobs.durations), force=False):
         return schedule
-    prices = Prices.fixed((1 - ceilings / (ceilings.max() + 1)) * jobs.durations)
-    return schedule if fit(jobs, schedule, order, limits, prices) else None
+    prices = Prices.fixed((1 - lengths / (lengths.max() + 1)) * jobs.durations)
+    return schedule if fit(jobs, schedule, order, rooms, prices) else None
 
 
-def vary_batches(jobs: SizedJobs, schedule: Ints, worker: Worker, steps: int) -> Ints:
-    """Climb over the batches' lengths, which moves of single jobs hardly change.
-
-    Return the best schedule that filling them gave, or `schedule` if none was valid.
-    """
-    random, rooms = np.random.default_rng(worker.seed), jobs.limits().rooms
-    ceilings, lowest = _ceilings(jobs, schedule), np.inf
+def _climb(jobs: JobArrays, worker: Worker) -> None:
+    """Exchange two lengths or change one, and keep that if filling the batches costs no more."""
+    assert worker.start is not None
+    random, limits = np.random.default_rng(worker.seed), jobs.rooms().limits
+    best, lengths, lowest = None, _lengths(jobs, worker.start.schedule), np.inf
     each = _STEPS + _STEPS_AN_ENTRY * (len(jobs) + jobs.graph.conflict_count // 8)
-    for _ in range(steps // each):
+    for _ in range(worker.effort // each):
         if not worker.proceed(each):
             break
-        trial, reach = ceilings.copy(), min(jobs.width, int(np.count_nonzero(ceilings)) + 2)
+        trial, reach = lengths.copy(), min(jobs.width, int(np.count_nonzero(lengths)) + 2)
         first, second = random.choice(reach, 2, replace=False)
         if random.random() < 0.3:
             trial[[first, second]] = trial[[second, first]]
         else:
-            scale = ceilings.max() * 0.02 ** random.random()
-            trial[first] = np.clip(
-                trial[first] + random.normal() * scale + 0.5, 0, 2 * ceilings.max()
-            )
+            change = random.normal() * lengths.max() * 0.02 ** random.random()
+            trial[first] = np.clip(trial[first] + change + 0.5, 0, 2 * lengths.max())
         filled = fill_batches(jobs, trial)
-        if filled is None or (jobs.loads(filled) > rooms).any():
+        if filled is None or (jobs.loads(filled) > limits).any():
             continue
-        trial = _ceilings(jobs, filled)
+        trial = _lengths(jobs, filled)
         cost = float(np.bincount(filled, jobs.counts, jobs.width) @ (trial * jobs.durations))
         if cost <= lowest:
-            schedule, ceilings, lowest = filled, trial, cost
-    return schedule
+            best, lengths, lowest = filled, trial, cost
+    worker.offer(best)
 
 
-def _ceilings(jobs: SizedJobs, schedule: Ints) -> Ints:
-    ceilings = np.zeros(jobs.width, np.int64)
-    np.maximum.at(ceilings, schedule, jobs.peaks)
-    return ceilings
+def _lengths(jobs: JobArrays, schedule: Ints) -> Ints:
+    lengths = np.zeros(jobs.width, np.int64)
+    np.maximum.at(lengths, schedule, jobs.peaks)
+    return lengths

@@ -16,7 +16,7 @@ from chromasched.model.support import (
 )
 from chromasched.search.engine.algorithm import Algorithm
 from chromasched.search.engine.state import Search
-from chromasched.search.sized.jobs import SizedJobs, is_sized
+from chromasched.search.general.local_search.jobs import JobArrays
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def best_segments(search: Search) -> Segments:
 
     A job does best on the cheapest machine that runs long enough for it, so ranges lose nothing.
     """
-    jobs = search.shared(SizedJobs.of)
+    jobs = search.shared(JobArrays.of)
     distinct, rank = np.unique(jobs.peaks, return_inverse=True)
     starts = np.arange(len(distinct))
     if len(distinct) > TUNING.most_levels:
@@ -99,8 +99,7 @@ def _speed_classes(durations: Floats, most_passes: int) -> list[range]:
 def has_segments(search: Search) -> bool:
     problem, machines = search.problem, search.problem.machines
     return (
-        is_sized(search)
-        and machines.load_objective.sums_over_jobs
+        machines.load_objective.sums_over_jobs
         and machines.load_objective.batch
         and not problem.has_unit_members
     )

@@ -63,7 +63,11 @@ class LocalSearch(Algorithm):
     def tasks(self, this_round: Round) -> list[Task]:
         search = self.search
         tools = Toolkit.of(search)
-        waiting = this_round.stalled > 0 and search.problem.has_job_rules and fits_one_model(search.problem)
+        waiting = (
+            this_round.stalled > 0
+            and search.problem.has_job_rules
+            and fits_one_model(search.problem)
+        )
         proving = waiting or len(search.problem) <= TUNING.provable
         task = Task(lambda worker: Improver(tools, worker).run())
         return [task] * (this_round.width - (proving or not this_round.long))

@@ -59,9 +59,12 @@ def repair(
         counters[WORK] += 20
         gravity = hard.burden[fault] if fault < jobs else _overload(loads, fault - jobs)
         standard = Standard(price, _BLUR, _BLUR + _TOLERANCE * gravity * draw_share(counters), -1)
-        stuck = plan_best_move(
-            fault, standard, reach, choices, placement, loads, hard, soft, costs, sets
-        ) >= 0
+        stuck = (
+            plan_best_move(
+                fault, standard, reach, choices, placement, loads, hard, soft, costs, sets
+            )
+            >= 0
+        )
         credit[0] += (counters[WORK] - began) // 2
         if stuck and fault < jobs:
             _weigh_conflicts(placement, hard, fault)

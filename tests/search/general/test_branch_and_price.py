@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 import chromasched as cs
 from chromasched.model.tree import Leaf, PairBranch
 from chromasched.search.general.bounds.counting import CountingBound
-from chromasched.search.general.branch_and_price import column_generation, solver, subproblem, tree
+from chromasched.search.general.branch_and_price import column_generation, root, solver, tree
 from chromasched.search.general.branch_and_price.algorithm import BranchAndPriceAlgorithm
 from chromasched.search.general.branch_and_price.pricing import exact
 from tests.graphs.shapes import any_graphs
@@ -31,7 +31,7 @@ MORE = settings(max_examples=4 * settings.default.max_examples)
 def alone(patch):
     """Leave branch and price to find the schedules and the bounds."""
     patch.setattr("chromasched.search.ALGORITHMS", (CountingBound, BranchAndPriceAlgorithm))
-    patch.setattr("chromasched.solver.by_theorem", lambda *_, **__: None)
+    patch.setattr("chromasched.assembly.route.by_theorem", lambda *_, **__: None)
 
 
 @pytest.fixture
@@ -114,13 +114,13 @@ def wrong_answers_are_caught():
 
 
 def test_pricing_that_misses_a_set_is_caught(by_itself, monkeypatch):
-    price = exact.ExactPricer.price
+    price = exact.ExactPricer.by_load
 
     def blind_to_large_sets(self, node, weights, problem, limit):
         short = replace(problem, room=min(2, problem.room), limits=problem.limits[:3])
         return (yield from price(self, node, weights, short, limit))
 
-    monkeypatch.setattr(exact.ExactPricer, "price", blind_to_large_sets)
+    monkeypatch.setattr(exact.ExactPricer, "by_load", blind_to_large_sets)
     assert wrong_answers_are_caught()
 
 
@@ -139,8 +139,8 @@ def test_a_branch_left_out_is_caught(by_itself, monkeypatch):
 
 
 def test_loads_ordered_where_capacities_forbid_it_are_caught(by_itself, monkeypatch):
-    chain = property(lambda root: tuple(itertools.pairwise(range(len(root.machines)))))
-    monkeypatch.setattr(subproblem.Root, "ordered", chain)
+    chain = property(lambda self: tuple(itertools.pairwise(range(len(self.machines)))))
+    monkeypatch.setattr(root.Root, "ordered", chain)
     assert wrong_answers_are_caught()
 
 

@@ -1,32 +1,31 @@
-"""Branch and price as a part of the search: when it runs, and for how much of each round."""
+"""Branch and price within the search: when it runs, and for how much of each round."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from chromasched.model.objectives import SumObjective
 from chromasched.model.problem import Problem, is_stronger
-from chromasched.model.support import (
-    SIZED_JOBS,
-)
+from chromasched.model.support import ANY_SINGLE_JOBS
 from chromasched.runtime.randomness import random_state
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
-from chromasched.search.general.branch_and_price.subproblem import in_one_chain
+from chromasched.search.general.branch_and_price.root import costs_by_load, in_one_chain
 
 if TYPE_CHECKING:
     from chromasched.search.general.branch_and_price.solver import BranchAndPrice
 
 
 @dataclass(frozen=True)
-class PartTuning:
+class EffortTuning:
     """Efforts are in steps."""
 
     most_jobs: int = 1000
     # Machines times jobs, for a sum over machines that cannot stand in for each other.
     most_choices: int = 300_000
-    # Up to here it starts before the other parts have had time, and never gives way to CP-SAT.
+    # Up to here it starts before the other algorithms have had time, and never gives way to CP-SAT.
     tiny: int = 30
     tiny_effort: int = 5_000_000
     # Otherwise it starts once a round has this effort for each pair of jobs.
@@ -47,28 +46,26 @@ class PartTuning:
     stage: int = 500_000
 
 
-TUNING = PartTuning()
+TUNING = EffortTuning()
 
 
 def within_reach(problem: Problem) -> bool:
-    """Whether branch and price can take a problem. Of a sized sum it only proves feasibility."""
+    """Whether a problem is small enough for branch and price."""
     units = problem.volume if problem.has_unit_members else len(problem)
     if not problem.has_single_jobs or not problem.fits_int64 or not 0 < units <= TUNING.most_jobs:
         return False
-    few_choices = units * len(problem.machines) <= TUNING.most_choices
-    return (
-        few_choices or not problem.machines.load_objective.sums_over_jobs or in_one_chain(problem)
+    if units * len(problem.machines) <= TUNING.most_choices:
+        return True
+    charged = problem.features - {"sizes", "members", "allowed"} or any(
+        each.set_cost(problem).term_names - {"opening"}
+        for each in problem.objectives
+        if isinstance(each, SumObjective)
     )
-
-
-def proves_optima(problem: Problem) -> bool:
-    return within_reach(problem) and (
-        problem.has_unit_members or not problem.machines.load_objective.sums_over_jobs
-    )
+    return not charged or (costs_by_load(problem) and in_one_chain(problem))
 
 
 class BranchAndPriceAlgorithm(Algorithm):
-    supports = SIZED_JOBS
+    supports = ANY_SINGLE_JOBS.also("product_of")
     certifies = True
 
     def __init__(self, search: Search):

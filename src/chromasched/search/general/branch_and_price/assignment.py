@@ -5,10 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from chromasched.model.arrays import Flags, Floats, Ints
+from chromasched.model.problem import LEFT_OUT
 
 
 def assign_sets(sets: Flags, costs: Floats) -> Ints | None:
-    """Give each set its own machine, at the least finite total of `costs[set, machine]`."""
+    """Give each set its own machine, at the least finite total of `costs[set, machine]`.
+
+    A job in no set is left out.
+    """
     from scipy.optimize import linear_sum_assignment
 
     if len(sets) > costs.shape[1]:
@@ -17,5 +21,6 @@ def assign_sets(sets: Flags, costs: Floats) -> Ints | None:
         machines = linear_sum_assignment(costs)[1]
     except ValueError:
         return None
-    schedule: Ints = machines[sets.argmax(axis=0)].astype(np.int32)
+    schedule, (owners, jobs) = np.full(sets.shape[1], LEFT_OUT, np.int32), np.nonzero(sets)
+    schedule[jobs] = machines[owners]
     return schedule

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
@@ -47,29 +48,33 @@ class ColumnGeneration:
     def hardness(self) -> int:
         return self._pricer.steps
 
-    def run(self, master: Master, *, converge: bool, prove: bool = True) -> Steps[Proof | None]:
-        """Return the best proof found. Unless told to `converge`, stop once none can close."""
+    def run(self, master: Master, bound: Fraction, *, prove: bool = True) -> Steps[Proof | None]:
+        """Return the best proof found. Stop once none could do much better than `bound`."""
         best: Proof | None = None
         while True:
             master.forget_unused()
             yield master.solve()
-            if master.beats_cutoff and not converge:
+            if master.is_settled(bound):
                 return best
-            duals = master.duals(TUNING.closeness)
-            added, decisive = yield from self._heuristically(master, duals)
-            if decisive:
-                continue
-            ended, more = yield from self._exactly(
-                master, duals, math.inf if prove else TUNING.dive_steps
-            )
-            proof = master.proof(duals) if ended and prove else None
-            if proof and (best is None or is_stronger(proof.bound, best.bound)):
-                best = proof
-            if best and not is_stronger(master.cutoff, best.bound):
-                return best
-            converged = not more and (not prove or master.beats_cutoff or not added)
-            if converged and not master.raise_penalty():
-                return best
+            for smoothing in master.smoothings() if prove else (0.0,):
+                duals = master.duals(TUNING.closeness, smoothing)
+                added, decisive = yield from self._heuristically(master, duals)
+                if decisive:
+                    break
+                limit = math.inf if prove else TUNING.dive_steps
+                ended, more = yield from self.exactly(master, duals, limit)
+                proof = master.proof(duals) if ended and prove else None
+                if proof and not is_stronger(master.cutoff, proof.bound):
+                    return proof
+                if proof and proof.bound is not None and proof.bound > bound:
+                    best, bound = proof, proof.bound
+                if master.is_settled(bound):
+                    return best
+                if more or (added and prove and not master.beats_cutoff):
+                    break
+            else:
+                if not master.raise_penalty():
+                    return best
 
     def _heuristically(self, master: Master, duals: Duals) -> Steps[tuple[int, bool]]:
         """Return how many sets were added, and whether one of them exceeds the margin."""
@@ -106,16 +111,28 @@ class ColumnGeneration:
         singles[np.arange(len(jobs)), jobs] = True
         return np.vstack((sets, singles))
 
-    def _exactly(self, master: Master, duals: Duals, limit: float) -> Steps[tuple[bool, int]]:
+    def exactly(self, master: Master, duals: Duals, limit: float) -> Steps[tuple[bool, int]]:
         """Return whether every search ended, and how many sets they added."""
-        node, all_ended, added = master.node, True, 0
-        weights = node.merged(duals.weights)
+        node, weights = master.node, master.node.merged(duals.weights)
         self._pricer.begin_pass()
-        for problem in duals.problems:
-            problem.limits += duals.margin * ((problem.limits >= 0) & (problem.limits < NO_LIMIT))
-            ended, sets = yield from self._pricer.price(node, weights, problem, limit)
+        all_ended, found = True, []
+        if duals.general is None:
+            for problem in duals.problems:
+                limits = problem.limits
+                limits += duals.margin * ((limits >= 0) & (limits < NO_LIMIT))
+                ended, sets = yield from self._pricer.by_load(node, weights, problem, limit)
+                found.append(sets)
+                all_ended &= ended
+        else:
+            jobs, machines, classes = duals.general
+            machines.limits[:] += duals.margin
+            all_ended, sets, levels = yield from self._pricer.in_general(jobs, machines, limit)
+            if not duals.problems:
+                return all_ended, master.add(sets[:, node.leader], classes[levels])
+            found = [sets[levels == level] for level in range(len(classes))]
+        added = 0
+        for problem, sets in zip(duals.problems, found, strict=True):
             if len(sets) and problem.monotone and len(weights) > TUNING.tiny:
                 sets = improve_sets(node, weights, problem, sets, 0, 1)[0]
-            added += master.add(sets[:, node.leader], problem.machine_class)
-            all_ended &= ended
+            added += master.add(sets[:, node.leader], problem.machine_class) if len(sets) else 0
         return all_ended, added

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
 from chromasched.model.arrays import Ints
 from chromasched.runtime.steps import Steps
-from chromasched.search.general.branch_and_price import branching
 from chromasched.search.general.branch_and_price.column_generation import ColumnGeneration
-from chromasched.search.general.branch_and_price.master import Master
+from chromasched.search.general.branch_and_price.master import WHOLE, Master
 from chromasched.search.general.branch_and_price.simplex import LpFailure
 from chromasched.search.general.branch_and_price.subproblem import Subproblem
 
@@ -28,9 +28,16 @@ TUNING = DivingTuning()
 
 
 def dive(
-    master: Master, generation: ColumnGeneration, offer: Callable[[Ints], None], seed: int
+    master: Master,
+    generation: ColumnGeneration,
+    offer: Callable[[Ints], None],
+    bound: Fraction,
+    seed: int,
 ) -> Steps[None]:
-    """Look for a schedule below the master's cutoff. Nothing that a dive does is a proof."""
+    """Look for a schedule below the master's cutoff. None is below `bound`.
+
+    Nothing that a dive does is a proof.
+    """
     random, retreats = np.random.default_rng(seed), TUNING.retreats
     # Each step is the serials that it fixed, the doubtful one first.
     path: list[list[int]] = []
@@ -41,7 +48,7 @@ def dive(
         node.alive &= ~master.sets[np.isin(master.serials, fixed)].any(axis=0)
         master.restrict(node, fixed)
         try:
-            yield from generation.run(master, converge=False, prove=False)
+            yield from generation.run(master, bound, prove=False)
             promising = master.beats_cutoff
         except LpFailure:
             promising = False
@@ -52,11 +59,10 @@ def dive(
             retreats -= 1
             continue
         amounts = master.amounts * (master.sets & node.alive).any(axis=1)
-        whole = amounts > 1 - branching.WHOLE
+        whole = amounts > 1 - WHOLE
         score = amounts * (1 + TUNING.noise * random.random(len(amounts))) * ~whole
-        if score.max() < branching.WHOLE:
-            sets = branching.partition(master)
-            if sets is not None and (schedule := master.schedule(sets)) is not None:
+        if score.max() < WHOLE:
+            if (schedule := master.rounded()) is not None:
                 offer(schedule)
             return
         score[np.isin(master.serials, refused)] *= 0.01

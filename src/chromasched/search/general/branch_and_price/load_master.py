@@ -16,9 +16,16 @@ import numpy as np
 from chromasched.model.arrays import Flags, Floats, Ints
 from chromasched.model.tree import Leaf
 from chromasched.search.general.branch_and_price.assignment import assign_sets
-from chromasched.search.general.branch_and_price.master import TOLERANCE, Duals, Master, Proof
+from chromasched.search.general.branch_and_price.master import (
+    TOLERANCE,
+    Columns,
+    Duals,
+    Master,
+    Proof,
+)
 from chromasched.search.general.branch_and_price.pricing.problem import NO_LIMIT, PricingProblem
-from chromasched.search.general.branch_and_price.subproblem import Root, Subproblem, in_one_chain
+from chromasched.search.general.branch_and_price.root import Root, in_one_chain
+from chromasched.search.general.branch_and_price.subproblem import Subproblem
 
 _LARGEST_WEIGHT, _LARGEST_COST = 2**40, 2**53
 _LEAST_SCALE = 2**24
@@ -39,9 +46,12 @@ class LoadMaster(Master):
     def __init__(self, root: Root, cutoff: Fraction):
         super().__init__(root, cutoff, penalty=10.0)
         machines, self._volume = root.machines, root.problem.volume
+        self._class_jobs, self._class_of = np.unique(root.allowed, axis=0, return_inverse=True)
+        # Every value is a multiple of this.
+        self._step = root.problem.machines.time_unit
         self._unit = cutoff / self._volume
         loads = np.arange(max(machines.capacities) + 1)
-        self._work = loads if machines.load_objective.batch else loads * (loads + 1) // 2
+        self._work = np.array(list(map(machines.load_objective.unit_work, loads.tolist())))
         ceiling = Fraction(4 * self._volume)  # any cost above the cutoff is as good as infinite
         times = [float(min(1 / (speed * self._unit), ceiling)) for speed in machines.speeds]
         self._costs = np.minimum(np.outer(times, self._work), float(ceiling))
@@ -49,13 +59,13 @@ class LoadMaster(Master):
         self._costs_at: dict[Fraction, Ints] = {}
         self._choice_rows = self._lp.add_rows(len(machines), 1.0, 1.0)
         self._volume_row = int(self._lp.add_rows(1, -self._volume)[0])
-        self._level_rows = np.full((len(root.class_jobs), len(loads)), -1)
+        self._level_rows = np.full((len(self._class_jobs), len(loads)), -1)
         self._choices = np.full(self._costs.shape, -1, np.int32)
         self._in_range = np.ones(self._costs.shape, np.bool_)
         self.restrict(self.node)
 
     def add_anywhere(self, sets: Flags) -> None:
-        for machine_class, jobs in enumerate(self.root.class_jobs):
+        for machine_class, jobs in enumerate(self._class_jobs):
             self.add(sets & jobs, machine_class)
 
     def restrict(self, node: Subproblem, fixed: Sequence[int] = ()) -> None:
@@ -72,24 +82,28 @@ class LoadMaster(Master):
         placed = ~node.alive[node.leader]
         return node.admits(self.sets) & ~self.sets[:, placed].any(axis=1)
 
-    def _machine_rows(self, machine_class: int, load: int) -> list[int] | None:
+    def _columns_for(self, sets: Flags, classes: Ints) -> Columns:
+        rows = list(map(self._level_row, classes.tolist(), (sets @ self.root.sizes).tolist()))
+        return Columns(np.zeros(len(rows)), np.array(rows)[:, None], np.full((len(rows), 1), -1.0))
+
+    def _level_row(self, machine_class: int, load: int) -> int:
         if load >= len(self._work):
-            return None
+            return -1
         if self._level_rows[machine_class, load] < 0:
             # Loads mostly fall with speed, so only so many machines are likely to hold this one.
             wanted = np.zeros(self._costs.shape, np.bool_)
             wanted[
-                np.flatnonzero(self.root.class_of == machine_class)[: 1 + self._volume // load],
+                np.flatnonzero(self._class_of == machine_class)[: 1 + self._volume // load],
                 load,
             ] = True
             self._add_choices(wanted)
-        return [int(self._level_rows[machine_class, load])]
+        return int(self._level_rows[machine_class, load])
 
     def _add_choices(self, wanted: Flags) -> int:
         machines, loads = np.nonzero(wanted & (self._choices < 0))
         if not len(machines):
             return 0
-        classes = self.root.class_of[machines]
+        classes = self._class_of[machines]
         for level in sorted(set(zip(classes.tolist(), loads.tolist(), strict=True))):
             if self._level_rows[level] < 0:
                 self._level_rows[level] = self._lp.add_rows(1, 0.0)[0]
@@ -116,7 +130,7 @@ class LoadMaster(Master):
         steps: int = 0
         while True:
             steps += super().solve() + int(self._costs.size)
-            rows, duals = self._level_rows[self.root.class_of], self._lp.prices
+            rows, duals = self._level_rows[self._class_of], self._lp.prices
             reduced = self._costs + duals[self._volume_row] * np.arange(len(self._work))
             reduced -= duals[self._choice_rows, None] + duals[rows]
             if not self._add_choices((rows >= 0) & self._in_range & (reduced < -1e-9)):
@@ -136,17 +150,24 @@ class LoadMaster(Master):
     def _excess(self) -> float:
         """By how much the master's value lies above the best that would beat the cutoff."""
         assert self.cutoff is not None
-        return self.value - float((self.cutoff - self.root.step) / self._unit)
+        return self.value - float((self.cutoff - self._step) / self._unit)
 
     @property
     def beats_cutoff(self) -> bool:
         return self._excess < -TOLERANCE and self.uncovered < TOLERANCE
 
-    def duals(self, closeness: float = 0.0) -> Duals:
-        root, jobs, prices = self.root, len(self.root), self._lp.prices
+    def is_settled(self, bound: Fraction) -> bool:
+        # Under a pair, and in a dive, only closing counts: the bound hardly moves before that.
+        return self.beats_cutoff and bool(self.node.pairs or not self.node.alive.all())
+
+    def plain_bound(self, node: Subproblem) -> Fraction | None:
+        return node.cheapest_total()
+
+    def duals(self, closeness: float = 0.0, smoothing: float = 0.0) -> Duals:
+        jobs, prices = len(self.root), self._lp.prices
         values, shift = np.maximum(prices[:jobs], 0), max(prices[self._volume_row], 0)
         # Rounding should cost far less than the step between two values of the objective.
-        fine = max(Fraction(_LEAST_SCALE), 2**8 * self._volume**2 * self._unit / root.step)
+        fine = max(Fraction(_LEAST_SCALE), 2**8 * self._volume**2 * self._unit / self._step)
         per_unit = min(fine, Fraction(_LARGEST_WEIGHT / max(values.max(), shift, 1)))
         ratio = per_unit / self._unit
         scale = Fraction(2) ** (ratio.numerator.bit_length() - ratio.denominator.bit_length())
@@ -155,8 +176,8 @@ class LoadMaster(Master):
         rents = np.rint(prices[self._choice_rows] * factor).astype(np.int64)
         limits = np.where(self._in_range, charges - rents[:, None] + self._work + jobs, NO_LIMIT)
         problems = []
-        for machine_class, allowed in enumerate(root.class_jobs):
-            table = np.maximum(limits[root.class_of == machine_class].min(axis=0), -1)
+        for machine_class, allowed in enumerate(self._class_jobs):
+            table = np.maximum(limits[self._class_of == machine_class].min(axis=0), -1)
             table[0] = 0
             room = int(np.flatnonzero(table < NO_LIMIT)[-1])
             within = self.node.leaders_within(allowed)
@@ -166,7 +187,7 @@ class LoadMaster(Master):
         spare = 0.99 * self._excess if self._excess > 0 else -closeness * self._excess
         margin = int(spare * factor) // len(rents)
         weights = np.rint(values * factor).astype(np.int64)
-        return _LoadDuals(weights, problems, margin, scale, round(shift * factor), charges)
+        return _LoadDuals(weights, problems, margin, None, scale, round(shift * factor), charges)
 
     def _scaled_costs(self, scale: Fraction) -> Ints:
         """Return the costs in weights, rounded down."""
@@ -183,20 +204,20 @@ class LoadMaster(Master):
         for problem in duals.problems:
             tables[problem.machine_class, : problem.room + 1] = problem.limits
         tables[:, 0], tables[tables >= NO_LIMIT] = 0, -1
-        held = tables[self.root.class_of]
+        held = tables[self._class_of]
         least = np.where(self._in_range & (held >= 0), duals.charges - held, NO_LIMIT).min(axis=1)
         total = int(duals.weights.sum()) - duals.shift * self._volume + sum(least.tolist())
-        step = self.root.step
+        step = self._step
         bound = None if least.max() == NO_LIMIT else math.ceil(total / duals.scale / step) * step
         listed = tuple(
             tuple(tables[p.machine_class, : p.room + 1].tolist()) for p in duals.problems
         )
-        table_of = tuple(self.root.class_of.tolist()) if len(listed) > 1 else ()
+        table_of = tuple(self._class_of.tolist()) if len(listed) > 1 else ()
         return Proof(bound, Leaf(duals.weights, duals.scale, tables=listed, table_of=table_of))
 
-    def schedule(self, sets: Flags) -> Ints | None:
-        root, loads = self.root, sets @ self.root.sizes
-        barred = (sets @ ~root.class_jobs.T)[:, root.class_of]
+    def schedule(self, sets: Flags, classes: Ints) -> Ints | None:
+        loads = sets @ self.root.sizes
+        barred = (sets @ ~self._class_jobs.T)[:, self._class_of]
         barred |= ~self._in_range[:, loads].T
         # A machine that must hold something comes before any cost.
         urgency = 8.0 * self._volume * len(sets) * ~self._in_range[:, 0]

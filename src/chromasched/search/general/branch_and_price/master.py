@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,12 +12,16 @@ import numpy as np
 
 from chromasched.model.arrays import Bytes, Flags, Floats, Ints
 from chromasched.model.tree import Leaf
+from chromasched.search.general.branch_and_price.pricing.arrays import Jobs, Machines
 from chromasched.search.general.branch_and_price.pricing.problem import PricingProblem
+from chromasched.search.general.branch_and_price.root import Root
 from chromasched.search.general.branch_and_price.simplex import Simplex
-from chromasched.search.general.branch_and_price.subproblem import Root, Subproblem
+from chromasched.search.general.branch_and_price.subproblem import Subproblem
 
 # Amounts and reduced costs below this are rounding noise.
 TOLERANCE = 1e-7
+# Amounts this near to a whole number are one.
+WHOLE = 1e-5
 
 
 @dataclass(frozen=True)
@@ -37,11 +42,16 @@ TUNING = MasterTuning()
 
 @dataclass(eq=False)
 class Duals:
-    """The duals in integers. Each set may exceed its limit by `margin`, at no loss that matters."""
+    """The duals in integers. Each set may exceed its limit by `margin`, at no loss that matters.
+
+    The general pricer takes `general`, if that is given: the jobs, the machines and their
+    classes. Otherwise `problems` are priced by load. The tabu search takes `problems` either way.
+    """
 
     weights: Ints
     problems: list[PricingProblem]
     margin: int
+    general: tuple[Jobs, Machines, Ints] | None
 
 
 class Proof(NamedTuple):
@@ -49,6 +59,21 @@ class Proof(NamedTuple):
 
     bound: Fraction | None
     leaf: Leaf
+
+
+class Columns(NamedTuple):
+    """For each set, its cost and its entries outside the jobs' rows. Row -1 says none fits."""
+
+    costs: Floats
+    rows: Ints
+    values: Floats
+
+
+class Centre(NamedTuple):
+    """Prices at which no set has a negative reduced cost, and the bound that they give."""
+
+    prices: Floats
+    bound: float
 
 
 class Basis(NamedTuple):
@@ -59,6 +84,7 @@ class Basis(NamedTuple):
     classes: Ints
     other_columns: Flags
     rows: Flags
+    centre: Centre | None
 
 
 class Master:
@@ -67,6 +93,9 @@ class Master:
     After `solve`, `amounts[c]` is how much of `sets[c]` is used, on machines of `classes[c]`.
     Sets come and go, but each keeps its entry of `serials`.
     """
+
+    # Whether its value is the objective's, so that the cutoff may fall while a tree grows.
+    minimising = True
 
     def __init__(self, root: Root, cutoff: Fraction | None, penalty: float):
         self.root, self.cutoff, self.node = root, cutoff, Subproblem(root, ())
@@ -85,7 +114,10 @@ class Master:
         self._lp = Simplex(most_iterations=100 * (len(root) + 100))
         # Costly slack in each job's row keeps the master feasible.
         jobs = self._lp.add_rows(len(root), 1.0)
-        self._lp.add_columns(np.full(len(root), penalty), jobs, jobs, np.ones(len(root)))
+        self._slacks = self._lp.add_columns(
+            np.full(len(root), penalty), jobs, jobs, np.ones(len(root))
+        )
+        self._centre: Centre | None = None
 
     # What a subclass supplies.
 
@@ -94,7 +126,15 @@ class Master:
         """Whether the sets in hand already show that the relaxation cannot close the node."""
         raise NotImplementedError
 
-    def duals(self, closeness: float = 0.0) -> Duals:
+    def is_settled(self, bound: Fraction) -> bool:
+        """Whether more sets could not raise a node's bound enough to be worth finding."""
+        raise NotImplementedError
+
+    def smoothings(self) -> Sequence[float]:
+        """Return the shares of the centre to try in the duals, until one of them gives a set."""
+        return (0.0,)
+
+    def duals(self, closeness: float = 0.0, smoothing: float = 0.0) -> Duals:
         """Where the node cannot be closed, the margin may cost `closeness` of its gap."""
         raise NotImplementedError
 
@@ -102,12 +142,15 @@ class Master:
         """Return what duals prove, once an exact pricer has made all their limits true."""
         raise NotImplementedError
 
-    def schedule(self, sets: Flags) -> Ints | None:
-        """Give machines to disjoint sets that hold all jobs."""
+    def plain_bound(self, node: Subproblem) -> Fraction | None:
+        """Return what the branches prove by themselves, for a leaf without weights."""
+        return Fraction(0)
+
+    def schedule(self, sets: Flags, classes: Ints) -> Ints | None:
+        """Give machines to disjoint sets. The jobs in none of them are left out."""
         raise NotImplementedError
 
-    def _machine_rows(self, machine_class: int, load: int) -> list[int] | None:
-        """Return the rows from which a set takes 1, or `None` if no machine can hold it."""
+    def _columns_for(self, sets: Flags, classes: Ints) -> Columns:
         raise NotImplementedError
 
     # The columns.
@@ -124,34 +167,38 @@ class Master:
     def _usable(self, node: Subproblem) -> Flags:
         return node.admits(self.sets)
 
-    def add(self, sets: Flags, machine_class: int) -> int:
+    def add(self, sets: Flags, classes: Ints | int) -> int:
         """Add the sets that are new, and return their number. The node must admit them."""
-        kept: list[int] = []
-        machine_rows = []
-        loads, packed = (sets @ self.root.sizes).tolist(), np.packbits(sets, axis=1)
-        for index, load in enumerate(loads):
-            key = _key(packed[index], machine_class)
-            if load and key not in self._serial_of:
-                rows = self._machine_rows(machine_class, load)
-                if rows is not None:
-                    self._serial_of[key] = self._added + len(kept)
-                    kept.append(index)
-                    machine_rows.append(rows)
-        if kept:
-            self._add_sets(sets[kept], machine_class, np.array(machine_rows))
-        return len(kept)
+        classes = np.broadcast_to(classes, len(sets))
+        keys = zip(
+            _keys(np.packbits(sets, axis=1), classes), np.any(sets, axis=1).tolist(), strict=True
+        )
+        new = {
+            key: at for at, (key, held) in enumerate(keys) if held and key not in self._serial_of
+        }
+        if not new:
+            return 0
+        sets, classes = sets[list(new.values())], classes[list(new.values())]
+        costs, rows, values = self._columns_for(sets, classes)
+        fits = rows[:, 0] >= 0
+        self._serial_of.update(zip(itertools.compress(new, fits), itertools.count(self._added)))
+        if fits.any():
+            self._add_sets(
+                sets[fits], classes[fits], Columns(costs[fits], rows[fits], values[fits])
+            )
+        return int(fits.sum())
 
-    def _add_sets(self, sets: Flags, machine_class: int, machine_rows: Ints) -> None:
+    def _add_sets(self, sets: Flags, classes: Ints, entries: Columns) -> None:
         count = len(sets)
         owners, jobs = np.nonzero(sets)
         columns = self._lp.add_columns(
-            np.zeros(count),
-            np.concatenate((owners, np.arange(count).repeat(machine_rows.shape[1]))),
-            np.concatenate((jobs, machine_rows.reshape(-1))),
-            np.concatenate((np.ones(len(jobs)), -np.ones(machine_rows.size))),
+            entries.costs,
+            np.concatenate((owners, np.arange(count).repeat(entries.rows.shape[1]))),
+            np.concatenate((jobs, entries.rows.reshape(-1))),
+            np.concatenate((np.ones(len(jobs)), entries.values.reshape(-1))),
         )
         self.sets = np.vstack((self.sets, sets))
-        self.classes = np.append(self.classes, np.full(count, machine_class))
+        self.classes = np.append(self.classes, classes)
         self.amounts = np.append(self.amounts, np.zeros(count))
         self.serials = np.append(self.serials, self._added + np.arange(count))
         self._added += count
@@ -169,10 +216,8 @@ class Master:
         self._last_used[basic | self._fixed] = self._solves + 1
         stale = np.argsort(self._last_used, kind="stable")[: len(self.sets) - most // 2]
         stale = np.sort(stale[self._last_used[stale] < self._solves])
-        for row, machine_class in zip(
-            np.packbits(self.sets[stale], axis=1), self.classes[stale].tolist(), strict=True
-        ):
-            del self._serial_of[_key(row, machine_class)]
+        for key in _keys(np.packbits(self.sets[stale], axis=1), self.classes[stale]):
+            del self._serial_of[key]
         deleted, kept = self._columns[stale], np.delete(np.arange(len(self.sets)), stale)
         self._lp.delete_columns(deleted)
         self._renumber(deleted)
@@ -187,6 +232,7 @@ class Master:
 
     def _renumber(self, deleted: Ints) -> None:
         self._columns = (self._columns - np.searchsorted(deleted, self._columns)).astype(np.int32)
+        self._slacks = (self._slacks - np.searchsorted(deleted, self._slacks)).astype(np.int32)
 
     # The solver.
 
@@ -194,35 +240,54 @@ class Master:
         """Solve from the last basis, and return about how many steps that took."""
         iterations, entries = self._lp.solve(), self._lp.entries
         self.value, self.amounts = self._lp.objective, self._lp.values[self._columns]
-        self.uncovered = float(self._lp.values[: len(self.root)].sum())
+        self.uncovered = float(self._lp.values[self._slacks].sum())
         self._solves += 1
         self._last_used[self.amounts > TOLERANCE] = self._solves
         each = TUNING.iteration_steps_an_entry * entries
         each += TUNING.iteration_steps_a_set * np.count_nonzero(self.amounts > TOLERANCE)
         return TUNING.steps_a_solve + int(TUNING.steps_an_entry * entries + iterations * each)
 
+    @property
+    def job_prices(self) -> Floats:
+        return np.maximum(self._lp.prices[: len(self.root)], 0)
+
+    @property
+    def is_whole(self) -> bool:
+        return bool((np.abs(self.amounts - np.rint(self.amounts)) < WHOLE).all())
+
+    def rounded(self) -> Ints | None:
+        """Make a schedule of the sets in use, fullest first and each less the jobs before it."""
+        used = np.flatnonzero(self.amounts > WHOLE)
+        used = used[np.argsort(-self.amounts[used], kind="stable")]
+        sets = self.sets[used]
+        if not (sets.any(axis=0) | self.root.optional).all():
+            return None
+        sets &= sets.cumsum(axis=0) == 1
+        kept = sets.any(axis=1)
+        return self.schedule(sets[kept], self.classes[used[kept]])
+
     def raise_penalty(self) -> bool:
         """Make slack dearer, if that is all that covers some job. Tell whether it did."""
         if self.uncovered < TOLERANCE or self._penalty > 1e5:
             return False
         self._penalty *= 30
-        self._lp.set_costs(np.arange(len(self.root)), self._penalty)
+        self._lp.set_costs(self._slacks, self._penalty)
         return True
 
     def basis(self) -> Basis:
         columns, rows = self._lp.basis()
         basic = columns[self._columns]
         packed, others = np.packbits(self.sets[basic], axis=1), np.delete(columns, self._columns)
-        return Basis(self._solves, packed, self.classes[basic], others, rows)
+        return Basis(self._solves, packed, self.classes[basic], others, rows, self._centre)
 
     def return_to(self, basis: Basis) -> None:
         """Start the next solve from an earlier basis. Call `restrict` after this."""
+        self._centre = basis.centre
         if basis.solves == self._solves:
             return
         sets = np.unpackbits(basis.packed_sets, axis=1, count=len(self.root)).view(np.bool_)
-        for machine_class in np.unique(basis.classes).tolist():
-            self.add(sets[basis.classes == machine_class], machine_class)
-        keys = map(_key, basis.packed_sets, basis.classes.tolist())
+        self.add(sets, basis.classes)
+        keys = _keys(basis.packed_sets, basis.classes)
         basic = np.searchsorted(self.serials, [self._serial_of[key] for key in keys])
         self._last_used[basic] = self._solves + 1
         columns = np.zeros(len(self._lp.values), np.bool_)
@@ -232,5 +297,6 @@ class Master:
         self._lp.start_from(columns, np.append(basis.rows, newer_rows))
 
 
-def _key(packed_set: Bytes, machine_class: int) -> bytes:
-    return packed_set.tobytes() + machine_class.to_bytes(2)
+def _keys(packed_sets: Bytes, classes: Ints) -> list[bytes]:
+    rows = np.column_stack((packed_sets, classes.astype(np.int32)[:, None].view(np.uint8)))
+    return list(rows.view(f"V{rows.shape[1]}").ravel().tolist())

@@ -29,6 +29,7 @@ class Simplex:
         self._lp = highspy.Highs()
         for option, value in (
             ("output_flag", False),
+            ("threads", 1),
             ("presolve", "off"),
             ("simplex_scale_strategy", 0),
             ("simplex_dual_edge_weight_strategy", _DEVEX),
@@ -99,6 +100,15 @@ class Simplex:
         self.prices = np.append(self.prices, np.zeros(count))
         return np.arange(first, first + count)
 
+    def add_row(self, columns: Ints, values: Floats, lower: float) -> int:
+        self._lp.addRow(lower, np.inf, len(columns), columns.astype(np.int32), values)
+        self.prices = np.append(self.prices, 0.0)
+        return len(self.prices) - 1
+
+    def bound_row(self, row: int, lower: float) -> None:
+        self._lp.changeRowBounds(row, lower, np.inf)
+        self._bounds_moved = True
+
     def add_columns(self, costs: Floats, owners: Ints, rows: Ints, values: Floats) -> Ints:
         """Entry e lies in new column `owners[e]`. Return the new columns' numbers."""
         first, count, order = len(self.values), len(costs), np.argsort(owners, kind="stable")
@@ -118,6 +128,9 @@ class Simplex:
         upper = np.where(enabled, np.inf, 0.0)
         self._lp.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
         self._bounds_moved |= bool(self.values[columns[~enabled]].any() or lower.any())
+
+    def fix_column(self, column: int, value: float) -> None:
+        self._lp.changeColBounds(column, value, value)
 
     def set_costs(self, columns: Ints, cost: float) -> None:
         self._lp.changeColsCost(len(columns), columns.astype(np.int32), np.full(len(columns), cost))

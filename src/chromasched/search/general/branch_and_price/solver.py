@@ -11,16 +11,16 @@ from fractions import Fraction
 import numpy as np
 
 from chromasched.model.arrays import Flags, Ints
+from chromasched.model.objectives import SumObjective
 from chromasched.model.problem import Problem, is_stronger
 from chromasched.model.tree import Tree
 from chromasched.runtime.steps import Steps
 from chromasched.search.general.branch_and_price.column_generation import ColumnGeneration
-from chromasched.search.general.branch_and_price.covering_master import CoveringMaster
 from chromasched.search.general.branch_and_price.diving import dive
 from chromasched.search.general.branch_and_price.load_master import LoadMaster
-from chromasched.search.general.branch_and_price.subproblem import Root, in_one_chain
+from chromasched.search.general.branch_and_price.root import Root, costs_by_load, in_one_chain
+from chromasched.search.general.branch_and_price.set_master import SetMaster
 from chromasched.search.general.branch_and_price.tree import SearchTree
-from chromasched.search.general.branch_and_price.values import value_above, value_below
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ TUNING = SolverTuning()
 
 
 class BranchAndPrice:
-    """For single jobs with narrow sizes. `schedule` and `value` are the best known, from anywhere.
+    """For single jobs whose numbers fit 64 bits. `schedule` and `value` are the best known.
 
     A sum needs one tree, whose cutoff falls with the incumbent. Other objectives need one for each
     value that is ruled out.
@@ -68,7 +68,7 @@ class BranchAndPrice:
         overload, value, _ = self._root.problem.score(schedule)
         if not overload and is_stronger(self.value, value):
             self.schedule, self.value = schedule, value
-            if self._tree is not None and isinstance(self._tree.master, LoadMaster):
+            if self._tree is not None and self._tree.master.minimising:
                 self._tree.master.cutoff = value
 
     def assume(self, bound: Fraction) -> None:
@@ -99,17 +99,19 @@ class BranchAndPrice:
     def _solve(self) -> Steps[None]:
         problem = self._root.problem
         if self.value is None:
-            yield from self._grow(self._covering_tree(None))
+            yield from self._grow(self._general_tree(None))
         if self.value is None or self.value <= self._floor:
             return
-        if not problem.machines.load_objective.sums_over_jobs:
+        if not isinstance(problem.objective, SumObjective):
             yield from self._rule_out_values()
-        elif problem.has_unit_members:
+        elif costs_by_load(problem):
             # A sum over a chain of machines needs no more of them than there are jobs.
             count = problem.volume if in_one_chain(problem) else len(problem.machines)
             master = LoadMaster(Root(problem, count), self.value)
             master.add_anywhere(self._known_sets())
             yield from self._grow(SearchTree(master, self._generation, self.offer))
+        else:
+            yield from self._grow(self._general_tree(self.value))
 
     def _rule_out_values(self) -> Steps[None]:
         """Find the bound of the relaxation, and then branch to raise it.
@@ -122,13 +124,13 @@ class BranchAndPrice:
             if self._floor >= (ceiling := min(ceiling, self._best)):
                 break
             cutoff = self._cutoff_towards(ceiling, share)
-            yield from self._grow(self._covering_tree(cutoff), nodes=1)
+            yield from self._grow(self._general_tree(cutoff), nodes=1)
             if self._floor < cutoff:
-                ceiling = value_below(problem, cutoff)
+                ceiling = problem.objective.value_below(problem, cutoff)
         for share in _then_halves(0):
             before = self._floor, self._best
             if self._floor < self._best:
-                yield from self._grow(self._covering_tree(self._cutoff_towards(self._best, share)))
+                yield from self._grow(self._general_tree(self._cutoff_towards(self._best, share)))
             if before == (self._floor, self._best):
                 return
 
@@ -139,18 +141,21 @@ class BranchAndPrice:
 
     def _cutoff_towards(self, ceiling: Fraction, share: Fraction) -> Fraction:
         """Return a value above the floor, about `share` of the way up to `ceiling`."""
-        above = value_above(self._root.problem, self._floor + share * (ceiling - self._floor))
+        problem = self._root.problem
+        above = problem.objective.value_above(
+            problem, self._floor + share * (ceiling - self._floor)
+        )
         return ceiling if above is None else min(ceiling, above)
 
-    def _covering_tree(self, cutoff: Fraction | None) -> SearchTree:
-        master = CoveringMaster(self._root, cutoff)
+    def _general_tree(self, cutoff: Fraction | None) -> SearchTree:
+        master = SetMaster(self._root, cutoff)
         master.add_anywhere(self._known_sets())
         return SearchTree(master, self._generation, self.offer)
 
     def _known_sets(self) -> Flags:
         known = [np.zeros((0, len(self._root)), np.bool_)]
         if self.schedule is not None:
-            known.append(np.unique(self.schedule)[:, None] == self.schedule)
+            known.append(np.unique(self.schedule[self.schedule >= 0])[:, None] == self.schedule)
         if self._tree is not None:
             known.append(self._tree.master.sets)
         return np.vstack(known)
@@ -162,7 +167,10 @@ class BranchAndPrice:
             due = tree.nodes and self._diving_steps <= TUNING.diving_share * self.steps
             diving = due and len(self._root) > TUNING.fewest_jobs_to_dive
             seed = self._seed + self.steps
-            work = dive(master, self._generation, self.offer, seed) if diving else tree.expand()
+            bound = max(self._floor, tree.bound or self._floor)
+            work = (
+                dive(master, self._generation, self.offer, bound, seed) if diving else tree.expand()
+            )
             for steps in work:
                 self._diving_steps += steps if diving else 0
                 yield steps

@@ -1,88 +1,47 @@
-"""The jobs and load ranges that the branches above a node leave."""
+"""What the branches above a node leave: merged jobs, their machines, and ranges of loads."""
 
 from __future__ import annotations
 
 import heapq
-import operator
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from chromasched.model.arrays import Flags, Ints
-from chromasched.model.problem import Problem
-from chromasched.model.tree import LoadBranch, PairBranch
+from chromasched.model.tree import Branch, CountBranch, LoadBranch, PairBranch, PlaceBranch
+from chromasched.search.general.branch_and_price.root import Root
 
 
 class Decision(NamedTuple):
-    """One side of a branch: the `first` is "at most" or "together"."""
+    """One side of a branch: the `first` is "at most", "on these machines" or "together"."""
 
-    branch: LoadBranch | PairBranch
+    branch: Branch
     first: bool
 
 
-def in_one_chain(problem: Problem) -> bool:
-    """Whether each machine could take over the jobs of any slower one."""
-    rooms = problem.machines.capacities
-    return problem.allowed is None and all(map(operator.ge, rooms, rooms[1:]))
-
-
-class Root:
-    """A problem of single jobs in dense arrays. Machines that allow the same jobs are one class.
-
-    `machines` are the first `count`, which must lose nothing.
-    """
-
-    def __init__(self, problem: Problem, count: int):
-        self.problem, self.sizes = problem, problem.job_sizes
-        self.machines = problem.machines.first(count)
-        # Every total completion time is a multiple of this.
-        self.step = (
-            problem.machines.time_unit
-            if problem.machines.load_objective.sums_over_jobs
-            else Fraction(0)
-        )
-        self.conflicts = np.zeros((len(problem), len(problem)), np.bool_)
-        owners = np.arange(len(problem)).repeat(problem.graph.degrees)
-        self.conflicts[owners, problem.graph.neighbours] = True
-        self.class_of: Ints = np.zeros(len(self.machines), np.int64)
-        self.class_jobs: Flags = np.ones((1, len(problem)), np.bool_)
-        if problem.allowed is not None:
-            jobs = problem.allowed.table[problem.allowed.row_of].T
-            self.class_jobs, self.class_of = np.unique(jobs, axis=0, return_inverse=True)
-
-    def __len__(self) -> int:
-        return len(self.problem)
-
-    @cached_property
-    def ordered(self) -> tuple[tuple[int, int], ...]:
-        """Pairs of machines whose first could take over the second's jobs, and is no slower."""
-        rooms, kinds, pairs = self.machines.capacities, self.class_of.tolist(), set()
-
-        def outdoes(first: int, second: int) -> bool:
-            return kinds[first] == kinds[second] and rooms[first] >= rooms[second]
-
-        for machine in range(len(rooms)):
-            above = ((m, machine) for m in reversed(range(machine)) if outdoes(m, machine))
-            below = ((machine, m) for m in range(machine + 1, len(rooms)) if outdoes(machine, m))
-            pairs |= {next(above, None), next(below, None)}
-        return tuple(sorted(pair for pair in pairs if pair))
-
-
 class Subproblem:
-    """Jobs that must share a machine are merged into their `leader`, which alone stays `alive`."""
+    """Jobs that must share a machine are merged into their `leader`, which alone stays `alive`.
+
+    `allowed` and `optional` are the root's, less what the branches on single jobs have taken.
+    """
 
     def __init__(self, root: Root, decisions: Sequence[Decision]):
         self.root, self._decisions = root, decisions
         self.pairs = tuple(d for d in decisions if isinstance(d.branch, PairBranch))
-        self.conflicts, self.sizes = root.conflicts.copy(), root.sizes.copy()
+        self.counts = [(b, first) for b, first in decisions if isinstance(b, CountBranch)]
+        self.conflicts, self.demands = root.conflicts.copy(), root.demands.copy()
+        self.allowed, self.optional = root.allowed.copy(), root.optional.copy()
         self.leader: Ints = np.arange(len(root))
         self.alive = np.ones(len(root), np.bool_)
         together, apart = [], []
         for branch, first in decisions:
-            if isinstance(branch, PairBranch):
+            if isinstance(branch, PlaceBranch):
+                self._place(branch, first)
+            elif isinstance(branch, PairBranch):
                 kept, other = self.leader[branch.first], self.leader[branch.second]
                 if first:
                     together.append((kept, other))
@@ -90,12 +49,19 @@ class Subproblem:
                 else:
                     apart.append((kept, other))
                     self.conflicts[kept, other] = self.conflicts[other, kept] = True
+        self.sizes: Ints = self.demands[:, 0]
         self._together, self._apart = (np.array(p, int).reshape(-1, 2).T for p in (together, apart))
+
+    def _place(self, branch: PlaceBranch, on_them: bool) -> None:
+        kept = np.full(len(self.allowed), not on_them)
+        kept[list(branch.machines)] = on_them
+        self.allowed[:, branch.job] &= kept
+        self.optional[branch.job] &= not on_them
 
     def _merge(self, kept: int, other: int) -> None:
         self.conflicts[kept] |= self.conflicts[other]
         self.conflicts[:, kept] |= self.conflicts[:, other]
-        self.sizes[kept] += self.sizes[other]
+        self.demands[kept] += self.demands[other]
         self.leader[self.leader == other] = kept
         self.alive[other] = False
 
@@ -107,12 +73,17 @@ class Subproblem:
         return ~broken
 
     def leaders_within(self, jobs: Flags) -> Flags:
-        """Return the live leaders all of whose members are among `jobs`."""
-        within = self.alive.copy()
-        within[self.leader[~jobs]] = False
+        """Return the live leaders all of whose members are among `jobs`, for each row of those."""
+        within = jobs & self.alive
+        if self._together.size:
+            *rows, missing = np.nonzero(~jobs)
+            within[(*rows, self.leader[missing])] = False
         return within
 
-    def merged(self, weights: Ints) -> Ints:
+    def merged(self, weights: NDArray[Any]) -> NDArray[Any]:
+        """Give each leader the sum of its members' weights."""
+        if not self._together.size:
+            return weights
         sums = np.zeros_like(weights)
         np.add.at(sums, self.leader, weights)
         return sums

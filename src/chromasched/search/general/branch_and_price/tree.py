@@ -13,13 +13,15 @@ import numpy as np
 from chromasched.model import tree as certificate
 from chromasched.model.arrays import Ints
 from chromasched.model.problem import is_stronger
-from chromasched.model.tree import Leaf, LoadBranch, PairBranch
+from chromasched.model.tree import Branch, Leaf, LoadBranch
 from chromasched.runtime.steps import Steps
-from chromasched.search.general.branch_and_price import branching
+from chromasched.search.general.branch_and_price import branching, ties
 from chromasched.search.general.branch_and_price.column_generation import ColumnGeneration
 from chromasched.search.general.branch_and_price.load_master import LoadMaster
 from chromasched.search.general.branch_and_price.master import Basis, Master, Proof
+from chromasched.search.general.branch_and_price.set_master import SetMaster
 from chromasched.search.general.branch_and_price.simplex import LpFailure
+from chromasched.search.general.branch_and_price.small_weights import with_small_weights
 from chromasched.search.general.branch_and_price.subproblem import Decision, Subproblem
 
 _STEPS_A_NODE = 30_000
@@ -32,7 +34,7 @@ class _Node:
     decisions: tuple[Decision, ...]
     proof: Proof
     basis: Basis | None = None
-    branch: LoadBranch | PairBranch | None = None
+    branch: Branch | None = None
     children: list[_Node] = field(default_factory=list)
 
 
@@ -85,30 +87,48 @@ class SearchTree:
             self._unsettled.remove(node)
 
     def _solve(self, node: _Node) -> Steps[None]:
-        master = self.master
-        subproblem, summed = Subproblem(master.root, node.decisions), isinstance(master, LoadMaster)
+        master, subproblem = self.master, Subproblem(self.master.root, node.decisions)
         basis, node.basis = node.basis, None
         yield _STEPS_A_NODE + len(master.root) ** 2
-        if summed:
-            self._improve(node, Proof(subproblem.cheapest_total(), Leaf()))
+        self._improve(node, Proof(master.plain_bound(subproblem), Leaf()))
         if self._closed(node):
             return
         if basis is not None:
             master.return_to(basis)
         master.restrict(subproblem)
-        # Under a pair only closing counts, since the bound hardly moves before that.
-        converge = summed and not subproblem.pairs
-        self._improve(node, (yield from self._generation.run(master, converge=converge)))
+        branch = yield from self._relax(node)
         if self._closed(node):
+            if node is self._root and isinstance(master, SetMaster):
+                node.proof = yield from with_small_weights(master, self._generation, node.proof)
             return
-        branch = branching.on_load(master) or branching.on_pair(master)
-        if branch is None and (sets := branching.partition(master)) is not None:
-            schedule = master.schedule(sets)
-            if schedule is not None:
+        branch = branch or self._break_tie(node)
+        node.branch = None if self._closed(node) else branch
+
+    def _relax(self, node: _Node) -> Steps[Branch | None]:
+        """Solve the node's relaxation, and again if its solution is a better schedule."""
+        master = self.master
+        while not self._closed(node):
+            assert node.proof.bound is not None
+            self._improve(node, (yield from self._generation.run(master, node.proof.bound)))
+            if self._closed(node):
+                break
+            cutoff, branch = master.cutoff, branching.choose_branch(master)
+            if (branch is None or master.is_whole) and (schedule := master.rounded()) is not None:
                 self._offer(schedule)
-            if summed and not self._closed(node):
-                branch = branching.on_load(master)
-        node.branch = branch
+            if master.cutoff == cutoff:
+                return branch
+        return None
+
+    def _break_tie(self, node: _Node) -> Branch | None:
+        """The solution is whole, but rounding has kept the node's bound below its value."""
+        master = self.master
+        if isinstance(master, LoadMaster):
+            return branching.on_load(master)
+        assert isinstance(master, SetMaster)
+        if not master.minimising or not ties.adds_up_by_job(cost := master.sums[0].cost):
+            return None
+        self._improve(node, Proof(ties.least_total(master.node, master.kinds, cost), Leaf()))
+        return ties.on_tie(master)
 
     def _improve(self, node: _Node, proof: Proof | None) -> None:
         if proof is not None and is_stronger(proof.bound, node.proof.bound):
@@ -132,4 +152,5 @@ class SearchTree:
         if any(isinstance(node, LoadBranch) for node in nodes):
             left_out = range(len(root.machines) - 1, len(root.problem.machines))
             ordered = (*root.ordered, *itertools.pairwise(left_out))
-        return certificate.Tree(np.arange(len(root)), bound, tuple(nodes), ordered=ordered)
+        jobs, grain = np.arange(len(root)), root.terms.grain
+        return certificate.Tree(jobs, bound, tuple(nodes), ordered=ordered, grain=grain)

@@ -17,7 +17,7 @@ from chromasched.model.support import (
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import CutPool, Search
 from chromasched.search.engine.worker import Worker
-from chromasched.search.general.branch_and_price.algorithm import proves_optima
+from chromasched.search.general.branch_and_price.algorithm import within_reach
 from chromasched.search.general.cpsat.oracles import ExactModel
 
 
@@ -57,7 +57,7 @@ class WholeModel(Algorithm):
 
     def tasks(self, this_round: Round) -> list[Task]:
         problem = self.search.problem
-        if len(problem) <= TUNING.tiny and this_round.number == 1 and not proves_optima(problem):
+        if len(problem) <= TUNING.tiny and this_round.number == 1 and not within_reach(problem):
             return [Task(self._solve, TUNING.tiny_work * TUNING.steps_a_work / this_round.effort)]
         waiting = this_round.stalled or self.search.incumbent.best is None
         due = this_round.long and waiting and repays_building(problem, this_round.effort)

@@ -7,13 +7,14 @@ from typing import TypeVar
 
 from chromasched.model.arrays import Flags, Ints
 from chromasched.runtime.steps import Steps
+from chromasched.search.general.branch_and_price.pricing.arrays import Jobs, Machines
 from chromasched.search.general.branch_and_price.pricing.by_load import price_by_load
 from chromasched.search.general.branch_and_price.pricing.frontier import (
     Diagram,
     build_diagram,
     price_by_diagram,
 )
-from chromasched.search.general.branch_and_price.pricing.knapsack import price_knapsack
+from chromasched.search.general.branch_and_price.pricing.general import GeneralPricer
 from chromasched.search.general.branch_and_price.pricing.problem import PricingProblem
 from chromasched.search.general.branch_and_price.subproblem import Subproblem
 
@@ -26,9 +27,6 @@ class PricerTuning:
     patience: int = 100_000
     # A branch and bound that needs more steps than this makes the diagram worth a try.
     steps_before_diagram: int = 1_000_000
-    # Jobs times loads in the knapsack's table of bounds. It grows while the search outweighs it.
-    fewest_cells: int = 1_000_000
-    most_cells: int = 16_000_000
 
 
 TUNING = PricerTuning()
@@ -39,7 +37,7 @@ class ExactPricer:
 
     def __init__(self) -> None:
         self.steps = 0
-        self._cells = TUNING.fewest_cells
+        self._general = GeneralPricer()
         self._diagram: Diagram | None = None
         self._diagram_pairs: object = None
         self._too_wide = False
@@ -47,15 +45,22 @@ class ExactPricer:
     def begin_pass(self) -> None:
         self.steps = 0
 
-    def price(
+    def by_load(
         self, node: Subproblem, weights: Ints, problem: PricingProblem, limit: float
     ) -> Steps[tuple[bool, Flags]]:
         """Return whether the problem's limits are now true, and sets that exceeded them.
 
         It may stop early with a set in hand, and gives up after about `limit` steps.
         """
-        price = self._by_load if problem.by_load else self._knapsack
-        return (yield from self._counted(price(node, weights, problem, limit)))
+        return (yield from self._counted(self._by_load(node, weights, problem, limit)))
+
+    def in_general(
+        self, jobs: Jobs, machines: Machines, limit: float
+    ) -> Steps[tuple[bool, Flags, Ints]]:
+        """The same for all the machines at once. Each set's machine is returned too."""
+        return (
+            yield from self._counted(self._general.price(jobs, machines, TUNING.patience, limit))
+        )
 
     def _by_load(
         self, node: Subproblem, weights: Ints, problem: PricingProblem, limit: float
@@ -75,19 +80,6 @@ class ExactPricer:
             return (yield from price_by_load(node, weights, problem, TUNING.patience, limit))
         yield 5000 + int(self._diagram.steps(problem.room))
         return True, price_by_diagram(self._diagram, node, weights, problem)
-
-    def _knapsack(
-        self, node: Subproblem, weights: Ints, problem: PricingProblem, limit: float
-    ) -> Steps[tuple[bool, Flags]]:
-        while True:
-            finest = self._cells >= min(TUNING.most_cells, problem.room * len(weights))
-            steps = limit if finest else min(limit, self._cells)
-            ended, sets = yield from price_knapsack(
-                node, weights, problem, self._cells, TUNING.patience, steps
-            )
-            if ended or len(sets) or steps == limit:
-                return ended, sets
-            self._cells *= 4
 
     def _counted(self, work: Steps[T]) -> Steps[T]:
         try:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal
 
@@ -51,10 +51,11 @@ class Guidance:
 class Outcome:
     """`optimal` and `infeasible` are proved. No schedule has a value below `lower_bound`.
 
-    `machine_of` is -1 for a job left out.
+    `machine_of` is -1 for a job left out. `work` is what was counted against `Limits.work`.
     """
 
     status: Literal["optimal", "feasible", "infeasible", "unknown"]
     machine_of: list[int] | None
     value: Fraction | None
     lower_bound: Fraction
+    work: float = field(default=0.0, repr=False, compare=False)

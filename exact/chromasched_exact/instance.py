@@ -71,6 +71,7 @@ class Instance:
     previous: Sequence[Sequence[int]] = ()
     ceilings: Sequence[tuple[str, Number]] = ()
     product_of: Sequence[int] | None = None
+    stands_for: Mapping[int, int] | None = None
 
     def __post_init__(self) -> None:
         if len(self._exact_sizes) != self.jobs or min(self._exact_sizes, default=0) < 0:

@@ -35,8 +35,11 @@ class Problem(Instance):
 
     `costs` are by machine. `values` are by job, 1 by default, and `math.inf` must be placed. `soft`
     has rows (job, job, weight), and `previous` rows (job, machine, units). With `product_of`, jobs
-    are units of products, and those rows name products. `ceilings` holds pairs of an objective and
-    the most that it may be. Jobs may be left out if "left-out" is the objective or has a ceiling.
+    are units of products, and those rows name products. `stands_for` gives the units of a job that
+    is a merged group, and a soft pair of such a job with itself costs wherever it is placed.
+
+    `ceilings` holds pairs of an objective and the most that it may be. Jobs may be left out if
+    "left-out" is the objective or has a ceiling.
     """
 
     def __post_init__(self) -> None:

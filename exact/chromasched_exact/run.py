@@ -25,7 +25,7 @@ class Run:
         self.problem = problem
         self.rules = rules = rules_of(problem)
         self.limits = limits
-        self.work_left = math.inf if limits.work is None else limits.work
+        self.work_done = 0.0
         self.best: list[int] | None = None
         self.best_cost: int | None = None
         objective = rules.objective
@@ -45,6 +45,10 @@ class Run:
         return max(0.0, self._deadline - time.monotonic())
 
     @property
+    def work_left(self) -> float:
+        return math.inf if self.limits.work is None else self.limits.work - self.work_done
+
+    @property
     def settled(self) -> bool:
         """Whether the answer is proved, or as close to that as the caller asked."""
         if self.best_cost is None:
@@ -57,7 +61,7 @@ class Run:
 
     def spend(self, work: float) -> None:
         """Count some work, and raise `OutOfTimeError` if a limit is reached."""
-        self.work_left -= work
+        self.work_done += work
         self.check_time()
 
     def affordable_size(self, per_second: int, per_work: int) -> float:
@@ -110,11 +114,11 @@ class Run:
             self.raise_bound(self.best_cost)
 
     def outcome(self) -> Outcome:
-        bound = self.bound * self.problem.cost_unit
+        bound, work = self.bound * self.problem.cost_unit, self.work_done
         if self.best_cost is None:
-            return Outcome("infeasible" if self.infeasible else "unknown", None, None, bound)
+            return Outcome("infeasible" if self.infeasible else "unknown", None, None, bound, work)
         value = self.best_cost * self.problem.cost_unit
-        return Outcome("optimal" if value == bound else "feasible", self.best, value, bound)
+        return Outcome("optimal" if value == bound else "feasible", self.best, value, bound, work)
 
     def supervise(
         self, solve: Callable[[], T], cancel: Callable[[], object], poll: Callable[[], object]

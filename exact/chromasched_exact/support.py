@@ -9,7 +9,7 @@ from chromasched_exact.objectives.base import Objective
 from chromasched_exact.problem import Problem, features_of, rules_of
 
 # These fields are read by the objectives alone, so an oracle supports them with the objective.
-OBJECTIVE_DATA = frozenset({"costs", "values", "soft", "previous", "product_of"})
+OBJECTIVE_DATA = frozenset({"costs", "values", "soft", "previous", "product_of", "stands_for"})
 
 
 @dataclass(frozen=True)

@@ -91,7 +91,9 @@ def wide_problems(draw, objective=None, awkward=True):
     )
     product_of = draw(st.none() | st.lists(st.integers(0, 2), min_size=jobs, max_size=jobs))
     products = sorted(set(product_of or range(jobs)))
-    pairs = [pair for pair in itertools.combinations(products, 2) for _ in range(2)]
+    pairs = list(itertools.combinations_with_replacement(products, 2)) * 2
+    lone = [p for p in products if list(product_of or products).count(p) == 1]
+    merged = [job for job in range(jobs) if (product_of or products)[job] in lone]
     problem = Problem(
         jobs,
         [pair for pair in itertools.combinations(range(jobs), 2) if draw(one_in(5))],
@@ -108,8 +110,11 @@ def wide_problems(draw, objective=None, awkward=True):
         costs=column(amount, machines),
         values=column(amount | st.just(math.inf), jobs),
         soft=[(*pair, draw(amount)) for pair in pairs if draw(st.booleans())],
-        previous=draw(st.lists(st.tuples(st.sampled_from(products), machine, st.integers(1, 2)))),
+        previous=draw(
+            st.lists(st.tuples(st.sampled_from(products), machine | st.just(-1), st.integers(1, 2)))
+        ),
         product_of=product_of,
+        stands_for={job: 3 for job in merged if draw(one_in(3))},
     )
     first = -1 if "left-out" in [problem.objective, *names[1:]] else 0
     some = values_of(problem, [draw(st.integers(first, machines - 1)) for _ in range(jobs)])
@@ -182,8 +187,11 @@ def values_of(problem, machine_of):
             finishes.append((base + sum(own)) / speed)
             ends = itertools.accumulate(own, initial=base)
             total += (Fraction(base * (base - 1), 2) + sum(ends)) / speed
-    products = list(problem.product_of or range(problem.jobs))
-    now = Counter(zip(products, machine_of, strict=True))
+    jobs = [j for j in range(problem.jobs) for _ in range((problem.stands_for or {}).get(j, 1))]
+    products = [problem.product_of[job] if problem.product_of else job for job in jobs]
+    now = Counter(
+        (p, machine_of[j]) for p, j in zip(products, jobs, strict=True) if machine_of[j] >= 0
+    )
     before = Counter((p, m) for p, m, units in problem.previous for _ in range(units))
     keepable = Counter(products) & Counter(product for product, _ in before.elements())
     values = [0 if v == math.inf else v for v in problem.values or [1] * problem.jobs]

@@ -93,9 +93,10 @@ class _Search:
 
         self._latest = solver = self._solver(stage)
         status = solve_with_news(solver, self._model.cp, on_solution, on_bound, should_stop)
-        run.work_left -= solver.deterministic_time
-        if status == cp_model.INFEASIBLE and not run.settled:
-            run.nothing_better()
+        if not run.settled:  # else the solver was stopped at a moment that would not repeat
+            run.work_done += solver.deterministic_time
+            if status == cp_model.INFEASIBLE:
+                run.nothing_better()
         return status
 
     def _work_of(self, stage: _Stage) -> float:

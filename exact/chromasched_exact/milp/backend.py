@@ -135,7 +135,7 @@ def _highs(run: Run, cancelled: threading.Event, second_opinion: bool) -> Any:
             work = _WORK_PER_CHECK + _WORK_PER_COEFFICIENT * lp.solverModel.getNumNz()
 
             def interrupt_if_due(event: Any) -> None:
-                run.work_left -= work
+                run.work_done += work
                 if cancelled.is_set() or run.work_left <= 0:
                     event.interrupt()
 

@@ -24,13 +24,14 @@ class Clashes(SumObjective):
         weights, self.unit = multiples(stated, len(stated), "the weights of soft")
         self._pairs: dict[tuple[int, int], int] = defaultdict(int)
         for (first, second, *_), weight in zip(instance.soft, weights, strict=True):
-            if first == second or first not in self._units or second not in self._units:
-                raise ValueError(f"soft pair ({first}, {second}) must name two different jobs")
+            if first not in self._units or second not in self._units:
+                raise ValueError(f"soft pair ({first}, {second}) is out of range")
             self._pairs[int(min(first, second)), int(max(first, second))] += weight
         self._rivals: dict[int, list[tuple[int, int]]] = defaultdict(list)
         for (first, second), weight in self._pairs.items():
             self._rivals[first].append((second, weight))
-            self._rivals[second].append((first, weight))
+            if first != second:
+                self._rivals[second].append((first, weight))
 
     def cost_of(self, machine_of: Sequence[int]) -> int:
         homes = {
@@ -43,7 +44,8 @@ class Clashes(SumObjective):
         product = self._product_of[job]
         if self._holds(share, product):
             return cost
-        return cost + sum(w for rival, w in self._rivals[product] if self._holds(share, rival))
+        rivals = self._rivals[product]
+        return cost + sum(w for other, w in rivals if other == product or self._holds(share, other))
 
     def terms(self, model: Model) -> Sum:
         holds = self._presence(model)

@@ -28,15 +28,15 @@ class Route:
         try:
             if self.method in ("auto", "polynomial"):
                 return self._by_theorem_or_search(request, budget, start)
-            return self._by_exact_model(request.problem, budget)
+            return self._by_exact_model(request.problem, budget, start)
         except OutOfTime:
             return Solution(None, Fraction(0), Counting(), self.method)
 
-    def _by_exact_model(self, problem: Problem, budget: Budget) -> Solution:
+    def _by_exact_model(self, problem: Problem, budget: Budget, start: Ints | None) -> Solution:
         from chromasched.search.general.cpsat.oracles import solve_alone
 
         began = budget.elapsed
-        found = solve_alone(problem, budget, self.method, self.milp_solver)
+        found = solve_alone(problem, budget, self.method, self.milp_solver, start)
         _log(problem, found, budget.elapsed - began)
         return found if found.lower_bound is not None else _with_broken_rule(found, problem, budget)
 

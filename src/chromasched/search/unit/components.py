@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,13 +17,9 @@ from chromasched.model.support import (
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
-from chromasched.search.general.cpsat.oracles import ExactModel
-from chromasched.search.general.cpsat.whole_model import (
-    fits_one_model,
-    limits_for,
-    repays_building,
-    work_of,
-)
+from chromasched.search.general.cpsat.model_size import fits_one_model, repays_building
+from chromasched.search.general.cpsat.runner import solve_subproblem
+from chromasched.search.general.cpsat.translation import OracleProblem
 
 
 @dataclass(frozen=True)
@@ -32,8 +28,9 @@ class ComponentTuning:
     largest: int = 2000
     # Where one component has this share of the jobs, the whole model does the same work.
     dominant: float = 0.8
-    # Setting up a model takes about this much of CP-SAT's deterministic time.
-    call_work: float = 0.004
+    # In steps: setting up one model, and the least that a task gets.
+    call_effort: int = 800_000
+    least_effort: int = 20_000_000
 
 
 TUNING = ComponentTuning()
@@ -84,8 +81,8 @@ class Components(Algorithm):
             schedule = np.where(better[self._parts.component_of], self._kept, schedule)
         unsettled = (self._costs(schedule) > self._bounds) & (sizes <= TUNING.largest)
         queue = np.flatnonzero(unsettled)
-        left = max(0.1, work_of(worker))
-        share = max(TUNING.call_work, left / max(1, len(queue)))
+        left = float(max(TUNING.least_effort, worker.effort))
+        share = max(TUNING.call_effort, left / max(1, len(queue)))
         worker.yield_ties()
         for part in queue[np.lexsort((sizes[queue], self._attempts[queue]))]:
             if left <= 0 or not worker.proceed():
@@ -97,21 +94,21 @@ class Components(Algorithm):
         worker.offer(schedule)
         worker.incumbent.trust(self._bounds.sum() * self._unit, "cpsat")
 
-    def _solve(self, worker: Worker, part: int, schedule: Ints, work: float) -> float:
-        """Improve one component in place, and return the work that it may have taken."""
+    def _solve(self, worker: Worker, part: int, schedule: Ints, effort: float) -> float:
+        """Improve one component in place, and return the steps that it may have taken."""
         jobs = self._parts.order[self._parts.starts[part] : self._parts.starts[part + 1]]
         graph = induced(worker.graph, jobs)
         shape = graph.offsets.tobytes() + graph.neighbours.tobytes()
-        outcome, spent = self._by_shape.get(shape), TUNING.call_work / 50
+        outcome, spent = self._by_shape.get(shape), TUNING.call_effort / 50
         if outcome is None:
             if not repays_building(Problem(graph, worker.machines), worker.effort):
                 return spent
             known = exact.Guidance(
                 schedule[jobs], self._bounds[part] * self._unit, [large_clique(graph)]
             )
-            problem = replace(ExactModel(Problem(graph, worker.machines)).problem, capacities=None)
-            outcome = exact.solve_cpsat(problem, limits_for(worker, work), known)
-            spent = TUNING.call_work if outcome.status == "optimal" else work
+            problem = OracleProblem(Problem(graph, worker.machines)).problem
+            outcome = solve_subproblem(worker, problem, effort, known)
+            spent = TUNING.call_effort if outcome.status == "optimal" else effort
             if outcome.status == "optimal":
                 self._by_shape[shape] = outcome
         schedule[jobs] = outcome.machine_of or schedule[jobs]

@@ -15,7 +15,7 @@ from chromasched.model.objectives import BottleneckObjective, SetCost
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
-from chromasched.search.general.cpsat.whole_model import fits_one_model
+from chromasched.search.general.cpsat.model_size import fits_one_model
 from chromasched.search.general.local_search.fitting import Prices, fit
 from chromasched.search.general.local_search.fleets import choose_fleet
 from chromasched.search.general.local_search.greedy import (

@@ -27,12 +27,8 @@ from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
 from chromasched.search.general.branch_and_price.algorithm import within_reach
-from chromasched.search.general.cpsat.whole_model import (
-    limits_for,
-    repays_building,
-    steps_of,
-    work_of,
-)
+from chromasched.search.general.cpsat.model_size import repays_building
+from chromasched.search.general.cpsat.runner import solve_subproblem
 
 if TYPE_CHECKING:
     from chromasched.search.general.branch_and_price.solver import BranchAndPrice
@@ -46,8 +42,8 @@ class RefutationTuning:
     largest_to_backtrack: int = 150
     # A witness is shrunk, and its certificate waited for, up to this size.
     small_witness: int = 64
-    # CP-SAT's deterministic time for one colouring, at the least.
-    least_work: float = 0.05
+    # The steps for one colouring, at the least.
+    least_effort: int = 10_000_000
     # Its share of a round, which shrinks once it would be more steps than `long_try`.
     share: float = 0.5
     long_try: int = 5_000_000
@@ -132,13 +128,13 @@ def _uncolourable_ball(worker: Worker, count: int, stuck: Flags) -> Ints | None:
     if not len(centres):
         return None
     dense, centre = induced(worker.graph, core), int(centres[worker.seed % len(centres)])
-    size, work = TUNING.first_ball, max(TUNING.least_work, work_of(worker))
+    size, effort = TUNING.first_ball, max(TUNING.least_effort, worker.effort)
     while size <= min(TUNING.largest_ball, TUNING.small_witness << worker.round):
         jobs = core[ball(dense, centre, size)]
         part = Problem(induced(worker.graph, jobs), worker.machines.first(count))
         if size > TUNING.small_witness and not repays_building(part, worker.effort):
             break
-        status = _colourable(worker, jobs, count, work)
+        status = _colourable(worker, jobs, count, effort)
         if status == "infeasible":
             return _core(worker, jobs, count)
         if status != "optimal" or len(jobs) < size:
@@ -153,23 +149,23 @@ def _core(worker: Worker, jobs: Ints, count: int) -> Ints:
     return kept
 
 
-def _colourable(worker: Worker, jobs: Ints, count: int, work: float) -> str:
+def _colourable(worker: Worker, jobs: Ints, count: int, effort: int) -> str:
     """Backtracking is far quicker on random graphs, and CP-SAT's learning on structured ones."""
     graph = induced(worker.graph, _core(worker, jobs, count))
-    limits = limits_for(worker, work)
+    worker.yield_ties()
     if len(graph) <= TUNING.largest_to_backtrack and count <= MOST_COLOURS:
-        found = is_colourable(graph, count, steps_of(work), worker.proceed)
+        found = is_colourable(graph, count, effort, worker.proceed)
         if found is not None:
             return "optimal" if found else "infeasible"
     problem = exact.Problem(len(graph), graph.edges, [1] * count, "makespan", True)
-    return exact.solve_cpsat(problem, limits).status
+    return solve_subproblem(worker, problem, effort).status
 
 
 def _shrunk(worker: Worker, jobs: Ints, count: int) -> Ints:
     """Drop each job that the proof can do without, farthest from the centre first."""
     for job in jobs[::-1] if len(jobs) <= TUNING.small_witness else ():
         if job in jobs:
-            status = _colourable(worker, jobs[jobs != job], count, TUNING.least_work)
+            status = _colourable(worker, jobs[jobs != job], count, TUNING.least_effort)
             if status == "unknown":
                 break
             if status == "infeasible":

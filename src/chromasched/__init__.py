@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 from chromasched.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from chromasched.explanation import explain
     from chromasched.formats import read, read_all, read_fleet, read_shipment, write_result
     from chromasched.graphs.generators import random_bounded_bipartite, random_regular_bipartite
     from chromasched.harness import CrosscheckReport, compare, crosscheck
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
     from chromasched.verification import Finding, Verdict, verify
 
 _NAMES_BY_MODULE = {
+    "explanation": "explain",
     "formats": "read read_all read_fleet read_shipment write_result",
     "graphs.generators": "random_bounded_bipartite random_regular_bipartite",
     "harness": "CrosscheckReport compare crosscheck",
@@ -68,6 +70,7 @@ __all__ = [
     "Verdict",
     "compare",
     "crosscheck",
+    "explain",
     "export_milp",
     "info",
     "plot_conflicts",

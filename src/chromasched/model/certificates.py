@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from fractions import Fraction
 from typing import ClassVar, TypeAlias
 
 import numpy as np
@@ -121,6 +122,22 @@ class Rules:
     jobs: Ints
 
 
+@dataclass(frozen=True)
+class CapacityPrices:
+    """A price on each machine's room, which bounds a total completion time on standard machines.
+
+    Sizes are rounded down to `levels`, in `size_unit`s, and `thresholds` has a price for each.
+    All prices are whole `time_unit`s. docs/result-format.md derives the bound.
+    """
+
+    kind: ClassVar[str] = "capacity-prices"
+    time_unit: Fraction
+    size_unit: Fraction
+    prices: tuple[int, ...]
+    levels: tuple[int, ...]
+    thresholds: tuple[int, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class SolverProof:
     """The word of an exact solver. `checkable` is the best weaker bound that has a witness.
@@ -146,6 +163,7 @@ Certificate: TypeAlias = (
     | Rules
     | Tree
     | Parts
+    | CapacityPrices
     | SolverProof
 )
 
@@ -157,7 +175,7 @@ def renamed(certificate: Certificate, names: Ints) -> Certificate:
         return np.column_stack((names[rows[:, :-1]], rows[:, -1]))
 
     match certificate:
-        case Counting() | Regularity() | Bipartition():
+        case Counting() | Regularity() | Bipartition() | CapacityPrices():
             return certificate
         case Matching(pairs):
             return Matching(names[pairs])

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from chromasched.model.machines import Machines
+from chromasched.model.numbers import integer_ratios
 
 
 def ideal_loads(total: int, rates: Sequence[int], caps: Sequence[int]) -> list[int]:
@@ -38,6 +39,29 @@ def ideal_loads(total: int, rates: Sequence[int], caps: Sequence[int]) -> list[i
             loads[machine] += 1
             if loads[machine] < caps[machine]:
                 heapq.heappush(slots, (Fraction(loads[machine] + 1, rates[machine]), machine))
+    return loads
+
+
+def evenest_loads(total: int, speeds: Sequence[Fraction], caps: Sequence[int]) -> list[int]:
+    """Return the loads with the least sum of load squared over speed. The caps must hold `total`.
+
+    The k-th job on a machine adds (2k - 1) / speed: the odd slots, on machines twice as large.
+
+    >>> evenest_loads(9, [Fraction(2), Fraction(1), Fraction(1)], [9, 9, 1])
+    [5, 3, 1]
+    """
+    # With at most one more odd slot than even ones a machine, these hold no more than `total`.
+    slots = ideal_loads(
+        max(0, 2 * total - len(caps)), integer_ratios(speeds), [2 * c for c in caps]
+    )
+    loads = [(taken + 1) // 2 for taken in slots]
+    following = [((2 * k + 1) / speeds[i], i) for i, k in enumerate(loads) if k < caps[i]]
+    heapq.heapify(following)
+    for _ in range(total - sum(loads)):
+        cost, machine = heapq.heappop(following)
+        loads[machine] += 1
+        if loads[machine] < caps[machine]:
+            heapq.heappush(following, (cost + 2 / speeds[machine], machine))
     return loads
 
 

@@ -11,9 +11,9 @@ import numpy as np
 from chromasched.model import certificates as proof
 from chromasched.model.arrays import Ints
 from chromasched.model.numbers import amount_text, counted, exact_text
-from chromasched.model.objective import Objective
+from chromasched.model.objectives import Objective
 from chromasched.model.shipment import has_units
-from chromasched.model.terms import Terms
+from chromasched.model.terms import Terms, room_in_all
 from chromasched.model.tree import Leaf, Parts, Tree
 
 _SOLVER_NAMES = {
@@ -95,6 +95,10 @@ class Reasons(Terms):
                     f"even if only the conflicts within {counted(len(trees), 'part')} of the graph "
                     "and some cliques counted, the faster machines could take no more of the jobs"
                 )
+            case proof.CapacityPrices():
+                return (
+                    "even without conflicts, the faster machines have no room for more of the work"
+                )
             case proof.SolverProof(solver, _, members):
                 name = _SOLVER_NAMES.get(solver, solver)
                 if members is None:
@@ -109,7 +113,7 @@ class Reasons(Terms):
 
     def _consequence(self, certificate: proof.Certificate) -> str:
         needed = self.machines_needed(certificate)
-        if self.objective is not Objective.FEWEST_MACHINES or not needed:
+        if not self.objective.counts_machines or not needed:
             return ""
         if needed != self.bound:
             return ", and fewer machines then lack the capacity"
@@ -118,22 +122,35 @@ class Reasons(Terms):
 
     def _counting_fact(self) -> str:
         if self.bound is None:
-            stated = sum(capacity or 0 for capacity in self.fleet.capacities)
-            if stated < self.volume:
-                return (
-                    f"the capacities add up to {exact_text(stated)}, too little for {self._cargo}"
-                )
-            return (
-                f"every load is a multiple of {exact_text(self.rules.size_unit)}, so the machines "
-                f"hold {exact_text(self.room)} in all, too little for {self._cargo}"
-            )
-        if self.objective is not Objective.FEWEST_MACHINES:
+            return self._shortage()
+        if not self.bound and self.units:
+            return "nothing is less than 0"
+        if not self.objective.counts_machines:
             return f"even without conflicts, these machines do no better on {self._cargo}"
         if self.bound <= 1:
             return "any job needs a machine" if self.bound else "there are no jobs"
         pins = "" if self.rules.allowed is None else " where they are allowed"
         fewer = counted(int(self.bound) - 1, "machine")
-        return f"even without conflicts, {fewer} cannot hold {self._cargo}{pins}"
+        return f"even without conflicts, {fewer} cannot hold {self._cargo}{pins}{self._within}"
+
+    def _shortage(self) -> str:
+        """Say which total, of the sizes or of a resource, the machines cannot hold."""
+        jobs, cargo = self.required, self._cargo
+        for resource in self.rules.resources:
+            room, demand = room_in_all(resource.limits, resource.unit), self.demand(resource, jobs)
+            if room is not None and room < demand:
+                return (
+                    f"the machines have room for {exact_text(room)} {resource.name} in all, and "
+                    f"{cargo} need {exact_text(demand)}"
+                )
+        stated = sum(capacity or 0 for capacity in self.fleet.capacities)
+        if stated < self.size(jobs):
+            return f"the capacities add up to {exact_text(stated)}, too little for {cargo}"
+        room = room_in_all(self.fleet.capacities, self.rules.size_unit) or Fraction(0)
+        return (
+            f"every load is a multiple of {exact_text(self.rules.size_unit)}, so the machines "
+            f"hold {exact_text(room)} in all, too little for {cargo}"
+        )
 
     def _clique_fact(self, members: Ints, needed: int) -> str:
         names = self.vertex_names(members)
@@ -164,9 +181,12 @@ class Reasons(Terms):
         fact = f"{subject} need a machine each, since they conflict"
         if self.bound is None:
             return f"{fact}, and too few can take them ({self._where(jobs)})"
-        if self.objective is Objective.FEWEST_MACHINES:
+        if self.objective.counts_machines:
             return fact
-        return f"{fact}, and one of them then ends no sooner"
+        outcome = (
+            "one of them then ends no sooner" if self.objective.is_timed else "none are cheaper"
+        )
+        return f"{fact}, and {outcome}"
 
     def _confined_fact(self, jobs: Ints) -> str:
         oversized = self.bound is None and self.fits_nowhere(jobs[0])
@@ -177,6 +197,8 @@ class Reasons(Terms):
             if len(members) == 1:
                 return f"no machine is allowed for the job {names}"
             return f"no machine is allowed for all of the jobs {names}, which must share one"
+        if self.bound is None and (lacking := self.lacking_resources(jobs)):
+            return f"the machines that may take {self.job_names(members)} have too little {lacking}"
         total, it = f"have size {self._amount(size)} in all", "them"
         if len(jobs) > 1:
             subject = f"the jobs {self.job_names(jobs)}{self._company(jobs)} {total}"
@@ -202,13 +224,15 @@ class Reasons(Terms):
         some = len(tree.jobs) < self.units and self.rules.group_of is None
         subject = f"these {len(jobs):,} jobs" if some else f"the {self._cargo}"
         rest = self._under_rules + (f" ({self.job_names(jobs)})" if some else "")
-        if self.bound is None and (self.open_fleet or self.capacities_bind or self.rules.allowed):
+        if self.bound is None and (
+            self.open_fleet or self.capacities_bind or self.rules.allowed or self.rules.resources
+        ):
             machines = "any number of machines" if self.open_fleet else "these machines"
             return f"{how} that {subject} do not fit {machines}{rest}"
         if self.bound is None:
             machines = counted(len(self.fleet), "machine")
             return f"{how} that {subject} need more than {machines}{rest}"
-        if self.objective is Objective.FEWEST_MACHINES:
+        if self.objective.counts_machines:
             fewer = counted(int(self.bound) - 1, "machine")
             return f"{how} that {fewer} cannot hold {subject}{rest}"
         return f"{how} that no split of {subject} into sets without conflicts does better{rest}"
@@ -225,8 +249,22 @@ class Reasons(Terms):
 
     @property
     def _cargo(self) -> str:
-        cargo = counted(self.units, "unit" if has_units(self.conflicts) else "job")
-        return f"{cargo} of total size {self._amount(self.volume)}" if self.rules.sized else cargo
+        """Only the jobs that must be placed can be what does not fit."""
+        noun = "unit" if has_units(self.conflicts) else "job"
+        units, volume = self.units, self.volume
+        if self.bound is None and self.rules.values is not None:
+            units, volume, noun = (
+                self.count(self.required),
+                self.size(self.required),
+                f"required {noun}",
+            )
+        cargo = counted(units, noun)
+        return f"{cargo} of total size {self._amount(volume)}" if self.rules.sized else cargo
+
+    @property
+    def _within(self) -> str:
+        names = [resource.name for resource in self.rules.resources]
+        return f" within the limits on {' and '.join(names)}" if names else ""
 
     def _amount(self, size: Fraction) -> str:
         """What does not fit must not be rounded to a size that would."""
@@ -236,7 +274,7 @@ class Reasons(Terms):
     def _under_rules(self) -> str:
         kept = ["each job where it is allowed"] * (self.rules.allowed is not None)
         kept += ["each group together"] * (self.rules.group_of is not None)
-        return f", with {' and '.join(kept)}" if kept else ""
+        return self._within + (f", with {' and '.join(kept)}" if kept else "")
 
     def _company(self, jobs: Ints) -> str:
         accompanied = len(self.with_groups(jobs)) > len(jobs)

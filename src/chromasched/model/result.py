@@ -20,6 +20,7 @@ from chromasched.model.job_index import JobIndex
 from chromasched.model.machine_sets import MachineSets
 from chromasched.model.numbers import fraction_text, whole_if_possible
 from chromasched.model.objective import ObjectiveName
+from chromasched.model.objectives import objective_named
 from chromasched.model.reasons import Reasons
 from chromasched.model.rules import JobRules
 from chromasched.model.shipment import Shipment
@@ -140,11 +141,18 @@ class Result:
             builds_model = self.method in ("cpsat", "milp")
             aside = " (a model too large for that time is not built)" if builds_model else ""
             return f"no schedule was found in the time given{aside}, and none was ruled out"
-        bound = None if self.status is Status.INFEASIBLE else self.lower_bound
-        reasons = Reasons(
-            self.conflicts, self.rules, self.fleet, self.objective, bound, self.open_fleet
-        )
-        return reasons.explain(Counting() if self._counting_binds else self.certificate)
+        first, *later = self._ranks
+        if self._counting_binds:
+            first = first._replace(certificate=Counting())
+        if self.status is Status.INFEASIBLE:
+            return self._reasons(first, None)
+        others = (f"; as for {r.objective}, {self._reasons(r, r.bound)}" for r in later)
+        return self._reasons(first, first.bound) + "".join(others)
+
+    def _reasons(self, rank: Rank, bound: Fraction | None) -> str:
+        objective = objective_named(rank.objective, self.batch)
+        reasons = Reasons(self.conflicts, self.rules, self.fleet, objective, bound, self.open_fleet)
+        return reasons.explain(rank.certificate)
 
     @cached_property
     def assignment(self) -> Mapping[Hashable, Hashable]:

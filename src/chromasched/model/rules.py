@@ -1,6 +1,7 @@
 """What is asked of the jobs beyond their conflicts, checked and in exact numbers."""
 
 from __future__ import annotations
+import numpy as np
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
@@ -80,6 +81,8 @@ class JobRules:
             rules = replace(rules, costs=tuple(Fraction(price or 0) for price in prices))
         if values is not None or ObjectiveName.LEFT_OUT in objectives:
             worth = checked_values(jobs, pinned, group_of, stated.values, values)
+            if len(fleet) == 1:  # a pin then says only that the job is placed
+                worth = replace(worth, insisted=np.union1d(worth.insisted, pinned))
             rules = replace(rules, values=worth)
         if soft is not None:
             rules = replace(rules, soft=checked_soft(jobs, conflicts, soft))

@@ -26,3 +26,4 @@ class StatedRules:
     demands: Mapping[str, Any] = field(default_factory=dict)
     limits: Mapping[str, int | Fraction] = field(default_factory=dict)
     values: Any = None
+    group_labels: Sequence[Hashable] = ()

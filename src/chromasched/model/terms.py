@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +14,9 @@ from chromasched.model import certificates as proof
 from chromasched.model.arrays import Flags, Ints
 from chromasched.model.fleet import Fleet
 from chromasched.model.graph import ConflictGraph
+from chromasched.model.job_index import JobIndex
 from chromasched.model.numbers import exact_text
+from chromasched.model.resources import Resource
 from chromasched.model.rules import JobRules
 from chromasched.model.shipment import Shipment
 
@@ -38,10 +43,39 @@ class Terms:
         return self.rules.volume(self.conflicts) * self.rules.size_unit
 
     @property
-    def room(self) -> Fraction:
-        """What the capacities hold in all, given that no load is between two `size_unit`s."""
-        unit = self.rules.size_unit
-        return sum((capacity or 0) // unit for capacity in self.fleet.capacities) * unit
+    def required(self) -> Ints:
+        """The jobs that must be placed."""
+        values = self.rules.values
+        return np.arange(len(self.conflicts)) if values is None else np.flatnonzero(values.required)
+
+    @cached_property
+    def group_labels(self) -> dict[int, str]:
+        """What the file calls the groups, by their numbers. Groups that joined have both names."""
+        stated, group_of = self.conflicts._stated, self.rules.group_of
+        if group_of is None:
+            return {}
+        jobs, names = JobIndex(self.conflicts), defaultdict[int, list[str]](list)
+        for label, members in zip(stated.group_labels, stated.together, strict=False):
+            names[int(group_of[jobs.find(members[0], "together")])].append(str(label))
+        return {group: " + ".join(labels) for group, labels in names.items() if group >= 0}
+
+    def demand(self, resource: Resource, jobs: Ints) -> Fraction:
+        return int((self._quantities(jobs) * resource.whole[jobs]).sum()) * resource.unit
+
+    def lacking_resources(self, jobs: Ints) -> str:
+        """Name the resources of which the jobs' machines have too little for one, or for all."""
+        machines, members = np.flatnonzero(self.usable(jobs)).tolist(), self.with_groups(jobs)
+        lacking = []
+        for resource in self.rules.resources:
+            limits = [resource.limits[machine] for machine in machines]
+            room, demand = room_in_all(limits, resource.unit), self.demand(resource, members)
+            if len(jobs) == 1:  # it needs one machine with enough of everything
+                one = demand if self.is_grouped(jobs[0]) else resource.number(jobs[0])
+                if any(limit is not None and limit < one for limit in limits):
+                    demand, room = Fraction(one), Fraction(-1)
+            if room is not None and room < demand:
+                lacking.append(f"{resource.name} for {exact_text(demand)}")
+        return ", or too little ".join(lacking)
 
     @property
     def capacities_bind(self) -> bool:
@@ -138,6 +172,12 @@ class Terms:
             f"{name} {'unlimited' if room is None else exact_text(room)}" for name, room in rooms
         ]
         return ", ".join(shown) + (", ..." if len(self.fleet) > _NAMES_SHOWN else "")
+
+
+def room_in_all(limits: Sequence[int | Fraction | None], unit: Fraction) -> Fraction | None:
+    """Add up limits, each rounded down to whole `unit`s. One that is missing gives `None`."""
+    rooms = [limit // unit for limit in limits if limit is not None]
+    return sum(rooms) * unit if len(rooms) == len(limits) else None
 
 
 def _listed(shown: list[str], count: int) -> str:

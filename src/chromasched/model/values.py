@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -19,11 +19,13 @@ from chromasched.model.scaled import Scaled, scaled
 class Values(Scaled):
     """The value of one unit of each job. A `required` job is never left out.
 
-    Unless the values were `given`, each is 1.
+    Unless the values were `given`, each is 1. `insisted` lists the caller's jobs that are required
+    whatever their pins and groups.
     """
 
     required: Flags
     given: bool = True
+    insisted: Ints = field(default_factory=lambda: np.empty(0, np.int64))
 
     def of_jobs(self, jobs: Ints) -> Values:
         return replace(self, whole=self.whole[jobs], required=self.required[jobs])
@@ -61,9 +63,10 @@ def checked_values(jobs: JobIndex, pinned: Ints, group_of: Ints | None, *sources
     else:
         required = np.array([_is_infinite(value) for value in given], np.bool_)
         finite = [0 if must else value for must, value in zip(required, given, strict=True)]
+    insisted = np.flatnonzero(required)
     required[pinned] = True
     worth = scaled(finite, jobs.place, "value", jobs.quantities)
-    values = Values(worth.whole, worth.unit, required, given=not by_default)
+    values = Values(worth.whole, worth.unit, required, not by_default, insisted)
     return values.requiring(required, group_of, jobs.units)
 
 

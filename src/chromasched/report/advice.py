@@ -6,7 +6,7 @@ from chromasched.model import certificates as proof
 from chromasched.model.numbers import counted, exact_text
 from chromasched.model.objective import Objective
 from chromasched.model.result import Result, Status
-from chromasched.model.terms import Terms
+from chromasched.model.terms import Terms, room_in_all
 from chromasched.report.text import typed_amount
 from chromasched.report.verdict import load_noun
 
@@ -42,7 +42,7 @@ def _change_of_rules(result: Result, terms: Terms) -> str:
 
 def _more_room(result: Result, terms: Terms) -> str:
     if isinstance(result.certificate, proof.Counting):
-        missing = terms.volume - terms.room
+        missing = terms.volume - (room_in_all(terms.fleet.capacities, terms.rules.size_unit) or 0)
         if missing > 0 and result.rules.sized:
             size = exact_text(missing)
             return f"Add room for jobs of total size {size} or more, or leave that much for later."

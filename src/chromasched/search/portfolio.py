@@ -28,6 +28,7 @@ from chromasched.search.reductions.groups import MERGE_GROUPS
 from chromasched.search.reductions.sizes import DROP_IDLE_SIZES
 from chromasched.search.sized.apart import JobsApart
 from chromasched.search.sized.batches import BatchLengths
+from chromasched.search.sized.capacity_prices import CapacityPrices
 from chromasched.search.sized.large_jobs import LargeJobs
 from chromasched.search.sized.segments import SegmentBound
 from chromasched.search.sized.without_rules import WithoutRules
@@ -63,6 +64,7 @@ ALGORITHMS: tuple[type[Algorithm], ...] = (
     FirstPlans,
     FluidRelaxation,
     LargeClique,
+    CapacityPrices,
     FleetSplit,
     HeaviestLoad,
     Representatives,

@@ -185,6 +185,14 @@ def _certificate(
                 "cliques": _cliques(names[certificate.members], certificate.offsets),
                 "trees": [_tree(tree, names) for tree in certificate.trees],
             }
+        case proof.CapacityPrices(time_unit, size_unit, prices, levels, thresholds):
+            fields = {
+                "time_unit": fraction_text(time_unit),
+                "size_unit": fraction_text(size_unit),
+                "prices": list(prices),
+                "levels": list(levels),
+                "thresholds": list(thresholds),
+            }
         case proof.SolverProof(solver, checkable):
             # The solver's own bound is repeated, so that its word cannot back a different one.
             fields = {"solver": solver, "bound": _optional_text(bound)}

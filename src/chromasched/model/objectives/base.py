@@ -56,6 +56,8 @@ class Objective(ABC):
     reads_speeds: ClassVar[bool] = True
     # Whether the value comes from times at which jobs end.
     is_timed: ClassVar[bool] = False
+    # Whether the value is the number of machines in use.
+    counts_machines: ClassVar[bool] = False
     # Whether it makes sense on as many equal machines as needed.
     takes_open_fleet: ClassVar[bool] = False
     # Whether jobs that were merged cost other than one job of their total size.
@@ -121,8 +123,6 @@ class LoadObjective(Objective):
     batch: ClassVar[bool]
     # Whether every job adds to the value. Otherwise a value only limits each machine.
     sums_over_jobs: ClassVar[bool]
-    # Whether the value is the number of machines in use.
-    counts_machines: ClassVar[bool] = False
 
     @abstractmethod
     def unit_work(self, load: int) -> int:

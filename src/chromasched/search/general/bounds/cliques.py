@@ -13,12 +13,15 @@ from chromasched.graphs.subgraph import blown_up, blown_up_edges
 from chromasched.model.arrays import Ints
 from chromasched.model.certificates import Cause, Clique, OddCycle, Rules
 from chromasched.model.loads import best_loads
+from chromasched.model.objectives import SumObjective
 from chromasched.model.support import (
-    QUANTITIES,
+    EVERY_JOB_PLACED,
+    UNIT_JOBS,
 )
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
+from chromasched.search.general.bounds.counting import loads_bound_value
 from chromasched.search.general.bounds.rules import apart_bound
 
 
@@ -36,7 +39,9 @@ TUNING = LargeCliqueTuning()
 
 
 class LargeClique(Algorithm):
-    supports = QUANTITIES
+    """Find jobs that all conflict, and so need a machine each."""
+
+    supports = EVERY_JOB_PLACED
 
     @staticmethod
     def applies(search: Search) -> bool:
@@ -44,7 +49,7 @@ class LargeClique(Algorithm):
         if not search.facts.max_degree:
             return not problem.has_single_jobs and problem.machines_needed.max() > 1
         return not (
-            not problem.features
+            UNIT_JOBS.covers(problem)
             and problem.has_callers_jobs
             and search.facts.traversal.bipartite
             and len(problem.machines) > 1
@@ -65,10 +70,10 @@ class LargeClique(Algorithm):
 
     def tasks(self, this_round: Round) -> list[Task]:
         self._adopt()
-        useless = (
-            self.search.problem.machines.load_objective.sums_over_jobs
-            and self.search.incumbent.best is not None
-        )
+        problem, objective = self.search.problem, self.search.problem.objective
+        # Once there is a schedule, a clique adds little to a sum in which machines are free.
+        free = isinstance(objective, SumObjective) and not objective.set_cost(problem).opening
+        useless = free and self.search.incumbent.best is not None
         if self._found.maximum or useless or not this_round.long:
             return []
         return [Task(self._enlarge, TUNING.share)] if self._failures < TUNING.patience else []
@@ -93,14 +98,15 @@ class LargeClique(Algorithm):
             return
         self._pooled = size
         self.search.pool.cliques.append(clique)
-        if problem.sizes is None and (
+        by_loads = problem.sizes is None and loads_bound_value(problem)
+        if by_loads and (
             problem.has_callers_jobs or not problem.machines.load_objective.sums_over_jobs
         ):
             limits = [
                 jobs - size + taken for taken in range(1, min(size, len(problem.machines) + 1))
             ]
             incumbent.bound_by(best_loads(jobs, problem.machines, limits), Clique(clique))
-        if problem.has_job_rules:
+        if problem.has_job_rules or not by_loads:
             incumbent.certify(apart_bound(problem, clique), Rules(Cause.APART, clique))
 
 
@@ -119,5 +125,5 @@ def _with_exclusive_units(search: Search) -> tuple[GraphFacts, Ints | None]:
 def counts_jobs(search: Search) -> bool:
     """Whether limits on the number of jobs bound the value, and no matching gives better ones."""
     problem = search.problem
-    unit = problem.has_callers_jobs and problem.sizes is None
+    unit = problem.has_callers_jobs and problem.sizes is None and loads_bound_value(problem)
     return unit and not search.facts.traversal.bipartite

@@ -10,15 +10,19 @@ import numpy as np
 
 from chromasched.model.arrays import Flags, Ints, sums_by
 from chromasched.model.certificates import Cause, Rules
-from chromasched.model.graph import ConflictGraph
+from chromasched.model.objectives import LOAD_OBJECTIVES, SumObjective
 from chromasched.model.problem import Problem, is_stronger
 from chromasched.model.support import (
     EVERY_JOB_PLACED,
-    QUANTITIES,
 )
 from chromasched.search.engine.algorithm import Algorithm
 from chromasched.search.engine.state import Search
-from chromasched.search.general.bounds.counting import counting_bound
+from chromasched.search.general.bounds.counting import (
+    counting_bound,
+    loads_bound_value,
+    without_conflicts,
+)
+from chromasched.search.general.bounds.floors import fitting_somewhere, machines_required
 from chromasched.search.general.bounds.pins import propagate_pins
 
 
@@ -35,7 +39,7 @@ TUNING = ConfiningTuning()
 
 
 class BrokenRules(Algorithm):
-    """It comes first, since its certificates name the jobs at fault."""
+    """Find jobs that fit nowhere, and pins that cannot all hold. Its certificates name them."""
 
     supports = EVERY_JOB_PLACED
     essential = True
@@ -46,7 +50,7 @@ class BrokenRules(Algorithm):
 
     def open(self) -> None:
         problem, incumbent = self.search.problem, self.search.incumbent
-        homeless = np.flatnonzero(problem.usable.choices == 0)
+        homeless = np.flatnonzero(~fitting_somewhere(problem))
         if len(homeless):
             incumbent.certify(None, Rules(Cause.CONFINED, homeless[:1]))
         elif (clash := _pinned_together(problem)) is not None:
@@ -56,7 +60,9 @@ class BrokenRules(Algorithm):
 
 
 class ConfinedBounds(Algorithm):
-    supports = QUANTITIES
+    """Bound the value by the jobs that are confined to a few machines, on those alone."""
+
+    supports = EVERY_JOB_PLACED
     essential = True
 
     @staticmethod
@@ -113,25 +119,23 @@ def _pinned_together(problem: Problem) -> Ints | None:
 
 
 def _confined_bound(problem: Problem, jobs: Ints, within: Flags) -> Fraction | None:
-    alone = replace(problem.of_jobs(jobs, ConflictGraph._edgeless(len(jobs))), allowed=None)
-    return counting_bound(alone.on_machines(np.flatnonzero(within).tolist()))[1]
+    alone = replace(without_conflicts(problem, jobs), allowed=None)
+    alone = alone.on_machines(np.flatnonzero(within).tolist())
+    if machines_required(alone) is None:
+        return None
+    return counting_bound(alone)[1] if loads_bound_value(problem) else Fraction(0)
 
 
 def apart_bound(problem: Problem, clique: Ints) -> Fraction | None:
-    """Bound the value by jobs that need a machine each: the largest take the fastest."""
-    machines, usable = problem.machines, problem.usable
-    within = np.flatnonzero(usable.usable_by_any(clique)).tolist()
-    needs = np.ones(len(clique), np.int64)
-    if problem.exclusive is not None:
-        needs = np.where(problem.exclusive[clique], problem.job_units[clique], 1)
+    """Bound the value by jobs that need a machine each: the cheapest, or the fastest."""
+    objective, needs = problem.objective, problem.machines_needed[clique]
+    within = np.flatnonzero(problem.usable.usable_by_any(clique)).tolist()
     if needs.sum() > len(within):
         return None
-    if machines.load_objective.counts_machines or machines.load_objective.sums_over_jobs:
-        return Fraction(int(needs.sum()) if machines.load_objective.counts_machines else 0)
-    sizes = (problem.peaks if machines.load_objective.batch else problem.job_sizes)[clique].repeat(
-        needs
-    )
+    if isinstance(objective, SumObjective):
+        return sum(sorted(objective.set_cost(problem).opening)[: needs.sum()], Fraction(0))
+    if not isinstance(objective, LOAD_OBJECTIVES):
+        return Fraction(0)
+    sizes = (problem.peaks if objective.sees_members else problem.job_sizes)[clique].repeat(needs)
     ranked = zip(sorted(sizes.tolist(), reverse=True), within, strict=False)
-    return max(
-        (Fraction(size) / machines.speeds[machine] for size, machine in ranked), default=Fraction(0)
-    )
+    return max((size / problem.machines.speeds[m] for size, m in ranked), default=Fraction(0))

@@ -4,6 +4,7 @@ import json
 from fractions import Fraction
 from pathlib import Path
 
+from chromasched import ConflictGraph
 from chromasched.model.objective import ObjectiveName
 from chromasched.model.objectives import objective_named
 
@@ -12,7 +13,10 @@ ROOT = Path(__file__).parent.parent
 
 def _parse(line):
     case = json.loads(line)
-    case["optimum"] = None if case["optimum"] is None else Fraction(case["optimum"])
+    if isinstance(case["optimum"], list):
+        case["optimum"] = list(map(Fraction, case["optimum"]))
+    elif case["optimum"] is not None:
+        case["optimum"] = Fraction(case["optimum"])
     return case
 
 
@@ -22,6 +26,14 @@ def _read(name):
 
 CASES = _read("optima.jsonl")
 SIZED_CASES = _read("sized_optima.jsonl")
+WIDE_CASES = _read("wide_optima.jsonl")
+
+
+def wide_arguments(case):
+    """Return the graph of a case with resources and ranks, and the other arguments of `solve`."""
+    options = {key: case[key] for key in case.keys() - {"jobs", "conflicts", "optimum"}}
+    options |= {key: dict(case[key]) for key in ("allowed", "previous") if key in case}
+    return ConflictGraph.from_edges(case["conflicts"], jobs=case["jobs"]), options
 
 
 def schedule_value(loads, speeds, objective, batch):

@@ -47,10 +47,20 @@ def solve_by_rank(instance: Instance, budget: Budget, solver: Solver) -> Result:
             proofs[rank] = Proof.of(request, solution)
         if solution.schedule is not None:
             found = Plan.of(request, solution.schedule, budget)
-            plan = found if plan is None or found.values < plan.values else plan
+            if plan is None or found.values < plan.values:
+                for void in _ranks_under_a_raised_ceiling(plan, found):
+                    proofs.pop(void, None)
+                plan = found
         if plan is not None and instance.named is not None and not rank:
             kept = machines_kept(plan.counts, instance.named)
             instance, plan = instance.on_open_fleet(kept), plan.on_machines(kept)
     if plan is None:
         return result_without(request, proofs[0], budget, refuted=False)
     return result_with(instance, plan, [proofs[rank] for rank in range(count)], budget)
+
+
+def _ranks_under_a_raised_ceiling(before: Plan | None, now: Plan) -> range:
+    """A better first value may cost in the second, and then the third's bound no longer holds."""
+    pairs = enumerate(zip(before.values, now.values, strict=True)) if before else ()
+    raised = next((rank for rank, (old, new) in pairs if new > old), len(now.values))
+    return range(raised + 1, len(now.values))

@@ -152,8 +152,13 @@ class Rulebook:
         return np.delete(numbers, np.flatnonzero(touched))
 
     def named(self, numbers: Ints) -> tuple[Rule, ...]:
-        namers: tuple[Callable[..., Rule], ...]
-        namers = self._conflict, self._group, self._pin, self._must, self._limit
+        namers: list[Callable[..., Rule]] = [
+            self._conflict,
+            self._group,
+            self._pin,
+            self._must,
+            self._limit,
+        ]
         pairs = zip(namers, self._by_kind(numbers), strict=True)
         return tuple(
             name(*np.atleast_1d(entry).tolist()) for name, table in pairs for entry in table

@@ -1,12 +1,13 @@
 """What is asked of the jobs beyond their conflicts, checked and in exact numbers."""
 
 from __future__ import annotations
-import numpy as np
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
+
+import numpy as np
 
 from chromasched.model.allowed import Allowed, AllowedMachines, checked_allowed
 from chromasched.model.arrays import Ints

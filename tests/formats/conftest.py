@@ -4,6 +4,7 @@ import openpyxl
 import pytest
 
 from chromasched import InputWarning
+from chromasched.formats.messages import UnreadWarning
 
 
 @pytest.fixture(autouse=True)
@@ -11,6 +12,7 @@ def _unexpected_warnings_fail(request):
     with warnings.catch_warnings():
         if request.node.get_closest_marker("filterwarnings") is None:
             warnings.simplefilter("error", InputWarning)
+            warnings.simplefilter("ignore", UnreadWarning)  # test_rules.py checks these
         yield
 
 

@@ -34,10 +34,8 @@ def command(monkeypatch, capsys):
         ("six-cycle.graph", 6, 6),
         ("complete-30.col.b", 30, 435),
         ("grid.edgelist", 4, 4),
-        ("weighted.edgelist", 12, 11),
         ("bin-packing.txt", 4, 3),
         ("d3-positions.json --format d3", 4, 2),
-        ("matrix.json --columns 1,2", 4, 2),
     ],
 )
 def test_the_graph_is_the_one_meant(command, line, jobs, conflicts):
@@ -83,9 +81,11 @@ def test_the_verdict_is_about_the_problem_in_the_files(command, line, value):
         ("ratings.csv", False, "every pair.*--marks"),
         ("uncomputed-formulas.xlsx", True, "cell C2 .* never calculated"),
         ("error-cells.xlsx", True, "cell B2 .* #N/A"),
+        ("weighted.edgelist", False, "column 3 .* was ignored\n.*12 jobs, 11 conflicts"),
+        ("matrix.json --columns 1,2", False, "third items.* ignored\n.*4 jobs, 2 conflicts"),
         ("commented.net", True, "Pajek"),
         ("commented.dot", True, "Graphviz"),
-        ("d3-positions.json", True, "--format json for names, or --format d3 for positions"),
+        ("d3-positions.json", True, "--format json if .* names, or --format d3 if .* positions"),
         ("matrix.json", True, "--matrix adjacency.*--columns 1,2"),
     ],
 )

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from chromasched.cli.exits import ExitStatus, run_guarded
-from chromasched.cli.options import with_groups_expanded
+from chromasched.cli.options import refuse_repeats, with_groups_expanded
 from chromasched.cli.terminal import messages_as_lines, say
 from chromasched.version import __version__
 
@@ -33,6 +33,8 @@ def _dispatch(words: list[str]) -> None:
         summary = (function.__doc__ or name).splitlines()[0]
         app.command(name, short_help=summary)(with_groups_expanded(function))
     command = typer.main.get_command(app)
+    if words and words[0] in COMMANDS:
+        refuse_repeats(vars(command)["commands"][words[0]], words[1:])
     # Typer's own main would answer a closed pipe with status 1, which here means "infeasible".
     with command.make_context("chromasched", words or ["--help"]) as context:
         command.invoke(context)

@@ -12,9 +12,8 @@ from chromasched.cli import options
 from chromasched.cli.crosscheck import SchedulerOption, WorkersOption
 from chromasched.cli.exits import ExitStatus
 from chromasched.cli.fleet_options import FleetOptions
-from chromasched.cli.options import Reading
+from chromasched.cli.problem_options import ProblemOptions
 from chromasched.cli.terminal import note, say, say_json
-from chromasched.model.objective import Objective
 
 if TYPE_CHECKING:
     from chromasched.harness.runs import Runs
@@ -35,7 +34,7 @@ def compare(
     ] = None,
     fleet: FleetOptions,
     stock: options.JobsOption = None,
-    objective: options.ObjectiveOption = Objective.MAKESPAN,
+    objective: options.ObjectiveOption = "makespan",
     batch: options.BatchOption = False,
     time_limit: options.TimeLimitOption = 10.0,
     seed: options.SeedOption = 0,
@@ -50,7 +49,7 @@ def compare(
         str | None, Option(metavar="PATH", help="Performance profiles, as .png, .svg or .pdf.")
     ] = None,
     as_json: options.JsonOption = False,
-    reading: Reading,
+    problem: ProblemOptions,
 ) -> None:
     """Run solvers side by side, each run in a process of its own, and check every schedule.
 
@@ -63,12 +62,12 @@ def compare(
     from chromasched.harness.progress import shown_progress
 
     files = files or []
-    options.check_inputs(files, fleet.machines, stock)
+    problem.check(files, fleet, stock)
+    machines = problem.machines(fleet, objective, needed=True)
     with shown_progress() as update:
         runs = harness.compare(
-            _instances(files, reading, stock),
+            _instances(files, problem, stock, machines),
             solvers or "auto",
-            **fleet.arguments(reading.encoding, needed_for=objective),
             objective=objective,
             batch=batch,
             time_limit=time_limit,
@@ -90,15 +89,15 @@ def compare(
 
 
 def _instances(
-    files: list[str], reading: Reading, stock: list[str] | None
+    files: list[str], problem: ProblemOptions, stock: list[str] | None, machines: dict[str, Any]
 ) -> Iterator[dict[str, Any]]:
     from chromasched.cli.sources import load_all
 
-    for source, instance in load_all(files, reading, stock):
+    for source, instance in load_all(files, problem, stock):
         if isinstance(instance, BaseException):
             raise instance
         name = source.path + f", graph {source.graph}" * source.many_graphs
-        yield {"name": name, "conflicts": instance}
+        yield {"name": name, "conflicts": instance, **problem.arguments(instance, machines)}
 
 
 def _show(runs: Runs, *, as_json: bool) -> None:

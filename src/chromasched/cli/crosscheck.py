@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import re
 from collections.abc import Iterator
+from itertools import chain
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -16,13 +17,12 @@ from chromasched.cli.options import (
     JobsOption,
     JsonOption,
     OptionGroup,
-    Reading,
     SeedOption,
     TimeLimitOption,
 )
+from chromasched.cli.problem_options import ProblemOptions
 from chromasched.cli.terminal import note, say, say_json, table_lines
 from chromasched.model.errors import InputError
-from chromasched.model.objective import Objective
 
 if TYPE_CHECKING:
     from chromasched.harness import CrosscheckReport
@@ -53,7 +53,7 @@ class RandomGraphs(OptionGroup):
 
 
 def crosscheck(
-    reading: Reading,
+    problem: ProblemOptions,
     random_graphs: RandomGraphs,
     file: Annotated[
         str | None, Argument(metavar="FILE", help="Graphs, such as graph6 lines; - is stdin.")
@@ -75,8 +75,10 @@ def crosscheck(
         bool, _option("--sized", None, "Draw sizes, allowed machines, groups and capacities too.")
     ] = False,
     objective: Annotated[
-        Objective | None,
-        _option("--objective", None, "By default the first two, and with --sized all three."),
+        str | None,
+        _option(
+            "--objective", "NAME[,NAME...]", "By default the first two, and with --sized all three."
+        ),
     ] = None,
     batch: Annotated[
         bool | None, _option("--batch/--standard", None, "The kind of machine; by default both.")
@@ -106,27 +108,34 @@ def crosscheck(
     from chromasched.model.shipment import Shipment
 
     fleets = [parse_speeds(each) for each in speeds or ()]
-    if machines is not None:
-        fleets.append(FleetOptions(machines=machines).arguments(reading.encoding)["speeds"])
+    stated = problem.machines(FleetOptions(machines=machines), objective)
     how_read: list[str] = []
 
     def graphs(path: str | None) -> Iterator[Jobs]:
-        for instance in reading.instances(path, jobs):
+        for instance in problem.instances(path, jobs):
             if path is not None and not how_read:
                 graph = instance.classes if isinstance(instance, Shipment) else instance
                 how_read.append(f"Read {file_name(path)} as {graph.source}")
             yield instance
 
+    instances: Iterator[Jobs] | None = None
+    if file is not None or jobs or problem.soft:
+        first = next(instances := graphs(file))
+        instances, stated = chain([first], instances), problem.arguments(first, stated)
+    elif problem.resources or problem.value_column or problem.previous:
+        raise InputError("--resource, --value-column and --previous need FILE or --jobs")
+    fleets += filter(None, [stated.pop("speeds")])
+    stated["capacities"] = None if capacity is None else _parse_capacities(capacity)
     with shown_progress() as update:
         report = harness.crosscheck(
-            None if file is None and not jobs else graphs(file),
+            instances,
             fleets or None,
             objective,
             batch,
             algorithm=method,
             oracle=oracle,
             grid=None if grid is None else _parse_grid(grid),
-            capacities=None if capacity is None else _parse_capacities(capacity),
+            **stated,
             sized=sized,
             seed=seed,
             time_limit=time_limit,

@@ -8,9 +8,8 @@ from typer import Option
 
 from chromasched.cli import options
 from chromasched.cli.fleet_options import FleetOptions
-from chromasched.cli.options import Reading
+from chromasched.cli.problem_options import ProblemOptions
 from chromasched.cli.terminal import note, say
-from chromasched.model.objective import Objective
 
 
 def export(
@@ -19,9 +18,9 @@ def export(
     output: Annotated[str, Option(metavar="PATH", help="The model, as .lp or .mps.")],
     fleet: FleetOptions,
     stock: options.JobsOption = None,
-    objective: options.ObjectiveOption = Objective.MAKESPAN,
+    objective: options.ObjectiveOption = "makespan",
     batch: options.BatchOption = False,
-    reading: Reading,
+    problem: ProblemOptions,
 ) -> None:
     """Write the instance as a MILP, for any solver that reads LP or MPS.
 
@@ -32,10 +31,12 @@ def export(
     from chromasched.model.numbers import decimal_text
     from chromasched.solver import export_milp
 
-    options.check_inputs([] if file is None else [file], fleet.machines, stock)
-    machines = fleet.arguments(reading.encoding, needed_for=objective)
-    check_output(output, [file, fleet.machines, *(stock or [])])
-    graph = reading.one(file, stock)
+    inputs = problem.check([] if file is None else [file], fleet, stock)
+    machines = problem.machines(fleet, objective, needed=True)
+    check_output(output, inputs)
+    graph = problem.one(file, stock)
     say(*reading_lines(file, graph))
-    unit = export_milp(graph, path=output, objective=objective, batch=batch, **machines)
+    unit = export_milp(
+        graph, path=output, objective=objective, batch=batch, **problem.arguments(graph, machines)
+    )
     note(f"Wrote {output}" + f"; multiply its objective by {decimal_text(unit)}" * (unit != 1))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
@@ -13,7 +14,7 @@ from typer import Option
 
 from chromasched.cli.options import OptionGroup, looks_like_speeds
 from chromasched.model.errors import InputError, InputWarning
-from chromasched.model.objective import Objective
+from chromasched.model.objective import ObjectiveName
 
 if TYPE_CHECKING:
     from chromasched.model.fleet import Fleet
@@ -30,23 +31,35 @@ class FleetOptions(OptionGroup):
         Option(
             "--machines",
             metavar="N|FLEET",
-            help="That many equal machines, or a table with name, speed and capacity.",
+            help="That many equal machines, or a table with name, speed, capacity, cost, count.",
         ),
     ] = None
     capacity: Annotated[
         str | None,
-        Option("--capacity", metavar="N", help="The jobs, or total size, that each machine takes."),
+        Option(
+            "--capacity", metavar="N", help="The jobs, total size or time that a machine takes."
+        ),
     ] = None
 
     def arguments(
-        self, encoding: str | None, needed_for: Objective | None = None
+        self,
+        encoding: str | None,
+        needed_for: ObjectiveName | None = None,
+        limits: Mapping[str, str] | None = None,
     ) -> dict[str, Any]:
         """Return `speeds` and `capacities` as `solve` takes them.
 
         No machines are an error if they are `needed_for` an objective that cannot do without.
+        `limits` names the fleet's column for each resource that has its limits there.
         """
-        fleet, capacity = self._fleet(encoding), self._capacity()
-        if fleet is None and needed_for not in (None, Objective.FEWEST_MACHINES):
+        fleet, capacity = self._fleet(encoding, limits or {}), self._capacity()
+        for name, column in (limits or {}).items():
+            if fleet is None or name not in fleet._limits:
+                raise InputError(
+                    f"the resource {name!r} has no limit; write --resource {name}=NUMBER, or give "
+                    f"--machines a table with the column {column!r}"
+                )
+        if fleet is None and needed_for not in (None, ObjectiveName.FEWEST_MACHINES):
             raise InputError(
                 "no machines: give --speeds, such as --speeds 5,5,3, or --machines with a number "
                 "or a file; or ask how many are needed, with --objective fewest-machines"
@@ -57,8 +70,8 @@ class FleetOptions(OptionGroup):
             fleet = replace(fleet, _warnings=(*fleet._warnings, replaced))
         return {"speeds": fleet, "capacities": capacity}
 
-    def _fleet(self, encoding: str | None) -> Fleet | None:
-        from chromasched.formats import parse_speeds, read_fleet
+    def _fleet(self, encoding: str | None, limits: Mapping[str, str]) -> Fleet | None:
+        from chromasched.formats.plans.fleets import parse_speeds, read_fleet_with_limits
 
         speeds, machines = self.speeds, self.machines
         if speeds is not None and machines is not None:
@@ -76,12 +89,15 @@ class FleetOptions(OptionGroup):
                 f"{machines}: no such file; --machines takes a whole number or a table, "
                 "or write --speeds 5,5,3"
             )
-        return read_fleet(machines, encoding=encoding)
+        return read_fleet_with_limits(machines, limits, encoding=encoding)
 
-    def _capacity(self) -> int | Fraction | None:
+    def _capacity(self) -> int | Fraction | str | None:
+        """Text with a unit is kept until the unit of the jobs is known."""
         from chromasched.model.numbers import parse_capacity
 
-        return None if self.capacity is None else parse_capacity(self.capacity, "--capacity")
+        if self.capacity is None or re.fullmatch(r"\d.*(:\d\d|[^\W\d])", self.capacity):
+            return self.capacity
+        return parse_capacity(self.capacity, "--capacity")
 
 
 def _is_file(path: str) -> bool:

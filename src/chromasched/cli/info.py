@@ -10,9 +10,9 @@ import typer
 from chromasched.cli import options
 from chromasched.cli.exits import ExitStatus
 from chromasched.cli.fleet_options import FleetOptions
-from chromasched.cli.options import Reading
+from chromasched.cli.problem_options import ProblemOptions
 from chromasched.cli.terminal import note, say, say_json
-from chromasched.model.objective import Objective
+from chromasched.model.objective import ObjectiveName
 
 if TYPE_CHECKING:
     from chromasched.overview import Overview, TheoremCheck
@@ -23,10 +23,10 @@ def info(
     *,
     fleet: FleetOptions,
     stock: options.JobsOption = None,
-    objective: options.ObjectiveOption = Objective.MAKESPAN,
+    objective: options.ObjectiveOption = "makespan",
     batch: options.BatchOption = False,
     as_json: options.JsonOption = False,
-    reading: Reading,
+    problem: ProblemOptions,
 ) -> None:
     """Show how the files are understood, and say which theorems apply.
 
@@ -39,17 +39,20 @@ def info(
     from chromasched.report.verdict import graph_of
 
     files = files or []
-    options.check_inputs(files, fleet.machines, stock)
-    machines = fleet.arguments(reading.encoding)
-    has_machines = machines["speeds"] is not None or objective is Objective.FEWEST_MACHINES
+    problem.check(files, fleet, stock)
+    machines = problem.machines(fleet, objective)
+    has_machines = machines["speeds"] is not None or objective.startswith(
+        ObjectiveName.FEWEST_MACHINES
+    )
     status = ExitStatus.SUCCESS
-    for position, (source, graph) in enumerate(load_all(files, reading, stock)):
+    for position, (source, graph) in enumerate(load_all(files, problem, stock)):
         if isinstance(graph, BaseException):
             report_failure(source, graph, as_json=as_json)
             status = ExitStatus.BAD_INPUT
             continue
-        found = overview.info(graph, objective=objective, batch=batch, **machines)
-        capacity = graph._stated.capacity if fleet.capacity is None else machines["capacities"]
+        stated = problem.arguments(graph, machines)
+        found = overview.info(graph, objective=objective, batch=batch, **stated)
+        capacity = graph._stated.capacity if fleet.capacity is None else stated["capacities"]
         if as_json:
             for line in reading_lines(source.name, graph):
                 note(line)

@@ -6,7 +6,6 @@ fields as flags.
 
 from __future__ import annotations
 
-import dataclasses
 import functools
 import inspect
 import re
@@ -18,17 +17,25 @@ from typing import TYPE_CHECKING, Annotated, Any, get_type_hints
 from typer import Argument, Option
 
 from chromasched.model.errors import InputError
-from chromasched.model.objective import Objective
+from chromasched.model.objective import ObjectiveName
 
 if TYPE_CHECKING:
+    from chromasched.formats.options import ReadOptions
     from chromasched.model.graph import ConflictGraph
-    from chromasched.model.shipment import Shipment
 
 
 def _reading(flag: str, metavar: str | None, text: str) -> Any:
     return Option(flag, metavar=metavar, help=text, show_default=False)
 
 
+_FOR_RESOURCES = "; give each further capacity as --resource NAME=LIMIT"
+_INSTEAD = {
+    "--size-column": _FOR_RESOURCES,
+    "--capacity": _FOR_RESOURCES,
+    **dict.fromkeys(
+        ("--objective", "--marks", "--columns", "--speeds"), "; join several with commas"
+    ),
+}
 _NO_FILE = " Jobs without conflicts need only --jobs."
 FileArgument = Annotated[
     str | None,
@@ -52,8 +59,12 @@ JobsOption = Annotated[
     ),
 ]
 ObjectiveOption = Annotated[
-    Objective,
-    Option("--objective", metavar="NAME", help="makespan, total-completion or fewest-machines."),
+    str,
+    Option(
+        "--objective",
+        metavar="NAME[,NAME...]",
+        help=f"{', '.join(ObjectiveName)}; several are ranked, the most important first.",
+    ),
 ]
 BatchOption = Annotated[
     bool, Option("--batch", help="Each machine runs all its jobs at once (p-batch).")
@@ -81,7 +92,7 @@ class Reading(OptionGroup):
             "--format",
             "NAME",
             "edges, chart, groups, memberships, adjacency-list, dimacs, metis, bin-packing, "
-            "graph6, sparse6, mtx, graphml, gml or json.",
+            "vbp, graph6, sparse6, mtx, graphml, gml or json.",
         ),
     ] = None
     marks: Annotated[
@@ -101,52 +112,61 @@ class Reading(OptionGroup):
         str | None, _reading("--sheet", "NAME", "A workbook's sheet: a name or number.")
     ] = None
     columns: Annotated[
-        str | None, _reading("--columns", "A,B", "The two columns of jobs: names or numbers.")
+        str | None,
+        _reading("--columns", "A,B,...", "A job or an owner, then the jobs: names or numbers."),
     ] = None
     size_column: Annotated[
-        str | None, _reading("--size-column", "NAME", "The column of --jobs that holds the sizes.")
+        str | None,
+        _reading(
+            "--size-column", "NAME", "The column of --jobs with the sizes, or a graph's weight."
+        ),
     ] = None
     only_listed: Annotated[
         bool, _reading("--only-listed", None, "Leave out the jobs that --jobs does not list.")
     ] = False
 
+    @property
+    def read_options(self) -> ReadOptions:
+        from chromasched.formats.options import ReadOptions
+
+        table = self.marks, self.header, self.matrix, self.encoding, self.sheet, self.columns
+        return ReadOptions.of(self.format, *table, size_column=self.size_column)
+
     def graphs(self, path: str) -> Iterator[ConflictGraph]:
         """Read each graph of a file."""
-        from chromasched.formats import read_all
+        from chromasched.formats.reading import read_each
 
-        return iter(read_all(path, **self._without_job_list()))
+        return read_each(path, self.read_options)
 
-    def one(self, path: str | None, stock: list[str] | None = None) -> ConflictGraph | Shipment:
-        """Read a file of one graph, joined with the job lists if there are any."""
-        from chromasched.formats import read, read_shipment
+    def check_without_lists(self, graph: ConflictGraph, path: str) -> None:
+        from chromasched.formats.reading import check_sizes_found
 
-        if path is not None and not stock:
-            return read(path, **self._without_job_list())
-        return read_shipment(path, stock or [], **dataclasses.asdict(self))
-
-    def instances(
-        self, path: str | None, stock: list[str] | None = None
-    ) -> Iterator[ConflictGraph | Shipment]:
-        """Read each graph of a file, or its one graph joined with the job lists."""
-        return iter([self.one(path, stock)]) if stock or path is None else self.graphs(path)
-
-    def _without_job_list(self) -> dict[str, Any]:
-        options = dataclasses.asdict(self)
-        for name in ("size_column", "only_listed"):
-            if options.pop(name):
-                raise InputError(f"--{name.replace('_', '-')} needs a job list, after --jobs")
-        return options
+        if self.only_listed:
+            raise InputError("--only-listed needs a job list, after --jobs")
+        check_sizes_found(graph, path, self.read_options)
 
 
-def check_inputs(files: list[str], machines: str | None, stock: list[str] | None) -> None:
+def check_inputs(
+    files: list[str], stock: list[str] | None, *others: str | None, has_jobs: bool = False
+) -> None:
     """Refuse a call without jobs, with standard input twice, or with speeds among its files."""
-    if not files and not stock:
+    if not files and not stock and not has_jobs:
         raise InputError("missing argument 'FILE': give the conflicts, or --jobs if there are none")
     for file in files[1:]:
         if looks_like_speeds(file):
             raise InputError(f"{file}: no such file; join speeds with commas, as in --speeds 5,5,3")
-    if [*files, machines, *(stock or []) * max(1, len(files))].count("-") > 1:
+    if [*files, *others, *(stock or []) * max(1, len(files))].count("-") > 1:
         raise InputError("standard input (-) can be read only once")
+
+
+def refuse_repeats(command: Any, words: list[str]) -> None:
+    """Refuse an option that is given twice, where only the last would count."""
+    context = command.context_class(command, resilient_parsing=True)
+    _, _, given = command.make_parser(context).parse_args(list(words))
+    for option in given:
+        if option.param_type_name == "option" and not option.multiple and given.count(option) > 1:
+            flags = " or ".join([*option.opts[:1], *option.secondary_opts])
+            raise InputError(f"{flags} is given twice{_INSTEAD.get(flags, '')}")
 
 
 def looks_like_speeds(path: str) -> bool:

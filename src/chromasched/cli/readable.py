@@ -37,7 +37,14 @@ def reading_lines(name: str | None, conflicts: ConflictGraph | Shipment) -> list
     """Say how each file was read, and what they held. `name` is that of the conflict file."""
     lists = conflicts._lists if isinstance(conflicts, Shipment) else ()
     lines, held = [f"Read {each} as {source}" for each, source in lists], sizes_text(conflicts)
-    if name is None or (lists and name == lists[0][0] and not graph_of(conflicts).conflict_count):
+    if conflicts._stated.soft_source:
+        path, source = conflicts._stated.soft_source
+        lines.append(f"Read {file_name(path)} as {source}")
+    if (
+        name is None
+        or conflicts._stated.are_only_soft
+        or (lists and name == lists[0][0] and not graph_of(conflicts).conflict_count)
+    ):
         return [*lines[:-1], f"{lines[-1]}: {held}"]
     joined = f"; with the {'stock' if has_units(conflicts) else 'job'} list" * bool(lists)
     return [f"Read {file_name(name)} as {graph_of(conflicts).source}{joined}: {held}", *lines]

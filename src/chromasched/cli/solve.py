@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import functools
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 from typer import Option
 
 from chromasched.cli import options
 from chromasched.cli.fleet_options import FleetOptions
-from chromasched.cli.options import Reading
-from chromasched.model.objective import Objective
+from chromasched.cli.problem_options import ProblemOptions
 
 Method = Literal["auto", "polynomial", "cpsat", "milp", "enumerate"]
 
@@ -21,7 +20,7 @@ def solve(
     *,
     fleet: FleetOptions,
     stock: options.JobsOption = None,
-    objective: options.ObjectiveOption = Objective.MAKESPAN,
+    objective: options.ObjectiveOption = "makespan",
     batch: options.BatchOption = False,
     method: Annotated[
         Method,
@@ -52,7 +51,7 @@ def solve(
     plot: Annotated[
         str | None, Option(metavar="PATH", help="Plots, as .png, .svg or .pdf.")
     ] = None,
-    reading: Reading,
+    problem: ProblemOptions,
 ) -> None:
     """Find the best schedule, with a proved bound.
 
@@ -69,12 +68,11 @@ def solve(
     from chromasched.cli.sources import load_all
 
     files = files or []
-    options.check_inputs(files, fleet.machines, stock)
-    machines = fleet.arguments(reading.encoding, needed_for=objective)
-    outputs = Outputs(output, report, plot, inputs=[*files, fleet.machines, *(stock or [])])
-    solve_one = functools.partial(
+    inputs = problem.check(files, fleet, stock)
+    machines = problem.machines(fleet, objective, needed=True)
+    outputs = Outputs(output, report, plot, inputs=inputs)
+    solve_with = functools.partial(
         solver.solve,
-        **machines,
         objective=objective,
         batch=batch,
         method=method,
@@ -84,5 +82,9 @@ def solve(
         threads=threads,
         milp_solver=milp_solver,
     )
+
+    def solve_one(conflicts: Any, **more: Any) -> Any:
+        return solve_with(conflicts, **problem.arguments(conflicts, machines), **more)
+
     run = SolveRun(solve_one, outputs, time_limit, as_json=as_json)
-    raise typer.Exit(run.solve_all(load_all(files, reading, stock)))
+    raise typer.Exit(run.solve_all(load_all(files, problem, stock)))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from chromasched.cli.exits import USER_ERRORS, error_text, report_error
-from chromasched.cli.options import Reading
+from chromasched.cli.problem_options import ProblemOptions
 from chromasched.cli.readable import file_name
 from chromasched.cli.terminal import say_json
 from chromasched.model.errors import InputError
@@ -41,16 +41,19 @@ class Source:
 Loaded = tuple[Source, ConflictGraph | Shipment | BaseException]
 
 
-def load_all(paths: Sequence[str], reading: Reading, stock: list[str] | None) -> Iterator[Loaded]:
+def load_all(
+    paths: Sequence[str], problem: ProblemOptions, stock: list[str] | None
+) -> Iterator[Loaded]:
     """Yield each instance, or the error that ended its file.
 
-    Without paths, the job lists are the one instance, which is named after the first.
+    Without paths, the job lists or the soft conflicts are the one instance.
     """
-    if not paths and stock:
-        yield Source(stock[0], 1, False, False, is_last=True), next(_outcomes(None, reading, stock))
+    if not paths:
+        name = stock[0] if stock else str(problem.soft)
+        yield Source(name, 1, False, False, is_last=True), next(_outcomes(None, problem, stock))
     many_files = len(paths) > 1
     for position, path in enumerate(paths, 1):
-        outcomes = _outcomes(path, reading, stock)
+        outcomes = _outcomes(path, problem, stock)
         current, number = next(outcomes), 1
         # One graph is read ahead: what the first is called depends on whether there is a second.
         for following in outcomes:
@@ -70,9 +73,9 @@ def report_failure(source: Source, error: BaseException, *, as_json: bool) -> No
 
 
 def _outcomes(
-    path: str | None, reading: Reading, stock: list[str] | None
+    path: str | None, problem: ProblemOptions, stock: list[str] | None
 ) -> Iterator[ConflictGraph | Shipment | BaseException]:
     try:
-        yield from reading.instances(path, stock)
+        yield from problem.instances(path, stock)
     except USER_ERRORS as error:
         yield error

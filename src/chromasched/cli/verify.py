@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -12,10 +11,10 @@ import typer
 
 from chromasched.cli.exits import ExitStatus
 from chromasched.cli.fleet_options import FleetOptions
-from chromasched.cli.options import FileArgument, JobsOption, JsonOption, Reading
+from chromasched.cli.options import FileArgument, JobsOption, JsonOption
+from chromasched.cli.problem_options import ProblemOptions
 from chromasched.cli.terminal import note, say, say_json
 from chromasched.model.errors import InputError
-from chromasched.model.objective import Objective
 
 if TYPE_CHECKING:
     from chromasched.verification import Verdict
@@ -33,7 +32,8 @@ def verify(
     fleet: FleetOptions,
     jobs: JobsOption = None,
     objective: Annotated[
-        Objective | None, typer.Option("--objective", help="What to score a table by.")
+        str | None,
+        typer.Option("--objective", metavar="NAME[,NAME...]", help="What to score a table by."),
     ] = None,
     batch: Annotated[
         bool, typer.Option("--batch", help="Score a table on batch machines.")
@@ -43,7 +43,7 @@ def verify(
         typer.Option("--time-limit", metavar="S", min=0, help="Seconds allowed for each proof."),
     ] = 60.0,
     as_json: JsonOption = False,
-    reading: Reading,
+    problem: ProblemOptions,
 ) -> None:
     """Check a result and its proof, or score a schedule made elsewhere.
 
@@ -53,7 +53,7 @@ def verify(
     from chromasched.cli.readable import reading_lines
     from chromasched.verification.files import read_answers
 
-    if result is None and jobs:
+    if result is None and (jobs or problem.soft):
         file, result = None, file
     if result is None:
         missing = "RESULT" if file or jobs else "FILE"
@@ -63,19 +63,23 @@ def verify(
         )
     if file == result == "-":
         raise InputError("only one of FILE and RESULT can come from standard input")
-    machines = fleet.arguments(reading.encoding)
+    machines = problem.machines(fleet, objective)
     answers = _answers_by_graph(read_answers(result), file or "these jobs", result)
-    check = partial(
-        verification.verify,
-        **machines,
-        objective=objective,
-        batch=batch or None,
-        time_limit=time_limit,
-    )
+
+    def check(conflicts: Any, answer: Any) -> Verdict:
+        return verification.verify(
+            conflicts,
+            answer,
+            objective=objective,
+            batch=batch or None,
+            time_limit=time_limit,
+            **problem.arguments(conflicts, machines),
+        )
+
     many = set(answers) != {1}
 
     def instances() -> Iterator[Any]:
-        for number, conflicts in enumerate(reading.instances(file, jobs), 1):
+        for number, conflicts in enumerate(problem.instances(file, jobs), 1):
             if number == 1:
                 first, *others = reading_lines(file, conflicts)
                 for line in (first + " in graph 1" * many, *others):

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 
 from chromasched.model.errors import InputError, InputWarning, TooLargeError
@@ -11,10 +12,15 @@ from chromasched.model.limits import check_limit
 
 _LONGEST_QUOTE = 60
 _record: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
+_is_muted = ContextVar("muted", default=False)
 
 
 class EmptyFileError(InputError):
     """A file holds nothing, which is no fault in the conflicts beside a job list."""
+
+
+class UnreadWarning(InputWarning):
+    """Names cells that were not used, where the others leave no doubt."""
 
 
 def quoted(text: object) -> str:
@@ -30,10 +36,26 @@ def listed(items: Iterable[str], most: int = 5, separator: str = ", ") -> str:
     return separator.join(items[:most]) + rest
 
 
-def warn(place: str, message: str) -> None:
+@contextmanager
+def muted() -> Iterator[None]:
+    """Give no warnings, while a file is read only to try an option."""
+    token = _is_muted.set(True)
+    try:
+        yield
+    finally:
+        _is_muted.reset(token)
+
+
+def is_trial() -> bool:
+    return _is_muted.get()
+
+
+def warn(place: str, message: str, category: type[InputWarning] = InputWarning) -> None:
+    if is_trial():
+        return
     if (record := _record.get()) is not None:
         record.append(f"{place}: {message}")
-    warnings.warn(f"{place}: {message}", InputWarning, stacklevel=2)
+    warnings.warn(f"{place}: {message}", category, stacklevel=2)
 
 
 class WarningRecord(list[str]):

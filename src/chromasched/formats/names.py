@@ -31,6 +31,30 @@ def is_placeholder(cell: str) -> bool:
     return cell.casefold() in _PLACEHOLDERS
 
 
+def style_of(name: str) -> tuple[bool, ...]:
+    """What tells a name from a note beside it."""
+    case: tuple[bool, ...] = (
+        name.isupper(),
+        name[:1].isupper(),
+        name[:1].isdigit(),
+        name[-1:].isdigit(),
+    )
+    case += (name.replace(".", "").isdecimal(),)
+    return bool(name), len(name) == 1, name.count(" ") > 1, *case
+
+
+def resembles_names(cells: list[str], names: list[str]) -> bool:
+    """Whether a cell is among the names, or is built like one, as job1 is like job7."""
+    return not set(map(shape_of, cells)).isdisjoint(map(shape_of, set(names)))
+
+
+def shape_of(name: str) -> str:
+    """Blur the numbers in a name, and a single letter at its end."""
+    if name[-1:].isalpha() and not name[-2:-1].isalpha():
+        name = name[:-1] + ("X" if name[-1].isupper() else "x")
+    return re.sub(r"\d+", "9", name)
+
+
 def guarded(name: str) -> str:
     """Put an apostrophe before a CSV cell that a spreadsheet would run as a formula."""
     return "'" + name if _FORMULA.match(name) else name

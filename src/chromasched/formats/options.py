@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TypeAlias
 
 from chromasched.formats.messages import quoted
@@ -13,10 +13,6 @@ Listing: TypeAlias = str | Iterable[str | int]
 
 ADJACENCY = "adjacency"
 ROWS_COLUMNS = "rows-columns"
-ASK_FOR_MATRIX = (
-    f"pass --matrix {ADJACENCY} if row i and column i are one job, "
-    f"or --matrix {ROWS_COLUMNS} if rows and columns are different jobs"
-)
 
 
 @dataclass(frozen=True)
@@ -30,6 +26,10 @@ class ReadOptions:
     encoding: str | None = None
     sheet: str | int | None = None
     columns: tuple[str, ...] | None = None
+    weights: bool = False
+    size_column: str | None = None
+    # False for a file to which the user's options do not apply, so that none is advised.
+    takes_options: bool = True
 
     @classmethod
     def of(
@@ -41,21 +41,27 @@ class ReadOptions:
         encoding: str | None,
         sheet: str | int | None,
         columns: Listing | None,
+        weights: bool = False,
+        size_column: str | int | None = None,
     ) -> ReadOptions:
         if matrix not in (None, ADJACENCY, ROWS_COLUMNS):
             raise InputError(f"--matrix {quoted(matrix)} is not {ADJACENCY} or {ROWS_COLUMNS}")
         if header not in (None, True, False):
             raise InputError(f"header must be True, False or None, not {quoted(header)}")
         format = None if format == "auto" else format
-        options = cls(format, _items(marks), header, matrix, encoding, sheet, _items(columns))
+        sizes = None if size_column is None else str(size_column).strip()
+        options = cls(
+            format, _items(marks), header, matrix, encoding, sheet, _items(columns), weights, sizes
+        )
         if options.marks == ():
             raise InputError("--marks needs at least one mark, as in --marks X,O")
-        if options.columns is not None and len(options.columns) != 2:
-            raise InputError("--columns needs two names or numbers, as in --columns 2,3")
+        if options.columns is not None and len(options.columns) < 2:
+            raise InputError("--columns needs two names or numbers, or more, as in --columns 2,3")
         return options
 
-    def with_header(self) -> ReadOptions:
-        return replace(self, header=True)
+    @property
+    def names_headers(self) -> bool:
+        return any(not name.isdecimal() for name in self.columns or ())
 
 
 def _items(listing: Listing | None) -> tuple[str, ...] | None:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import io
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from chromasched.formats.conflicts import graph6, registry
 from chromasched.formats.messages import EmptyFileError, WarningRecord, warn
@@ -24,6 +25,9 @@ from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph, build_graph, self_conflict_note
 from chromasched.model.shipment import Shipment
 
+if TYPE_CHECKING:
+    from chromasched.formats.plans.job_table import NamedColumns
+
 _PEEK_BYTES = 4096
 
 
@@ -37,24 +41,32 @@ def read(
     encoding: str | None = None,
     sheet: str | int | None = None,
     columns: Listing | None = None,
+    weights: bool = False,
 ) -> ConflictGraph:
     """Read the conflict graph in a file (`-` is standard input), in time linear in its size.
 
     The graph's `source` says how the file was read. The options override what is detected:
 
     - `format`: "edges", "chart", "groups", "memberships", "adjacency-list", "dimacs", "metis",
-      "bin-packing", "graph6", "sparse6", "mtx", "graphml", "gml" or "json".
+      "bin-packing", "vbp", "graph6", "sparse6", "mtx", "graphml", "gml" or "json".
     - `marks`: the marks of a chart that mean a conflict, as "X,O" or a list; "blank" is
       an empty cell.
     - `header`: whether the first row of a table is a header.
     - `matrix`: "adjacency" if row i and column i are one job, "rows-columns" if they are two.
     - `encoding`: that of a text file without a byte-order mark, such as "cp1250".
     - `sheet`: the name of a workbook's sheet, or its number from 1.
-    - `columns`: the two columns of an edge list that hold names, by header or by number from 1.
+    - `columns`: those that hold names, by header or by number from 1: a job and its conflicts, or
+      an owner and its jobs.
+    - `weights`: keep a weight for each pair, for `solve`'s `soft`. It is an edge's third column, a
+      chart's number, or the number of groups or owners in common.
 
     A file that is malformed or ambiguous, or holds several graphs, raises `InputError`.
     """
-    options = ReadOptions.of(format, marks, header, matrix, encoding, sheet, columns)
+    options = ReadOptions.of(format, marks, header, matrix, encoding, sheet, columns, weights)
+    return read_one(path, options)
+
+
+def read_one(path: PathLike, options: ReadOptions) -> ConflictGraph:
     with WarningRecord() as warned:
         graph = _only_graph(path, options)
         _warn_of_self_conflicts(graph, display_name(path))
@@ -72,9 +84,14 @@ def read_all(
     encoding: str | None = None,
     sheet: str | int | None = None,
     columns: Listing | None = None,
+    weights: bool = False,
 ) -> Iterator[ConflictGraph]:
     """Yield each graph of a file, with the options of `read`. graph6 is read as it arrives."""
-    options = ReadOptions.of(format, marks, header, matrix, encoding, sheet, columns)
+    options = ReadOptions.of(format, marks, header, matrix, encoding, sheet, columns, weights)
+    return read_each(path, options)
+
+
+def read_each(path: PathLike, options: ReadOptions) -> Iterator[ConflictGraph]:
     name, graphs = display_name(path), _graphs(path, options)
     while True:
         with WarningRecord() as warned:
@@ -103,32 +120,71 @@ def read_shipment(
 
     The list has a column `job`, and optionally `class`, `quantity`, `duration`, `machine` and
     `together`. `solve` and `verify` apply them all. Several lists are joined by job, and a written
-    plan among them pins what it has placed.
+    plan among them pins what it has placed. A DataFrame serves as a list.
 
-    - `size_column`: the column of sizes, by header or by number from 1.
+    - `size_column`: the column of sizes, by header or by number from 1. "weight" also takes the
+      weights of a DIMACS or METIS file, and then the lists may be none.
     - `only_listed`: leave out the jobs that only the conflicts name.
 
     The other options are those of `read`, and describe the conflict file. `encoding` also applies
     to a job list that is not Unicode.
     """
-    from chromasched.formats.plans.job_lists import read_jobs
+    from chromasched.formats.plans.job_table import NamedColumns
 
     lists: list[Any] = list(stock_path) if isinstance(stock_path, list | tuple) else [stock_path]
+    options = ReadOptions.of(
+        format, marks, header, matrix, encoding, sheet, columns, False, size_column
+    )
+    if not lists and conflicts_path is not None and size_column is not None:
+        return Shipment.of(
+            check_sizes_found(read_one(conflicts_path, options), conflicts_path, options), []
+        )
+    return read_with_lists(
+        conflicts_path, lists, options, NamedColumns(options.size_column), only_listed
+    )
+
+
+def read_with_lists(
+    conflicts: PathLike | ConflictGraph | None,
+    lists: Sequence[Any],
+    options: ReadOptions,
+    asked: NamedColumns,
+    only_listed: bool,
+) -> Shipment:
+    """Join job lists with a file of conflicts, or with the jobs of soft conflicts in a graph."""
+    from chromasched.formats.plans.job_lists import read_jobs
+
     if not lists:
         raise InputError("no job list is given")
-    if [str(path) for path in (conflicts_path, *lists)].count("-") > 1:
+    if [str(path) for path in (conflicts, *lists)].count("-") > 1:
         raise InputError("standard input can give the conflicts or the job list, but not both")
-    options = ReadOptions.of(format, marks, header, matrix, encoding, sheet, columns)
-    sizes = None if size_column is None else str(size_column).strip()
+    are_soft = isinstance(conflicts, ConflictGraph)
     with WarningRecord() as warned:
-        graph = _graph_if_any(conflicts_path, options)
-        shipment = read_jobs(
-            lists, graph, encoding=encoding, size_column=sizes, only_listed=only_listed
+        graph = (
+            conflicts if isinstance(conflicts, ConflictGraph) else _graph_if_any(conflicts, options)
         )
-        if conflicts_path is not None and not shipment.classified:
-            _warn_of_self_conflicts(graph, display_name(conflicts_path))
-    shipment.classes._warnings = tuple(warned)
-    return replace(shipment, _warnings=tuple(warned))
+        shipment = read_jobs(
+            lists,
+            graph,
+            encoding=options.encoding,
+            asked=asked,
+            only_listed=only_listed,
+            are_soft=are_soft,
+        )
+        if isinstance(conflicts, str | os.PathLike) and not shipment.classified:
+            _warn_of_self_conflicts(graph, display_name(conflicts))
+    shipment.classes._warnings = tuple(dict.fromkeys((*warned, *shipment._warnings)))
+    return replace(shipment, _warnings=shipment.classes._warnings)
+
+
+def check_sizes_found(graph: ConflictGraph, path: PathLike, options: ReadOptions) -> ConflictGraph:
+    """Without a job list, `--size-column` can only mean the weights in the graph's own file."""
+    if options.size_column is not None and not graph._stated.size_word:
+        raise InputError(
+            f"--size-column needs a job list, after --jobs, as {display_name(path)} gives its jobs "
+            f"no {options.size_column!r}"
+        )
+    return graph
 
 
 def _warn_of_self_conflicts(graph: ConflictGraph, name: str) -> None:
@@ -176,7 +232,7 @@ def _parsed(path: PathLike, options: ReadOptions) -> Iterator[ConflictGraph]:
     if not document.data or document.data.isspace():
         raise EmptyFileError(f"{document.name}: the file is empty")
     options = replace(options, format=format.name if format else None)
-    yield from registry.choose(document, format).read(document, options)
+    yield from registry.read(document, options)
 
 
 def _is_long_graph6(path: PathLike, start: bytes, asked: registry.Format | None) -> bool:

@@ -185,7 +185,9 @@ def _given_machines(fleet: Fleet, choice: Any, place: str) -> list[int]:
 
 def _stated_machines(fleet: Fleet, choice: Any, place: str) -> list[int]:
     """A file's numbers are positions, and its cell was split without knowing the fleet's names."""
-    parts = machine_choice(choice)
+    parts: list[Any] = [
+        name for part in machine_choice(choice) for name in fleet._kinds.get(part, [part])
+    ]
     if len(parts) > 1 and None in map(fleet.find, parts):
         for separator in (", ", ",", " "):
             if (whole := fleet.find(separator.join(map(str, parts)))) is not None:

@@ -15,6 +15,10 @@ from chromasched.model.graph import ConflictGraph, build_graph
 from chromasched.model.pairs import inherited_pairs
 from chromasched.model.spelling import nearest_names
 
+# What a stock list says of goods that conflict with nothing, unless the chart has such a class.
+UNCLASSIFIED = "no class"
+NO_CLASS = ("", "-", "--", "\u2013", "\u2014", "none", "n/a", "na", "nil", UNCLASSIFIED)
+
 
 class VertexNames:
     """Finds a vertex by its label, by the label's text, or by a chart's other spellings."""
@@ -49,6 +53,7 @@ class StockClasses(NamedTuple):
     class_of: Ints
     graph: ConflictGraph
     exclusive: Flags
+    unclassified: list[Hashable]
 
 
 class _Class(NamedTuple):
@@ -77,10 +82,14 @@ def stock_classes(
     of_job = []
     for job, listed in enumerate(classes):
         if listed not in known:
-            spelling = {_vertex(names, name, places[job]): name for name in listed}
+            real = (
+                n for n in listed if str(n).casefold() not in NO_CLASS or names.job(n) is not None
+            )
+            spelling = {_vertex(names, name, places[job]): name for name in real}
             vertices = tuple(sorted(spelling))
             combined = len(vertices) > 1
-            label = " + ".join(map(str, spelling.values())) if combined else listed[0]
+            only = next(iter(spelling.values()), UNCLASSIFIED)
+            label = " + ".join(map(str, spelling.values())) if combined else only
             at_odds = marked.isdisjoint(vertices) and _any_conflict(chart, vertices)
             known[listed] = _Class(combined, vertices), label, at_odds
         found, label, at_odds = known[listed]
@@ -89,7 +98,8 @@ def stock_classes(
         label_of.setdefault(found, label)  # as the planner spells it
         of_job.append(found)
     number_of = {found: number for number, found in enumerate(sorted(label_of))}
-    parents, heirs = np.array([(v, n) for c, n in number_of.items() for v in c.vertices]).T
+    links = [(vertex, n) for found, n in number_of.items() for vertex in found.vertices]
+    parents, heirs = np.array(links, np.int64).reshape(-1, 2).T
     loops = np.column_stack((chart._self_conflicts, chart._self_conflicts))
     edges = inherited_pairs(np.concatenate((chart.edges, loops)), parents, heirs, len(chart))
     labels = [label_of[found] for found in number_of]
@@ -97,6 +107,7 @@ def stock_classes(
         np.array([number_of[found] for found in of_job]),
         build_graph(edges[edges[:, 0] != edges[:, 1]], labels=labels, source=chart.source),
         np.array([not marked.isdisjoint(found.vertices) for found in number_of]),
+        [job for job, found in zip(jobs, of_job, strict=True) if not found.vertices],
     )
 
 

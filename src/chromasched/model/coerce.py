@@ -4,24 +4,43 @@ from __future__ import annotations
 
 import os
 import reprlib
+import warnings
 from collections.abc import Hashable, Iterable, Mapping, Set
 from typing import Any
 
 import numpy as np
 
-from chromasched.model.errors import InputError
+from chromasched.model.errors import InputError, InputWarning
 from chromasched.model.foreign import is_instance_of
 from chromasched.model.graph import ConflictGraph, build_graph, warn_of_self_conflicts
+from chromasched.model.stated import StatedRules
 
+_RULES = {
+    "duration",
+    "processing_time",
+    "size",
+    "work",
+    "quantity",
+    "machine",
+    "allowed",
+    "together",
+}
+_INCIDENTAL = StatedRules(is_order_incidental=True)
 _FOR_GROUPS = "; for groups whose jobs all conflict, use ConflictGraph.from_groups"
 
 
-def as_graph(conflicts: Any, *, keep_self_conflicts: bool = False) -> ConflictGraph:
-    """Accept a `ConflictGraph`, a networkx graph, pairs of labels or a scipy sparse matrix."""
+def as_graph(
+    conflicts: Any, *, keep_self_conflicts: bool = False, has_rules: bool = False
+) -> ConflictGraph:
+    """Accept a `ConflictGraph`, a networkx graph, pairs of labels or a scipy sparse matrix.
+
+    A caller that `has_rules` for the jobs is not told of attributes that look like such rules.
+    """
     if isinstance(conflicts, ConflictGraph):
         return conflicts
     if is_instance_of(conflicts, "networkx", "Graph"):
         graph = _from_pairs(conflicts.edges(), conflicts.nodes)
+        graph._warnings = () if has_rules else _warn_of_attributes(conflicts)
     elif is_instance_of(conflicts, "scipy.sparse", "sparray", "spmatrix"):
         graph = _from_sparse(conflicts)
     elif isinstance(conflicts, np.ndarray):
@@ -41,9 +60,24 @@ def as_graph(conflicts: Any, *, keep_self_conflicts: bool = False) -> ConflictGr
             + _FOR_GROUPS
             * isinstance(conflicts, Mapping)
         )
+    is_ordered = is_instance_of(conflicts, "networkx", "Graph") or hasattr(conflicts, "nnz")
+    if not is_ordered:
+        graph._stated = _INCIDENTAL
     if not keep_self_conflicts:
         warn_of_self_conflicts(graph)
     return graph
+
+
+def _warn_of_attributes(network: Any) -> tuple[str, ...]:
+    keys = set().union(*(attributes for _, attributes in network.nodes(data=True)))
+    if not (ignored := sorted(repr(key) for key in keys if str(key).casefold() in _RULES)):
+        return ()
+    note = (
+        f"the nodes' attributes {', '.join(ignored)} are not read from the graph; pass them as "
+        "sizes, allowed or together, as in sizes=dict(graph.nodes(data='duration'))"
+    )
+    warnings.warn(note, InputWarning, stacklevel=4)
+    return (note,)
 
 
 def _from_pairs(pairs: Iterable[Any], jobs: Iterable[Hashable]) -> ConflictGraph:

@@ -12,10 +12,11 @@ from functools import cached_property
 from typing import Any, TypeAlias
 
 from chromasched.model.errors import InputError
-from chromasched.model.foreign import is_instance_of
+from chromasched.model.foreign import is_instance_of, table_reader
 from chromasched.model.limits import MAX_MACHINES, check_limit
 from chromasched.model.numbers import SpeedLike, amount_text, counted, parse_capacity, parse_speed
 from chromasched.model.spelling import nearest_names
+from chromasched.model.stated import Unit
 
 Speeds: TypeAlias = "Fleet | int | Iterable[SpeedLike] | Mapping[Any, SpeedLike]"
 Capacity: TypeAlias = SpeedLike | None
@@ -42,22 +43,33 @@ class Fleet:
     _limits: Mapping[str, tuple[int | Fraction | None, ...]] = field(
         default_factory=dict, compare=False, repr=False
     )
+    # Why its costs cannot be read, and the unit of each limit, or under "" of the capacities.
+    _cost_fault: str = field(default="", compare=False, repr=False)
+    _units: Mapping[str, Unit] = field(default_factory=dict, compare=False, repr=False)
+    # The machines of each row with a count, and the file's word for a machine, such as "truck".
+    _kinds: Mapping[str, list[str]] = field(default_factory=dict, compare=False, repr=False)
+    _word: str = field(default="", compare=False, repr=False)
 
     @classmethod
     def of(cls, speeds: Speeds, capacities: Capacities = None) -> Fleet:
         """Check speeds and capacities, each a sequence or a mapping by machine name.
 
         A whole number for `speeds` is so many machines of speed 1. One number for `capacities` is
-        the capacity of every machine.
+        the capacity of every machine. A DataFrame is read as `read_fleet` reads a table.
 
         >>> Fleet.of({"rail": 4, "road": "1/3"}, {"road": 10}).capacities
         (None, 10)
         """
         speeds, capacities = series_by_name(speeds), series_by_name(capacities)
+        if is_instance_of(speeds, "pandas", "DataFrame"):
+            speeds = table_reader().fleet_of_frame(speeds)
         if isinstance(speeds, Fleet):
             if capacities is None:
                 return speeds
-            return replace(speeds, capacities=speeds._by_machine(capacities, "capacity"))
+            units = {name: unit for name, unit in speeds._units.items() if name}
+            return replace(
+                speeds, capacities=speeds._by_machine(capacities, "capacity"), _units=units
+            )
         if isinstance(speeds, numbers.Integral) and not isinstance(speeds, bool):
             check_limit(int(speeds), MAX_MACHINES, "machines")
             speeds = [1] * int(speeds)

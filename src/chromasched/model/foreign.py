@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import importlib
 import math
 import sys
+from types import ModuleType
 
 
 def is_instance_of(value: object, module: str, *classes: str) -> bool:
@@ -20,3 +22,11 @@ def is_gap(cell: object) -> bool:
     if cell is None or (isinstance(cell, float) and math.isnan(cell)):
         return True
     return cell is getattr(sys.modules.get("pandas"), "NA", None)
+
+
+def table_reader() -> ModuleType:
+    """Return the module that reads a DataFrame by the same rules as a file.
+
+    It is built on the model, and so is loaded only when a caller passes one.
+    """
+    return importlib.import_module("chromasched.formats.data_frames")

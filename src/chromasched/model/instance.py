@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,11 +10,11 @@ from typing import Any
 from chromasched.model.allowed import AllowedMachines
 from chromasched.model.arrays import Ints
 from chromasched.model.coerce import as_graph
-from chromasched.model.errors import InputError
+from chromasched.model.errors import InputError, InputWarning
 from chromasched.model.fleet import Capacities, Fleet, Speeds
 from chromasched.model.graph import ConflictGraph, build_graph
 from chromasched.model.groups import Groups
-from chromasched.model.job_index import Sizes
+from chromasched.model.job_index import Sizes, by_job
 from chromasched.model.objective import ObjectiveName
 from chromasched.model.objectives import OBJECTIVES, Objective, objective_named
 from chromasched.model.open_fleet import enough_machines, named_machines
@@ -22,6 +23,7 @@ from chromasched.model.resources import Demands, ResourceLimits
 from chromasched.model.rules import JobRules
 from chromasched.model.shipment import Shipment
 from chromasched.model.soft import jobs_of
+from chromasched.model.units import in_units_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +67,15 @@ class Instance:
         objectives = tuple(objective_named(name, bool(batch)) for name in names)
         given = {"costs": costs, "values": values, "soft": soft, "previous": previous}
         _refuse_unread(given, names)
+        if not isinstance(conflicts, Shipment):
+            conflicts = as_graph(
+                conflicts, has_rules=any(r is not None for r in (sizes, allowed, together))
+            )
+        conflicts = with_jobs_of_sizes(conflicts, sizes)
+        speeds, capacities = in_units_of(conflicts._stated, speeds, capacities)
         fleet = None if speeds is None else Fleet.of(speeds, capacities)
+        if fleet is not None and costs is None:
+            fleet = _with_costs_checked(fleet, ObjectiveName.COST in names)
         if fleet is None:
             _check_open_fleet(objectives, costs, limits)
         conflicts, given["soft"] = with_jobs_of_soft(conflicts, soft)
@@ -94,6 +104,25 @@ class Instance:
         """Cut the machines that were surely enough down to those that are `kept`."""
         fleet = Fleet.of(len(kept), self.fleet.capacities[0])
         return replace(self, fleet=fleet, rules=self.rules.on_machines(kept.tolist()))
+
+
+def with_jobs_of_sizes(
+    conflicts: ConflictGraph | Shipment, sizes: Sizes
+) -> ConflictGraph | Shipment:
+    """Conflicts that name no job take theirs from a mapping of sizes."""
+    if not len(conflicts) and isinstance(sizes := by_job(sizes), Mapping):
+        return build_graph([], labels=list(sizes))
+    return conflicts
+
+
+def _with_costs_checked(fleet: Fleet, are_asked_for: bool) -> Fleet:
+    if are_asked_for and fleet._cost_fault:
+        raise InputError(fleet._cost_fault)
+    if are_asked_for or not (fleet._costs or fleet._cost_fault):
+        return fleet
+    note = f"the fleet's column 'cost' was ignored, as no objective is {ObjectiveName.COST}"
+    warnings.warn(note, InputWarning, stacklevel=4)
+    return replace(fleet, _warnings=(*fleet._warnings, note), _costs=None, _cost_fault="")
 
 
 def with_jobs_of_soft(conflicts: Any, soft: Any) -> tuple[ConflictGraph | Shipment, Any]:

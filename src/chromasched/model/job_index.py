@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import reprlib
+import warnings
 from collections.abc import Hashable, Iterable, Mapping, Set
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -10,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from chromasched.model.arrays import Ints
-from chromasched.model.errors import InputError
+from chromasched.model.errors import InputError, InputWarning
 from chromasched.model.fleet import series_by_name
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.numbers import SpeedLike, counted
@@ -30,6 +31,7 @@ class JobIndex:
 
     def __init__(self, conflicts: ConflictGraph | Shipment):
         self.labels, self._places = conflicts.labels, conflicts._stated.places
+        self._is_order_incidental = conflicts._stated.is_order_incidental
         self.quantities = conflicts.quantities if isinstance(conflicts, Shipment) else None
 
     def __len__(self) -> int:
@@ -75,6 +77,12 @@ class JobIndex:
             by_row = source is not given and series_by_name(given) is given
             if by_row and not all(label in self._by_label for label in source):
                 source = given  # a column whose index only numbers its rows
+                if self._is_order_incidental:
+                    note = (
+                        f"the {what}s have no job in their index, so they went to the jobs in "
+                        "their order of first appearance among the pairs; index them by job"
+                    )
+                    warnings.warn(note, InputWarning, stacklevel=2)
             if isinstance(source, Mapping):
                 values = [default] * len(self) if values is None else list(values)
                 for label, number in source.items():

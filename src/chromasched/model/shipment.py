@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -12,7 +13,8 @@ import numpy as np
 from chromasched.model.arrays import Flags, Ints
 from chromasched.model.classes import VertexNames, stock_classes
 from chromasched.model.coerce import as_graph
-from chromasched.model.errors import InputError
+from chromasched.model.errors import InputError, InputWarning
+from chromasched.model.foreign import is_gap, is_instance_of, table_reader
 from chromasched.model.graph import ConflictGraph, build_graph, warn_of_self_conflicts
 from chromasched.model.limits import MAX_UNITS, check_limit
 from chromasched.model.numbers import counted, parse_count
@@ -59,12 +61,18 @@ class Shipment:
 
         With classes, `conflicts` relates the classes. With `None` for every class it relates the
         jobs, and a job that only `conflicts` names has one unit. A job with a list of classes
-        conflicts as each of them does.
+        conflicts as each of them does, and one without a class among others with nothing. A
+        DataFrame is read as `read_shipment` reads a job list.
 
         >>> Shipment.of([("acid", "cyanide")], [("HCl", "acid", 30), ("KCN", "cyanide", 12)])
         Shipment(2 jobs, 42 units, 2 classes)
         """
-        graph = as_graph(conflicts, keep_self_conflicts=True)
+        graph = as_graph(conflicts, keep_self_conflicts=True, has_rules=True)
+        if is_instance_of(stock, "pandas", "DataFrame"):
+            shipment: Shipment = table_reader().shipment_of_frame(graph, stock)
+            if graph is not conflicts and not shipment.classified:
+                warn_of_self_conflicts(graph)
+            return shipment
         rows = list(stock)
         places = places or [f"stock row {number + 1}" for number in range(len(rows))]
         items = _checked_items(rows, places)
@@ -109,6 +117,8 @@ def _checked_items(rows: list[Sequence[Any]], places: Sequence[str]) -> list[Sto
             item = StockItem(row) if isinstance(row, str) else StockItem(*row)
             if isinstance(item.job_class, list):
                 item = item._replace(job_class=_Several(item.job_class) or None)
+            elif is_gap(item.job_class):
+                item = item._replace(job_class=None)
             hash(item)
         except TypeError:
             raise InputError(f"{place}: {row!r} is not (job, class, quantity)") from None
@@ -123,9 +133,6 @@ def _checked_items(rows: list[Sequence[Any]], places: Sequence[str]) -> list[Sto
 
 
 def _with_classes(graph: ConflictGraph, items: list[StockItem], places: Sequence[str]) -> Shipment:
-    for item, place in zip(items, places, strict=True):
-        if item.job_class is None:
-            raise InputError(f"{place}: job {item.job!r} has no class, and other jobs have one")
     if graph._stated.sizes is not None or graph._stated.allowed:
         raise InputError(
             f"{places[0]}: the jobs have classes, but the conflict file gives sizes or machines, "
@@ -133,9 +140,16 @@ def _with_classes(graph: ConflictGraph, items: list[StockItem], places: Sequence
         )
     jobs = [item.job for item in items]
     listed: list[Any] = [
-        c if isinstance(c, _Several) else (c,) for c in (item.job_class for item in items)
+        c if isinstance(c, _Several) else () if c is None else (c,)
+        for c in (item.job_class for item in items)
     ]
-    class_of, classes, exclusive = stock_classes(graph, jobs, listed, places)
+    class_of, classes, exclusive, free = stock_classes(graph, jobs, listed, places)
+    notes = []
+    if free:
+        names = ", ".join(map(repr, free[:20])) + f" and {len(free) - 20:,} more" * (len(free) > 20)
+        place = places[jobs.index(free[0])]
+        notes.append(f"{place}: goods without a class conflict with nothing: {names}")
+        warnings.warn(notes[0], InputWarning, stacklevel=3)
     return Shipment(
         labels=jobs,
         quantities=np.array([item.quantity for item in items], np.int64),
@@ -143,7 +157,7 @@ def _with_classes(graph: ConflictGraph, items: list[StockItem], places: Sequence
         classes=classes,
         exclusive=exclusive,
         classified=True,
-        _warnings=graph._warnings,
+        _warnings=(*graph._warnings, *notes),
     )
 
 
@@ -167,7 +181,9 @@ def _without_classes(
     jobs = build_graph(graph.edges, labels=labels, source=graph.source)
     jobs._cliques, stated = graph._cliques, graph._stated
     if stated.sizes is not None:  # a file lists them in the order of its jobs
-        stated = replace(stated, sizes=[*stated.sizes, *[1] * (len(labels) - len(graph))])
+        added = len(labels) - len(graph)
+        demands = {name: [*column, *[0] * added] for name, column in stated.demands.items()}
+        stated = replace(stated, sizes=[*stated.sizes, *[1] * added], demands=demands)
     return Shipment(
         labels=labels,
         quantities=np.array(quantities, np.int64),

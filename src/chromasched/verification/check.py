@@ -19,6 +19,7 @@ from chromasched.model.job_index import Sizes
 from chromasched.model.objective import Objective
 from chromasched.model.result import Result
 from chromasched.model.shipment import Shipment
+from chromasched.model.units import in_units_of
 from chromasched.verification.claim import (
     Claim,
     claim_of_result,
@@ -65,6 +66,7 @@ def verify(
     if not isinstance(time_limit, numbers.Real) or not float(time_limit) >= 0:
         raise InputError(f"time_limit must be a number of seconds, 0 or more, not {time_limit!r}")
     instance = Instance(conflicts if isinstance(conflicts, Shipment) else as_graph(conflicts))
+    speeds, capacities = in_units_of(instance.conflicts._stated, speeds, capacities)
     fleet = capacity = None
     if speeds is not None:
         fleet = Fleet.of(speeds, capacities)

@@ -98,7 +98,7 @@ def test_options_settle_the_reading(saved, text, options, graph):
         ("0,1,0,1\n1,0,1,0\n0,1,0,0\n", {}, "3 rows and 4 columns"),
         ("0,1,0,1\n1,0,1\n0,1,0,0\n1,0,0,0\n", {}, "line 2: .* 3 cells, and the first has 4"),
         ("4\n0 1 0\n1 0 1\n0 1 0\n", {}, "line 1: the count is 4"),
-        ("1 2 3\n2 3 1\n3 1 2\n", {}, "--format chart or --format edges"),
+        ("1 2 3\n2 3 1\n3 1 2\n", {}, "--format chart .* or --format edges"),
         (",a,b,b\na,,X,\nb,X,,\nb,,,\n", {}, "2 columns are labelled 'b'"),
         (",a,b\na,,X,X\nb,X,\n", {}, "line 2: 'X' stands in column 4"),
         ("  a b c\na 0 X 0\nb X\nc 0 0 0\n", {}, "line 3: the row has fewer than 3 cells"),

@@ -52,11 +52,11 @@ def test_a_label_that_lists_classes_serves_each(saved):
     ("text", "options", "warning"),
     [
         (",1,2,3\nAcid,,X,\nBase,X,,\nSalt,,,\nOil,X,,\n", {}, "row 'Acid' is column '1'"),
-        (",a,b\na,,X\nb,X,\n\nnever,X\n", {}, "skipped as its legend: 'never'"),
+        (",a,b\na,,X\nb,X,\n\nnever,X\n", {}, "'never X' was skipped as a note"),
         (
             ",1,2\n1. Acid,,X\n2. Base,X,\n3. Oil,X,\n",
             {"matrix": "rows-columns"},
-            "leave out --matrix",
+            "leave the option out",
         ),
     ],
 )

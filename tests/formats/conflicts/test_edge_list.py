@@ -50,13 +50,11 @@ ORDINARY = [
     ("a b 1,5\nb c 2,5\n", PATH),
     ("a b {'weight': 1, 'kind': 'x'}\nb c {}\n", PATH),
     ("a,b,hot; wet\nb,c,dry\n", PATH),
-    ("1 2 5\n2 3 1\n1 3 2\n", NUMBERS + "/1~3"),
-    ("1,2,3\n2,3,1\n1,3,7\n", NUMBERS + "/1~3"),
+    ("1 2 5\n2 3 2\n1 3 2\n", NUMBERS + "/1~3"),
     ("0 1 1\n1 2 1\n2 0 1\n", "0~1/1~2/2~0"),
     ("a,b,1\nb,c,1\nc,a,1\n", PATH + "/a~c"),
-    ("source,target,weight\n0,1,1\n1,0,1\n0,1,0\n", "0~1"),
     ("0 1\n1 0\n", "0~1"),
-    ("1 2\t7\n2 3\t9\n", NUMBERS),
+    ("1 2\t7\n2 3\t3\n", NUMBERS),
     (' a , b \n\n  \n "b" ,c\n', PATH),
     ("```csv\na,b\nb,c\n```\n", PATH),
     ("| from | to |\n|---|---|\n| a | b |\n| b | c |\n", PATH),
@@ -109,10 +107,12 @@ def test_ordinary_files_read_without_a_warning(saved, name, text, graph):
         ("a,b\nb,b\n", "a~b", "self-loop"),
         ("My conflicts\n\na,b\nb,c\n", PATH, "'My conflicts' was skipped as a title"),
         ("Conflicts for May\na,b\nb,c\n", PATH + "/Conflicts for May", "if it is a title"),
-        ("from,to\nAcids, organic,b\n", "Acids~organic", "line 2: the row has more cells"),
+        ("from,to\nAcids, organic,b\n", "Acids~organic", "column 3 .*'b'.* put quotes"),
         ("from,to,weight\na,b,1\nb,c,2\nTotal,,3\n", PATH, "line 4: .* totals"),
         ("from,to\na,b\n,c\n", "a~b/c", "line 3: the first name is empty"),
         ('from,to\na,"b;c"\nb,c\n', "a~b;c/b~c", "'b;c' was read as one job"),
+        ("1,2,3\n2,3,1\n1,3,7\n", NUMBERS + "/1~3", "column 3 may be jobs too"),
+        ("from,to,weight\n0,1,1\n1,0,1\n0,1,0\n", "0~1", "holds '0'.*--marks 1"),
         ("3 2\n0 1\n1 2\n", "0~1/1~2", "counts of jobs and rows"),
         ("3 2\n1 2\n1 3\n", "3~2/1~2/1~3", "if it counts jobs"),
     ],
@@ -173,8 +173,7 @@ def test_a_long_preamble_and_a_long_tail_of_empty_rows(saved):
 def test_source_says_how_the_file_was_read(saved):
     text = "# remark\nPlan\nfrom;to;weight\na;b;1\n"
     assert read(saved(text.encode("utf-16"))).source == (
-        "edge list, semicolon-separated, header 'from' and 'to', 1 title row skipped, "
-        "column 'weight' ignored, 1 comment line skipped, UTF-16"
+        "edge list, semicolon-separated, header 'from' and 'to', 1 comment line skipped, UTF-16"
     )
 
 
@@ -222,7 +221,7 @@ def test_a_close_call_is_never_silent(saved, text, conflicts, warning):
 def test_pairs_with_remarks_under_an_unknown_extension(saved, text, name):
     with pytest.warns(InputWarning) as caught:
         assert shape(read(saved(text, name))) == expected("1~2/2~3/1~4")
-    assert "is not known" in str(caught[0].message)
+    assert "is not known" in str(caught[-1].message)
 
 
 def test_a_header_in_two_rows(saved):

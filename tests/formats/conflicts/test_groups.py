@@ -33,7 +33,7 @@ def test_groups_as_people_save_them(saved, text):
         ("s1,ALG\ns2,ALG\ns1,BIO\ns2,DRA\ns1,CHE\n", {}),
         ("s1: ALG BIO\ns2: ALG DRA\ns3\ns1: CHE\n", {}),
         ("Course code;Student ID\nALG;1\nBIO;1\nCHE;1\nALG;2\nDRA;2\n", {}),
-        ("student,exam 1,exam 2,resit\ns1,ALG,BIO,CHE\ns2,DRA,ALG\ns3,CHE\n", {}),
+        ("student,exam 1,exam 2,exam 3\ns1,ALG,BIO,CHE\ns2,DRA,ALG\ns3,CHE\n", {}),
         ("Name,Courses\nAnn Lee,ALG; BIO; CHE\nBo Li,ALG;DRA\n", {}),
         ("student,ALG,BIO,CHE,DRA\ns1,x,x,x,\ns2,x,,,x\n", {}),
         ("wer,was\ns1,ALG,BIO,CHE\ns2,ALG,DRA\n", {"header": True}),
@@ -81,6 +81,7 @@ def test_a_likely_mistake_is_named(saved, format, text, graph, warning):
         ("01 04 07\n02 07 08\n03 08 09\n", "a.txt"),
         ("1 4 7 9\n2 4\n1 5 8\n", "a.txt"),
         ("This is a note about the files.\nIt lists no conflicts.\n", "notes"),
+        ("Y1,ALG,BIO,CHE\nY2,ALG,DRA\n", "a.csv"),
         ("name: demo\njobs: 3\n", "a.cfg"),
     ],
 )
@@ -88,7 +89,7 @@ def test_other_tables_are_no_edge_lists_by_default(saved, text, name):
     with pytest.raises(InputError, match="--format memberships") as caught:
         read(saved(text, name))
     assert "adjacency-list" not in str(caught.value)
-    assert "--columns" not in str(caught.value)
+    assert "--columns 1,2" not in str(caught.value)
 
 
 @pytest.mark.parametrize(
@@ -101,8 +102,6 @@ def test_other_tables_are_no_edge_lists_by_default(saved, text, name):
             "a.txt",
             "groups",
         ),
-        ("Y1,ALG,BIO,CHE\nY2,ALG,DRA\n", "a.csv", "--format groups.*--format memberships"),
-        ("Ann,Bob,Cy\nBob,Dee,Eve\n", "a.csv", "--format groups"),
         ("1 4 7\n2 4 8\n3 5 7\n1 6 8\n", "a.txt", "--format groups"),
         ("Tank 1\nTank 2\n", "a.csv", "'Tank 1' was read as two jobs"),
         ("a b\nb c\n", "a.xyz", r"extension '\.xyz' is not known"),
@@ -221,7 +220,7 @@ def test_the_padding_of_a_table_is_no_job():
 
 
 def test_remarks_after_pairs_are_not_refused(saved):
-    with pytest.warns(InputWarning, match="column 3 was ignored"):
+    with pytest.warns(InputWarning, match=r"columns 3 .*, 4 .* were ignored"):
         graph = read(saved("Ann Bo old quarrel\nBo Cy politics\n", "apart.txt"))
     assert shape(graph) == expected("Ann~Bo/Bo~Cy")
 
@@ -283,13 +282,13 @@ def test_memberships_whose_owners_need_finding(saved, text, options):
 
 
 def test_several_marks_under_a_header_of_jobs_must_be_chosen(saved):
-    with pytest.raises(InputError, match="several marks below it: 'HL', 'SL'; pass --marks"):
+    with pytest.raises(InputError, match=r"several marks below it: 'HL', 'SL'; .* --marks"):
         read(saved("Name,Maths,Physics,Art\nAl,HL,HL,\nBo,,SL,HL\n"), format="memberships")
 
 
 def test_a_column_like_the_chosen_one_is_named(saved):
     path = saved("Student,Exam 1,Exam 2,Age\nAl,A,B,9\nAl,C,D,9\n")
-    with pytest.warns(InputWarning, match="column 'Exam 2' was ignored"):
+    with pytest.warns(InputWarning, match="columns 'Exam 2', 'Age' were ignored"):
         read(path, format="memberships", columns="Student,Exam 1")
 
 
@@ -308,8 +307,10 @@ def test_a_job_may_be_called_like_a_heading(saved, first):
 
 
 def test_numbered_owners_of_two_kinds_stay_apart(saved):
-    with pytest.warns(InputWarning, match="share a name under 'Bay', 'Crane'"):
-        graph = read(saved("Task,Bay,Crane\nA,1,1\nB,2,3\nC,3,1\n"), format="memberships")
+    path = saved("Task,Bay,Crane\nA,1,1\nB,2,3\nC,3,1\n")
+    with pytest.raises(InputError, match="pass --columns Bay,Crane,Task if"):
+        read(path, format="memberships")
+    graph = read(path, format="memberships", columns="Bay,Crane,Task")
     assert shape(graph) == expected("A~C/B")
 
 

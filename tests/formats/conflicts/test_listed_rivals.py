@@ -23,7 +23,7 @@ def test_a_list_of_known_jobs(saved, cell, format):
         ("job,avoid\nA,B C\nB,\nC,\n", "A~B/A~C", "'B C' were read as several"),
         ("job,avoid\nA,B and C\nB,\nC,\n", "A~B/A~C", "'B and C' were read as several"),
         ("job,conflicts\nA,B\nB,none\nC,-\n", "A~B/C", "'none', '-' were read as empty"),
-        ("job,duration,conflicts\nA,5,B\nB,7,\n", "A~B", "and not 'duration'"),
+        ("job,duration,conflicts\nA,5,B\nB,7,\n", "A~B", "column 'duration' was ignored"),
     ],
 )
 def test_what_is_guessed_or_left_out_is_named(saved, text, graph, warning, format):

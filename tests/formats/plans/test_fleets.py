@@ -90,11 +90,11 @@ def test_decimal_commas_between_semicolons(saved, cell, speed):
         ('name,speed\nrail,"1,200"\n', "may mark decimals or thousands"),
         ("name;speed\nrail;1.200\n", "may mark decimals or thousands"),
         ("name,speed,capacity\nrail,4,1.000\n", "may mark decimals or thousands"),
-        ("name,speed,capacity\nrail,4,-1\n", "line 2: capacity -1 must be above zero"),
+        ("name,speed,capacity\nrail,4,-1\n", "line 2: capacity -1 must not be negative"),
         ("name,speed,speed\nrail,4,2\n", "two columns are headed 'speed'"),
         (
             "lorry,velocity\nrail,4\n",
-            "with 'speed' or 'capacity' or 'name', but line 1 has 'lorry', 'velocity'",
+            "with 'speed' or 'capacity' or 'name' or 'cost', but line 1 has 'lorry', 'velocity'",
         ),
         ("name,speed\n", "no machines"),
         ("", "empty"),
@@ -116,7 +116,7 @@ def test_huge_numbers_are_refused_unexpanded(saved, row):
     [
         ("name,speed\nrail,4\nTotal,4\n", "totals"),
         ("name,speed,owner,colour\nrail,4,us,red\n", "columns 'owner', 'colour' were ignored"),
-        ("name,,speed\nrail,9,4\n", "column 2 was ignored"),
+        ("name,,speed\nrail,9,4\n", "column 2 .with '9'. was ignored"),
         ("name,speed\n,t/h\nrail,4\n", "units"),
         ("name,speed,capcity\nrail,4,10\n", "'capcity' was ignored; to use it, head it 'capacity'"),
     ],
@@ -127,8 +127,8 @@ def test_what_is_left_out_is_named(saved, text, warning):
 
 
 def test_a_count_of_machines_is_not_dropped_silently(saved):
-    with pytest.warns(InputWarning, match="line 1: column 'Count' was ignored; give each machine"):
-        assert read_fleet(saved("name,speed,Count\ntruck,1,3\n")).names == ("truck",)
+    with pytest.warns(InputWarning, match="line 1: column 'Qty' was ignored; .* head it 'count'"):
+        assert read_fleet(saved("name,speed,Qty\ntruck,1,3\n")).names == ("truck",)
 
 
 @pytest.mark.parametrize(

@@ -59,7 +59,6 @@ def test_without_classes_the_list_adds_jobs(shipment):
         ("job,class\ndrum,Corosives\n", "line 2: class 'Corosives' .* nearest are 'Corrosives'"),
         ("job,class\ndrum,2.3\n", "'2.3' is not in the chart; the nearest are '2.3 "),
         ("job,class\ndrum,A\n", "'A' is not in the chart"),
-        ("job,class\ndrum,\n", "line 2: job 'drum' has no class"),
         ("job,class\ndrum,3\ndrum,8\n", "line 3: job 'drum' is already listed"),
         ("job,class,quantity\ndrum,3,1.5\n", "line 2: quantity '1.5' must be a whole number"),
         ("job,kind\ndrum,3\n", "column 'kind' holds names from the conflict file"),

@@ -17,7 +17,7 @@ def test_sizes_follow_the_jobs(joined, header):
 @pytest.mark.parametrize("column", ["weight (kg)", "Weight", 2])
 def test_other_columns_are_sizes_only_when_named(joined, column):
     stock = "job,Weight (kg)\na,4\nb,0.125\n"
-    with pytest.warns(InputWarning, match=r"'Weight \(kg\)' was ignored; --size-column"):
+    with pytest.warns(InputWarning, match=r"'Weight \(kg\)' was ignored; pass --size-column"):
         assert joined(PAIR, stock)._stated.sizes is None
     assert joined(PAIR, stock, size_column=column)._stated.sizes == [4, Fraction(1, 8)]
 
@@ -44,8 +44,7 @@ def test_lists_are_joined_by_job(joined):
 @pytest.mark.parametrize(
     ("lists", "options", "message"),
     [
-        (["job,duration\na,1\nb,0\n"], {}, "list1.csv, line 3: size 0 must be above zero"),
-        (["job,duration\na,-2\n"], {}, "line 2: size -2 must be above zero"),
+        (["job,duration\na,-2\n"], {}, "line 2: size -2 must not be negative"),
         (["job,duration\na,long\n"], {}, "line 2: size 'long' is not a number"),
         (['job,duration\na,"1,200"\n'], {}, "line 2: in size '1,200', ',' may mark decimals"),
         (["job\na\nb\n"], {"size_column": "kg"}, "no column 'kg' .* the columns are 'job'"),

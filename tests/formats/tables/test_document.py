@@ -79,7 +79,7 @@ def test_standard_input(monkeypatch):
     ("content", "options", "message"),
     [
         (b" \n\n", {}, "the file is empty"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", {}, "old or password-protected Excel"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", {}, "very old Excel"),
         (bytes(range(256)), {}, "binary file"),
         (bytes(5000), {}, "zero bytes"),
         (b"PK\x03\x04 and no more", {}, "damaged or cut short"),

@@ -38,10 +38,9 @@ def test_a_stock_list_with_several_classes(saved, dumped):
     assert job_conflicts(read_shipment(chart, stock)) == expected("fuel~acid")
 
 
-def test_bare_numbers_are_sizes_only_if_named(dumped):
+def test_bare_numbers_are_sizes(dumped):
     path = dumped({"a": 5, "b": 2})
-    with pytest.warns(InputWarning, match="'value' was ignored; --size-column"):
-        read_shipment(None, path)
+    assert read_shipment(None, path)._stated.sizes == [5, 2]
     assert read_shipment(None, path, size_column="value")._stated.sizes == [5, 2]
 
 

@@ -31,7 +31,7 @@ def test_a_fleet_with_a_header_in_two_rows(saved):
 
 def test_a_table_above_a_fuller_one_is_named(saved):
     stock = saved("job,class\nfuel,3\n\njob,class,quantity\nacid,8,5\n", "stock.csv")
-    with pytest.warns(InputWarning, match="line 1: this table was skipped"):
+    with pytest.warns(InputWarning, match="line 1: 'job class', 'fuel 3' were skipped"):
         read_shipment(saved(CHART), stock)
 
 

@@ -131,8 +131,8 @@ def test_a_cell_without_a_value_is_refused_where_it_is_needed(sheet, saved, cell
 def test_a_cell_without_a_value_does_no_harm_elsewhere(sheet, cell):
     with pytest.warns(InputWarning, match=r"cell C2 .* not needed"):
         assert read(sheet([["from", "to", "note"], ["a", "b", cell]])).conflict_count == 1
-    with pytest.warns(InputWarning, match="column 'cost' was ignored"):
-        assert len(read_fleet(sheet([["name", "speed", "cost"], ["x", 1, cell]]))) == 1
+    with pytest.warns(InputWarning, match="column 'age' was ignored"):
+        assert len(read_fleet(sheet([["name", "speed", "age"], ["x", 1, cell]]))) == 1
 
 
 @pytest.mark.parametrize("row", ["a,#N/A", "#REF!,b"])

@@ -7,69 +7,82 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from chromasched.formats.conflicts.columns import Columns, heads_columns, refuse_lists_below_names
 from chromasched.formats.conflicts.edge_list.listed_rivals import rivals_in
 from chromasched.formats.conflicts.group_rows import split_at_colons
 from chromasched.formats.conflicts.json_values import json_table
 from chromasched.formats.conflicts.sheet_choice import conflict_table
-from chromasched.formats.messages import listed, quoted, warn
 from chromasched.formats.names import warn_of_lookalikes
 from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables import headings
 from chromasched.formats.tables.document import Document
-from chromasched.formats.tables.table import Row, Table, usable
+from chromasched.formats.tables.table import HEAD_ROWS, Row, usable
+from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph, build_graph
 
 
 def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
     table = json_table(document) or conflict_table(document, options)
+    rows = _joined_neighbours(split_at_colons(table))
+    refuse_lists_below_names(table, rows)
+    header = bool(options.header or options.names_headers)
+    if options.header is not False and not header and rows:
+        header = _is_header(rows[0], rows[1:])
+    top = rows.pop(0) if header and rows else None
+    yield read_columns(Columns(table, top, rows), options)
+
+
+def read_columns(rows: Columns, options: ReadOptions) -> ConflictGraph:
+    """Read the jobs in one column, each against those in the columns of its conflicts."""
+    table = rows.table
+    key, *columns = rows.chosen(options.columns) if options.columns else _columns(rows)
+    wanted = set(columns)
+    lines = [
+        list(
+            filter(
+                None,
+                map(
+                    usable, [row.cell(key), *(c for at, c in enumerate(row.cells) if at in wanted)]
+                ),
+            )
+        )
+        for row in rows.body
+    ]
+    for row, names in zip(rows.body, lines, strict=True):
+        if names and rows.header and not row.cell(key):
+            raise InputError(f"{table.place(row.line)}: the row has conflicts, but no job")
+    lines, lists = list(filter(None, lines)), {}
+    if any(headings.is_opponent(rows.heading(at)) for at in columns):
+        lists = rivals_in(table.name, rows.cells(*columns), {names[0] for names in lines})
     index_of: dict[str, int] = {}
     ends = array("i")
-    rows, header = _joined_neighbours(split_at_colons(table)), options.header
-    if header is None and rows:
-        words = [cell.rstrip("0123456789") for cell in rows[0].cells]
-        header = headings.certain_pair(words) is not None or _heads_rivals(rows[0], rows[1:])
-    if header and rows:
-        rows = _below_header(table, rows[0], rows[1:])
-    for row in rows:
-        first, *others = filter(None, map(usable, row.cells))
+    for first, *others in lines:
         job = index_of.setdefault(first.removesuffix(":") or first, len(index_of))
-        for other in others:
+        for other in (name for cell in others for name in lists.get(cell, [cell])):
             ends.extend((job, index_of.setdefault(other, len(index_of))))
+    rows.warn_of_unread([key, *columns])
     warn_of_lookalikes(table.name, list(index_of))
-    source = table.source("adjacency list", "header skipped" if header else "no header")
-    yield build_graph(np.array(ends).reshape(-1, 2), labels=list(index_of), source=source)
+    source = table.source("adjacency list", "header skipped" if rows.header else "no header")
+    return build_graph(np.array(ends).reshape(-1, 2), labels=list(index_of), source=source)
 
 
-def _names_rivals(heading: str) -> bool:
-    return headings.is_opponent(heading.rstrip("0123456789"))
+def _is_header(row: Row, below: list[Row]) -> bool:
+    words = set(filter(headings.is_opponent, row.cells[1 : headings.MOST_COLUMNS]))
+    heads_rivals = bool(words) and not any(words.intersection(other.cells) for other in below)
+    is_pair = headings.certain_pair(list(map(headings.stem, row.cells))) is not None
+    return heads_rivals or is_pair or heads_columns(row, below[:HEAD_ROWS])
 
 
-def _heads_rivals(row: Row, below: list[Row]) -> bool:
-    words = set(filter(_names_rivals, row.cells[1 : headings.MOST_COLUMNS]))
-    return bool(words) and not any(words.intersection(other.cells) for other in below)
-
-
-def _below_header(table: Table, header: Row, body: list[Row]) -> list[Row]:
-    """If the header says where the conflicts are, leave out other columns and split the lists."""
-    if not any(map(_names_rivals, header.cells[1:])):
-        return body
-    unread = {at for at, cell in enumerate(header.cells) if at and _describes_job(cell)}
-    if unread:
-        names = listed(quoted(header.cells[at]) for at in sorted(unread))
-        warn(table.place(header.line), f"only the conflicts were read, and not {names}")
-    rows = [[usable(c) for at, c in enumerate(row.cells) if c and at not in unread] for row in body]
-    cells = (cell for row in rows for cell in row[1:])
-    lists = rivals_in(table.name, cells, {row[0] for row in rows if row})
-    return [
-        Row(row.line, [cells[0], *(job for cell in cells[1:] for job in lists.get(cell, [cell]))])
-        for row, cells in zip(body, rows, strict=True)
-        if cells
-    ]
-
-
-def _describes_job(heading: str) -> bool:
-    words = (*headings.SIZE, *headings.QUANTITY, *headings.ALLOWED, *headings.TOGETHER)
-    return bool(heading) and (headings.is_extra(heading) or headings.key(heading) in words)
+def _columns(rows: Columns) -> list[int]:
+    """Return the column of the jobs, and then those of their conflicts."""
+    cells = rows.header.cells if rows.header else []
+    rivals = [at for at, cell in enumerate(cells) if at and headings.is_opponent(cell)]
+    named = (
+        at for at in rows.inside if at not in rivals and not headings.describes(rows.heading(at))
+    )
+    pair = headings.certain_pair(cells)
+    key = pair[0] if pair else next(named, 0)
+    return [key, *rows.of_jobs([key], rivals or (pair or ())[1:])]
 
 
 def _joined_neighbours(rows: list[Row]) -> list[Row]:

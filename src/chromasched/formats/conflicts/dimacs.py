@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Hashable, Iterator
+from dataclasses import replace
 from typing import NoReturn
 
 import numpy as np
@@ -17,9 +18,9 @@ from chromasched.formats.conflicts.number_lines import (
     load_columns,
     pair_lines,
     problem_line,
-    warn_of_weights,
 )
-from chromasched.formats.messages import quoted
+from chromasched.formats.conflicts.weights import job_sizes, pair_weight, weigh_pairs
+from chromasched.formats.messages import UnreadWarning, quoted, warn
 from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables.document import Document
 from chromasched.model.arrays import Ints
@@ -32,7 +33,9 @@ from chromasched.model.stated import StatedRules
 # Comments, and the lines about single jobs and parameters.
 _SKIPPED_LINE = re.compile(rb"\n[ \t]*(?:[c#%]|[fnxdv][ \t]+[-\d])[^\n]*")
 _MACHINES = re.compile(rb"\n[ \t]*f[ \t]+([-\d][^\n]*)")
-_WEIGHT = re.compile(rb"\n[ \t]*n[ \t]+\d+[ \t]+(\S+)")
+_WEIGHT = re.compile(rb"\n[ \t]*n[ \t]+([-\d][^\n]*)")
+_EDGE = re.compile(rb"\n[ \t]*(?:[ea][ \t]+)?\d+[ \t]+\d+[ \t]*([^\n]*)")
+_SAMPLE_BYTES = 2**16
 _NOT_AN_EDGE = re.compile(rb"\n(?![ \t]*(?:[ea][ \t]|\n|\Z))")
 
 
@@ -44,11 +47,24 @@ def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
     if pairs is None or (len(pairs) and not 1 <= pairs.min() <= pairs.max() <= jobs):
         _report_bad_line(document, line, jobs)
     stated = StatedRules() if only_edges else _allowed_machines(document, body, line, jobs)
-    weights = warn_of_weights(document.name, set() if only_edges else set(_WEIGHT.findall(body)))
+    sizes = (
+        None
+        if only_edges
+        else job_sizes(document.name, _weights(document, body, line, jobs), options)
+    )
     listing = f"machines listed for {counted(len(stated.allowed), 'job')}" if stated.allowed else ""
-    source = document.source("DIMACS", weights, listing)
+    source = document.source("DIMACS", "weights as sizes" if sizes else "", listing)
     graph = build_graph(pairs - 1, jobs, range(1, jobs + 1), source=source)
-    graph._stated = stated
+    graph._stated = replace(stated, sizes=sizes, size_word="weight" if sizes else "")
+    if options.weights:
+        cells = _lines(_EDGE, document, body, line)
+        weigh_pairs(graph, pairs - 1, [pair_weight(c.decode(), at) for c, at in cells], add=False)
+    elif weight := next(filter(None, _EDGE.findall(body[:_SAMPLE_BYTES])), None):
+        warn(
+            document.name,
+            f"the weights of the edges, such as {quoted(weight)}, were ignored",
+            UnreadWarning,
+        )
     check_edge_count(document.place(line), declared, len(pairs), graph.conflict_count)
     yield graph
 
@@ -63,18 +79,33 @@ def _edges_among_others(body: bytes) -> Ints | None:
     return load_columns(body, (1, 2) if lettered else (0, 1), np.int64)
 
 
+def _lines(
+    pattern: re.Pattern[bytes], document: Document, body: bytes, line: int
+) -> Iterator[tuple[bytes, str]]:
+    """Yield what a pattern captures of each line below line `line`, with its place."""
+    position = 0
+    for found in pattern.finditer(body):
+        line += body.count(b"\n", position, found.start() + 1)
+        position = found.start() + 1
+        yield found[1].strip(), document.place(line)
+
+
+def _weights(document: Document, body: bytes, line: int, jobs: int) -> list[tuple[str, str]]:
+    """Read the lines `n JOB WEIGHT`. A job without one weighs 1."""
+    given = {}
+    for content, place in _lines(_WEIGHT, document, body, line):
+        job, *weight = content.split()
+        given[check_index(place, job, jobs, "job")] = b" ".join(weight).decode(), place
+    return [given.get(job, ("1", "")) for job in range(1, jobs + 1)] if given else []
+
+
 def _allowed_machines(document: Document, body: bytes, line: int, jobs: int) -> StatedRules:
     """Read the lines `f JOB MACHINE...`, which count the machines from 1."""
     allowed: dict[int, tuple[int, ...]] = {}
     places: dict[Hashable, str] = {}
-    position = 0
-    for found in _MACHINES.finditer(body):
-        line += body.count(b"\n", position, found.start() + 1)
-        position, place, words = found.start() + 1, document.place(line), found[1].split()
-        if len(words) < 2:
-            raise InputError(
-                f"{place}: expected 'f JOB MACHINE...', not {quoted(found[0].strip())}"
-            )
+    for content, place in _lines(_MACHINES, document, body, line):
+        if len(words := content.split()) < 2:
+            raise InputError(f"{place}: expected 'f JOB MACHINE...', not {quoted(b'f ' + content)}")
         job = check_index(place, words[0], jobs, "job")
         machines = tuple(check_index(place, w, MAX_MACHINES, "machine") - 1 for w in words[1:])
         if allowed.setdefault(job, machines) != machines:

@@ -27,7 +27,7 @@ _REFERENCE = re.compile(r"&#(\d{1,7});|&#?\w{1,10};")
 
 def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
     path: list[str] = []
-    graph = NodeGraph(document)
+    graph = NodeGraph(document, weighted=options.weights)
     member: dict[str, str] = {}
     for item in _ITEM.finditer(document.text):
         closing, key, value, stray = item.groups()
@@ -38,7 +38,7 @@ def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
                 _add_member(graph, path[1], member, item)
             if path.pop() == "graph" and not path:
                 yield graph.build("GML", by_label=True)
-                graph = NodeGraph(document)
+                graph = NodeGraph(document, weighted=options.weights)
         elif value == "[":
             path.append(key.lower())
             member = {} if len(path) == 2 else member
@@ -58,7 +58,7 @@ def _add_member(graph: NodeGraph, kind: str, member: dict[str, str], end: re.Mat
         if needed not in member:
             _refuse(graph.document, end, f"this {kind} has no {needed}")
     if kind == "edge":
-        graph.add_edge(member["source"], member["target"])
+        graph.add_edge(member["source"], member["target"], member.get("weight", ""))
     elif not graph.add_node(member["id"], member.get("label", member.get("name", ""))):
         _refuse(graph.document, end, f"two nodes have the id {quoted(member['id'])}")
 

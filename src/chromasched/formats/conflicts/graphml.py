@@ -25,8 +25,10 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 class _Collector:
     """Receives the parser's events. Graphs nested in nodes join the graph around them."""
 
-    def __init__(self, document: Document):
-        self.document = document
+    def __init__(self, document: Document, options: ReadOptions):
+        self.document, self._options = document, options
+        self._weight_keys: set[str] = set()
+        self._is_weight = False
         self.graphs: list[NodeGraph] = []
         self.parser = XMLParser(target=self, encoding="utf-8")
         self._open: list[str] = []
@@ -42,11 +44,14 @@ class _Collector:
             self._refuse(f"elements are nested more than {MAX_DEPTH} deep")
         parent = self._open[-1] if self._open else ""
         self._open.append(tag)
+        self._is_weight = parent == "edge" and attributes.get("key") in self._weight_keys
         if tag == "key" and attributes.get("attr.name", "").lower() in ("name", "label"):
             self._label_keys.add(attributes.get("id", ""))
+        elif tag == "key" and attributes.get("attr.name", "").lower() == "weight":
+            self._weight_keys.add(attributes.get("id", ""))
         elif tag == "graph":
             if "graph" not in self._open[:-1]:
-                self.graphs.append(NodeGraph(self.document))
+                self.graphs.append(NodeGraph(self.document, weighted=self._options.weights))
             self.graphs[-1].directed |= attributes.get("edgedefault") == "directed"
         elif parent == "graph":
             self._start_member(tag, attributes)
@@ -71,6 +76,8 @@ class _Collector:
     def data(self, text: str) -> None:
         if self._label is not None:
             self._label.append(text)
+        elif self._is_weight and self.graphs and (weights := self.graphs[-1].weights):
+            weights[-1] += text.strip()
 
     def end(self, qualified: str) -> None:
         tag = self._open.pop()
@@ -86,7 +93,7 @@ class _Collector:
 
 
 def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
-    collector = _Collector(document)
+    collector = _Collector(document, options)
     try:
         # The text is UTF-8 by now, whatever it declares.
         collector.parser.feed(re.sub(rb"\A(\s*)<\?xml[^>]*>", rb"\1", document.data))

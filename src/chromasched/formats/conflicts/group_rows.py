@@ -7,20 +7,23 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
-from chromasched.formats.conflicts.edge_list.layout import resembles_names
-from chromasched.formats.conflicts.json_values import json_table
+import numpy as np
+
+from chromasched.formats.advice import AS_HEADER_OR_NOT, choice, doubt
+from chromasched.formats.conflicts.columns import Columns, heads_columns, refuse_lists_below_names
 from chromasched.formats.conflicts.marks import BLANK, NO, YES, ZERO, kind_of
-from chromasched.formats.conflicts.sheet_choice import conflict_table
-from chromasched.formats.messages import listed, quoted, warn
-from chromasched.formats.names import is_placeholder, warn_of_lookalikes
+from chromasched.formats.conflicts.weights import weigh_pairs
+from chromasched.formats.messages import is_trial, listed, quoted, warn
+from chromasched.formats.names import is_placeholder, resembles_names, warn_of_lookalikes
 from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables import headings
 from chromasched.formats.tables.amounts import is_number
-from chromasched.formats.tables.document import Document
-from chromasched.formats.tables.json_rows import JsonRecords
-from chromasched.formats.tables.table import Row, Table, is_total, usable
+from chromasched.formats.tables.json_rows import JsonRecords, JsonTable
+from chromasched.formats.tables.table import HEAD_ROWS, Row, Table, is_total, usable
+from chromasched.formats.tables.unread import warn_of_rows
 from chromasched.model.errors import InputError, TooLargeError
 from chromasched.model.graph import ConflictGraph
+from chromasched.model.pairs import pairs_within
 
 _MOST_TITLE_ROWS = 20
 _LONGEST_MARK = 8
@@ -37,47 +40,44 @@ _ITEM = re.compile(r"""'([^']*)'|"([^"]*)"|([^\s,;][^,;]*)""")
 
 
 @dataclass(frozen=True)
-class GroupRows:
+class GroupRows(Columns):
     """A table below its header. If `is_marked`, the header names the jobs, and rows mark theirs."""
 
-    table: Table
-    header: Row | None
-    body: list[Row]
     is_marked: bool
 
     @classmethod
-    def of(cls, document: Document, options: ReadOptions, *, owned: bool) -> GroupRows:
-        """`owned` says that each row has an owner, which in a JSON object is its key."""
-        from_json = json_table(document, with_keys=owned)
-        table = from_json or conflict_table(document, options)
+    def of(cls, table: Table, options: ReadOptions, *, owned: bool) -> GroupRows:
+        """`owned` says that each row has an owner."""
+        if not isinstance(table, JsonTable):
+            refuse_lists_below_names(table, table.head)
         rows = _without_brackets(split_at_colons(table))
+        header = True if options.names_headers else options.header
         if isinstance(table, JsonRecords) and rows:
             return cls(table, rows[0], rows[1:], _holds_marks(rows[0], rows[1:]))
-        if options.header is False or (options.header is None and from_json) or not rows:
+        if header is False or (header is None and isinstance(table, JsonTable)) or not rows:
             return cls(table, None, rows, False)
-        top = _header_position(rows)
+        top = _header_position(rows, options)
         rows[top:] = _without_owner_details(table, rows[top:])
         label, *sums = rows[-1].cells
         if rows[top + 1 :] and is_total(label) and all(map(is_number, filter(None, sums))):
-            warn(table.place(rows.pop().line), "the last row was skipped as a row of totals")
+            warn_of_rows(table, [rows.pop()], "a row of totals")
         is_marked = _holds_marks(rows[top], rows[top + 1 :])
         is_marked = is_marked or _holds_other_marks(table, rows[top], rows[top + 1 :], options)
         for at in dict.fromkeys((top, 0)):
-            header, below = rows[at], rows[at + 1 :]
-            if is_marked or _is_header(header, below, owned=owned) or (options.header and at == 0):
-                if at:
-                    titles = listed((quoted(" ".join(row.cells).strip()) for row in rows[:at]), 2)
-                    warn(table.place(rows[0].line), f"{titles} was skipped as a title")
-                body = [row for row in below if row.cells != header.cells]
-                return cls(table, header, body, is_marked)
+            row, below = rows[at], rows[at + 1 :]
+            is_told = header and (at == 0 or options.names_headers)
+            if is_marked or is_told or _is_header(row, below, owned=owned):
+                warn_of_rows(table, rows[:at], "a title")
+                return cls(table, row, [r for r in below if r.cells != row.cells], is_marked)
+        if table.document.suffix != ".stu" and heads_columns(rows[top], rows[top + 1 : HEAD_ROWS]):
+            unknown = cls(table, rows[top], rows[top + 1 :], False)
+            columns = unknown.as_option([0, *unknown.likely_jobs([0])])
+            by_header = choice("these hold the owners and the jobs", columns=columns)
+            choices = [by_header] * (owned and headings.is_owner(unknown.heading(0)))
+            raise unknown.unclear(
+                "this seems to be a header, of unknown words", *choices or AS_HEADER_OR_NOT[:1]
+            )
         return cls(table, None, rows, False)
-
-    def heading(self, column: int) -> str:
-        return self.header.cell(column) if self.header else ""
-
-    @property
-    def width(self) -> int:
-        return max((len(row.cells) for row in self.body), default=0)
 
     def jobs(self, columns: list[int], marks: tuple[str, ...] | None) -> list[list[str]]:
         """Return the jobs of each row, which stand in `columns`."""
@@ -133,15 +133,26 @@ class GroupRows:
             return [[part for cell in row for part in parts_of[cell]] for row in rows]
         shared = max(Counter(part for parts in lists.values() for part in parts).values()) > 1
         if recurring or (alone and (plural or (shared and pattern == _WEAK_SEPARATOR))):
-            warn(self.table.name, f"{example} {_ONE_JOB}")
+            doubt(self.table.name, f"{example} {_ONE_JOB}")
         return rows
 
     def graph(
-        self, kind: str, groups: Collection[list[str]], columns: list[int], *phrases: str
+        self,
+        kind: str,
+        groups: Collection[list[str]],
+        columns: list[int],
+        options: ReadOptions,
+        *phrases: str,
     ) -> ConflictGraph:
         lone = [[self.heading(column)] for column in columns if self.is_marked]
+        # A trial may have made one huge group of a file that holds none, and needs no pairs.
+        listing = (
+            [jobs[at : at + 2] for jobs in groups for at in range(len(jobs))]
+            if is_trial()
+            else groups
+        )
         try:
-            graph = ConflictGraph.from_groups([*lone, *groups])
+            graph = ConflictGraph.from_groups([*lone, *listing])
         except TooLargeError as error:
             largest = max(map(len, map(set, groups)))
             raise TooLargeError(
@@ -150,15 +161,20 @@ class GroupRows:
         if self.body and not len(graph):
             raise InputError(f"{self.table.name}: no row names a job")
         warn_of_lookalikes(self.table.name, list(map(str, graph.labels)))
-        self._warn_of_joined_names(set(map(str, graph.labels)))
+        self._check_names(set(map(str, graph.labels)))
         if len(graph) > 1 and not graph.conflict_count:
-            warn(self.table.name, "no two jobs were found together, so there are no conflicts")
+            doubt(self.table.name, "no two jobs were found together, so there are no conflicts")
         heading = "jobs in the header" if self.is_marked else "header skipped"
         graph.source = self.table.source(kind, heading if self.header else "no header", *phrases)
-        return graph
+        return _weighed(graph, listing) if options.weights else graph
 
-    def _warn_of_joined_names(self, jobs: set[str]) -> None:
-        """ "MA1/PH1" may be two exams, or one that two departments list."""
+    def _check_names(self, jobs: set[str]) -> None:
+        if pieces := [job for job in jobs if job[:2] in ("['", '["', "{'") and job[-1] not in "]}"]:
+            raise InputError(
+                f"{self.table.name}: {quoted(min(pieces))} is a piece of a list that was split at "
+                "its commas; put quotes around each list, or leave out the brackets"
+            )
+        # "MA1/PH1" may be two exams, or one that two departments list.
         parts_of = ((job, re.split(r" ?[/+&] ?| and ", job)) for job in jobs)
         if joined := [job for job, parts in parts_of if parts[1:] and jobs.issuperset(parts)]:
             warn(self.table.name, f"{quoted(min(joined))} {_ONE_JOB}")
@@ -167,7 +183,7 @@ class GroupRows:
         """A number that ends each row of names is likelier a head count or a grade."""
         rows = [jobs for jobs in groups if len(jobs) > 1]
         if len(rows) > 1 and all(is_number(jobs[-1]) and not is_number(jobs[0]) for jobs in rows):
-            warn(
+            doubt(
                 self.table.name,
                 f"the numbers that end the rows, such as {quoted(rows[0][-1])}, were read as jobs; "
                 "if they are none, head their column 'count'",
@@ -176,31 +192,31 @@ class GroupRows:
     def marked_rows(self, read: Iterable[int], marks: tuple[str, ...]) -> tuple[int, list[bool]]:
         """Return the further column that holds the marks, and which rows bear one."""
         wanted, skipped = set(map(kind_of, marks)), set(read)
-        for column in range(min(self.width, headings.MOST_COLUMNS)):
+        for column in self.filled[: headings.MOST_COLUMNS]:
             found = [kind_of(row.cell(column) or BLANK) in wanted for row in self.body]
             if column not in skipped and any(found):
                 return column, found
         raise InputError(f"{self.table.name}: no row is marked {listed(map(quoted, marks))}")
-
-    def warn_of_unread(self, read: Iterable[int]) -> None:
-        used = {column for row in self.body for column, cell in enumerate(row.cells) if cell}
-        unread = sorted(used.difference(read))
-        if names := [
-            quoted(self.heading(at)) if self.heading(at) else str(at + 1) for at in unread
-        ]:
-            ignored = "column {} was" if len(names) == 1 else "columns {} were"
-            warn(self.table.name, f"{ignored.format(listed(names, 20))} ignored")
 
     def warn_of_possible_header(self, groups: list[list[str]], options: ReadOptions) -> None:
         if self.header or options.header is not None or len(groups) < 2 or not groups[0]:
             return
         others = set().union(*groups[1:])
         if not resembles_names(groups[0], list(others)) and not any(map(is_number, groups[0])):
-            warn(
+            doubt(
                 self.table.place(self.body[0].line),
-                f"{listed(map(quoted, groups[0]), 3)} stood in no other row, but gave jobs; "
-                "pass --header if this row is a header, or --no-header if not",
+                f"{listed(map(quoted, groups[0]), 3)} stood in no other row, but gave jobs",
+                *AS_HEADER_OR_NOT,
             )
+
+
+def _weighed(graph: ConflictGraph, groups: Iterable[list[str]]) -> ConflictGraph:
+    """Weigh each conflict by the number of groups that hold both of its jobs."""
+    index_of = {label: index for index, label in enumerate(graph.labels)}
+    sets = [{index_of[job] for job in group} for group in groups]
+    members = np.array([job for jobs in sets for job in jobs], np.int32)
+    pairs = pairs_within(members, np.cumsum([0, *map(len, sets)]))
+    return weigh_pairs(graph, pairs, np.ones(len(pairs), np.int64), add=True)
 
 
 def split_at_colons(table: Table) -> list[Row]:
@@ -252,13 +268,15 @@ def _items(cell: str) -> list[str]:
     return [name for found in _ITEM.findall(cell[1:-1]) if (name := "".join(found).strip())]
 
 
-def _header_position(rows: list[Row]) -> int:
+def _header_position(rows: list[Row], options: ReadOptions) -> int:
     """Export details, or the upper row of a header, may stand above "student,exam"."""
     wide = [at for at, row in enumerate(rows[:_MOST_TITLE_ROWS]) if row.filled > 1]
+    asked = {name.casefold() for name in options.columns or () if not name.isdecimal()}
     named = (
         at
         for at in wide
-        if headings.membership_columns(rows[at].cells) and _is_header(rows[at], rows[at + 1 :])
+        if (headings.membership_columns(rows[at].cells) and _is_header(rows[at], rows[at + 1 :]))
+        or (asked and asked <= set(map(str.casefold, rows[at].cells)))
     )
     return next(named, wide[0] if wide else 0)
 
@@ -312,6 +330,6 @@ def _holds_other_marks(table: Table, header: Row, below: list[Row], options: Rea
         found = listed(map(quoted, sorted({cell for _, cell in cells})), 8)
         raise InputError(
             f"{table.name}: the header seems to name the jobs, with several marks below it: "
-            f"{found}; pass --marks with each that means taking part"
+            f"{found}; say which mean taking part, as --marks MARK,MARK"
         )
     return False

@@ -8,16 +8,19 @@ from dataclasses import dataclass
 from typing import NoReturn
 
 import numpy as np
+from numpy.typing import NDArray
 
+from chromasched.formats.advice import AS_MATRIX, UnclearError, choice, doubt
 from chromasched.formats.conflicts.number_lines import (
     check_index,
     load_columns,
     pair_lines,
     whole_number,
 )
-from chromasched.formats.messages import check_size, quoted, warn
+from chromasched.formats.conflicts.weights import pair_weight, weigh_pairs
+from chromasched.formats.messages import check_size, quoted
 from chromasched.formats.names import RowsThenColumns
-from chromasched.formats.options import ADJACENCY, ASK_FOR_MATRIX, ROWS_COLUMNS, ReadOptions
+from chromasched.formats.options import ADJACENCY, ROWS_COLUMNS, ReadOptions
 from chromasched.formats.tables.document import Document
 from chromasched.model.arrays import Ints
 from chromasched.model.errors import InputError
@@ -50,7 +53,7 @@ class _Heading:
 
 def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
     heading = _heading(document)
-    pairs, zeros = _entries(document, heading)
+    pairs, values, zeros = _entries(document, heading)
     phrases = [
         "" if heading.banner else "no banner",
         f"{counted(zeros, 'zero')} ignored" * bool(zeros),
@@ -58,14 +61,19 @@ def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
     size = f"Matrix Market of {heading.rows:,} by {heading.columns:,}"
     if _meaning(document, heading, pairs, options.matrix) == ADJACENCY:
         source = document.source(size, "adjacency", *phrases)
-        yield build_graph(pairs, labels=range(1, heading.rows + 1), source=source)
-        return
-    check_size(document.place(heading.line), heading.rows + heading.columns, MAX_JOBS, "jobs")
-    if heading.symmetric:
-        pairs = np.concatenate((pairs, pairs[:, ::-1]))
-    labels = RowsThenColumns(heading.rows, heading.columns)
-    source = document.source(size, "rows against columns", *phrases)
-    yield build_graph(pairs + np.array([0, heading.rows]), labels=labels, source=source)
+        graph = build_graph(pairs, labels=range(1, heading.rows + 1), source=source)
+    else:
+        check_size(document.place(heading.line), heading.rows + heading.columns, MAX_JOBS, "jobs")
+        if heading.symmetric:
+            pairs, values = np.concatenate((pairs, pairs[:, ::-1])), np.tile(values, 2)
+        labels = RowsThenColumns(heading.rows, heading.columns)
+        source = document.source(size, "rows against columns", *phrases)
+        pairs = pairs + np.array([0, heading.rows])
+        graph = build_graph(pairs, labels=labels, source=source)
+    if options.weights:
+        weights = [pair_weight(repr(value), document.name) for value in values.tolist()]
+        weigh_pairs(graph, pairs, weights, add=False)
+    yield graph
 
 
 def resembles(document: Document) -> bool:
@@ -84,10 +92,11 @@ def resembles(document: Document) -> bool:
     if rows == columns:  # as a conflict, the first line would be a self-loop
         return True
     is_table = document.suffix in (".csv", ".tsv")
-    warn(
+    doubt(
         document.name,
-        f"the first line was read as {'a conflict' if is_table else 'the sizes of a matrix'}; "
-        "pass --format mtx if it gives sizes, or --format edges if it is a conflict",
+        f"the first line was read as {'a conflict' if is_table else 'the sizes of a matrix'}",
+        choice("it gives sizes", format="mtx"),
+        choice("it is a conflict", format="edges"),
     )
     return not is_table
 
@@ -123,8 +132,8 @@ def _heading(document: Document) -> _Heading:
     raise InputError(f"{document.name}: the line with the matrix's sizes is missing")
 
 
-def _entries(document: Document, heading: _Heading) -> tuple[Ints, int]:
-    """Return the places, from 0, of the entries that are not zero, and the number of the others."""
+def _entries(document: Document, heading: _Heading) -> tuple[Ints, NDArray[np.float64], int]:
+    """Return the places, from 0, and values of the entries that are not 0, and count the rest."""
     body = b"".join(document.data.split(b"\n", heading.line)[heading.line :])
     if b"%" in body:
         body = re.sub(rb"%[^\n]*", b"", body)
@@ -144,13 +153,14 @@ def _entries(document: Document, heading: _Heading) -> tuple[Ints, int]:
             * (len(table) < heading.entries)
         )
     nonzero = (table[:, indices:] != 0).any(axis=1) | (width == indices)
+    values = table[nonzero, indices] if width > indices else np.ones(len(table))
     if heading.dense:
-        return _dense_places(heading, np.flatnonzero(nonzero)), 0
+        return _dense_places(heading, np.flatnonzero(nonzero)), values, 0
     places = table[:, :2]
     within = (places >= 1) & (places <= [heading.rows, heading.columns])
     if not (within & (places == np.floor(places))).all():
         _report_bad_line(document, heading, width)
-    return places[nonzero].astype(np.int64) - 1, len(table) - int(nonzero.sum())
+    return places[nonzero].astype(np.int64) - 1, values, len(table) - int(nonzero.sum())
 
 
 def _dense_places(heading: _Heading, positions: Ints) -> Ints:
@@ -199,7 +209,9 @@ def _meaning(document: Document, heading: _Heading, pairs: Ints, asked: str | No
     if not len(lonely):
         return ADJACENCY
     row, column = pairs[lonely[0]] + 1
-    raise InputError(
-        f"{document.name}: the matrix is square but not symmetric (it has entry {row},{column} "
-        f"and not {column},{row}), so it is ambiguous; {ASK_FOR_MATRIX}"
+    raise UnclearError(
+        document.name,
+        f"the matrix is square but not symmetric (it has entry {row},{column} "
+        f"and not {column},{row}), so it is ambiguous",
+        *AS_MATRIX,
     )

@@ -6,25 +6,30 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from chromasched.formats.conflicts.edge_list.layout import chosen_column
+from chromasched.formats.advice import AS_ADJACENCY_LIST, UnclearError, choice, doubt
 from chromasched.formats.conflicts.group_rows import GroupRows
-from chromasched.formats.messages import listed, quoted, warn
+from chromasched.formats.conflicts.json_values import json_table
+from chromasched.formats.conflicts.sheet_choice import conflict_table
+from chromasched.formats.messages import UnreadWarning, listed, quoted, warn
 from chromasched.formats.names import is_placeholder, warn_of_lookalikes
 from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables import headings
 from chromasched.formats.tables.document import Document
-from chromasched.formats.tables.table import usable
+from chromasched.formats.tables.table import Table, usable
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.numbers import counted
 
 
 def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
-    by_name = any(not name.isdecimal() for name in options.columns or ())
-    rows = GroupRows.of(document, options.with_header() if by_name else options, owned=True)
+    yield read_table(json_table(document) or conflict_table(document, options), options)
+
+
+def read_table(table: Table, options: ReadOptions) -> ConflictGraph:
+    rows = GroupRows.of(table, options, owned=True)
     owner_columns, columns = _columns(rows, options)
     read = [*owner_columns, *columns]
-    follows_job = len(columns) == 1 and owner_columns[0] > columns[0]
+    follows_job = len(columns) == 1 and (owner_columns[0] > columns[0] or len(owner_columns) > 1)
     if rows.is_marked and follows_job:  # a row is a job, and marks its owners
         groups = [[usable(row.cells[0])] if row.cells[0] else [] for row in rows.body]
         owners, rows = rows.jobs(owner_columns, options.marks), replace(rows, is_marked=False)
@@ -41,9 +46,6 @@ def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
         column, marked = rows.marked_rows(read, options.marks)
         owners = [names * counts for names, counts in zip(owners, marked, strict=True)]
         read.append(column)
-    if options.columns:  # what was not chosen is named only if it looks like what was
-        stems = {"", *(_stem(rows.heading(at)) for at in read)}
-        read += [at for at in range(rows.width) if _stem(rows.heading(at)) not in stems]
     rows.warn_of_unread(read)
     jobs_of: dict[str, list[str]] = {}
     lone = [[job] for names, jobs in zip(owners, groups, strict=True) if not names for job in jobs]
@@ -51,78 +53,66 @@ def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
         for owner in names:
             jobs_of.setdefault(owner, []).extend(jobs)
     warn_of_lookalikes(rows.table.name, list(jobs_of), "owners")
-    named = [quoted(rows.heading(at)) if rows.heading(at) else str(at + 1) for at in owner_columns]
+    if idle := [quoted(owner) for owner, jobs in jobs_of.items() if not jobs]:
+        warn(table.name, f"owners without a job were skipped: {listed(idle)}", UnreadWarning)
+    named = list(map(rows.name, owner_columns))
     phrase = f"{counted(len(jobs_of), 'owner')} in column{'s' * (len(named) > 1)} {listed(named)}"
-    yield rows.graph("memberships", [*jobs_of.values(), *lone], columns, phrase)
-
-
-def _stem(heading: str) -> str:
-    return headings.key(heading).rstrip("0123456789")
+    return rows.graph("memberships", [*jobs_of.values(), *lone], columns, options, phrase)
 
 
 def _columns(rows: GroupRows, options: ReadOptions) -> tuple[list[int], list[int]]:
     """Return the columns of the owners and those of the jobs."""
     if options.columns:
-        owner, job = (chosen_column(rows.table, rows.header, name) for name in options.columns)
-        if owner == job:
-            raise InputError(f"{rows.table.name}: --columns names one column twice")
-        return [owner], [job]
-    used = sorted({at for row in rows.body for at, cell in enumerate(row.cells) if cell}) or [0]
-    found = None
-    if rows.is_marked and rows.header:
-        used = list(range(len(rows.header.cells)))
-    elif rows.header:
-        found = headings.membership_columns(rows.header.cells)
-    if found is None:
-        return _by_place(rows, used)
+        chosen = rows.chosen(options.columns)
+        *others, last = map(rows.heading, chosen)
+        only_last = headings.is_owned(last) and not any(map(headings.is_owned, others))
+        return (chosen[:-1], chosen[-1:]) if only_last else (chosen[:1], chosen[1:])
+    found = rows.header and not rows.is_marked and headings.membership_columns(rows.header.cells)
+    if not found:
+        return _by_place(rows)
     owners = [found.owner]
     if headings.is_part_of_name(rows.heading(found.owner)):
-        owners = [at for at in used if headings.is_part_of_name(rows.heading(at))] or owners
-    names = {row.cell(at) for row in rows.body for at in found.jobs} - {""}
-
-    def holds_jobs(column: int) -> bool:
-        if column in found.jobs or not rows.heading(column):
-            return column >= found.jobs[0]
-        cells = {row.cell(column) for row in rows.body} - {""}
-        return 2 * sum(cell in names and not cell.isdecimal() for cell in cells) >= len(cells)
-
-    return owners, [at for at in used if at not in owners and holds_jobs(at)]
+        owners = [at for at in rows.inside if headings.is_part_of_name(rows.heading(at))] or owners
+    elif found.owner > found.jobs[0]:
+        stem = headings.stem(rows.heading(found.owner))
+        owners = [at for at in rows.inside if headings.stem(rows.heading(at)) == stem] or owners
+    jobs = [at for at in found.jobs if at in rows.inside] or found.jobs[:1]
+    return owners, rows.of_jobs(owners, jobs)
 
 
-def _by_place(rows: GroupRows, used: list[int]) -> tuple[list[int], list[int]]:
+def _by_place(rows: GroupRows) -> tuple[list[int], list[int]]:
     """The owner comes first, unless the header calls that column the jobs, as in "test,uses"."""
-    first, others = used[0], used[1:]
-    if not rows.is_marked:
-        others = [at for at in others if not _describes(rows.heading(at))] or others
+    if rows.is_marked and rows.header:
+        first, others = 0, list(range(1, len(rows.header.cells)))
+    else:
+        first = min(rows.inside, default=0)
+        others = rows.of_jobs([first], owned=True)
     heading, further = rows.heading(first), [rows.heading(at) for at in others]
+    if not rows.is_marked and any(map(headings.is_rival, further)):
+        fault = f"the header lists the conflicts of each {quoted(heading)}, and no owners"
+        raise UnclearError(rows.table.name, fault, AS_ADJACENCY_LIST)
     if not others or not headings.is_owned(heading) or any(map(headings.is_owned, further)):
         return [first], others
-    if headings.is_scheduled(heading) or all(map(headings.is_owner, further)):
-        if not rows.is_marked and not all(map(headings.is_owner, further)):
-            warn(
-                rows.table.name,
-                f"the jobs under {quoted(heading)} conflict where they share a name under "
-                f"{listed(map(quoted, filter(None, further)))}; if they own the jobs instead, "
-                "head the first column 'owner'",
-            )
+    if all(map(headings.is_owner, further)) or (rows.is_marked and headings.is_scheduled(heading)):
         return others, [first]
-    warn(
-        rows.table.name,
-        f"column {quoted(heading)} was read as the owners; if it holds the jobs, head it 'job'",
-    )
+    either = (
+        choice("the first column holds the jobs", columns=rows.as_option([*others, first])),
+        choice("it holds their owners", columns=rows.as_option([first, *others])),
+    ) * (not rows.is_marked)
+    if headings.is_scheduled(heading):
+        names = listed(map(quoted, filter(None, further)))
+        fault = f"the jobs under {quoted(heading)} conflict where they share a name under {names}"
+        doubt(rows.table.name, fault, *either)
+        return others, [first]
+    doubt(rows.table.name, f"column {quoted(heading)} was read as the owners", *either)
     return [first], others
-
-
-def _describes(heading: str) -> bool:
-    amounts = (*headings.SIZE, *headings.QUANTITY)
-    return bool(heading) and (headings.is_extra(heading) or headings.key(heading) in amounts)
 
 
 def _owners_after_jobs(
     rows: GroupRows, columns: list[int], groups: list[list[str]]
 ) -> list[list[str]]:
     """Here a job may have no owner or several, and it is the job that is written only once."""
-    stem_of = {at: _stem(rows.heading(at)) for at in columns}
+    stem_of = {at: headings.stem(rows.heading(at)) for at in columns}
     is_mixed = len(set(stem_of.values())) > 1
 
     def owner(column: int, cell: str) -> str:  # crane 1 is not room 1

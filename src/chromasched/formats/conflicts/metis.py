@@ -7,25 +7,26 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from chromasched.formats.advice import AS_EDGES, UnclearError, choice
 from chromasched.formats.conflicts.number_lines import (
     check_edge_count,
     check_index,
     ragged_numbers,
-    warn_of_weights,
 )
-from chromasched.formats.messages import check_size
+from chromasched.formats.conflicts.weights import job_sizes, weigh_pairs
+from chromasched.formats.messages import UnreadWarning, check_size, warn
 from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables.document import Document
 from chromasched.model.arrays import Ints
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph, build_graph
 from chromasched.model.limits import MAX_CONFLICTS, MAX_JOBS
+from chromasched.model.stated import StatedRules
 
 _HEADING = re.compile(
     rb"\s*+(?:%[^\n]*+\s*+)*+(?P<jobs>\d{1,30})[ \t]+(?P<conflicts>\d{1,30})"
     rb"(?:[ \t]+(?P<flags>[01]{1,3})(?:[ \t]+(?P<weights>\d{1,4}))?)?[ \t]*(?:\n|\Z)"
 )
-_OTHERWISE = "; if the file is an edge list, pass --format edges"
 
 
 class _Lists:
@@ -34,7 +35,7 @@ class _Lists:
     def __init__(self, document: Document):
         heading = _HEADING.match(document.data)
         if heading is None:
-            raise InputError(f"{document.name}: METIS begins with 'JOBS CONFLICTS'{_OTHERWISE}")
+            raise UnclearError(document.name, "METIS begins with 'JOBS CONFLICTS'", AS_EDGES)
         self._document = document
         self.line = document.data.count(b"\n", 0, heading.start("jobs")) + 1
         self.jobs, self.declared = int(heading["jobs"]), int(heading["conflicts"])
@@ -43,7 +44,7 @@ class _Lists:
         sized, weighted, edges_weighted = (
             flag == 49 for flag in (heading["flags"] or b"").zfill(3)
         )
-        before = sized + weighted * int(heading["weights"] or 1)
+        self.leading = before = sized + weighted * (int(heading["weights"] or 1) or 1)
         values, self.counts, self._lines = self._rows(document.data[heading.end() :])
         step = 1 + edges_weighted
         if len(odd := np.flatnonzero((self.counts < before) | ((self.counts - before) % step > 0))):
@@ -51,7 +52,8 @@ class _Lists:
         owners = np.repeat(np.arange(self.jobs), self.counts)
         position = np.arange(len(values)) - (self.counts.cumsum() - self.counts)[owners] - before
         is_job = (position >= 0) & (position % step == 0)
-        self.weights = values[position == -1]
+        self.weights = values[position == sized - before] if weighted else values[:0]
+        self.pair_weights = values[(position > 0) & ~is_job] if edges_weighted else None
         self.pairs = np.column_stack((owners[is_job], values[is_job] - 1))
         self._check_pairs()
 
@@ -67,9 +69,11 @@ class _Lists:
         rows = np.flatnonzero(~np.array(remarks))
         filled = np.flatnonzero(counts[rows])
         if len(rows) < self.jobs or (len(filled) and filled[-1] >= self.jobs):
-            raise InputError(
-                f"{self._document.place(self.line)}: {self.jobs:,} jobs are declared, but "
-                f"{filled[-1] + 1 if len(filled) else 0:,} lines follow{_OTHERWISE}"
+            raise UnclearError(
+                self._document.place(self.line),
+                f"{self.jobs:,} jobs are declared, but "
+                f"{filled[-1] + 1 if len(filled) else 0:,} lines follow",
+                AS_EDGES,
             )
         return values, counts[rows[: self.jobs]], rows + self.line + 1
 
@@ -80,18 +84,31 @@ class _Lists:
         forward, backward = owners * self.jobs + others, others * self.jobs + owners
         if not np.array_equal(np.sort(forward), np.sort(backward)):
             for job, other in self.pairs[~np.isin(backward, forward)][:1].tolist():
-                raise InputError(
-                    f"{self._place(job)}: job {job + 1} lists {other + 1}, which does not list "
-                    f"it as METIS requires{_OTHERWISE}"
+                raise UnclearError(
+                    self._place(job),
+                    f"job {job + 1} lists {other + 1}, which does not list it as METIS requires",
+                    AS_EDGES,
                 )
 
 
 def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
     lists = _Lists(document)
-    weights = warn_of_weights(document.name, set(lists.weights.tolist()))
-    source = document.source("METIS", weights)
+    weights = [(str(weight), document.name) for weight in lists.weights.tolist()]
+    sizes = job_sizes(document.name, weights, options)
+    if lists.leading > bool(weights):
+        warn(
+            document.name,
+            "of the numbers that describe each job, only the first weight counts",
+            UnreadWarning,
+        )
+    source = document.source("METIS", "weights as sizes" if sizes else "")
     pairs = lists.pairs[lists.pairs[:, 0] <= lists.pairs[:, 1]]
     graph = build_graph(pairs, labels=range(1, lists.jobs + 1), source=source)
+    graph._stated = StatedRules(sizes=sizes, size_word="weight" if sizes else "")
+    if lists.pair_weights is not None and options.weights:
+        weigh_pairs(graph, lists.pairs, lists.pair_weights, add=False)
+    elif lists.pair_weights is not None:
+        warn(document.name, "the weights of the edges were ignored", UnreadWarning)
     check_edge_count(document.place(lists.line), lists.declared, len(pairs), graph.conflict_count)
     yield graph
 
@@ -119,8 +136,10 @@ def resembles(document: Document) -> bool:
         return True
     is_exact = len(lists.pairs) == 2 * lists.declared > 0 and (np.diff(lists.pairs) != 0).all()
     if is_exact and (lists.counts == 2).all():
-        raise InputError(
-            f"{document.name}: this could be a METIS graph or an edge list; "
-            "pass --format metis or --format edges"
+        raise UnclearError(
+            document.name,
+            "this could be a METIS graph or an edge list",
+            choice("line i lists the conflicts of job i", format="metis"),
+            AS_EDGES,
         )
     return bool(is_exact)

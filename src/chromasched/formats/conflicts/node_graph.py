@@ -7,13 +7,14 @@ from array import array
 
 import numpy as np
 
+from chromasched.formats.conflicts.weights import pair_weight, weigh_pairs
 from chromasched.formats.messages import listed, quoted, warn
 from chromasched.formats.names import cleaned, warn_of_lookalikes
 from chromasched.formats.tables.document import Document
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph, build_graph
 
-_RULES = rb"(duration|processing[ _]?time|machine|allowed|together|quantity|compatible)"
+_RULES = rb"(duration|processing[ _]?time|machine|allowed|together|quantity|compatible|weight)"
 # The name of an attribute in JSON, in GraphML and in GML.
 _RULE_ATTRIBUTE = re.compile(rb'(?im)"%b"\s*:|attr\.name="%b"|^[ \t]+%b[ \t]' % ((_RULES,) * 3))
 _SAMPLE_BYTES = 2**14
@@ -22,8 +23,9 @@ _SAMPLE_BYTES = 2**14
 class NodeGraph:
     """Collects nodes and edges in any order. Jobs come in the order of the nodes."""
 
-    def __init__(self, document: Document):
+    def __init__(self, document: Document, *, weighted: bool):
         self.document = document
+        self.weights: list[str] | None = [] if weighted else None
         self.directed = False
         self.label_of: dict[str, str] = {}
         self.mark_key = ""
@@ -36,8 +38,10 @@ class NodeGraph:
         self.label_of.setdefault(identifier, label)
         return new
 
-    def add_edge(self, source: str, target: str) -> None:
+    def add_edge(self, source: str, target: str, weight: str = "") -> None:
         self._ends += (source, target)
+        if self.weights is not None:
+            self.weights.append(weight)
 
     def add_harmless_pair(self, source: str, target: str) -> None:
         """Keep the jobs of an edge that lacks the mark of a conflict."""
@@ -64,13 +68,22 @@ class NodeGraph:
         self._warn_of_attributes()
         naming = "jobs named by " + ("label" if by_label else "id")
         source = self.document.source(kind, naming, "directions ignored" * self.directed)
-        return build_graph(np.array(ends).reshape(-1, 2), labels=jobs, source=source)
+        pairs = np.array(ends).reshape(-1, 2)
+        graph = build_graph(pairs, labels=jobs, source=source)
+        if self.weights is None:
+            return graph
+        cells = enumerate(self.weights, 1)
+        weights = [pair_weight(cell, f"{self.document.name}, edge {at}") for at, cell in cells]
+        return weigh_pairs(graph, pairs, weights, add=True)
 
     def _warn_of_attributes(self) -> None:
         """Name the attributes that look like rules. Nodes come first, and edges last."""
         data = self.document.data
         found = _RULE_ATTRIBUTE.findall(data[:_SAMPLE_BYTES] + data[-_SAMPLE_BYTES:])
-        if names := sorted({b"".join(groups).decode() for groups in found} - {self.mark_key}):
+        if names := sorted(
+            {b"".join(groups).decode() for groups in found}
+            - {self.mark_key, "" if self.weights is None else "weight"}
+        ):
             edges = "" if self.mark_key else ", and every edge was read as a conflict"
             warn(
                 self.document.name,

@@ -7,13 +7,20 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+from chromasched.formats.advice import (
+    AS_ADJACENCY_LIST,
+    AS_GROUPS,
+    AS_MEMBERSHIPS,
+    UnclearError,
+    choice,
+    doubt,
+)
 from chromasched.formats.conflicts.chart.grid import Grid
 from chromasched.formats.conflicts.chart.reader import read_chart
 from chromasched.formats.conflicts.edge_list import attributes
-from chromasched.formats.conflicts.edge_list.further_columns import are_triples
 from chromasched.formats.conflicts.marks import ZERO, kind_of
 from chromasched.formats.conflicts.node_graph import NodeGraph
-from chromasched.formats.messages import listed, quoted, warn
+from chromasched.formats.messages import UnreadWarning, listed, quoted, warn
 from chromasched.formats.names import written_names
 from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables import headings
@@ -28,8 +35,6 @@ _NODE_KEYS = ("nodes", "vertices", "jobs")
 _EDGE_KEYS = ("links", "edges", "conflicts")
 _WRAPPERS = ("elements", "graph")
 _DECORATIONS = ("data", "attributes", "options", "metadata", "meta", "style", "layout", "pan")
-_FOR_GROUPS = "; pass --format groups if the jobs in a list all conflict"
-_FOR_MEMBERSHIPS = "; pass --format memberships if it gives an owner and its jobs"
 _NUMBER = "\0number"
 _END_KEYS = (("source", "target"), ("from", "to"))
 
@@ -49,7 +54,7 @@ def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
         edges = [
             dict(zip(edges[0], e, strict=False)) if isinstance(e, list) else e for e in edges[1:]
         ]
-    graph = NodeGraph(document)
+    graph = NodeGraph(document, weighted=options.weights)
     graph.directed = isinstance(content, dict) and content.get("directed") is True
     names = [_node_name(document, number, node) for number, node in enumerate(nodes)]
     for name in names:
@@ -59,13 +64,14 @@ def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
     ends = {end for pair in pairs for end in pair}
     if by_place := _names_by_place(document, nodes, names, ends, options.format):
         pairs = [(by_place[source], by_place[target]) for source, target in pairs]
-    if not options.columns:
-        _warn_of_third_names(document, edges)
+    if not (options.marks or options.weights):
+        _warn_of_third_items(document, edges, options)
     _warn_of_unread_keys(document, content, nodes)
     marked = _marked_edges(document, edges, options, graph)
     for number, (source, target) in enumerate(pairs, 1):
         if marked is None or number in marked:
-            graph.add_edge(source, target)
+            values = _with_ends_first(edges[number - 1]) if options.weights else {}
+            graph.add_edge(source, target, str(values.get("weight", values.get("value")) or ""))
         else:
             graph.add_harmless_pair(source, target)
     yield graph.build("node-link JSON")
@@ -83,7 +89,7 @@ def _marked_edges(
     document: Document, edges: list[Any], options: ReadOptions, graph: NodeGraph
 ) -> set[int] | None:
     """Treat further values as an edge list's further columns. Count the marked edges from 1."""
-    if not edges or (options.columns and not options.marks):
+    if not edges or ((options.columns or options.weights) and not options.marks):
         return None
     records = list(map(_with_ends_first, edges if options.marks else edges[:HEAD_ROWS]))
     if not options.marks:
@@ -140,12 +146,12 @@ def _names_by_place(
         end = min(end for end in ends if by_place[end] != end)
         message = (
             f"the JSON is ambiguous: an edge's end {end} may be the node named "
-            f"{quoted(end)}, or the node at position {end}, which is {quoted(by_place[end])}; "
-            "pass --format json for names, or --format d3 for positions"
+            f"{quoted(end)}, or the node at position {end}, which is {quoted(by_place[end])}"
         )
+        choices = choice("they are names", format="json"), choice("they are positions", format="d3")
         if not identified:
-            raise InputError(f"{document.name}: {message}")
-        warn(document.name, f"the ends of edges were read as names, but {message}")
+            raise UnclearError(document.name, message, *choices)
+        doubt(document.name, f"the ends of edges were read as names, but {message}", *choices)
     return None
 
 
@@ -172,21 +178,26 @@ def _is_matrix(document: Document, content: Any, options: ReadOptions) -> bool:
     if options.matrix or not (symmetric or loopless or binary):
         return bool(options.matrix)
     if size == 3:
-        raise InputError(
-            f"{document.name}: the JSON is ambiguous: pass --matrix adjacency if it is a matrix in "
-            "JSON, or --columns 1,2 if it is a list of edges with weights"
+        raise UnclearError(
+            document.name,
+            "the JSON is ambiguous",
+            choice("it is a matrix in JSON", matrix="adjacency"),
+            choice("it is a list of edges with weights", columns=("1", "2")),
         )
     return True
 
 
-def _warn_of_third_names(document: Document, edges: list[Any]) -> None:
-    triples = [edge for edge in edges if isinstance(edge, list) and len(edge) == 3]
-    ragged = len(triples) < len(edges)
-    like_jobs = are_triples([list(map(str, triple)) for triple in triples[:HEAD_ROWS]])
-    for _, _, third in triples:
-        if isinstance(third, str) and (ragged or like_jobs or not is_number(third)):
-            warn(document.name, f"the third item {quoted(third)} was ignored{_FOR_GROUPS}")
-            return
+def _warn_of_third_items(document: Document, edges: list[Any], options: ReadOptions) -> None:
+    triples = [edge for edge in edges if isinstance(edge, list) and len(edge) == 3 and edge[2]]
+    if triples:
+        fault = f"the third items, such as {quoted(triples[0][2])}, were ignored"
+        are_names = all(
+            isinstance(third, str) and third not in (*ends, "0", "1") for *ends, third in triples
+        )
+        if are_names and not options.columns:
+            doubt(document.name, fault, AS_GROUPS)
+        else:
+            warn(document.name, fault, UnreadWarning)
 
 
 def text(graph: ConflictGraph) -> str:
@@ -214,10 +225,15 @@ def _lists(document: Document, content: Any) -> tuple[list[Any], list[Any]]:
     nodes: Any = next((parts[key] for key in _NODE_KEYS if key in parts), [])
     edge_lists = [parts[key] for key in _EDGE_KEYS if key in parts]
     if not edge_lists or not all(isinstance(part, list) for part in (nodes, *edge_lists)):
-        raise InputError(
-            f"{document.name}: node-link JSON needs a list of 'edges' or 'links', "
-            "and a list of 'nodes'; pass --format adjacency-list if each key is a job with "
-            "its conflicts, or --format memberships if it is an owner with its jobs"
+        if parts and all(isinstance(v, str) and is_number(v) for v in parts.values()):
+            raise InputError(
+                f"{document.name}: names with numbers are a job list, which goes after --jobs"
+            )
+        raise UnclearError(
+            document.name,
+            "node-link JSON needs a list of 'edges' or 'links', and a list of 'nodes'",
+            AS_ADJACENCY_LIST,
+            AS_MEMBERSHIPS,
         )
     return nodes, [edge for edge_list in edge_lists for edge in edge_list]
 
@@ -264,7 +280,8 @@ def _edge_ends(document: Document, number: int, edge: Any) -> tuple[str, str]:
         source, target = _name(edge[0]), _name(edge[1])
         if source is not None and target is not None:
             return source, target
-    raise InputError(
-        f"{document.name}: edge {number + 1} needs a 'source' and a 'target'"
-        + (_FOR_GROUPS if isinstance(edge, list) else _FOR_MEMBERSHIPS)
+    raise UnclearError(
+        document.name,
+        f"edge {number + 1} needs a 'source' and a 'target'",
+        AS_GROUPS if isinstance(edge, list) else AS_MEMBERSHIPS,
     )

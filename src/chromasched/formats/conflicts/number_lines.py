@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import re
-from collections.abc import Sequence, Set
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -79,13 +79,6 @@ def check_edge_count(place: str, declared: int | None, listed: int, distinct: in
             f"{declared:,} edges are declared, but {listed:,} are listed"
             + ("; the file may be cut short" if listed < (declared or 0) else ""),
         )
-
-
-def warn_of_weights(name: str, weights: Set[object]) -> str:
-    """Warn of vertex weights that differ, and return a phrase for any."""
-    if len(weights) > 1:
-        warn(name, "the jobs' weights were ignored; if they are sizes, give them after --jobs")
-    return "weights ignored" if weights else ""
 
 
 def ragged_numbers(lines: bytes, document: Document, first_line: int) -> tuple[Ints, Ints]:

@@ -3,19 +3,26 @@
 from __future__ import annotations
 
 import importlib
+import io
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import islice
 from typing import Any
 
+from chromasched.formats.advice import settled
 from chromasched.formats.messages import quoted, warn
 from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables.document import Document
+from chromasched.formats.tables.foreign import JUNIT, refuse_by_suffix, xml_kind
+from chromasched.formats.tables.json_rows import is_json
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph
 
 # These say that a file is a table, or text, and leave open what it holds.
 _GENERAL_SUFFIXES = (".csv", ".tsv", ".xlsx", ".txt")
+_LINES_TRIED = 5000
 
 
 @dataclass(frozen=True)
@@ -44,6 +51,8 @@ class Format:
             raise InputError(f"{document.name}: this is a workbook, not {self.name}")
         if options.marks and not self.has_marks:
             warn(document.name, f"--marks was ignored, as it does not apply to {self.name} files")
+        if options.columns and not (self.in_workbooks or self.has_marks):
+            warn(document.name, f"--columns was ignored, as {self.name} files have none")
         graphs: Iterator[ConflictGraph] = self._function("read")(document, options)
         return graphs
 
@@ -77,7 +86,8 @@ FORMATS = (
     Format("dimacs", "dimacs", (".col", ".dimacs", ".clq"), _DIMACS, "text"),
     Format("binary-dimacs", "binary_dimacs", (), _BINARY_DIMACS, binary=True),
     Format("metis", "metis", (".metis", ".chaco"), guessed=True),
-    Format("bin-packing", "bin_packing", (".bppc",), guessed=True),
+    Format("bin-packing", "bin_packing", (".bppc", ".bpp"), guessed=True),
+    Format("vbp", "bin_packing", (".vbp",)),
     Format("graph6", "graph6", (".g6", ".graph6"), writer="text", guessed=True),
     Format("sparse6", "graph6", (".s6", ".sparse6"), writer="sparse_text"),
     Format("mtx", "matrix_market", (".mtx", ".mm"), _MATRIX_MARKET, "text", guessed=True),
@@ -88,30 +98,7 @@ FORMATS = (
 )
 _OTHER_NAMES = {"edgelist": "edges", "edge-list": "edges", "matrix": "chart", "node-link": "json"}
 _OTHER_NAMES |= {"matrix-market": "mtx", "col": "dimacs", "g6": "graph6", "s6": "sparse6"}
-_OTHER_NAMES |= {"stu": "groups", "bppc": "bin-packing"}
-
-_COMMENTS = rb"(?is)(?:\s++|(?:[%#]|//)[^\n]*+|/\*.*?\*/)*+"
-# Each with its extensions and its first words, below any comments.
-_NOT_READ = {
-    "Pajek": ((".paj",), rb"\*(?:vertices|network|arcs|edges)(?:list)?\b"),
-    "Graphviz": (
-        (".dot", ".gv"),
-        rb'(?:strict\s+)?(?:di)?graph(?:\s*"[^"]*"|\s+[^\s{]+)?' + _COMMENTS[5:] + rb"\{",
-    ),
-    "HTML": ((".html", ".htm"), rb"<(?:!doctype html|html|table)\b"),
-    "UCINET": ((".dl",), rb"dl[\s,]+n\s*="),
-    "LEDA": ((".gw", ".leda"), rb"LEDA\.GRAPH"),
-    "TSPLIB": ((".tsp", ".hcp"), rb"NAME ?:[^\n]*\n\s*(?:TYPE|COMMENT) ?:"),
-    "GEXF": ((".gexf",), rb"<gexf\b"),
-    "GDF": ((".gdf",), rb"nodedef>"),
-    "Tulip": ((".tlp",), rb"\(tlp\s"),
-    "Python": ((), rb"\[\s*\([^()]*,|\{\s*(?:\d+|'[^']*')\s*:\s*[\[{]"),
-    "YAML": ((".yaml", ".yml"), b""),
-    "TGF": ((".tgf",), b""),
-    "LGL": ((".lgl",), b""),
-    "SIF": ((".sif",), b""),
-    "hMETIS": ((".hgr",), b""),
-}
+_OTHER_NAMES |= {"stu": "groups", "bppc": "bin-packing", "bpplib": "bin-packing"}
 
 
 def named(name: str) -> Format:
@@ -136,30 +123,39 @@ def is_binary(data: bytes) -> bool:
     return any(format.binary and re.match(format.signature, data) for format in FORMATS)
 
 
-def choose(document: Document, asked: Format | None) -> Format:
-    if asked is not None and not document.is_binary:
-        return asked
+def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
+    """Yield the graphs of a file, in the format that is asked for or detected."""
+    yield from settled(_graphs(document, options), options, partial(_try, document))
+
+
+def _graphs(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
+    yield from _choose(document, options.format).read(document, options)
+
+
+def _try(document: Document, options: ReadOptions) -> None:
+    """Read a file once more, or of a long text table only the top."""
+    is_table = options.format is not None and named(options.format).in_workbooks
+    is_text = not document.is_workbook and not is_json(document)
+    if is_text and (is_table or options.header is not None or options.columns):
+        top = b"".join(islice(io.BytesIO(document.data), _LINES_TRIED))
+        document = document if top.count(b'"') % 2 else replace(document, data=top)
+    next(_graphs(document, options), None)
+
+
+def _choose(document: Document, asked: str | None) -> Format:
     if document.is_workbook:
-        return named("xlsx")
-    _refuse(document, by_suffix=False)
+        return named(asked or "xlsx")
+    if kind := xml_kind(document.data):
+        if kind == JUNIT:
+            raise InputError(f"{document.name}: this is {kind}, which goes after --jobs")
+        if asked not in (None, "graphml"):
+            raise InputError(f"{document.name}: this is {kind}, not {asked}")
+        return named("graphml")
+    if asked is not None and not document.is_binary:
+        return named(asked)
     for format in FORMATS:
         if format.signature and re.match(format.signature, document.data):
             return format
-    _refuse(document, by_suffix=True)
+    refuse_by_suffix(document.name, document.suffix)
     guesses = (each for each in FORMATS if each.guessed and each._function("resembles")(document))
     return by_telling_suffix(document.suffix) or next(guesses, None) or named("csv")
-
-
-def _refuse(document: Document, *, by_suffix: bool) -> None:
-    comments = re.match(_COMMENTS, document.data)
-    first = comments.end() if comments else 0
-    start = document.data[first : first + 4096]
-    for name, (suffixes, words) in _NOT_READ.items():
-        if (
-            document.suffix in suffixes
-            if by_suffix
-            else words and re.match(words, start, re.I | re.S)
-        ):
-            raise InputError(
-                f"{document.name}: {name} files are not read; save the conflicts as GraphML or CSV"
-            )

@@ -3,12 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
+from chromasched.formats.advice import AS_EDGES, AS_GROUPS, AS_MEMBERSHIPS, UnclearError, doubt
+from chromasched.formats.conflicts import adjacency_list, memberships
 from chromasched.formats.conflicts.chart.reader import find_grid, read_chart
-from chromasched.formats.conflicts.edge_list.layout import has_edge_header, is_konect
+from chromasched.formats.conflicts.columns import refuse_lists_below_names
+from chromasched.formats.conflicts.edge_list.layout import (
+    EdgeLayout,
+    find_edge_layout,
+    has_edge_header,
+    is_konect,
+)
 from chromasched.formats.conflicts.edge_list.reader import read_edge_list
 from chromasched.formats.conflicts.sheet_choice import conflict_table, other_table
-from chromasched.formats.messages import quoted, warn
+from chromasched.formats.messages import quoted
 from chromasched.formats.names import written_names
 from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables import headings
@@ -35,7 +44,7 @@ def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
         )
     table = conflict_table(document, options)
     if options.format == "edges" or options.columns or is_konect(table):
-        yield read_edge_list(table, options)
+        yield _read_rows(table, options)
     elif grid := find_grid(table, options, forced=options.format == "chart"):
         yield read_chart(table, grid, options)
     elif options.format == "chart":
@@ -44,16 +53,42 @@ def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
         if not options.format and not has_edge_header(table):
             _refuse_other_tables(table, options)
             _check_unknown_file(table)
-        yield read_edge_list(table, options)
+        yield _read_rows(table, options)
+
+
+def _read_rows(table: Table, options: ReadOptions) -> ConflictGraph:
+    """Read pairs, unless the header or `--columns` says that a row holds more, or has an owner."""
+    if options.format != "edges":
+        refuse_lists_below_names(table, table.head)
+    layout = find_edge_layout(table, options)
+    is_told = options.columns or not options.takes_options
+    if is_told and options.format != "edges" and _has_learners(layout):
+        return memberships.read_table(table, options)
+    rivals = [cell for cell in (layout.header or Row(0, [])).cells if headings.is_rival(cell)]
+    if options.columns:
+        is_weighted = options.weights and not headings.is_opponent(options.columns[-1])
+        has_lists = len(options.columns) > 2 + is_weighted
+    else:
+        has_lists = len(rivals) > 1 and not options.marks
+    if has_lists:
+        return adjacency_list.read_columns(replace(layout, body=list(layout.all_rows())), options)
+    return read_edge_list(layout, options)
+
+
+def _has_learners(layout: EdgeLayout) -> bool:
+    """Whether the first column is headed like "student", and its names stand in no other."""
+    first, second = layout.columns
+    is_headed = headings.is_learner(layout.heading(first)) and not headings.is_learner(
+        layout.heading(second)
+    )
+    is_headed = is_headed and not headings.is_opponent(layout.heading(second))
+    return is_headed and set(layout.cells(first)).isdisjoint(layout.cells(second))
 
 
 def _refuse_other_tables(table: Table, options: ReadOptions) -> None:
     is_memberships = headings.membership_columns(table.head[0].cells)
     if options.header is None and not is_memberships and (other := other_table(table)):
-        raise InputError(
-            f"{table.place(table.head[0].line)}: this is the header of {other}; "
-            "if the file does hold conflicts, pass --format edges"
-        )
+        raise UnclearError(table.place(table.head[0].line), f"this is the header of {other}")
 
 
 def _check_unknown_file(table: Table) -> None:
@@ -71,11 +106,10 @@ def _check_unknown_file(table: Table) -> None:
     ]
     unknown = f"the extension {quoted(suffix)} is not known"
     if unfit or 2 * len(pairs) < len(table.head):
-        raise InputError(
-            f"{table.place((unfit or table.head)[0].line)}: {unknown}, and this is no plain edge "
-            "list; name the format, as in --format groups, --format memberships or --format edges"
-        )
-    warn(table.name, f"{unknown}, and each row was read as a conflict; if so, pass --format edges")
+        place = table.place((unfit or table.head)[0].line)
+        fault = f"{unknown}, and this is no plain edge list"
+        raise UnclearError(place, fault, AS_GROUPS, AS_MEMBERSHIPS, AS_EDGES)
+    doubt(table.name, f"{unknown}, and each row was read as a conflict", AS_EDGES)
 
 
 def _has_remarks(rows: list[Row]) -> bool:

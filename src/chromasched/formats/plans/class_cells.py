@@ -9,10 +9,8 @@ from chromasched.formats.messages import quoted, warn
 from chromasched.formats.tables import headings
 from chromasched.formats.tables.records import Records
 from chromasched.formats.tables.table import Row
-from chromasched.model.classes import VertexNames
-from chromasched.model.errors import InputError
+from chromasched.model.classes import NO_CLASS, VertexNames
 
-_NO_CLASS = ("", "-", "--", "\u2013", "\u2014", "none", "n/a", "na", "nil")
 # The less likely a separator is to stand inside a class's name, the earlier it is tried.
 _SEPARATORS = (r"[;|\n]", r" \+ ", r"[()\[\]]", r", ", r"[+&/]| and ", r",", r" ")
 
@@ -42,13 +40,11 @@ def read_classes(
     classes: list[tuple[str, ...] | None] = []
     for row in rows:
         job, cell = records.get(row, "job"), records.get(row, "class")
-        if not cell:
-            raise InputError(f"{records.table.place(row.line)}: job {quoted(job)} has no class")
         if cell.endswith(owner := f" [{job}]") and " + " in cell:  # as a written plan has it
             cell = cell.removesuffix(owner)
-        found = classes_in(cell)
+        found = (cell,) if cell.casefold() in NO_CLASS else classes_in(cell)
         for further in (records.cell(row, column) for column in subsidiary):
-            if further.casefold() not in _NO_CLASS or names.job(further) is not None:
+            if further.casefold() not in NO_CLASS or names.job(further) is not None:
                 found += classes_in(further)
         classes.append(found)
     return classes

@@ -3,19 +3,27 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from fractions import Fraction
+from typing import Any
 
-from chromasched.formats.messages import WarningRecord, check_size, quoted, warn
+from chromasched.formats.messages import WarningRecord, check_size, listed, quoted, warn
 from chromasched.formats.names import cleaned, warn_of_lookalikes
+from chromasched.formats.plans.amount_cells import read_amounts
 from chromasched.formats.tables import headings
-from chromasched.formats.tables.amounts import decimal_mark_of, read_capacity, read_positive
+from chromasched.formats.tables.amounts import (
+    decimal_mark_of,
+    read_count,
+    read_limit,
+    read_positive,
+)
 from chromasched.formats.tables.document import PathLike
 from chromasched.formats.tables.records import Records, Schema, find_records, one_table
 from chromasched.formats.tables.table import Row
 from chromasched.model.errors import InputError
 from chromasched.model.fleet import Fleet
 from chromasched.model.limits import MAX_MACHINES
+from chromasched.model.stated import Unit
 
 _FLEET = Schema(
     "a fleet",
@@ -23,13 +31,18 @@ _FLEET = Schema(
         "name": ("name", *headings.MACHINE, *headings.OTHER_MACHINES),
         "speed": headings.SPEED,
         "capacity": (*headings.CAPACITY, *headings.OTHER_CAPACITY),
+        "cost": ("cost",),
+        "count": ("count",),
     },
     required=("speed",),
-    sufficient=("capacity", "name"),
+    sufficient=("capacity", "name", "cost"),
+    example=("name", "capacity", "speed"),
     sheets=("fleet", "machines", "vehicles"),
     amount="speed",
 )
-_COUNTS = ("count", "quantity", "qty", "howmany")
+_LIMIT = "limit of "
+_PLAIN_NAMES = ("name", "id", "machine", "machinename", "machineid", "machines")
+_COUNTS = ("quantity", "qty", "howmany")
 # A price, or the time that one job takes.
 _NO_SPEED = re.compile(
     r"(?i)[(\[] *([$€£]|(usd|eur|gbp)\b|(s|secs?|seconds|mins?|minutes|h|hrs?|hours|days) ?(/|per))"
@@ -70,44 +83,109 @@ def parse_speeds(text: str) -> Fleet:
 def read_fleet(
     path: PathLike, *, encoding: str | None = None, sheet: str | int | None = None
 ) -> Fleet:
-    """Read a table with `name`, `speed` and `capacity` (empty for none), or with some of them.
+    """Read a table with `name`, `speed`, `capacity` (empty for none), `cost` and `count`.
 
-    Without speeds the machines are equal. `encoding` is that of a file which is not Unicode.
+    Any of them will do, and without speeds the machines are equal. A row with a `count` stands for
+    that many machines. `encoding` is that of a file which is not Unicode.
     """
+    return read_fleet_with_limits(path, {}, encoding=encoding, sheet=sheet)
+
+
+def read_fleet_with_limits(
+    source: Any,
+    limits: Mapping[str, str],
+    *,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+) -> Fleet:
+    """Read a fleet from a file or a DataFrame. `limits` names the column of each resource."""
     with WarningRecord() as warned:
-        fleet = _fleet(one_table(find_records(path, _FLEET, encoding, sheet), _FLEET))
+        records = one_table(find_records(source, _FLEET, encoding, sheet), _FLEET)
+        fleet = _fleet(_with_limits(records, limits))
     return replace(fleet, _warnings=tuple(warned))
 
 
-def _fleet(records: Records) -> Fleet:
+def _with_limits(records: Records, limits: Mapping[str, str]) -> Records:
     if "speed" in records.columns:  # beside speeds, "seats" or "room" may only describe a vehicle
         loose, cells = (*headings.OTHER_MACHINES, *headings.OTHER_CAPACITY), records.header.cells
         kept = {f: at for f, at in records.columns.items() if headings.key(cells[at]) not in loose}
         records = replace(records, columns=kept)
-    table, rows = records.table, records.entries("name", ("speed", "capacity"))
-    if not rows:
+    for resource, column in limits.items():
+        if records.column_headed(column) is None:
+            raise InputError(
+                f"{records.place}: the resource {quoted(resource)} has no limit, as there is no "
+                f"column {quoted(column)}; the columns are "
+                + listed(map(quoted, records.header.cells), 12)
+            )
+        records = records.with_column(_LIMIT + resource, column, beside=(_LIMIT, "cost"))
+    return records
+
+
+def _fleet(records: Records) -> Fleet:
+    fields = [field for field in records.columns if field != "name"]
+    table, rows = records.table, records.entries("name", fields)
+    places = [table.place(row.line) for row in rows]
+    cells = {field: records.numbers(rows, field) for field in fields if field != "cost"}
+    mark = decimal_mark_of([c for column in cells.values() for c in column], table.separator)
+
+    def filled(field: str) -> Iterator[tuple[str, str]]:
+        for cell, place in zip(cells.get(field, ["1"] * len(rows)), places, strict=True):
+            if not cell:
+                raise InputError(f"{place}: the {field} is empty")
+            yield cell, place
+
+    counts = [read_count(cell, place, "count", mark) for cell, place in filled("count")]
+    if not sum(counts):
         raise InputError(f"{table.name}: no machines are listed below the header")
-    check_size(table.name, len(rows), MAX_MACHINES, "machines")
-    numbers = [records.get(row, field) for row in rows for field in ("speed", "capacity")]
-    decimal_mark = decimal_mark_of(numbers, table.separator)
-    speeds: list[Fraction] = []
-    capacities: list[int | Fraction | None] = []
-    for row in rows:
-        place = table.place(row.line)
-        speed = records.get(row, "speed") if "speed" in records.columns else "1"
-        if not speed:
-            raise InputError(f"{place}: the speed is empty")
-        speeds.append(read_positive(speed, place, "speed", decimal_mark))
-        capacity = records.get(row, "capacity")
-        unlimited = capacity.casefold() in _NO_CAPACITY
-        capacities.append(None if unlimited else read_capacity(capacity, place, decimal_mark))
+    check_size(table.name, sum(counts), MAX_MACHINES, "machines")
+
+    def repeated(column: list[Any]) -> tuple[Any, ...]:
+        return tuple(cell for cell, count in zip(column, counts, strict=True) for _ in range(count))
+
+    def amounts(field: str) -> tuple[tuple[Any, ...], Unit]:
+        column = ["" if c.casefold() in _NO_CAPACITY else c.strip("$€£ ") for c in cells[field]]
+        heading = records.header.cells[records.columns[field]]
+        numbers, unit = read_amounts(heading, column, places, field, mark, read_limit)
+        return repeated(numbers), unit
+
+    speeds = repeated(
+        [read_positive(cell, place, "speed", mark) for cell, place in filled("speed")]
+    )
+    capacities, unit = amounts("capacity") if "capacity" in cells else (None, Unit("", False))
+    limits = {f.removeprefix(_LIMIT): amounts(f) for f in fields if f.startswith(_LIMIT)}
     _warn_of_other_rates(records)
     column = _name_column(records)
-    records.warn_of_unread(_FLEET, [] if column is None else [column], _advice(records, column))
+    records.warn_of_unread(
+        _FLEET, rows, [] if column is None else [column], _advice(records, column)
+    )
     if column is None:
-        return Fleet.of(speeds, capacities)
-    names = _machine_names(records, rows, column)
-    return Fleet.of(dict(zip(names, speeds, strict=True)), capacities)
+        fleet = Fleet.of(speeds, capacities)
+    else:
+        kinds = _machine_names(records, rows, column, counts)
+        names = [name for copies in kinds.values() for name in copies]
+        word = records.header.cells[column].casefold()
+        fleet = replace(
+            Fleet.of(dict(zip(names, speeds, strict=True)), capacities),
+            _kinds={kind: copies for kind, copies in kinds.items() if len(copies) > 1},
+            _word=word if word.isalpha() and word not in _PLAIN_NAMES else "",
+        )
+    units = {"": unit} | {name: unit for name, (_, unit) in limits.items()}
+    fleet = replace(
+        fleet,
+        _limits={name: numbers for name, (numbers, _) in limits.items()},
+        _units={name: unit for name, unit in units.items() if unit.name},
+    )
+    if "cost" not in fields:
+        return fleet
+    try:
+        cells["cost"] = records.numbers(rows, "cost")
+        for place in [place for cell, place in zip(cells["cost"], places, strict=True) if not cell][
+            :1
+        ]:
+            warn(place, "an empty cost was read as 0")
+        return replace(fleet, _costs=amounts("cost")[0])
+    except InputError as error:  # it matters only if costs are asked for
+        return replace(fleet, _cost_fault=str(error))
 
 
 def _warn_of_other_rates(records: Records) -> None:
@@ -123,7 +201,7 @@ def _warn_of_other_rates(records: Records) -> None:
 def _advice(records: Records, name_column: int | None) -> str:
     """A column of how many there are of each kind would leave most of the fleet unused."""
     if any(headings.key(cell) in _COUNTS for cell in records.header.cells):
-        return "give each machine its own row"
+        return "if a column says how many machines a row stands for, head it 'count'"
     lacks = {
         "without a column 'speed', the machines are equally fast": "speed" not in records.columns,
         "without a column 'name', the machines are called M1, M2, ...": name_column is None,
@@ -138,13 +216,21 @@ def _name_column(records: Records) -> int | None:
     return records.columns.get("name", 0 if is_name else None)
 
 
-def _machine_names(records: Records, rows: list[Row], column: int) -> list[str]:
+def _machine_names(
+    records: Records, rows: list[Row], column: int, counts: list[int]
+) -> dict[str, list[str]]:
+    """Return the machines of each row by its name. Several are numbered: "Van 1", "Van 2"."""
+    kinds: dict[str, list[str]] = {}
     line_of: dict[str, int] = {}
-    for row in rows:
-        place, name = records.table.place(row.line), records.cell(row, column)
-        if not name:
+    for row, count in zip(rows, counts, strict=True):
+        place, kind = records.table.place(row.line), records.cell(row, column)
+        if not kind:
             raise InputError(f"{place}: the machine has no name")
-        if line_of.setdefault(name, row.line) != row.line:
-            raise InputError(f"{place}: machine {quoted(name)} is already on line {line_of[name]}")
-    warn_of_lookalikes(records.table.name, list(line_of), "machines")
-    return list(line_of)
+        kinds[kind] = [kind] if count == 1 else [f"{kind} {copy + 1}" for copy in range(count)]
+        for name in (kind, *kinds[kind]):
+            if line_of.setdefault(name, row.line) != row.line:
+                raise InputError(
+                    f"{place}: machine {quoted(name)} is already on line {line_of[name]}"
+                )
+    warn_of_lookalikes(records.table.name, list(kinds), "machines")
+    return kinds

@@ -12,7 +12,7 @@ import numpy as np
 
 from chromasched.formats.messages import quoted, warn
 from chromasched.formats.names import warn_of_lookalikes
-from chromasched.formats.plans.job_table import JobList, read_job_list
+from chromasched.formats.plans.job_table import DEMAND, JobList, NamedColumns, read_job_list
 from chromasched.formats.plans.pins import (
     Pins,
     narrowed,
@@ -21,43 +21,43 @@ from chromasched.formats.plans.pins import (
     without_settled_choices,
 )
 from chromasched.formats.plans.unlisted import restricted, warn_of_unlisted
-from chromasched.formats.tables.document import PathLike
 from chromasched.model.classes import VertexNames
 from chromasched.model.errors import InputError
-from chromasched.model.graph import ConflictGraph
+from chromasched.model.graph import ConflictGraph, build_graph
 from chromasched.model.shipment import Shipment
 from chromasched.model.spelling import nearest_names
 from chromasched.model.stated import StatedRules
 
-_COLUMNS = {
-    "classes": "class",
-    "quantities": "quantity",
-    "sizes": "size",
-    "machines": "machines",
-    "groups": "group",
-}
+_NOUNS = {"together": "group"}
+_OPTIONS = {"size": "--size-column", "value": "--value-column"}
 
 
 def read_jobs(
-    paths: Sequence[PathLike],
+    paths: Sequence[Any],
     graph: ConflictGraph,
     *,
-    encoding: str | None,
-    size_column: str | None,
-    only_listed: bool,
+    encoding: str | None = None,
+    asked: NamedColumns,
+    only_listed: bool = False,
+    are_soft: bool = False,
 ) -> Shipment:
-    """Read job lists and plans, and join them with the graph of their classes or of their jobs."""
+    """Read job lists and plans, and join them with the graph of their classes or of their jobs.
+
+    If its conflicts `are_soft`, the graph adds no job to a list that has all the others.
+    """
     names = VertexNames(graph)
     tables = [
         table
         for at, path in enumerate(paths)
-        for table in read_job_list(path, names, encoding, size_column, is_first=not at)
+        for table in read_job_list(path, graph, names, encoding, asked, is_first=not at)
     ]
-    if size_column is not None and not any(table.has_size_column for table in tables):
-        raise InputError(
-            f"{tables[0].name}: there is no column {quoted(size_column)} for --size-column; "
-            f"the columns are {tables[0].headings}"
-        )
+    for field, name in asked.by_field().items():
+        is_stated = field == "size" and graph._stated.size_word == name.casefold()
+        if not is_stated and not any(field in table.named for table in tables):
+            raise InputError(
+                f"{tables[0].name}: there is no column {quoted(name)} for "
+                f"{_OPTIONS.get(field, '--resource')}; the columns are {tables[0].headings}"
+            )
     lists = [table for table in tables if not table.is_plan]
     plans = [table for table in tables if table.is_plan]
     jobs = _joined(lists) if lists else None
@@ -68,7 +68,14 @@ def read_jobs(
         )
         jobs = planned if jobs is None else _with_planned_jobs(jobs, planned, names)
     assert jobs is not None
-    if jobs.classes is None:
+    if "class" not in jobs.columns:
+        if (
+            are_soft
+            and not jobs.is_plan
+            and not (jobs.columns and set(jobs.columns) <= {"allowed", "together"})
+        ):
+            graph = build_graph([], labels=[], source=graph.source)
+            names = VertexNames(graph)
         shipment, indices = _of_jobs(graph, names, jobs, only_listed)
     else:
         shipment, indices = _of_classes(graph, jobs), list(range(len(jobs.jobs)))
@@ -85,12 +92,19 @@ def _joined(lists: list[JobList]) -> JobList:
     first = lists[0]
     if len(lists) == 1 and not _only_allows(first):
         return first
-    given = [name for name in _COLUMNS if any(getattr(each, name) is not None for each in lists)]
-    columns: dict[str, list[Any]] = {name: [] for name in given}
+    columns: dict[str, list[Any]] = {name: [] for each in lists for name in each.columns}
     joined = replace(first, jobs=[], places=[], is_bare=all(each.is_bare for each in lists))
+    joined.columns, joined.units = columns, {}
     position_of: dict[str, int] = {}
     for each in lists:
-        for job, (place, values) in _rows_by_job(each, given).items():
+        joined.size_word = joined.size_word or each.size_word
+        for name, unit in each.units.items():
+            if unit and joined.units.setdefault(name, unit) != unit:
+                raise InputError(
+                    f"{each.name}: each {name} is in {unit} here, and in {joined.units[name]} in "
+                    "an earlier list"
+                )
+        for job, (place, values) in _rows_by_job(each).items():
             position = position_of.setdefault(job, len(position_of))
             if position == len(joined.jobs):
                 joined.jobs.append(job)
@@ -99,35 +113,34 @@ def _joined(lists: list[JobList]) -> JobList:
                     column.append(None)
             for name, value in values.items():
                 earlier = columns[name][position]
-                if name == "machines":
+                if name == "allowed":
                     value = narrowed(earlier, value, place, job)
                     joined.machine_places[job] = place
-                elif earlier is not None and (earlier != value or name == "quantities"):
+                elif earlier is not None and (earlier != value or name == "quantity"):
                     raise InputError(
-                        f"{place}: job {quoted(job)} already has a {_COLUMNS[name]}, "
+                        f"{place}: job {quoted(job)} already has a {_NOUNS.get(name, name)}, "
                         f"from {joined.places[position]}"
                     )
                 columns[name][position] = value
-    for name, column in columns.items():
-        setattr(joined, name, column)
     return joined
 
 
 def _only_allows(jobs: JobList) -> bool:
     """Whether the list gives nothing but machines, and so may have a row for each of a job's."""
-    return [name for name in _COLUMNS if getattr(jobs, name) is not None] == ["machines"]
+    return list(jobs.columns) == ["allowed"]
 
 
-def _rows_by_job(jobs: JobList, names: list[str]) -> dict[str, tuple[str, dict[str, Any]]]:
-    columns = {name: cells for name in names if (cells := getattr(jobs, name)) is not None}
+def _rows_by_job(jobs: JobList) -> dict[str, tuple[str, dict[str, Any]]]:
     rows: dict[str, tuple[str, dict[str, Any]]] = {}
     for row, (job, place) in enumerate(zip(jobs.jobs, jobs.places, strict=True)):
-        values = {name: cells[row] for name, cells in columns.items() if cells[row] is not None}
+        values = {
+            name: cells[row] for name, cells in jobs.columns.items() if cells[row] is not None
+        }
         if job not in rows:
             rows[job] = place, values
         elif _only_allows(jobs) and values and rows[job][1]:
-            rows[job][1]["machines"] += values["machines"]
-            if len(set(rows[job][1]["machines"])) == 2:
+            rows[job][1]["allowed"] += values["allowed"]
+            if len(set(rows[job][1]["allowed"])) == 2:
                 warn(place, f"job {quoted(job)} is listed again, and may use either machine")
         else:
             raise InputError(f"{place}: job {quoted(job)} is already listed at {rows[job][0]}")
@@ -141,14 +154,13 @@ def _with_planned_jobs(jobs: JobList, planned: JobList, names: VertexNames) -> J
     for row, (job, place) in enumerate(zip(planned.jobs, planned.places, strict=True)):
         if job in known:
             continue
-        if jobs.classes is not None or job not in names.vertex_of:
+        if "class" in jobs.columns or job not in names.vertex_of:
             hint = nearest_names(job, jobs.jobs, "jobs")
             raise InputError(f"{place}: job {quoted(job)} is not in {jobs.name}; {hint}")
         jobs.jobs.append(job)
         jobs.places.append(place)
-        for name in _COLUMNS:
-            if (column := getattr(jobs, name)) is not None:
-                column.append((cells := getattr(planned, name)) and cells[row])
+        for name, column in jobs.columns.items():
+            column.append(planned.columns[name][row] if name in planned.columns else None)
     return jobs
 
 
@@ -157,27 +169,28 @@ def _warn_of_changes(jobs: JobList, planned: JobList, names: VertexNames) -> Non
     row_of = {job: row for row, job in enumerate(jobs.jobs)}
 
     def differ(name: str, said: Any, listed: Any) -> bool:
-        if name == "classes" and listed:
+        if name == "class" and listed:
             return set(map(names.job_class, said)) != set(map(names.job_class, listed))
-        return bool(said != (listed or 1 if name == "sizes" else listed))
+        return bool(said != (1 if name == "size" and listed is None else listed))
 
-    for name in ("classes", "sizes", "groups"):
-        column = getattr(jobs, name) or [None] * len(jobs.jobs)
-        rows = zip(planned.jobs, planned.places, getattr(planned, name) or (), strict=False)
+    for name in ("class", "size", "together"):
+        column = jobs.columns.get(name) or [None] * len(jobs.jobs)
+        rows = zip(planned.jobs, planned.places, planned.columns.get(name, ()), strict=False)
         for job, place, said in rows:
             if said is not None and job in row_of and differ(name, said, column[row_of[job]]):
                 warn(
                     place,
-                    f"the plan gives job {quoted(job)} another {_COLUMNS[name]} than "
+                    f"the plan gives job {quoted(job)} another {_NOUNS.get(name, name)} than "
                     f"{jobs.name}, which was followed",
                 )
                 break
 
 
 def _stock(jobs: JobList) -> list[tuple[str, Any, int]]:
-    classes = [each and list(each) for each in jobs.classes] if jobs.classes else repeat(None)
-    units = [1 if n is None else n for n in jobs.quantities] if jobs.quantities else repeat(1)
-    return list(zip(jobs.jobs, classes, units, strict=False))
+    classes = (each and list(each) for each in jobs.columns.get("class", repeat(None)))
+    units = (1 if n is None else n for n in jobs.columns.get("quantity", repeat(1)))
+    labels = (jobs.labels.get(job, job) for job in jobs.jobs)
+    return list(zip(labels, classes, units, strict=False))
 
 
 def _of_classes(graph: ConflictGraph, jobs: JobList) -> Shipment:
@@ -211,28 +224,43 @@ def _of_jobs(
 
 
 def _rules(shipment: Shipment, jobs: JobList, indices: list[int]) -> StatedRules:
-    """Add the list's sizes, machines and groups to those that the conflict file stated."""
+    """Add what the list says about its jobs to what the conflict file stated."""
     stated, labels = shipment._stated, shipment.labels
-    sizes, allowed, places = stated.sizes, dict(stated.allowed or {}), dict(stated.places)
-    if jobs.sizes is not None:
-        sizes = list(sizes or [1] * len(shipment))
-        for index, size in zip(indices, jobs.sizes, strict=True):
-            if size is not None:
-                sizes[index] = size
-    for row, machines in enumerate(jobs.machines or ()):
+    allowed, places = dict(stated.allowed or {}), dict(stated.places)
+
+    def by_job(field: str, earlier: Any, default: Any) -> Any:
+        if field not in jobs.columns:
+            return earlier
+        cells = list(earlier or [default] * len(shipment))
+        for index, cell in zip(indices, jobs.columns[field], strict=True):
+            cells[index] = cells[index] if cell is None else cell
+        return cells
+
+    resources = [field.removeprefix(DEMAND) for field in jobs.columns if field.startswith(DEMAND)]
+    stated = replace(
+        stated,
+        sizes=by_job("size", stated.sizes, 1),
+        values=by_job("value", stated.values, 1),
+        classes=by_job("class", (), ()),
+        demands={**stated.demands, **{r: by_job(DEMAND + r, None, 0) for r in resources}},
+        demand_units={name: jobs.units.get(DEMAND + name, "") for name in resources},
+        size_word=jobs.size_word or stated.size_word,
+        size_unit=jobs.units.get("size", ""),
+    )
+    for row, machines in enumerate(jobs.columns.get("allowed", ())):
         if machines is not None:
             label = labels[indices[row]]
             place = jobs.machine_places.get(jobs.jobs[row], jobs.places[row])
             allowed[label] = narrowed(allowed.get(label), machines, place, label)
             places[label] = place
     groups: dict[str, list[Hashable]] = {}
-    for index, group in zip(indices, jobs.groups or (), strict=False):
+    for index, group in zip(indices, jobs.columns.get("together", ()), strict=False):
         if group is not None:
             groups.setdefault(group, []).append(labels[index])
     _check_groups(jobs, groups)
     together = [*stated.together, *groups.values()]
-    stated = replace(stated, also_allowed=stated.allowed or {})
-    return replace(stated, sizes=sizes, allowed=allowed or None, together=together, places=places)
+    stated = replace(stated, also_allowed=stated.allowed or {}, group_labels=list(groups))
+    return replace(stated, allowed=allowed or None, together=together, places=places)
 
 
 def _check_groups(jobs: JobList, groups: dict[str, list[Hashable]]) -> None:

@@ -35,13 +35,14 @@ def read_plans(plans: list[JobList], known: Container[str]) -> tuple[JobList, di
     """Return the jobs of the plans, each once with all its units, and the pins of each."""
     first = plans[0]
     listing = JobList(first.name, first.source, [], [], is_plan=True)
-    columns: dict[str, list[Any]] = {"classes": [], "quantities": [], "sizes": [], "groups": []}
+    columns = listing.columns = {n: [] for plan in plans for n in plan.columns if n != "allowed"}
+    listing.size_word, listing.units = first.size_word, first.units
     position_of: dict[str, int] = {}
     pins: dict[str, Pins] = {}
     for plan in plans:
         for row, (job, place) in enumerate(zip(plan.jobs, plan.places, strict=True)):
-            machine = ((plan.machines or [])[row] or ("",))[0]
-            units = None if plan.quantities is None else plan.quantities[row]
+            machine = (plan.columns["allowed"][row] or ("",))[0]
+            units = plan.columns["quantity"][row] if "quantity" in plan.columns else None
             if job not in known and units is not None:
                 job = job.removesuffix(lot_name("", machine)) or job
             if job not in position_of:
@@ -49,16 +50,13 @@ def read_plans(plans: list[JobList], known: Container[str]) -> tuple[JobList, di
                 listing.jobs.append(job)
                 listing.places.append(place)
                 for name, column in columns.items():
-                    cells = None if name == "quantities" else getattr(plan, name)
+                    cells = None if name == "quantity" else plan.columns.get(name)
                     column.append(cells and cells[row])
             if units is not None:
-                so_far = columns["quantities"][position_of[job]]
-                columns["quantities"][position_of[job]] = units + (so_far or 0)
+                so_far = columns["quantity"][position_of[job]]
+                columns["quantity"][position_of[job]] = units + (so_far or 0)
             if machine and units != 0:
                 _add_pin(pins.setdefault(job, Pins(place)), job, machine, units, place)
-    for name, column in columns.items():
-        if any(getattr(plan, name) is not None for plan in plans):
-            setattr(listing, name, column)
     return listing, pins
 
 
@@ -102,8 +100,8 @@ def pinned(shipment: Shipment, pins: dict[int, Pins]) -> Shipment:
         return replace(shipment, _stated=stated)
     _refuse_taken_names(labels, places)
     stated = replace(
-        stated,
-        sizes=stated.sizes and [stated.sizes[job] for job in parents],
+        stated.of_jobs(parents),
+        origins=[labels[job] for job in parents],
         also_allowed={
             lot: choice
             for job, choice in stated.also_allowed.items()

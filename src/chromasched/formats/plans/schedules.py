@@ -36,6 +36,7 @@ _SCHEDULE = Schema(
     },
     required=("job", "machine"),
     sheets=("schedule", "plan"),
+    example=("job", "machine", "units"),
 )
 _EXACT_IN_FLOAT = 2**53
 
@@ -70,10 +71,11 @@ def _placements(records: Records) -> list[Placement]:
     placements = []
     keys = map(headings.key, records.header.cells)
     derived = ("start", "finish", "class", "size", *headings.SIZE)
-    records.warn_of_unread(_SCHEDULE, [at for at, key in enumerate(keys) if key in derived])
+    rows = records.entries("job", ("units",))
+    records.warn_of_unread(_SCHEDULE, rows, [at for at, key in enumerate(keys) if key in derived])
     job_column, machine_column = records.columns["job"], records.columns["machine"]
     decimal_mark = "," if records.table.separator == ";" else None
-    for row in records.entries("job", ("units",)):
+    for row in rows:
         job, machine, units = row.cell(job_column), row.cell(machine_column), 1
         if not job or not machine:
             fault = f"job {quoted(job)} has no machine" if job else "the job has no name"

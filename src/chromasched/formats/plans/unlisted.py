@@ -28,10 +28,11 @@ def warn_of_unlisted(
     """`unlisted` are the names that only the conflicts have, and `added` those only in `jobs`."""
     nearest = _nearest(unlisted, jobs.jobs, added)
     shown = [f"{quoted(name)} (the nearest is {quoted(near)})" for name, near in nearest.items()]
-    rules = zip(*filter(None, (jobs.machines, jobs.groups)), strict=True)
-    ruled = jobs.is_plan or (bool(jobs.machines or jobs.groups) and all(map(any, rules)))
-    sized = jobs.sizes is not None and graph._stated.sizes is None
-    amounts = sized or any(n not in (1, None) for n in jobs.quantities or ())
+    rules = [jobs.columns[field] for field in ("allowed", "together") if field in jobs.columns]
+    ruled = jobs.is_plan or (bool(rules) and all(map(any, zip(*rules, strict=True))))
+    sized = "size" in jobs.columns and graph._stated.sizes is None
+    amounts = sized or any(n not in (1, None) for n in jobs.columns.get("quantity", ()))
+    amounts = amounts or bool(set(jobs.named) - {"size"})
     disjoint = bool(added) and len(added) == len(jobs.jobs) and len(graph) > 0
     # Bare names beside a list of conflicts are just the jobs that have none.
     only_adds = disjoint and jobs.is_bare and not re.search("^chart|class", graph.source, re.I)
@@ -129,8 +130,7 @@ def restricted(graph: ConflictGraph, kept: Flags) -> ConflictGraph:
         part._cliques = number_of[members[kept[members]]].astype(np.int32), kept_before[offsets]
     stated = graph._stated
     part._stated = replace(
-        stated,
-        sizes=stated.sizes and [stated.sizes[vertex] for vertex in vertices],
+        stated.of_jobs(vertices),
         allowed=stated.allowed and {j: stated.allowed[j] for j in labels if j in stated.allowed},
     )
     return part

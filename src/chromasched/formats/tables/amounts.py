@@ -16,6 +16,7 @@ _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([., '\u2019])\d{3}(?:\1\d{3})*(?:(?!\1)[.,](\d+))?")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+([eE][-+]?\d+)?")
+_ZERO = re.compile(r"[-+]?(0+\.?0*|\.0+)([eE][-+]?\d+)?")
 _DECIMAL = re.compile(r"\+?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,9})?")
 
 
@@ -25,31 +26,36 @@ def is_number(cell: str) -> bool:
 
 def read_positive(cell: str, place: str, what: str, decimal_mark: str | None) -> Fraction:
     """Read a number above 0. `decimal_mark` is the table's, or `None` if nothing shows it."""
+    return parse_speed(_decimal(cell, place, what, decimal_mark), place, what)
+
+
+def _decimal(cell: str, place: str, what: str, decimal_mark: str | None) -> str:
     text = unicodedata.normalize("NFKC", cell).replace("\u2044", "/") if _is_wide(cell) else cell
-    if _EITHER_WAY.fullmatch(text):
-        mark = text[-4]
-        if mark != (decimal_mark or "."):
-            raise _ambiguous(place, what, text)
-        return parse_speed(text.replace(",", "."), place, what)
-    return parse_speed(_plain(text), place, what)
+    if not _EITHER_WAY.fullmatch(text):
+        return _plain(text)
+    if text[-4] != (decimal_mark or "."):
+        raise _ambiguous(place, what, text)
+    return text.replace(",", ".")
 
 
-def read_size(cell: str, place: str, decimal_mark: str | None) -> int | Fraction:
-    if cell.isascii() and cell.isdigit() and len(cell) < 19 and (size := int(cell)):
-        return size
+def read_amount(cell: str, place: str, what: str, decimal_mark: str | None) -> int | Fraction:
+    """Read a number from 0 up, such as a size, a cost or a weight."""
+    if cell.isascii() and cell.isdigit() and len(cell) < 19:
+        return int(cell)
     if decimal_mark and _EITHER_WAY.fullmatch(cell) and cell[-4] != decimal_mark:
-        return read_count(cell, place, "size", decimal_mark)
-    return whole_if_possible(read_positive(cell, place, "size", decimal_mark))
+        return read_count(cell, place, what, decimal_mark)
+    text = _decimal(cell, place, what, decimal_mark)
+    if _ZERO.fullmatch(text):
+        return 0
+    if text[:1] == "-" and is_number(text):
+        raise InputError(f"{place}: {what} {text[:60]} must not be negative")
+    return whole_if_possible(parse_speed(text, place, what))
 
 
-def read_capacity(cell: str, place: str, decimal_mark: str | None) -> int | Fraction:
-    """Read a number from 0 up. "1.200" is never taken for a fraction, as it seldom is one."""
-    text = _plain(cell)
-    number = Decimal(text) if _DECIMAL.fullmatch(text) else None
-    whole = number is not None and number <= MAX_UNITS and number == number.to_integral_value()
-    if whole or _EITHER_WAY.fullmatch(cell) or (_is_wide(cell) and cell.isdecimal()):
-        return read_count(cell, place, "capacity", decimal_mark)
-    return whole_if_possible(read_positive(cell, place, "capacity", decimal_mark))
+def read_limit(cell: str, place: str, what: str, decimal_mark: str | None) -> int | Fraction:
+    """Read a capacity or a cost. "1.200" is never taken for a fraction, as it seldom is one."""
+    read = read_count if _EITHER_WAY.fullmatch(cell) else read_amount
+    return read(cell, place, what, decimal_mark)
 
 
 def read_count(cell: str, place: str, what: str, decimal_mark: str | None) -> int:
@@ -94,7 +100,7 @@ def _ambiguous(place: str, what: str, text: str) -> InputError:
     whole, fraction = text[:-4], text[-3:]
     small = f"{whole}.{fraction}0" if int(fraction) else whole
     choice = f"write {whole}{fraction} or {small}"
-    if what not in ("speed", "size", "capacity") and int(fraction):
+    if what in ("quantity", "units", "count") and int(fraction):
         choice = f"it must be a whole number, such as {whole}{fraction}"
     return InputError(
         f"{place}: in {what} {quoted(text)}, {text[-4]!r} may mark decimals or thousands; {choice}"

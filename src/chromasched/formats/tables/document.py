@@ -8,14 +8,15 @@ import os
 import re
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import PurePath
-from typing import IO, TypeAlias
+from typing import IO, Any, TypeAlias
 
 from chromasched.formats.messages import quoted
 from chromasched.formats.tables.encodings import is_utf8, to_utf8
+from chromasched.formats.tables.foreign import refuse_by_content
 from chromasched.model.errors import InputError, TooLargeError
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -46,6 +47,8 @@ class Document:
     is_workbook: bool = False
     notes: list[str] = field(default_factory=list)
     is_binary: bool = False
+    # A workbook's sheets, once they have been opened.
+    sheets: list[Any] = field(default_factory=list)
 
     @cached_property
     def text(self) -> str:
@@ -118,10 +121,13 @@ def load_rest(
 ) -> Document:
     """Read a file of which `start` has been taken from the stream already."""
     name = display_name(path)
+    refusal = f"{name}: the file is larger than the limit of {MAX_FILE_BYTES // 2**30} GiB"
+    with suppress(OSError):  # a pipe has no size
+        if os.fstat(stream.fileno()).st_size > MAX_FILE_BYTES:
+            raise TooLargeError(refusal)
     start = start or stream.read(4096)
     if len(start) >= 4096 and not start.strip(b"\0"):
         raise InputError(f"{name}: the file holds zero bytes in place of text")
-    refusal = f"{name}: the file is larger than the limit of {MAX_FILE_BYTES // 2**30} GiB"
     data, notes = _unpacked(name, _read_at_most(stream, MAX_FILE_BYTES, refusal, start))
     if data.startswith((_ZIP, OLD_OFFICE)):
         return Document(name, suffix_of(path), data, True, notes)
@@ -133,7 +139,9 @@ def load_rest(
     if prefer_unicode and encoding and is_utf8(data):
         encoding = None
     data, encoding_note = to_utf8(name, data, encoding)
-    return Document(name, suffix_of(path), _tidied(data), False, [*notes, encoding_note])
+    data = _tidied(data)
+    refuse_by_content(name, data)
+    return Document(name, suffix_of(path), data, False, [*notes, encoding_note])
 
 
 def expansion_limit(name: str, packed_bytes: int) -> tuple[int, str]:

@@ -129,6 +129,22 @@ def is_extra(cell: str) -> bool:
     return _EXTRA.fullmatch(key(cell)) is not None
 
 
+def stem(cell: str) -> str:
+    """Reduce "Exam 1" and "Exam B" to the word that they share."""
+    return key(re.sub(r"(?<=\w)[ _][A-Za-z]$", "", cell)).rstrip("0123456789")
+
+
+def describes(cell: str) -> bool:
+    """Whether this heads a column that is known to hold no conflicting jobs."""
+    word, rules = stem(cell), (*SIZE, *QUANTITY, *ALLOWED, *TOGETHER)
+    is_flag = is_compatibility(cell) or is_partner(cell)
+    return bool(word) and (is_extra(word) or word in rules or is_flag)
+
+
+def is_learner(cell: str) -> bool:
+    return re.fullmatch(f"({_LEARNER}){_DETAIL}", key(cell)) is not None
+
+
 def is_heading(cell: str) -> bool:
     word = key(cell)
     patterns = (_SOURCE, _TARGET, _OPPONENT, _NOUN, _FIRST, _SECOND, _EXTRA)
@@ -150,7 +166,12 @@ def likely_pair(cells: Sequence[str]) -> tuple[int, int] | None:
 
 def is_opponent(cell: str) -> bool:
     """Whether this heads what a job conflicts with, as "avoid" or "Conflict 1" does."""
-    return _OPPONENT.fullmatch(key(cell).removesuffix("1")) is not None
+    return _OPPONENT.fullmatch(stem(cell)) is not None
+
+
+def is_rival(cell: str) -> bool:
+    """Whether this heads one of several columns of conflicts. "Other" alone is too vague."""
+    return is_opponent(cell) and key(cell) != "other"
 
 
 def _pair(
@@ -165,6 +186,10 @@ def _pair(
 
 def is_note(cell: str) -> bool:
     return key(cell).removesuffix("s") in ("note", "comment", "remark")
+
+
+def is_remark(cell: str) -> bool:
+    return is_note(cell) or key(cell) in ("reason", "why", "description", "label", "type", "id")
 
 
 def is_descriptive(cell: str) -> bool:

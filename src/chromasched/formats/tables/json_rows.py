@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import zip_longest
 from typing import Any
 
 from chromasched.formats.names import cleaned
 from chromasched.formats.tables import headings
+from chromasched.formats.tables.amounts import is_number
 from chromasched.formats.tables.document import Document
 from chromasched.formats.tables.table import Row, Table
 from chromasched.model.errors import InputError
@@ -36,9 +37,11 @@ def parsed(document: Document, number: Callable[[str], object] = str) -> Any:
 class JsonTable(Table):
     """A row for each list."""
 
-    def __init__(self, document: Document, lists: list[Any]):
+    def __init__(
+        self, document: Document, lists: list[Any], kind: str = "JSON", keys: Sequence[str] = ()
+    ):
         super().__init__(document)
-        self._lists = lists
+        self._lists, self._kind, self._keys = lists, kind, keys
 
     def raw_rows(self) -> Iterator[Row]:
         for number, items in enumerate(self._lists, 1):
@@ -50,14 +53,14 @@ class JsonTable(Table):
         return f"{self.name}, entry {line}" if line else self.name
 
     def source(self, kind: str, *phrases: str) -> str:
-        return self.document.source(kind, "JSON", *phrases)
+        return self.document.source(kind, self._kind, *phrases)
 
 
 class JsonRecords(JsonTable):
     """A row for each object, below a header of their keys. A list becomes a cell "a; b"."""
 
     def raw_rows(self) -> Iterator[Row]:
-        keys = dict.fromkeys(key for record in self._lists for key in record)
+        keys = self._keys or list(dict.fromkeys(key for record in self._lists for key in record))
         if len(keys) > headings.MOST_COLUMNS:
             raise InputError(f"{self.name}: the objects have {len(keys):,} different keys")
         yield Row(0, list(map(cleaned, keys)))
@@ -73,6 +76,10 @@ def _cell(value: Any) -> str:
     return "" if value is None or value != value else cleaned(str(value))  # Python writes NaN
 
 
+def _is_amount(value: Any) -> bool:
+    return isinstance(value, str) and is_number(value)
+
+
 def are_records(content: Any) -> bool:
     return isinstance(content, list) and all(isinstance(item, dict) for item in content)
 
@@ -80,12 +87,15 @@ def are_records(content: Any) -> bool:
 def records_of(content: Any, name: str, amount: str) -> list[dict[str, Any]]:
     """Return a list of objects, whichever usual form they have. Bare values get the keys given."""
     if isinstance(content, list) and content and all(isinstance(row, list) for row in content):
+        if all(len(row) == 2 and _is_amount(row[1]) for row in content):
+            return [{name: key, amount: value} for key, value in content]
         return [dict(zip_longest(map(str, content[0]), row, fillvalue="")) for row in content[1:]]
     if isinstance(content, list):
         return [item if isinstance(item, dict) else {name: item} for item in content]
     values = list(content.values())
+    amount = amount if any(map(_is_amount, values)) else "value"
     if any(headings.key(key) in headings.NAMES for key in content):  # perhaps a key a column
-        if isinstance(content.get(name), str):
+        if isinstance(content.get(name), str) and not all(map(_is_amount, values)):
             return [content]
         if all(isinstance(v, list) and len(v) == len(values[0]) for v in values):
             return [dict(zip(content, row, strict=True)) for row in zip(*values, strict=True)]

@@ -10,7 +10,14 @@ from xml.etree.ElementTree import Element
 from defusedxml.ElementTree import fromstring
 
 from chromasched.formats.tables.document import Document
-from chromasched.formats.tables.sheet import Content, Merged, Sheet, number_text, zip_parts
+from chromasched.formats.tables.sheet import (
+    Content,
+    Merged,
+    Sheet,
+    number_text,
+    time_text,
+    zip_parts,
+)
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
@@ -19,6 +26,8 @@ _OFFICE, _STYLE, _TABLE, _TEXT = (
 _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 _SPACES = {f"{_TEXT}s": " ", f"{_TEXT}tab": "\t", f"{_TEXT}line-break": "\n"}
 _MOST_SPACES = 100
+_ERROR = re.compile(r"Err:\d+|#[A-Z].*")
+_TIME = re.compile(r"(-)?P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:(\d+\.?\d*)S)?")
 
 
 def read_sheets(document: Document) -> list[Sheet]:
@@ -86,16 +95,20 @@ def _text(sheet: Sheet, row: int, column: int, cell: Element) -> str:
     kind, formula = cell.get(f"{_OFFICE}value-type"), cell.get(f"{_TABLE}formula")
     paragraphs = cell.findall(f"{_TEXT}p")
     shown = "\n".join(map(_plain, paragraphs))
-    if cell.get(f"{_CALC}value-type") == "error" or (formula and re.fullmatch(r"Err:\d+", shown)):
+    if cell.get(f"{_CALC}value-type") == "error" or (formula and _ERROR.fullmatch(shown)):
         return sheet.error_cell(row, column, shown)
     stored = any(name.startswith(_OFFICE) and name.endswith("value") for name in cell.attrib)
     if formula and not paragraphs and not stored:
         return sheet.uncalculated_cell(row, column, formula.removeprefix("of:"))
-    if kind in ("float", "percentage", "currency") and not shown.startswith("#"):
+    if kind in ("float", "percentage", "currency"):
         value = float(cell.attrib[f"{_OFFICE}value"])
         return number_text(value, len(shown) if shown.isdecimal() else 0)
     if kind == "boolean":
         return cell.get(f"{_OFFICE}boolean-value", shown).upper()
+    if kind == "time" and (time := _TIME.fullmatch(cell.get(f"{_OFFICE}time-value", ""))):
+        parts = zip(time.groups("0")[1:], (86_400, 3600, 60, 1), strict=True)
+        seconds = sum(float(amount) * length for amount, length in parts)
+        return time_text(-seconds if time[1] else seconds)
     if kind == "date":
         return cell.get(f"{_OFFICE}date-value", shown).replace("T", " ").removesuffix(" 00:00:00")
     return sheet.text_cell(row, column, cell.get(f"{_OFFICE}string-value") or shown)

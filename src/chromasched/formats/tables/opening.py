@@ -8,7 +8,8 @@ import zipfile
 
 from chromasched.formats.messages import listed, quoted
 from chromasched.formats.tables.document import OLD_OFFICE, Document
-from chromasched.formats.tables.sheet import Sheet, refusing_damage
+from chromasched.formats.tables.foreign import xml_kind
+from chromasched.formats.tables.sheet import Sheet, encrypted, refusing_damage
 from chromasched.formats.tables.table import Table, TextTable
 from chromasched.model.errors import InputError
 
@@ -16,8 +17,10 @@ from chromasched.model.errors import InputError
 def tables_of(document: Document, sheet: str | int | None = None) -> list[Table]:
     """Return a text file's table, or a workbook's visible sheets, or the sheet asked for."""
     if not document.is_workbook:
+        if kind := xml_kind(document.data):
+            raise InputError(f"{document.name}: this is {kind}, where a table was expected")
         return [TextTable(document)]
-    sheets = _sheets(document)
+    sheets = document.sheets = document.sheets or _sheets(document)
     if sheet is None:
         return [table for table in sheets if table.visible] or [*sheets]
     by_name = [table for table in sheets if table.sheet.casefold() == str(sheet).casefold()]
@@ -40,9 +43,22 @@ def _sheets(document: Document) -> list[Sheet]:
 def _workbook_kind(document: Document) -> str:
     """Name the module that reads the workbook. Each imports a library of its own."""
     if document.data.startswith(OLD_OFFICE):
+        if "EncryptedPackage".encode("utf-16-le") in document.data:
+            raise encrypted(document.name)
         return "xls"
     with zipfile.ZipFile(io.BytesIO(document.data)) as archive:
         names = archive.namelist()
+
+        def mentions(part: str, word: bytes) -> bool:
+            return part in names and word in archive.open(part).read(2**16)
+
+        if mentions("META-INF/manifest.xml", b"encryption-data"):
+            raise encrypted(document.name)
+        if mentions("xl/workbook.xml", b"purl.oclc.org/ooxml") or "xl/workbook.bin" in names:
+            kind = "Binary (xlsb)" if "xl/workbook.bin" in names else "Strict Open XML"
+            raise InputError(
+                f"{document.name}: {kind} workbooks are not read; save it as a plain .xlsx workbook"
+            )
     if "[Content_Types].xml" in names and any(name.endswith("workbook.xml") for name in names):
         return "xlsx"
     if "content.xml" in names:

@@ -6,14 +6,18 @@ import dataclasses
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 from chromasched.formats.messages import listed, quoted, warn
 from chromasched.formats.tables import headings
-from chromasched.formats.tables.document import Document, PathLike, load
+from chromasched.formats.tables.document import Document, load
+from chromasched.formats.tables.foreign import JUNIT, refuse_by_suffix, xml_kind
 from chromasched.formats.tables.json_rows import JsonRecords, is_json, parsed, records_of
 from chromasched.formats.tables.opening import tables_of
 from chromasched.formats.tables.table import Row, Table, is_total, usable
+from chromasched.formats.tables.unread import warn_of_columns, warn_of_rows
 from chromasched.model.errors import InputError
+from chromasched.model.foreign import is_instance_of
 
 _MOST_TITLE_ROWS = 30
 
@@ -25,6 +29,7 @@ class Schema:
     Where no table has the `required` fields, any one of `sufficient` will do. `advised` holds the
     header to recommend for a field, if that is not the field's own name. `amount` heads the
     numbers of a JSON object such as {"rail": 4}, whose keys are the first of the `fields`.
+    `example` is a header to show where there is none.
     """
 
     what: str
@@ -34,15 +39,20 @@ class Schema:
     sufficient: tuple[str, ...] = ()
     advised: Mapping[str, str] = dataclasses.field(default_factory=dict)
     amount: str = "value"
+    example: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Records:
-    """A table with its header found. `columns` holds the fields that it has."""
+    """A table with its header found. `columns` holds the fields that it has.
+
+    The header may take two rows, and begins on `first_line`.
+    """
 
     table: Table
     header: Row
     columns: dict[str, int]
+    first_line: int
 
     @property
     def place(self) -> str:
@@ -64,9 +74,20 @@ class Records:
         for row in self.table.rows():
             if row.line <= self.header.line or row.cells == self.header.cells:
                 continue
-            if len(row.cells) > len(self.header.cells):
-                self._report_overfull(row)
+            if len(row.cells) > len(self.header.cells) and not self.table.sheet:
+                raise InputError(
+                    f"{self.table.place(row.line)}: the row has {len(row.cells)} cells and the "
+                    f"header {len(self.header.cells)}; put quotes around a name or number that "
+                    "holds the separator"
+                )
             yield row
+
+    def with_column(self, field: str, name: str, *, beside: tuple[str, ...] = ()) -> Records:
+        """Read the column `name`, if there is one, as a field, and else only as those `beside`."""
+        if (column := self.column_headed(name)) is None:
+            return self
+        kept = {f: at for f, at in self.columns.items() if at != column or f.startswith(beside)}
+        return dataclasses.replace(self, columns=kept | {field: column})
 
     def get(self, row: Row, field: str) -> str:
         """Return a field's cell, which is empty if the table lacks the field."""
@@ -82,33 +103,30 @@ class Records:
         column = self.columns[field]
         return [usable(row.cell(column)) for row in rows]
 
-    def warn_of_unread(self, schema: Schema, also_read: Sequence[int], advice: str = "") -> None:
+    def numbers(self, rows: list[Row], field: str) -> list[str]:
+        return self.table.numbers(self.column(rows, field))
+
+    def warn_of_unread(
+        self, schema: Schema, rows: list[Row], also_read: Sequence[int], advice: str = ""
+    ) -> None:
         """A column that is missed would lift a capacity or make a class harmless: each is named."""
-        cells, read = self.header.cells, {*self.columns.values(), *also_read}
-        body = [row for row in self.table.head if row.line > self.header.line]
-        unread = [
-            quoted(cell) if cell else str(at + 1)
-            for at, cell in enumerate(cells)
-            if at not in read and (cell or any(row.cell(at) for row in body))
+        read = {*self.columns.values(), *also_read}
+        unread = [cell for at, cell in enumerate(self.header.cells) if at not in read]
+        hints = [
+            f"to use {quoted(c) if len(unread) > 1 else 'it'}, head it {word!r}"
+            for c, word in _header_hints(self, schema, unread)
         ]
-        if not unread:
-            return
-        hints = _header_hints(self, schema, [c for at, c in enumerate(cells) if at not in read])
-        names = listed(unread, headings.MOST_COLUMNS)
-        ignored = f"column {names} was" if len(unread) == 1 else f"columns {names} were"
-        if len(unread) == 1:
-            advice = "".join(f"to use it, head it {word!r}" for _, word in hints[:1]) or advice
-        elif hints:
-            advice = "; ".join(f"to use {quoted(cell)}, head it {word!r}" for cell, word in hints)
-        warn(self.place, f"{ignored} ignored" + f"; {advice}" * bool(advice))
+        titles = [row for row in self.table.head if row.line < self.first_line]
+        warn_of_rows(self.table, titles, "a title above the header")
+        warn_of_columns(self.table, self.header, rows, read, "; ".join(hints) or advice)
 
     def entries(self, name: str, amounts: Sequence[str]) -> list[Row]:
         """Return the rows without a row of units above them or a row of totals below."""
         rows = list(self.rows())
         if len(rows) > 1 and self._gives_units(rows[0], name, amounts):
-            warn(self.table.place(rows.pop(0).line), "the row was skipped as a row of units")
+            warn_of_rows(self.table, [rows.pop(0)], "a row of units")
         if len(rows) > 1 and self._gives_totals(rows[-1], amounts):
-            warn(self.table.place(rows.pop().line), "the last row was skipped as a row of totals")
+            warn_of_rows(self.table, [rows.pop()], "a row of totals")
         return rows
 
     def _gives_totals(self, row: Row, amounts: Sequence[str]) -> bool:
@@ -120,29 +138,35 @@ class Records:
         cells = "".join(row.cell(at) for field, at in self.columns.items() if field in amounts)
         return unnamed and bool(cells) and not any(map(str.isdigit, cells))
 
-    def _report_overfull(self, row: Row) -> None:
-        place, spare = self.table.place(row.line), quoted(row.cells[-1])
-        if self.table.sheet:
-            warn(place, f"{spare} stands under no header, and was ignored")
-            return
-        raise InputError(
-            f"{place}: the row has {len(row.cells)} cells and the header {len(self.header.cells)}; "
-            "put quotes around a name or number that holds the separator"
-        )
-
 
 def find_records(
-    path: PathLike, schema: Schema, encoding: str | None, sheet: str | int | None
+    source: Any, schema: Schema, encoding: str | None, sheet: str | int | None
 ) -> list[Records]:
-    """Return each table of a file that has the schema's header, the likeliest first.
+    """Return each table of a file or a DataFrame that has the schema's header, the likeliest first.
 
     `encoding` serves only for a file that is not Unicode, as one option covers several files.
     """
-    return records_in(load(path, encoding, prefer_unicode=True), schema, sheet)
+    if is_instance_of(source, "pandas", "DataFrame"):
+        from chromasched.formats.tables.frames import frame_table, with_index_as_column
+
+        return _headed(
+            [frame_table(with_index_as_column(source, next(iter(schema.fields))))], schema
+        )
+    return records_in(load(source, encoding, prefer_unicode=True), schema, sheet)
 
 
 def records_in(document: Document, schema: Schema, sheet: str | int | None) -> list[Records]:
-    tables = [_json_table(document, schema)] if is_json(document) else tables_of(document, sheet)
+    if "size" in schema.fields and xml_kind(document.data) == JUNIT:
+        from chromasched.formats.tables.junit import junit_table
+
+        return _headed([junit_table(document)], schema)
+    if is_json(document):
+        return _headed([_json_table(document, schema)], schema)
+    return _headed(tables_of(document, sheet), schema)
+
+
+def _headed(tables: list[Table], schema: Schema) -> list[Records]:
+    document = tables[0].document
     found = _with_header(tables, schema, schema.required)
     for field in schema.sufficient:
         found = found or _with_header(tables, schema, (field,))
@@ -151,12 +175,15 @@ def records_in(document: Document, schema: Schema, sheet: str | int | None) -> l
         if not rows:
             raise InputError(f"{document.name}: the file is empty")
         best = max(rows, key=lambda row: (len(_columns(row, schema)), row.filled))
+        refuse_by_suffix(document.name, document.suffix)
         missing = [field for field in schema.required if field not in _columns(best, schema)]
         needed = " or ".join([" and ".join(map(repr, missing)), *map(repr, schema.sufficient)])
+        example = (tables[0].separator or ",").join(schema.example[: best.filled])
         raise InputError(
             f"{document.name}: {schema.what} needs a header with {needed}"
             f", but {f'line {best.line}' if best.line else 'it'} has "
             + listed(map(quoted, best.cells), 8)
+            + f"; if it has none, put a line such as {example!r} above it" * bool(best.line)
         )
 
     def rank(records: Records) -> tuple[bool, int]:
@@ -197,7 +224,6 @@ def one_table(found: list[Records], schema: Schema) -> Records:
             f"and {listed(map(quoted, rivals))} left out",
         )
     _refuse_repeated_headers(best)
-    _warn_of_table_above(best, schema)
     return best
 
 
@@ -205,9 +231,12 @@ def _with_header(tables: list[Table], schema: Schema, fields: tuple[str, ...]) -
     found = []
     for table in tables:
         rows = table.head[:_MOST_TITLE_ROWS]
-        joined = (_joined_header(upper, lower, schema) for upper, lower in pairwise(rows))
-        rows = [*filter(None, joined), *rows]
-        headers = [Records(table, row, _columns(row, schema)) for row in rows]
+        joined = [(_joined_header(upper, lower, schema), upper) for upper, lower in pairwise(rows)]
+        headers = [
+            Records(table, row, _columns(row, schema), top.line)
+            for row, top in (*joined, *zip(rows, rows, strict=True))
+            if row
+        ]
         if complete := [records for records in headers if set(fields) <= set(records.columns)]:
             found.append(max(complete, key=lambda records: len(records.columns)))
     return found
@@ -238,18 +267,6 @@ def _joined_header(upper: Row, lower: Row, schema: Schema) -> Row | None:
 def _known_columns(row: Row, schema: Schema) -> int:
     further = filter(headings.is_subsidiary_class, row.cells[: headings.MOST_COLUMNS])
     return len(_columns(row, schema)) + ("class" in schema.fields) * len(list(further))
-
-
-def _warn_of_table_above(records: Records, schema: Schema) -> None:
-    """The fullest header wins, and all above it is taken for titles."""
-    above = [row for row in records.table.head if row.line < records.header.line]
-    for row in above[:-1]:
-        if len(_columns(row, schema)) > 1 and set(schema.required) <= set(_columns(row, schema)):
-            warn(
-                records.table.place(row.line),
-                "this table was skipped for the one below it; put all rows under one header",
-            )
-            return
 
 
 def _columns(row: Row, schema: Schema) -> dict[str, int]:

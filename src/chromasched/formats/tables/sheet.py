@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
@@ -59,6 +60,9 @@ class Sheet(Table):
             self._filled_ranges
         )
         return self.document.source(kind, f"sheet {quoted(self.sheet)}", *phrases, filled)
+
+    def column_name(self, column: int) -> str:
+        return _column_letters(column)
 
     def raw_rows(self) -> Iterator[Row]:
         return (Row(line, list(cells)) for line, cells in enumerate(self._texts, 1))
@@ -152,6 +156,23 @@ def number_text(value: float, digits: int = 0) -> str:
     if isinstance(value, int) or (value.is_integer() and value < 1e15):
         return str(int(value)).zfill(digits)
     return str(value)
+
+
+def time_text(seconds: float) -> str:
+    """Return a stored time as h:mm:ss, to the millisecond, however the cell displays it."""
+    whole, thousandths = divmod(round(abs(seconds) * 1000), 1000)
+    clock = f"{whole // 3600:02}:{whole // 60 % 60:02}:{whole % 60:02}"
+    return "-" * (seconds < 0) + clock + f".{thousandths:03}".rstrip("0").rstrip(".")
+
+
+def is_time_format(number_format: str) -> bool:
+    """Whether a format shows a time without a date. Its number is then a count of days."""
+    codes = re.sub(r'"[^"]*"|\\.|\[(?![hms]+\])[^\]]*\]|am/pm', "", number_format.lower())
+    return re.search("[hs]", codes) is not None and re.search("[dyg]", codes) is None
+
+
+def encrypted(name: str) -> InputError:
+    return InputError(f"{name}: the workbook is encrypted; save it without a password")
 
 
 def padded_digits(number_format: str) -> int:

@@ -19,6 +19,7 @@ from chromasched.model.numbers import counted
 
 HEAD_ROWS = 1000
 _NEEDS_CLEANING = " \t\r\v\f\0'\""
+_STORED_DECIMAL = re.compile(r"\d{1,3}\.\d\d[1-9]")
 # What a spreadsheet shows, and saves as text, where a formula fails.
 ERROR_VALUE = re.compile(r"#(?:N/A|NAME\?|(?:REF|VALUE|DIV/0|NUM|NULL|SPILL|CALC)!)")
 
@@ -80,6 +81,9 @@ class Table(ABC):
     def source(self, kind: str, *phrases: str) -> str:
         """Say how the table was read."""
 
+    def column_name(self, column: int) -> str:
+        return str(column + 1)
+
     def rows(self) -> Iterator[Row]:
         """Yield the rows that hold anything, without the empty cells at their ends."""
         for row in self.raw_rows():
@@ -87,6 +91,12 @@ class Table(ABC):
                 while not row.cells[-1]:
                     row.cells.pop()
                 yield row
+
+    def numbers(self, cells: list[str]) -> list[str]:
+        """Spell out a stored 1.234, which unlike a text file's cannot mean thousands."""
+        if self.separator:
+            return cells
+        return [cell + "0" if _STORED_DECIMAL.fullmatch(cell) else cell for cell in cells]
 
     @property
     def may_be_unusable(self) -> bool:

@@ -9,7 +9,16 @@ from typing import Any
 import xlrd
 
 from chromasched.formats.tables.document import Document
-from chromasched.formats.tables.sheet import Content, Merged, Sheet, number_text, padded_digits
+from chromasched.formats.tables.sheet import (
+    Content,
+    Merged,
+    Sheet,
+    encrypted,
+    is_time_format,
+    number_text,
+    padded_digits,
+    time_text,
+)
 from chromasched.model.errors import InputError
 
 # xlwt cannot calculate, and stores an empty text for every formula. This is its user name.
@@ -24,10 +33,12 @@ def read_sheets(document: Document) -> list[Sheet]:
             ragged_rows=True,
             logfile=io.StringIO(),  # it would print its remarks
         )
-    except xlrd.XLRDError:
+    except xlrd.XLRDError as error:
+        if "encrypted" in str(error):
+            raise encrypted(document.name) from None
         raise InputError(
-            f"{document.name}: this is a very old or password-protected Excel file, or no "
-            "workbook; save it as plain .xlsx or CSV"
+            f"{document.name}: this is a very old Excel file, or no workbook; "
+            "save it as .xlsx or CSV"
         ) from None
     size = len(document.data)
     return [
@@ -50,12 +61,14 @@ def _text(book: Any, is_stale: bool, sheet: Sheet, row: int, column: int, cell: 
         if not cell.value and is_stale:
             return sheet.uncalculated_cell(row, column, "")
         return sheet.text_cell(row, column, cell.value)
-    if cell.ctype == xlrd.XL_CELL_NUMBER:
-        shown = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-        return number_text(cell.value, padded_digits(shown.format_str or "") if shown else 0)
-    if cell.ctype == xlrd.XL_CELL_DATE:
-        date = xlrd.xldate_as_datetime(cell.value, book.datemode)
-        return str(date.time() if cell.value < 1 else date).removesuffix(" 00:00:00")
+    if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
+        style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+        shown = (style and style.format_str) or ""
+        if is_time_format(shown) or (cell.ctype == xlrd.XL_CELL_DATE and cell.value < 1):
+            return time_text(cell.value * 86_400)
+        if cell.ctype == xlrd.XL_CELL_NUMBER:
+            return number_text(cell.value, padded_digits(shown))
+        return str(xlrd.xldate_as_datetime(cell.value, book.datemode)).removesuffix(" 00:00:00")
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return str(bool(cell.value)).upper()
     if cell.ctype == xlrd.XL_CELL_ERROR:

@@ -10,6 +10,7 @@ from typing import Any
 
 import openpyxl
 from openpyxl.utils.cell import range_boundaries
+from openpyxl.utils.datetime import to_excel
 
 from chromasched.formats.messages import quoted, warn
 from chromasched.formats.tables.document import Document
@@ -17,8 +18,10 @@ from chromasched.formats.tables.sheet import (
     Content,
     Merged,
     Sheet,
+    is_time_format,
     number_text,
     padded_digits,
+    time_text,
     zip_parts,
 )
 
@@ -78,7 +81,7 @@ class _Workbook:
         rows = []
         for row, cells in enumerate(values.iter_rows()):
             sheet.count_cells(row + 1, len(cells))
-            rows.append([_text(sheet, cell) for cell in cells])
+            rows.append([_text(sheet, cell, self.values.epoch) for cell in cells])
         part = values._worksheet_path
         if part in self._without_values or (self._is_stale and part in self._with_zeros):
             self._flag_uncalculated(sheet, rows)
@@ -117,7 +120,7 @@ class _Workbook:
             )
 
 
-def _text(sheet: Sheet, cell: Any) -> str:
+def _text(sheet: Sheet, cell: Any, epoch: datetime.datetime) -> str:
     value = cell.value
     if value is None:
         return ""
@@ -130,9 +133,11 @@ def _text(sheet: Sheet, cell: Any) -> str:
         return str(value).upper()
     if isinstance(value, int | float):
         return number_text(value, padded_digits(cell.number_format))
-    if isinstance(value, datetime.datetime):
+    if isinstance(value, datetime.datetime) and not is_time_format(cell.number_format):
         return value.isoformat(" ").removesuffix(" 00:00:00")
-    return str(value)
+    if type(value) is datetime.date:
+        return value.isoformat()
+    return time_text(to_excel(value, epoch) * 86_400)  # under h:mm, 25:30 comes as a date in 1900
 
 
 def _unescaped(escape: re.Match[str]) -> str:

@@ -36,7 +36,7 @@ def with_void_diagonal(rows: list[Row], *, header: bool | None) -> Grid | None:
             side = "no labels"
         titled = len(above) <= _MOST_TITLE_ROWS and all(map(_is_title, above))
         if titled and max(map(len, grid.cells)) == size and holds_marks(grid):
-            return described(grid, side, len(above))
+            return described(grid, side)
     return None
 
 
@@ -53,7 +53,7 @@ def with_labels_on_diagonal(rows: list[Row]) -> Grid | None:
     if not few_kinds or not grid.kinds.isdisjoint(name.casefold() for name in names):
         return None
     grid.row_labels, grid.column_labels = [[name] for name in names], names
-    return described(grid, "labels on the diagonal", 0)
+    return described(grid, "labels on the diagonal")
 
 
 def _labels_all(row: Row, size: int) -> bool:

@@ -24,7 +24,7 @@ def chart_rows(
         return label_key(row.cell(label_column)) in matched
 
     kept = _before_notes(body, label_column, columns, matched)
-    further = rows_like(kept, body[len(kept) :], label_column, columns)
+    further = _rows_like(kept, body[len(kept) :], label_column, columns)
     # A legend such as "away from,1" has its marks in one column.
     if not all(map(is_coded, further)) and not any(
         row.cell(at) for row in further for at in columns[1:]
@@ -37,7 +37,9 @@ def chart_rows(
     return top + [row for row in lower if row.cells[first:] != header.cells[first:]] + further
 
 
-def rows_like(kept: list[Row], rest: list[Row], label_column: int, columns: list[int]) -> list[Row]:
+def _rows_like(
+    kept: list[Row], rest: list[Row], label_column: int, columns: list[int]
+) -> list[Row]:
     """Return the rows of `rest` with a new label, and the marks or the codes of the chart."""
     rest = list(takewhile(lambda row: not is_total(row.cell(label_column)), rest))
     if not rest:

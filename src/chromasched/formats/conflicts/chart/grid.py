@@ -12,6 +12,7 @@ import numpy as np
 
 from chromasched.formats.conflicts.marks import ZERO, kind_of
 from chromasched.formats.tables.amounts import is_number
+from chromasched.formats.tables.table import Row
 from chromasched.model.arrays import Ints
 
 
@@ -34,8 +35,9 @@ class Grid:
     row_labels: list[list[str]] | None = None
     column_labels: list[str] | None = None
     phrases: list[str] = field(default_factory=list)
-    # Rows below the chart that were taken for a legend, but could belong to it.
-    left_out: list[str] = field(default_factory=list)
+    # The header of a labelled chart, and the columns that hold its labels and marks.
+    header: Row | None = None
+    read_columns: list[int] = field(default_factory=list)
 
     @property
     def is_square(self) -> bool:

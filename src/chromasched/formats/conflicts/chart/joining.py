@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from chromasched.formats.advice import AS_MATRIX, UnclearError, choice, doubt
 from chromasched.formats.conflicts.chart.grid import Grid, GridJobs, label_key
 from chromasched.formats.conflicts.chart.labels import (
     codes_in,
@@ -17,7 +18,6 @@ from chromasched.formats.conflicts.chart.labels import (
 )
 from chromasched.formats.messages import listed, quoted, warn
 from chromasched.formats.names import RowsThenColumns
-from chromasched.formats.options import ROWS_COLUMNS
 from chromasched.formats.tables.table import Row, Table
 from chromasched.model.arrays import Ints
 from chromasched.model.errors import InputError
@@ -36,10 +36,10 @@ def sides_apart(table: Table, grid: Grid) -> GridJobs:
         matches = loose_matches(grid.row_labels, columns)
         pairs = [(row, at) for row, at in zip(rows, matches, strict=True) if at is not None]
         if 2 * len(pairs) > min(height, grid.width) and not parts_of(pairs[0][0]).is_serial:
-            warn(
+            doubt(
                 table.name,
                 f"row {quoted(pairs[0][0])} and column {quoted(columns[pairs[0][1]])} were read as "
-                f"different jobs; if they are one, leave out --matrix {ROWS_COLUMNS}",
+                "different jobs; if they are one, leave the option out",
             )
     return GridJobs([*rows, *columns], np.arange(height), height + np.arange(grid.width))
 
@@ -121,12 +121,12 @@ def _matches_by_place(table: Table, grid: Grid) -> list[int | None]:
     )
     mirrored = top.is_symmetric and (top.marks.rows != top.marks.columns).any()
     if not (columns and rows and (numbered or initials) and mirrored):
-        raise InputError(
-            f"{table.name}: the chart has {counted(len(grid.cells), 'row')} and "
-            f"{counted(size, 'column')}, and no row is labelled like a column; label them alike if "
-            "they are the same jobs or classes, or pass --format memberships if each row is an "
-            f"owner that marks its jobs; --matrix {ROWS_COLUMNS} is only for rows and columns that "
-            "are different jobs"
+        raise UnclearError(
+            table.name,
+            f"the chart has {counted(len(grid.cells), 'row')} and {counted(size, 'column')}, and "
+            "no row is labelled like a column; label them alike if they are the same jobs",
+            choice("each row is an owner that marks its jobs", format="memberships"),
+            AS_MATRIX[1],
         )
     warn(
         table.name,

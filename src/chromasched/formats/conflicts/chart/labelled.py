@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from itertools import pairwise
 
-from chromasched.formats.conflicts.chart.footer import LONGEST_MARK, chart_rows, rows_like
+from chromasched.formats.conflicts.chart.footer import LONGEST_MARK, chart_rows
 from chromasched.formats.conflicts.chart.grid import Grid, label_key
 from chromasched.formats.conflicts.chart.labels import code_key, parts_of
 from chromasched.formats.conflicts.marks import ZERO, kind_of
-from chromasched.formats.messages import listed, quoted
+from chromasched.formats.messages import quoted
 from chromasched.formats.tables import headings
 from chromasched.formats.tables.amounts import is_number
 from chromasched.formats.tables.table import Row, Table, is_total
 from chromasched.model.errors import InputError
-from chromasched.model.numbers import counted
 
 _MOST_TITLE_ROWS = 12
 _MOST_LABEL_COLUMNS = 4
@@ -39,8 +38,7 @@ def with_matching_labels(table: Table, rows: list[Row]) -> Grid | None:
             sized = len(columns) > 1 or one_job
             enough = sized and 2 * len(matched) >= max(len(kept), len(columns))
             if enough and _is_corner(header, kept, column, columns):
-                titles = [*rows[:position], *rows[position + 1 : position + 1 + subheaded]]
-                return _grid(table, titles, header, body, kept, column, columns)
+                return _grid(table, header, kept, column, columns)
     return None
 
 
@@ -61,7 +59,7 @@ def with_coded_labels(table: Table, rows: list[Row]) -> Grid | None:
         differ = any(label.name or len(label.codes) > 1 for label in (*across, *down))
         short = all(len(row.cell(at)) <= LONGEST_MARK for row in kept for at in columns)
         if differ and short and 3 * shared >= 2 * len(across) and len(set(down)) == len(down):
-            return _grid(table, rows[:position], header, body, kept, column, columns)
+            return _grid(table, header, kept, column, columns)
     return None
 
 
@@ -80,7 +78,7 @@ def with_other_labels(table: Table, rows: list[Row], *, forced: bool) -> Grid | 
     uneven = table.separator == " " and len({len(row.cells) for row in kept}) > 1
     if not forced and (uneven or not _has_labels(header, kept, columns)):
         return None
-    grid = _grid(table, rows[:position], header, body, kept, 0, columns)
+    grid = _grid(table, header, kept, 0, columns)
     mirrored = grid.is_symmetric or (grid.is_triangle and grid.has_empty_diagonal)
     return grid if forced or (mirrored and grid.kinds) or _holds_only_marks(grid) else None
 
@@ -197,9 +195,7 @@ def _holds_only_marks(grid: Grid) -> bool:
 
 def _grid(
     table: Table,
-    titles: list[Row],
     header: Row,
-    body: list[Row],
     kept: list[Row],
     label_column: int,
     columns: list[int],
@@ -207,13 +203,6 @@ def _grid(
     others = [c for c in range(columns[0]) if c != label_column]
     spellings = [c for c in others if not headings.is_note(header.cells[c])]
     ignored = sorted(set(range(len(header.cells))) - {label_column, *columns, *spellings})
-    phrases = ["labelled"]
-    if titles:
-        phrases.append(f"{counted(len(titles), 'title row')} skipped")
-    if len(kept) < len(body):
-        phrases.append(f"{counted(len(body) - len(kept), 'row')} below it skipped")
-    if named := [quoted(header.cells[c]) for c in ignored if header.cells[c]]:
-        phrases.append(f"column{'s' * (len(named) > 1)} {listed(named)} ignored")
     position_of = {column: position for position, column in enumerate(columns)}
     unlabelled = {c for c in ignored if c > columns[0] and not header.cells[c]}
     for row in kept:
@@ -231,9 +220,8 @@ def _grid(
     labels = [[row.cell(column) for column in (label_column, *spellings)] for row in kept]
     column_labels = [header.cells[column] for column in columns]
     lines = [row.line for row in kept]
-    below = rows_like(kept, [row for row in body if row.line > lines[-1]], label_column, columns)
-    left_out = [row.cell(label_column) for row in below]
-    return Grid(cells, lines, len(columns), labels, column_labels, phrases, left_out)
+    read = [label_column, *spellings, *columns]
+    return Grid(cells, lines, len(columns), labels, column_labels, ["labelled"], header, read)
 
 
 def _realigned(

@@ -6,6 +6,7 @@ import re
 
 import numpy as np
 
+from chromasched.formats.advice import choice, doubt
 from chromasched.formats.conflicts.chart.grid import Marks
 from chromasched.formats.conflicts.marks import BLANK, HARMLESS, kind_of
 from chromasched.formats.messages import listed, quoted, warn
@@ -36,10 +37,11 @@ def conflict_cells(
     if len(present) == 1:
         mark = marks.spellings[present[0]]
         if kinds[present[0]] in HARMLESS:
-            warn(
+            doubt(
                 name,
-                f"{quoted(mark)} was read as a conflict; if the empty cells are the conflicts, "
-                f"pass --marks {BLANK}, and if not, --marks {mark}",
+                f"{quoted(mark)} was read as a conflict",
+                choice("the empty cells are the conflicts", marks=(BLANK,)),
+                choice("it is one", marks=(mark,)),
             )
         return meant, f"{quoted(mark)} is a conflict"
     tally = [f"{_shown(marks.spellings[kind])} ({counts[kind]:,})" for kind in present]

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from chromasched.formats.advice import AS_MATRIX, UnclearError
 from chromasched.formats.conflicts.chart.grid import Grid, GridJobs, in_one_triangle
 from chromasched.formats.messages import quoted, warn
-from chromasched.formats.options import ADJACENCY, ASK_FOR_MATRIX, ReadOptions
+from chromasched.formats.options import ADJACENCY, ReadOptions
 from chromasched.formats.tables.table import Row, Table
 from chromasched.model.arrays import Ints
-from chromasched.model.errors import InputError
 
 _CELLS_NAMED = 5
 
@@ -46,7 +46,7 @@ def check_mirror(
     more = f"; and {len(disputed) - len(cells):,} more" if len(disputed) > len(cells) else ""
     fault = f"cells disagree across the diagonal: {'; '.join(cells)}{more}"
     if len(lonely) and not jobs.confirmed and options.matrix != ADJACENCY:
-        raise InputError(f"{table.name}: {fault}; {ASK_FOR_MATRIX}")
+        raise UnclearError(table.name, fault, *AS_MATRIX)
     warn(table.name, f"{fault}; each such pair was read as a conflict")
     return "not symmetric"
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from itertools import islice, takewhile
 
+from chromasched.formats.advice import AS_EDGES, UnclearError, choice
 from chromasched.formats.conflicts.chart.grid import Grid
 from chromasched.formats.conflicts.marks import ZERO, kind_of
 from chromasched.formats.tables.amounts import is_number
@@ -28,7 +29,7 @@ def square(table: Table, rows: list[Row], *, asked: bool) -> Grid | None:
                     f"{table.place(rows[skipped - 1].line)}: the count is {declared[:20]}, "
                     f"but the matrix below it has {grid.width} rows"
                 )
-            return described(grid, "no labels", skipped)
+            return described(grid, "no labels")
     return None
 
 
@@ -54,7 +55,7 @@ def labelled_on_one_side(rows: list[Row]) -> Grid | None:
             is_matrix = grid.is_symmetric or (_is_mirrored(grid) and len(grid.kinds - {ZERO}) == 1)
             is_matrix = is_matrix and kind_of(names[0]) not in grid.kinds - {ZERO}
         if is_matrix:
-            return described(grid, side, skipped)
+            return described(grid, side)
     return None
 
 
@@ -87,7 +88,7 @@ def with_empty_cells(table: Table, rows: list[Row]) -> Grid | None:
     )
     mirrored = grid.is_symmetric or (grid.is_numeric and len(rows) > 1 and _is_mirrored(grid))
     mirrored = mirrored and width > 2 and holds_marks(grid)
-    return described(grid, "no labels", 0) if one_kind or mirrored else None
+    return described(grid, "no labels") if one_kind or mirrored else None
 
 
 def rectangle(table: Table, rows: list[Row], *, forced: bool) -> Grid | None:
@@ -108,7 +109,7 @@ def rectangle(table: Table, rows: list[Row], *, forced: bool) -> Grid | None:
                 f"{table.place(row.line)}: this row of the matrix has "
                 f"{counted(len(row.cells), 'cell')}, and the first has {len(body[0].cells)}"
             )
-    return described(grid, "no labels", skipped)
+    return described(grid, "no labels")
 
 
 def _title_rows(rows: list[Row]) -> int:
@@ -124,9 +125,8 @@ def grid_of(rows: list[Row], width: int) -> Grid:
     return Grid([row.cells for row in rows], [row.line for row in rows], width)
 
 
-def described(grid: Grid, labels: str, skipped: int) -> Grid:
-    above = [f"{counted(skipped, 'row')} above it skipped"] if skipped else []
-    grid.phrases = [labels, *grid.phrases, *above]
+def described(grid: Grid, labels: str) -> Grid:
+    grid.phrases = [labels, *grid.phrases]
     return grid
 
 
@@ -173,9 +173,12 @@ def _is_matrix(table: Table, grid: Grid, asked: bool) -> bool:
     if grid.is_symmetric and (grid.blank_share > 0.2 or len(_diagonal(grid)) == 1):
         return True
     if grid.is_symmetric:
-        raise InputError(
-            f"{table.name}: these {grid.width} rows of {grid.width} numbers could be a matrix or "
-            "an edge list with weights; pass --format chart or --format edges"
+        raise UnclearError(
+            table.name,
+            f"these {grid.width} rows of {grid.width} numbers could be a matrix or "
+            "an edge list with weights",
+            choice("they are a matrix", format="chart"),
+            AS_EDGES,
         )
     return False
 

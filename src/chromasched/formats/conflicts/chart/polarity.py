@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from chromasched.formats.advice import Choice, UnclearError, choice, doubt
 from chromasched.formats.conflicts.chart.grid import Grid, GridJobs, in_one_triangle
 from chromasched.formats.conflicts.marks import (
     BLANK,
@@ -16,10 +17,9 @@ from chromasched.formats.conflicts.marks import (
     praising,
     speaks_of_conflict,
 )
-from chromasched.formats.messages import listed, quoted, warn
+from chromasched.formats.messages import listed, quoted
 from chromasched.formats.tables.table import Row, Table
 from chromasched.model.arrays import Flags, Ints
-from chromasched.model.errors import InputError
 from chromasched.model.numbers import counted
 
 _TICKS = ("\u2713", "\u2714", "\u2705", "\u2611", "\u221a")
@@ -35,7 +35,9 @@ def with_blanks_marked(table: Table, grid: Grid, jobs: GridJobs, asked: tuple[st
     if BLANK not in kinds and ZERO in grid.kinds:
         if blanks.any():
             cells = counted(int(blanks.sum()), "empty cell")
-            warn(table.name, f"{cells} gave no conflict; to count them, pass --marks 0,{BLANK}")
+            doubt(
+                table.name, f"{cells} gave no conflict", choice("they count", marks=(ZERO, BLANK))
+            )
         return grid
     mark = BLANK if BLANK in kinds else ZERO
     rows = (Row(0, cells) for cells in grid.cells)
@@ -74,10 +76,14 @@ def check_polarity(table: Table, grid: Grid, jobs: GridJobs, ends: Ints, meant: 
         _check_only_mark(table, grid, jobs, marks.spellings[min(others)], pairs)
     elif others and size > 2 and _relates_all(pairs, size):
         values = listed((marks.spellings[kind] for kind in sorted(others)), 8)
-        warn(
+        lowest = min((marks.spellings[kind] for kind in others), key=lambda m: float(kind_of(m)))
+        doubt(
             table.name,
-            f"every pair was read as a conflict, as none is empty or 0; if the numbers ({values}) "
-            "are ratings, pass --marks with each one that means a conflict",
+            f"every pair was read as a conflict, as none is empty or 0, but the numbers ({values}) "
+            "may be ratings",
+            choice("only the lowest means a conflict", marks=(lowest,)),
+            *[choice("all do", marks=tuple(marks.spellings[kind] for kind in sorted(others)))]
+            * (len(others) <= 8),
         )
 
 
@@ -85,18 +91,18 @@ def _check_full_diagonal(
     table: Table, grid: Grid, jobs: GridJobs, mark: str, is_sparse: bool
 ) -> None:
     opposite = ZERO if ZERO in grid.kinds or kind_of(mark) == "1" else BLANK
-    message = (
-        f"the whole diagonal is marked {quoted(mark)}, which suggests that this means "
-        f"'compatible'; if so, pass --marks {opposite}, and if it means a conflict, "
-        f"--marks {mark}"
+    fault = (
+        f"the whole diagonal is marked {quoted(mark)}, which suggests that this means 'compatible'"
     )
     of_conflict, praise = _captions(table, grid)
     # Ones that are few, or whose rows are only numbered, are as likely an adjacency matrix.
     doubtful = kind_of(mark) == "1" and (is_sparse or not _is_named(jobs)) and not praise
     labelled = grid.row_labels or grid.column_labels
     if kind_of(mark) in _AFFIRMING and labelled and not doubtful and not of_conflict:
-        raise InputError(f"{table.name}: {message}")
-    warn(table.name, f"{quoted(mark)} was read as a conflict, but {message}")
+        raise UnclearError(table.name, fault, *_either(mark, opposite))
+    doubt(
+        table.name, f"{quoted(mark)} was read as a conflict, but {fault}", *_either(mark, opposite)
+    )
 
 
 def _check_only_mark(table: Table, grid: Grid, jobs: GridJobs, mark: str, pairs: Ints) -> None:
@@ -105,10 +111,11 @@ def _check_only_mark(table: Table, grid: Grid, jobs: GridJobs, mark: str, pairs:
     if of_conflict or kind in HARMLESS:
         return
     if size > 2 and _is_named(jobs) and _relates_all(pairs, size):
-        warn(
+        doubt(
             table.name,
             f"every pair is marked {quoted(mark)}, and was read as a conflict; if the chart marks "
-            f"what is compatible, it holds no conflicts, and if not, pass --marks {mark}",
+            "what is compatible, it holds no conflicts",
+            choice("it means a conflict", marks=(mark,)),
         )
         return
     if kind not in _AFFIRMING:  # under "Compatibility chart", X is a conflict unless it is defined
@@ -116,12 +123,16 @@ def _check_only_mark(table: Table, grid: Grid, jobs: GridJobs, mark: str, pairs:
         praise = list(filter(defined.search, praise))
     if kind in _TICKS or praise:
         sign = quoted(praise[0]) if praise else "a tick"
-        warn(
+        doubt(
             table.name,
             f"{quoted(mark)} was read as a conflict, but {sign} suggests that it means "
-            f"'compatible'; if so, pass --marks {ZERO if ZERO in grid.kinds else BLANK}, "
-            f"and if not, --marks {mark}",
+            "'compatible'",
+            *_either(mark, ZERO if ZERO in grid.kinds else BLANK),
         )
+
+
+def _either(mark: str, opposite: str) -> tuple[Choice, Choice]:
+    return choice("it does", marks=(opposite,)), choice("it means a conflict", marks=(mark,))
 
 
 def _is_named(jobs: GridJobs) -> bool:

@@ -10,12 +10,14 @@ from chromasched.formats.conflicts.chart.marks import conflict_cells
 from chromasched.formats.conflicts.chart.mirror import check_mirror
 from chromasched.formats.conflicts.edge_list.layout import has_edge_header
 from chromasched.formats.conflicts.marks import ZERO, kind_of
-from chromasched.formats.messages import listed, quoted, warn
+from chromasched.formats.conflicts.weights import pair_weight, weigh_pairs
+from chromasched.formats.messages import warn
 from chromasched.formats.names import RowsThenColumns, warn_of_lookalikes
 from chromasched.formats.options import ROWS_COLUMNS, ReadOptions
 from chromasched.formats.tables import headings
 from chromasched.formats.tables.amounts import is_number
 from chromasched.formats.tables.table import HEAD_ROWS, Row, Table, usable
+from chromasched.formats.tables.unread import warn_of_columns, warn_of_rows
 from chromasched.model.graph import ConflictGraph, build_graph
 
 
@@ -86,7 +88,7 @@ def read_chart(table: Table, grid: Grid, options: ReadOptions) -> ConflictGraph:
     ends = np.column_stack((jobs.of_row[marks.rows], jobs.of_column[marks.columns]))
     side = None if two_sided else np.sign(ends[:, 0] - ends[:, 1])
     conflicting, meaning = conflict_cells(table.name, marks, options.marks, side=side)
-    if not options.marks and not two_sided:
+    if not options.marks and not two_sided and not (options.weights and grid.is_numeric):
         polarity.check_polarity(table, grid, jobs, ends, conflicting)
     edges = ends[conflicting]
     if two_sided:
@@ -96,7 +98,14 @@ def read_chart(table: Table, grid: Grid, options: ReadOptions) -> ConflictGraph:
     if not isinstance(jobs.labels, range | RowsThenColumns):
         warn_of_lookalikes(table.name, list(map(str, jobs.labels)))
     source = table.source(kind, *grid.phrases, shape, meaning)
-    return build_graph(edges, labels=jobs.labels, source=source, aliases=jobs.aliases)
+    graph = build_graph(edges, labels=jobs.labels, source=source, aliases=jobs.aliases)
+    if options.weights:
+        kinds = marks.kinds[conflicting].tolist()
+        numbers = {k: mark for k in set(kinds) if is_number(mark := marks.spellings[k])}
+        # A 0 that is asked for with --marks is a mark like X, and no weight.
+        weights = {k: pair_weight(mark, table.name, None) for k, mark in numbers.items()}
+        weigh_pairs(graph, edges, [weights.get(kind) or 1 for kind in kinds], add=False)
+    return graph
 
 
 def _check_cells(table: Table, grid: Grid) -> None:
@@ -104,11 +113,22 @@ def _check_cells(table: Table, grid: Grid) -> None:
         for cells in (grid.column_labels or [], *(grid.row_labels or []), *grid.cells):
             for cell in cells:
                 usable(cell)
-    if grid.left_out:
-        warn(
-            table.name,
-            f"rows below the chart were skipped as its legend: {listed(map(quoted, grid.left_out))}"
-            "; if they belong to it, remove the empty rows above them",
-        )
+    _warn_of_unread(table, grid)
     if table.sheet and not grid.kinds:
         warn(table.name, "no cell of the chart holds a mark, and colours are not read")
+
+
+def _warn_of_unread(table: Table, grid: Grid) -> None:
+    """Name the titles, legends, totals and notes around the marks and their labels."""
+    lines, labels = set(grid.lines), set(grid.column_labels or ())
+    around = [
+        row
+        for row in table.rows()
+        if row.line not in lines
+        and not (labels and labels <= set(row.cells))
+        and set(row.cells) - {""} != {str(grid.width)}
+    ]
+    warn_of_rows(table, [row for row in around if row.line < grid.lines[0]], "a title")
+    warn_of_rows(table, [row for row in around if row.line > grid.lines[0]], "a note on the chart")
+    if grid.header:
+        warn_of_columns(table, grid.header, [], grid.read_columns)

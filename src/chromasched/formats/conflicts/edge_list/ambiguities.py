@@ -6,18 +6,25 @@ import re
 
 import numpy as np
 
+from chromasched.formats.advice import (
+    AS_ADJACENCY_LIST,
+    AS_EDGES,
+    AS_HEADER_OR_NOT,
+    AS_MEMBERSHIPS,
+    choice,
+    doubt,
+)
 from chromasched.formats.conflicts.edge_list.layout import (
     EdgeLayout,
-    resembles_names,
 )
 from chromasched.formats.conflicts.edge_list.named_rows import NamedRows
 from chromasched.formats.conflicts.marks import praising, speaks_of_conflict
-from chromasched.formats.messages import listed, quoted, warn
-from chromasched.formats.names import is_placeholder
+from chromasched.formats.messages import quoted, warn
+from chromasched.formats.names import is_placeholder, resembles_names
 from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables import headings
 from chromasched.formats.tables.amounts import is_number
-from chromasched.formats.tables.table import Row, Table
+from chromasched.formats.tables.table import Table
 
 _NAMES_SAMPLED = 2000
 
@@ -40,9 +47,12 @@ def drop_count_line(
         return False
     place, shown = table.place(rows.lines[0]), quoted(" ".join(cells))
     if jobs != conflicts and max(jobs, conflicts) <= numbers.max():
-        warn(place, f"{shown} was read as a conflict; if it counts jobs and rows, pass --header")
+        doubt(
+            place, f"{shown} was read as a conflict", choice("it counts jobs and rows", header=True)
+        )
         return False
-    warn(place, f"{shown} was skipped as the counts of jobs and rows; if not, pass --no-header")
+    fault = f"{shown} was skipped as the counts of jobs and rows"
+    doubt(place, fault, choice("it is a conflict", header=False))
     rows.keep(slice(1, None))
     return True
 
@@ -50,13 +60,6 @@ def drop_count_line(
 def warn_of_other_readings(
     table: Table, layout: EdgeLayout, rows: NamedRows, options: ReadOptions, two_sided: bool
 ) -> None:
-    width = len(layout.header.cells) if layout.header else 0
-    for overfull in [row for row in rows.examples if width and any(row.cells[width:])][:1]:
-        warn(
-            table.place(overfull.line),
-            "the row has more cells than the header, and the rest were ignored; "
-            "put quotes around a name that holds the separator",
-        )
     if options.header is None and not two_sided and len(rows.pairs) > 0:
         check = _warn_of_job_in_header if layout.header else _warn_of_possible_header
         check(table, layout, rows)
@@ -65,7 +68,6 @@ def warn_of_other_readings(
     if not layout.header and len(rows.pairs) > 1 and all(row.filled < 2 for row in layout.body):
         _warn_of_no_pairs(table, rows)
     _warn_of_odd_names(table, layout, rows)
-    _warn_of_job_columns(table, layout)
     if not options.marks and options.format != "edges":
         _warn_of_praise(table, layout)
         _warn_of_colons(table, layout)
@@ -76,29 +78,17 @@ def warn_of_other_readings(
         warn(table.place(rows.lines[row]), f"the first name is empty, so {name} gains no conflict")
 
 
-def _warn_of_job_columns(table: Table, layout: EdgeLayout) -> None:
-    """One table may give each job its conflicts and its size, and only the first are read."""
-    words = (*headings.SIZE, *headings.TOGETHER, "quantity", "qty", "machine", "machines")
-    header = layout.header or Row(0, [])
-    ruled = [at for at in layout.other_columns if headings.key(header.cell(at)) in words]
-    if ruled and headings.is_opponent(header.cell(layout.columns[1])):
-        warn(
-            table.name,
-            f"only the conflicts were read, and not {listed(map(layout.column_name, ruled))}; "
-            "that is read from a job list, after --jobs",
-        )
-
-
 def _warn_of_praise(table: Table, layout: EdgeLayout) -> None:
     header = layout.header.cells if layout.header else []
     if any(map(speaks_of_conflict, header)) or any(map(headings.is_compatibility, header)):
         return
     titles = [" ".join(filter(None, row.cells)) for row in layout.titles]
     for caption in praising(titles, table.sheet)[:1]:
-        warn(
+        doubt(
             table.name,
             f"each row was read as a conflict, but {quoted(caption)} suggests that these pairs go "
-            "together; list the pairs to keep apart, or if these are, pass --format edges",
+            "together; list the pairs to keep apart",
+            AS_EDGES,
         )
 
 
@@ -106,10 +96,11 @@ def _warn_of_colons(table: Table, layout: EdgeLayout) -> None:
     """In "A: B, C" the colon ends a name, and the separator does not."""
     first, second = ([row.cell(at) + " " for row in layout.body] for at in layout.columns)
     if len(first) > 1 and all(": " in c for c in first) and not any(": " in c for c in second):
-        warn(
+        doubt(
             table.place(layout.body[0].line),
-            f"{quoted(first[0].strip())} was read as one job; pass --format memberships if a colon "
-            "follows an owner, or --format adjacency-list if it follows a job",
+            f"{quoted(first[0].strip())} was read as one job, with its colon",
+            AS_MEMBERSHIPS,
+            AS_ADJACENCY_LIST,
         )
 
 
@@ -120,16 +111,17 @@ def _warn_of_split_names(table: Table, layout: EdgeLayout) -> None:
         return
     if table.document.suffix == ".csv" or (len(first) == 1 and all(map(is_number, second))):
         row = next(row for row in layout.body if row.filled > 1)
-        warn(
+        doubt(
             table.place(row.line),
             f"{quoted(' '.join(row.cells))} was read as two jobs in conflict; if each row is one "
-            "job, head the column 'job', and if not, pass --format edges",
+            "job, head the column 'job'",
+            AS_EDGES,
         )
 
 
 def _warn_of_no_pairs(table: Table, rows: NamedRows) -> None:
     if (rows.pairs < 0).any(axis=1).all():
-        warn(
+        doubt(
             table.name,
             "no row holds two names, so there are no conflicts; "
             "separate the names with commas, semicolons, tabs or spaces",
@@ -138,12 +130,14 @@ def _warn_of_no_pairs(table: Table, rows: NamedRows) -> None:
 
 def _warn_of_job_in_header(table: Table, layout: EdgeLayout, rows: NamedRows) -> None:
     assert layout.header is not None
+    described = (at for at in layout.other_columns if headings.describes(layout.heading(at)))
+    is_weighted = any(all(map(is_number, layout.cells(at))) for at in described)
     for word in map(layout.header.cell, layout.columns):
-        if word in rows.names and not is_number(word) and not layout.has_headed_numbers:
-            warn(
+        if word in rows.names and not is_number(word) and not is_weighted:
+            doubt(
                 table.place(layout.header.line),
-                f"this row was skipped as a header, but {quoted(word)} is also a job; "
-                "pass --no-header if it is a conflict, or --header if not",
+                f"this row was skipped as a header, but {quoted(word)} is also a job",
+                *AS_HEADER_OR_NOT,
             )
             return
 
@@ -162,10 +156,10 @@ def _warn_of_possible_header(table: Table, layout: EdgeLayout, rows: NamedRows) 
         unlike = bool(others) and not resembles_names(cells, others)
         place, shown = table.place(rows.lines[row]), " and ".join(map(quoted, cells))
         if len(cells) == 2 and (unlike or headings.likely_pair(cells)):
-            warn(
+            doubt(
                 place,
-                f"{shown} were read as two jobs, but occur in no other row; "
-                "pass --header if they are a header, or --no-header if not",
+                f"{shown} were read as two jobs, but occur in no other row",
+                *AS_HEADER_OR_NOT,
             )
         elif len(cells) == 1 and _may_be_title(cells[0], unlike, rows):
             warn(
@@ -198,7 +192,7 @@ def _warn_of_odd_names(table: Table, layout: EdgeLayout, rows: NamedRows) -> Non
         listing = known.issuperset(parts) or (suspect and not known.isdisjoint(parts))
         listing = listing or (lists and ", " in name and name.split(", ")[1][:1].isupper())
         if len(parts) > 1 and listing and not is_number(name) and name[0] != "(":
-            warn(table.name, f"{quoted(name)} was read as one job; give each conflict its own row")
+            doubt(table.name, f"{quoted(name)} was read as one job; give each conflict its own row")
             return
         if is_placeholder(name) and (
             not name.isalpha() or np.count_nonzero(rows.pairs == sample.index(name)) > 1

@@ -26,27 +26,28 @@ def check_unused_marks(document: Document, records: list[Record]) -> None:
     # Drawing programs add flags such as "selected".
     keys = sorted(filter(_may_hold_marks, set().union(*records)))[: headings.MOST_COLUMNS // 2]
     records = [{key: each.get(key) for key in (*ENDS, *keys)} for each in records]
-    flags.check_unused_marks(*_tabulated(document, records), insist=False)
+    layout = _tabulated(document, records)
+    flags.check_unused_marks(layout, insist=False)
 
 
 def marked_records(
     document: Document, records: list[Record], marks: tuple[str, ...]
 ) -> tuple[str, list[int]] | None:
     """Return the key that holds the marks, and the records that bear one, counted from 1."""
-    table, layout = _tabulated(document, records)
-    if (marked := flags.marked_lines(table, layout, marks)) is None:
+    layout = _tabulated(document, records)
+    if (marked := flags.marked_lines(layout, marks)) is None:
         warn(document.name, "--marks was ignored, as the edges have no further values")
         return None
-    return table.head[0].cells[marked[0]], marked[1]
+    return layout.heading(marked[0]), marked[1]
 
 
 def _may_hold_marks(key: str) -> bool:
     return headings.is_compatibility(key) or headings.is_conflict(key) or headings.is_extra(key)
 
 
-def _tabulated(document: Document, records: list[Record]) -> tuple[Table, EdgeLayout]:
+def _tabulated(document: Document, records: list[Record]) -> EdgeLayout:
     table = JsonRecords(document, records)
-    return table, EdgeLayout([], next(table.raw_rows()), table.head[1:], (0, 1))
+    return EdgeLayout(table, next(table.raw_rows()), table.head[1:], [], (0, 1))
 
 
 def are_written_out(table: Table) -> bool:

@@ -1,225 +1,151 @@
-"""Signs in a table's header and further columns that its rows are not pairs in conflict."""
+"""Refuse a table whose rows may not be pairs in conflict: nothing says what its columns hold."""
 
 from __future__ import annotations
 
 import re
 
-from chromasched.formats.conflicts.edge_list.layout import (
-    EdgeLayout,
-    has_edge_header,
-    resembles_names,
-    style_of,
+from chromasched.formats.advice import (
+    AS_ADJACENCY_LIST,
+    AS_EDGES,
+    AS_GROUPS,
+    AS_MEMBERSHIPS,
+    UnclearError,
+    choice,
+    doubt,
 )
-from chromasched.formats.conflicts.marks import BLANK
-from chromasched.formats.messages import quoted, warn
+from chromasched.formats.conflicts.edge_list.layout import EdgeLayout, is_index, named_pair
+from chromasched.formats.conflicts.marks import HARMLESS, NO, YES, kind_of
+from chromasched.formats.messages import quoted
+from chromasched.formats.names import resembles_names, style_of
 from chromasched.formats.tables import headings
 from chromasched.formats.tables.amounts import is_number
-from chromasched.formats.tables.table import Row, Table
-from chromasched.model.errors import InputError
-
-_COLUMNS_SAMPLED = 30
-# Jobs numbered from here up, as courses are, are not met by weights by chance.
-_LEAST_CODE = 100
-_EDGE_LIST_SUFFIXES = (".edges", ".edgelist")
 
 
-def check_being_pairs(table: Table, layout: EdgeLayout) -> None:
-    """Refuse a table that is likelier to hold groups, and warn of one that may."""
-    declared = has_edge_header(table)
-    if not declared and _check_membership_header(table, layout):
+def check_being_pairs(layout: EdgeLayout, *, has_marks: bool) -> None:
+    """Beside its names, an edge list has only what a header explains, weights, or a remark."""
+    further = [at for at in layout.other_columns if at in layout.inside]
+    further = [at for at in further if not _is_explained(layout, at)]
+    if not (layout.header and named_pair(layout.header.cells)) and _is_memberships(layout, further):
         return
-    if not declared and _check_for_chart(table, layout):
+    if not further or (has_marks and len(further) == 1):
         return
-    further = _FurtherCells(table, layout)
-    suspects = [(c, *found) for c in further.columns if (found := further.evidence(c, declared))]
-    if not suspects:
+    if layout.header is None:
+        _check_unheaded(layout, further)
         return
-    column, example, likely = max(suspects, key=lambda suspect: suspect[2])
-    name, advice = layout.column_name(column), _advice(table, layout)
-    if likely and table.document.suffix not in _EDGE_LIST_SUFFIXES:
-        raise InputError(
-            f"{table.name}: this is no plain edge list, as column {name} holds names too, such as "
-            f"{quoted(example)}; {advice}; if two columns hold all the jobs, pass --format edges"
-        )
-    warn(
-        table.name,
-        f"column {name} was ignored, but may hold jobs, such as {quoted(example)}; {advice}",
-    )
+    second = layout.heading(layout.columns[1])
+    is_named = named_pair(layout.header.cells) is not None
+    is_weighted = len(further) == 1 and _are_amounts(layout.cells(*further)) and _is_graph(layout)
+    if not (is_named or is_weighted):
+        raise _unclear(layout, "the header does not say which two columns hold the jobs")
+    names = set(layout.cells(*layout.columns))
+    for at in further:
+        heading = layout.heading(at)
+        if resembles_names([heading], [second]) if heading else names & {*layout.cells(at)}:
+            raise _unclear(layout, f"column {layout.name(at)} seems to hold jobs too")
 
 
-def _check_membership_header(table: Table, layout: EdgeLayout) -> bool:
+def _is_explained(layout: EdgeLayout, column: int) -> bool:
+    heading = layout.heading(column)
+    is_numbering = column < min(layout.columns) and is_index(layout.body, column)
+    return is_numbering or headings.describes(heading) or headings.is_conflict(heading)
+
+
+def _is_memberships(layout: EdgeLayout, further: list[int]) -> bool:
+    """Refuse a header such as "student,exam", and doubt one such as "person,event"."""
     top = layout.header or next((row for row in layout.body if row.filled > 1), None)
     if top is None:
         return False
-    found = headings.membership_columns(top.cells)
-    if found is None:
-        partner = top.cell(layout.columns[1])
-        if headings.is_partner(partner):
-            raise InputError(
-                f"{table.place(top.line)}: the header {quoted(partner)} says that these pairs go "
-                "together; list the pairs that must be kept apart, or draw a chart and pass "
-                f"--marks {BLANK}; if they are conflicts, pass --format edges"
-            )
-        return False
-    owner, job = top.cells[found.owner], top.cells[found.jobs[0]]
-    below = [cell for row in layout.body if row is not top for cell in row.cells[:2] if cell]
-    if not layout.header and resembles_names([owner, job], below):
-        return False
-    advice = f"pass --format memberships if the jobs under {quoted(job)} conflict when they share "
-    advice += f"one {quoted(owner)} (--format groups is for rows without an owner)"
-    if found.certain:
-        raise InputError(
-            f"{table.place(top.line)}: this header is not that of an edge list; {advice}, "
-            "or --format edges if both columns hold jobs"
+    place, found = layout.table.place(top.line), headings.membership_columns(top.cells)
+    first, second = map(top.cell, layout.columns)
+    if headings.is_partner(second):
+        raise UnclearError(
+            place,
+            f"the header {quoted(second)} says that these pairs go together; list the pairs that "
+            "must be kept apart",
+            AS_EDGES,
         )
-    warn(
-        table.place(top.line), f"{quoted(owner)} and {quoted(job)} were both read as jobs; {advice}"
-    )
+    names = [cell for row in layout.body if row is not top for cell in row.cells[:2] if cell]
+    if found is None and (further or not headings.is_learner(first) or _recurs(layout)):
+        return False
+    owner, job = (top.cells[found.owner], top.cells[found.jobs[0]]) if found else (first, second)
+    if not layout.header and resembles_names([owner, job], names):
+        return False
+    meaning = f"the jobs under {quoted(job)} conflict when they share one {quoted(owner)}"
+    may_be_pairs = found is not None and not further and (not found.certain or _recurs(layout))
+    choices = choice(meaning, format="memberships"), *[AS_EDGES] * may_be_pairs
+    if found is None or found.certain or further:
+        raise UnclearError(place, "this header is not that of an edge list", *choices)
+    doubt(place, f"{quoted(owner)} and {quoted(job)} were both read as jobs", *choices)
     return True
 
 
-class _FurtherCells:
-    """The columns that an edge list ignores, without networkx's attributes."""
-
-    def __init__(self, table: Table, layout: EdgeLayout):
-        self._layout, self._spaced = layout, table.separator == " "
-        self._is_graph_file = table.document.suffix in _EDGE_LIST_SUFFIXES
-        self._rows = list(map(_without_attributes, layout.body))
-        self._names = {row.cell(at) for row in self._rows for at in layout.columns} - {""}
-        self._styles = {style_of(row.cell(layout.columns[1])) for row in self._rows}
-        self._widths = {len(row.cells) for row in self._rows if len(row.cells) > 1}
-        self._header = layout.header
-        if layout.header and self._spaced and len(self._widths | {layout.header.filled}) > 1:
-            words = layout.header.cells  # a line of prose holds a word like "note" now and then
-            self._header = (
-                layout.header if 2 * sum(map(headings.is_heading, words)) >= len(words) else None
-            )
-        self.columns = [
-            column
-            for column in layout.other_columns[:_COLUMNS_SAMPLED]
-            if not (self._heading(column) and headings.is_extra(self._heading(column)))
-        ]
-
-    def _heading(self, column: int) -> str:
-        return self._header.cell(column) if self._header else ""
-
-    def evidence(self, column: int, declared: bool) -> tuple[str, bool] | None:
-        """Return a cell that may be a job, and whether that is likelier than not."""
-        cells = [cell for row in self._rows if (cell := row.cell(column))]
-        heading, second = self._heading(column), self._heading(self._layout.columns[1])
-        if not cells or (column < min(self._layout.columns) and all(map(is_number, cells))):
-            return None
-        if heading and second and resembles_names([heading], [second]):  # exam 2, exam 3
-            return cells[0], True
-        ragged = len(self._widths) > 1 and not heading
-        if all(map(_is_amount, cells)):
-            return self._among_numbers(column, cells, ragged, declared) if not heading else None
-        jobs = [cell for cell in cells if cell in self._names and not _is_amount(cell)]
-        unheaded = not heading and not declared
-        if 2 * len(jobs) >= len(cells):
-            return jobs[0], unheaded
-        alike = 2 * sum(style_of(cell) in self._styles for cell in cells) > len(cells)
-        if (
-            (ragged or len(self.columns) > 1)
-            and self._spaced
-            and unheaded
-            and not all(map(_is_attribute, cells))
-        ):
-            is_remark = len(cells) > 2 and len(set(cells)) == len(self.columns) == 1
-            return cells[0], (alike and not is_remark) or bool(jobs)
-        if not heading and (jobs or (alike and set(cells) - {"x", "X"})):
-            return (jobs or cells)[0], unheaded and alike and column > 3
-        return None
-
-    def _among_numbers(
-        self, column: int, cells: list[str], ragged: bool, declared: bool
-    ) -> tuple[str, bool] | None:
-        """Weights can equal the numbers of jobs, so these need a second sign."""
-        if not all(map(str.isdecimal, [*cells, *self._names])) or max(map(len, cells)) > 9:
-            return None
-        jobs = [cell for cell in cells if cell in self._names]
-        mostly_jobs, wide = 2 * len(jobs) >= len(cells), max(self._widths) > 3
-        if ragged and (mostly_jobs or wide):
-            return (jobs or cells)[0], wide and not declared
-        keys = [[(len(cell), cell) for cell in row.cells] for row in self._rows]
-        rising = len(keys) > 3 and all(row == sorted(set(row)) for row in keys)
-        in_range = max(map(int, cells)) <= 3 * max(int(name[:18]) for name in self._names)
-        # By chance, a weight would now and then equal one of its row's jobs.
-        apart = len(keys) > 3 * len(self._names) and all(len(set(r)) == len(r) for r in keys)
-        if (
-            (rising and in_range)
-            or (apart and mostly_jobs)
-            or (
-                not (declared or self._is_graph_file) and are_triples([r.cells for r in self._rows])
-            )
-            or (wide and mostly_jobs and column > 2 and len(set(cells)) > 2)
-        ):
-            return (jobs or cells)[0], False
-        return None
+def _check_unheaded(layout: EdgeLayout, further: list[int]) -> None:
+    table, names = layout.table, set(layout.cells(*layout.columns))
+    # networkx's attributes end a row, however many cells they are split into.
+    rows = [re.split(r"\0[{]", "\0".join(row.cells))[0].split("\0") for row in layout.body]
+    cells = [row[at] for row in rows for at in further if row[at : at + 1] not in ([], [""])]
+    widths = {len(row) for row in rows if len(row) > 1}
+    if not cells or table.document.suffix in (".edges", ".edgelist"):
+        return
+    if _are_amounts(cells):
+        is_whole = all(map(str.isdecimal, [*cells, *names]))
+        if len(further) > 2 or (is_whole and len(widths) > 1 and max(widths) > 3):
+            raise _unclear(layout, "the rows are longer than two jobs with a weight and a time")
+        if is_whole and all(len(set(row)) == len(row) for row in rows):
+            fault = f"the numbers in column {layout.name(further[0])} may be jobs too"
+            doubt(table.name, fault, AS_GROUPS, AS_MEMBERSHIPS, AS_EDGES)
+        return
+    words = [cell for cell in cells if not _are_amounts([cell])]
+    words = [word for word in words if kind_of(word) not in YES | NO | HARMLESS]
+    styles = set(map(style_of, layout.cells(layout.columns[1])))
+    alike = [word for word in words if word in names or style_of(word) in styles]
+    if 2 * len(alike) > len(words) or names.intersection(words):
+        raise _unclear(layout, f"further columns seem to hold jobs too, such as {quoted(alike[0])}")
+    if words and not _is_graph(layout):
+        raise _unclear(layout, "no header says which columns hold the jobs")
 
 
-def are_triples(rows: list[list[str]]) -> bool:
-    """Whether the third numbers of the rows look drawn from the same jobs as the other two."""
-    cells = [cell for row in rows for cell in row]
-    if len(rows) < 2 or not all(cell.isdecimal() and len(cell) < 19 for cell in cells):
-        return False
-    if any(not len(row) == len(set(row)) == 3 for row in rows):
-        return False
-    jobs, thirds = {int(cell) for row in rows for cell in row[:2]}, [int(row[2]) for row in rows]
-    # Weights are mostly far larger than the numbers of the jobs, or else a few small values.
-    reach = max(2, (max(jobs) - min(jobs)) // 2)
-    near = min(jobs) - reach <= min(thirds) and max(thirds) <= max(jobs) + reach
-    spread = 2 * max(thirds) > min(jobs) + max(jobs) and 3 * len(set(thirds)) >= len(jobs)
-    rising = all(int(a) < int(b) < int(c) for a, b, c in rows)
-    known = 2 * sum(third in jobs for third in thirds) >= len(thirds) > 3
-    return near and spread and (rising or known or min(jobs) >= _LEAST_CODE)
+def _recurs(layout: EdgeLayout) -> bool:
+    return not set(layout.cells(layout.columns[0])).isdisjoint(layout.cells(layout.columns[1]))
 
 
-def _without_attributes(row: Row) -> Row:
-    end = next((at for at, cell in enumerate(row.cells) if cell.startswith("{")), None)
-    return Row(row.line, row.cells[:end])
+def _is_graph(layout: EdgeLayout) -> bool:
+    """Whether the two columns hold names of one kind."""
+    first, second = (set(map(style_of, layout.cells(at))) for at in layout.columns)
+    is_numbered = any(map(is_number, layout.cells(*layout.columns)[:2]))
+    return _recurs(layout) or (first == second and not (is_numbered and layout.header))
 
 
-def _is_amount(cell: str) -> bool:
-    """Whether this is a number, and not a code such as 007."""
-    return is_number(cell) and not re.fullmatch(r"0\d+", cell)
+def _are_amounts(cells: list[str]) -> bool:
+    """Whether these are numbers, and not codes such as 007."""
+    return all(is_number(cell) and not re.fullmatch(r"0\d+", cell) for cell in cells)
 
 
-def _is_attribute(cell: str) -> bool:
-    return _is_amount(cell) or re.search(r"[{}:',]", cell) is not None
-
-
-def _advice(table: Table, layout: EdgeLayout) -> str:
-    first = [row.cells[0].removesuffix(":") for row in layout.body]
-    others = {cell for row in layout.body for cell in row.cells[1:]}
-    advice = (
-        "pass --format groups if the jobs in a row all conflict, "
-        "or --format memberships if a row is an owner and its jobs"
-    )
+def _unclear(layout: EdgeLayout, fault: str) -> UnclearError:
+    first, others = layout.cells(0), set(layout.cells(*layout.filled[1:30]))
     # Taking groups for adjacency lists would lose conflicts, so the rows must look the part.
-    mutual = 2 * len(others.intersection(first)) > len(others - {""})
-    headed = layout.header is not None and headings.is_opponent(layout.header.cell(1))
-    if headed or (mutual and len(set(first)) == len(first)):
-        advice += ", or --format adjacency-list if a row is a job and all that it conflicts with"
-    return advice + "; put quotes around names with spaces" * (table.separator == " ")
-
-
-def _check_for_chart(table: Table, layout: EdgeLayout) -> bool:
-    """Name a wide table of a few marks, which may be a chart too irregular to be recognised."""
-    columns = layout.other_columns[:_COLUMNS_SAMPLED]
-    cells = [row.cell(column) for row in layout.body for column in columns]
-    if len(columns) < 3 or any(cell.startswith("{") for cell in cells):  # networkx's attributes
-        return False
-    below = [row.cell(column) for row in layout.body[1:] for column in columns]
-    is_sparse = 2 * (cells.count("") + cells.count("0")) > len(cells)
-    short = sum(len(cell) <= 2 for cell in below if cell)
-    if (len(set(below)) > 8 and not is_sparse) or 2 * short <= len(below) - below.count(""):
-        return False
-    second = [row.cell(layout.columns[1]) for row in layout.body]
-    if 2 * sum(cell in ("", "0", "-") for cell in second) < len(second) and len(set(below)) > 3:
-        return False
-    advice = "pass --format chart or --format edges"
-    if is_sparse and len(set(second) - set(below)) <= 2:
-        raise InputError(f"{table.name}: the table looks like a chart, but is irregular; {advice}")
-    warn(table.name, f"the table was read as an edge list, but looks like a chart; {advice}")
-    return True
+    is_mutual = 2 * len(others.intersection(first)) > len(others) and len(set(first)) == len(first)
+    kinds = [AS_GROUPS, AS_MEMBERSHIPS, *[AS_ADJACENCY_LIST] * is_mutual]
+    if len(others) <= 8 < len(first) * len(layout.filled) and max(map(len, others)) <= 2:
+        kinds.append(choice("the cells are the marks of a chart", format="chart"))
+    owner = layout.columns[0]
+    if layout.header and headings.is_owner(layout.heading(owner)) and not _recurs(layout):
+        jobs = layout.likely_jobs([owner])
+        meaning = f"jobs conflict when they share one {layout.name(owner)}"
+        columns = layout.as_option([owner, *jobs])
+        return layout.unclear(
+            fault, *[choice(meaning, format="memberships", columns=columns)] * bool(jobs)
+        )
+    names, second = (
+        set(layout.cells(*layout.columns)),
+        headings.stem(layout.heading(layout.columns[1])),
+    )
+    is_series = second and second in (
+        headings.stem(layout.heading(at)) for at in layout.other_columns
+    )
+    further = layout.cells(*layout.other_columns)
+    is_ragged = _are_amounts(further) and len({row.filled for row in layout.body}) > 1
+    if _is_graph(layout) and names.isdisjoint(further) and not (is_series or is_ragged):
+        meaning = "these two conflict, and the rest are remarks"
+        kinds.append(choice(meaning, columns=layout.as_option(layout.columns)))
+    return layout.unclear(fault, *kinds)

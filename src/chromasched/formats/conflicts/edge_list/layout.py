@@ -3,61 +3,46 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import zip_longest
 
+from chromasched.formats.advice import choice, doubt
+from chromasched.formats.conflicts.columns import Columns, heads_columns
 from chromasched.formats.conflicts.marks import NO, YES, kind_of
-from chromasched.formats.messages import listed, quoted, warn
+from chromasched.formats.names import resembles_names, shape_of
 from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables import headings
 from chromasched.formats.tables.amounts import is_number
 from chromasched.formats.tables.table import Row, Table, is_total
-from chromasched.model.errors import InputError
-from chromasched.model.numbers import counted
+from chromasched.formats.tables.unread import rows_text, warn_of_rows
 
 _MOST_TITLE_ROWS = 20
-_LINKS = ("", "-", "--", "->", "<->", "vs", "vs.", "and", "&", "!=")
+_LINKS = {"", "-", "--", "->", "<->", "vs", "vs.", "and", "&", "!="}
 
 
 @dataclass(frozen=True)
-class EdgeLayout:
-    """`body` is the part of the table's head below the titles and the header."""
+class EdgeLayout(Columns):
+    """`columns` hold the names. `body` is only the part of the table's head below the header."""
 
     titles: list[Row]
-    header: Row | None
-    body: list[Row]
     columns: tuple[int, int]
 
-    @property
-    def last_skipped_line(self) -> int:
-        above = [*self.titles, self.header] if self.header else self.titles
-        return above[-1].line if above else 0
+    def all_rows(self) -> Iterator[Row]:
+        above = max((row.line for row in (*self.titles, self.header) if row), default=0)
+        return (row for row in self.table.rows() if row.line > above)
 
     @cached_property
     def other_columns(self) -> list[int]:
-        used = {column for row in self.body for column, cell in enumerate(row.cells) if cell}
-        return sorted(used - set(self.columns))
-
-    @property
-    def has_headed_numbers(self) -> bool:
-        """Whether a word such as "weight" stands above numbers, as it can only in a header."""
-        cells = self.header.cells[:30] if self.header else []
-        return any(
-            cell and headings.is_extra(cell) and _is_numeric(self.body, column)
-            for column, cell in enumerate(cells)
-        )
-
-    def column_name(self, column: int) -> str:
-        name = self.header.cell(column) if self.header else ""
-        return quoted(name) if name else str(column + 1)
+        links = [at for at in self.filled[1:2] if not self.header and {*self.cells(at)} <= _LINKS]
+        return [at for at in self.filled if at not in (*self.columns, *links)]
 
     def phrases(self) -> list[str]:
-        names = " and ".join(map(self.column_name, self.columns))
+        names = " and ".join(map(self.name, self.columns))
         return [
             f"header {names}" if self.header else "no header",
             f"names in columns {names}" if not self.header and self.columns != (0, 1) else "",
-            f"{counted(len(self.titles), 'title row')} skipped" if self.titles else "",
         ]
 
 
@@ -68,8 +53,8 @@ def has_edge_header(table: Table) -> bool:
 
 def _heads_pairs(cells: list[str]) -> bool:
     """I and J, or job1 and job2, are no pair among many of their kind."""
-    pair = _named_pair(cells)
-    return pair is not None and list(map(_shape, cells)).count(_shape(cells[pair[0]])) <= 3
+    pair = named_pair(cells)
+    return pair is not None and list(map(shape_of, cells)).count(shape_of(cells[pair[0]])) <= 3
 
 
 def find_edge_layout(table: Table, options: ReadOptions) -> EdgeLayout:
@@ -77,6 +62,7 @@ def find_edge_layout(table: Table, options: ReadOptions) -> EdgeLayout:
     position = None if options.header is False else _header_position(rows, options)
     if position is not None:
         titles, header, body = rows[:position], rows[position], rows[position + 1 :]
+        warn_of_rows(table, titles, "a title")
         if _is_subheaded(rows[position:]):
             cells = zip_longest(body[0].cells, header.cells, fillvalue="")
             titles, header = [*titles, header], Row(body[0].line, [a or b for a, b in cells])
@@ -85,14 +71,12 @@ def find_edge_layout(table: Table, options: ReadOptions) -> EdgeLayout:
         count = 0 if options.header is False else _count_titles(table)
         titles, header, body = rows[:count], None, rows[count:]
     if options.columns:
-        first, second = (chosen_column(table, header, name) for name in options.columns)
-        if first == second:
-            raise InputError(f"{table.name}: --columns names one column twice")
-        return EdgeLayout(titles, header, body, (first, second))
-    return EdgeLayout(titles, header, body, _name_columns(header, body))
+        first, second, *_ = Columns(table, header, body).chosen(options.columns)
+        return EdgeLayout(table, header, body, titles, (first, second))
+    return EdgeLayout(table, header, body, titles, _name_columns(header, body))
 
 
-def _named_pair(cells: list[str]) -> tuple[int, int] | None:
+def named_pair(cells: list[str]) -> tuple[int, int] | None:
     return headings.certain_pair(cells) or headings.likely_pair(cells)
 
 
@@ -112,12 +96,14 @@ def _header_position(rows: list[Row], options: ReadOptions) -> int | None:
         above, below = rows[:position], rows[position + 1 :]
         if _differs_from_body(rows[position], below) and not _recurs(above, below):
             return position
-    return (wide[0] if wide else 0) if options.header and rows else None
+    top = wide[0] if wide else 0
+    is_header = options.header or options.names_headers or heads_columns(rows[top], rows[top + 1 :])
+    return top if is_header else None
 
 
 def _is_subheaded(rows: list[Row]) -> bool:
     """Whether the first row only groups the columns, and the second names them."""
-    if len(rows) < 3 or _named_pair(rows[0].cells) or not _named_pair(rows[1].cells):
+    if len(rows) < 3 or named_pair(rows[0].cells) or not named_pair(rows[1].cells):
         return False
     return _is_known_header(rows[1], [], rows[2:])
 
@@ -140,30 +126,6 @@ def _is_known_header(row: Row, above: list[Row], below: list[Row]) -> bool:
     if not others:
         return not names[0][-1].isdigit() and len(names[0]) > 1
     return not resembles_names(names, [cell for other in others for cell in other.cells if cell])
-
-
-def resembles_names(cells: list[str], names: list[str]) -> bool:
-    """Whether a cell is among the names, or is built like one, as job1 is like job7."""
-    return not set(map(_shape, cells)).isdisjoint(map(_shape, set(names)))
-
-
-def style_of(name: str) -> tuple[bool, ...]:
-    """What tells a name from a note beside it."""
-    traits = (
-        name.isupper(),
-        name[:1].isupper(),
-        name[:1].isdigit(),
-        name[-1:].isdigit(),
-        is_number(name),
-    )
-    return bool(name), len(name) == 1, name.count(" ") > 1, *traits
-
-
-def _shape(name: str) -> str:
-    """Blur the numbers in a name, and a single letter at its end."""
-    if name[-1:].isalpha() and not name[-2:-1].isalpha():
-        name = name[:-1] + ("X" if name[-1].isupper() else "x")
-    return re.sub(r"\d+", "9", name)
 
 
 def _recurs(rows: list[Row], below: list[Row]) -> bool:
@@ -239,27 +201,13 @@ def _count_titles(table: Table) -> int:
     above_numbers = all(map(is_number, names)) and not any(map(is_number, texts))
     if resembles_names(texts, names) or not (set_off or above_numbers):
         return 0
-    warn(
-        table.place(rows[0].line),
-        f"{listed(map(quoted, texts), 2)} was skipped as a title; if it is a job, pass --no-header",
-    )
+    fault = f"{rows_text(rows[:count])} was skipped as a title"
+    doubt(table.place(rows[0].line), fault, choice("it is a job", header=False))
     return count
 
 
-def chosen_column(table: Table, header: Row | None, name: str) -> int:
-    cells = header.cells if header else []
-    folded = [cell.casefold() for cell in cells]
-    if name.casefold() in folded and not name.isdecimal():
-        return folded.index(name.casefold())
-    width = max((len(row.cells) for row in table.head), default=0)
-    if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= width:
-        return int(name) - 1
-    known = listed(map(quoted, cells), 10) if cells else f"numbered 1 to {width}"
-    raise InputError(f"{table.name}: there is no column {quoted(name)}; the columns are {known}")
-
-
 def _name_columns(header: Row | None, body: list[Row]) -> tuple[int, int]:
-    if header and (pair := _named_pair(header.cells)):
+    if header and (pair := named_pair(header.cells)):
         return pair
     rows = [header, *body] if header else body
     used = sorted({column for row in rows for column, cell in enumerate(row.cells) if cell})

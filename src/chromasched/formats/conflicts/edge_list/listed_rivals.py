@@ -7,10 +7,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from chromasched.formats.conflicts.edge_list.layout import style_of
 from chromasched.formats.conflicts.edge_list.named_rows import EMPTY, NamedRows
 from chromasched.formats.messages import listed, quoted, warn
-from chromasched.formats.names import is_placeholder
+from chromasched.formats.names import is_placeholder, style_of
 
 _STRONG_SEPARATOR = r"[;|](?![^(\[]{0,200}[)\]])"
 # These also stand inside names. The comma of "1,2-dioxane" is none.

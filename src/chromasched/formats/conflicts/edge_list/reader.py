@@ -5,19 +5,23 @@ from __future__ import annotations
 import re
 from array import array
 from collections.abc import Iterable
+from fractions import Fraction
 
 import numpy as np
 
 from chromasched.formats.conflicts.edge_list import ambiguities, attributes, flags
 from chromasched.formats.conflicts.edge_list.further_columns import check_being_pairs
-from chromasched.formats.conflicts.edge_list.layout import EdgeLayout, find_edge_layout, is_konect
+from chromasched.formats.conflicts.edge_list.layout import EdgeLayout, is_konect
 from chromasched.formats.conflicts.edge_list.listed_rivals import split_rivals
 from chromasched.formats.conflicts.edge_list.named_rows import EMPTY, NamedRows
+from chromasched.formats.conflicts.weights import WEIGHT, pair_weight, weigh_pairs
 from chromasched.formats.messages import listed, quoted, warn
 from chromasched.formats.names import warn_of_lookalikes
 from chromasched.formats.options import ROWS_COLUMNS, ReadOptions
 from chromasched.formats.tables import headings
-from chromasched.formats.tables.table import Row, Table, TextTable, is_total
+from chromasched.formats.tables.amounts import decimal_mark_of
+from chromasched.formats.tables.table import Row, Table, TextTable, is_total, usable
+from chromasched.formats.tables.unread import warn_of_columns
 from chromasched.model.arrays import Ints
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph, build_graph
@@ -26,13 +30,14 @@ from chromasched.model.graph import ConflictGraph, build_graph
 LARGE_BYTES = 2**19
 
 
-def read_edge_list(table: Table, options: ReadOptions) -> ConflictGraph:
-    layout = find_edge_layout(table, options)
+def read_edge_list(layout: EdgeLayout, options: ReadOptions) -> ConflictGraph:
+    table = layout.table
     _check_cells(table, layout)
-    presumed = options.format != "edges" and not is_konect(table)
-    if presumed and not (options.columns or options.matrix or _is_aligned_by_tabs(table, layout)):
-        check_being_pairs(table, layout)
-    marked = _marked_lines(table, layout, options.marks, insist=presumed and not options.columns)
+    presumed = options.format != "edges" and not is_konect(table) and not options.columns
+    is_aligned = _is_aligned_by_tabs(table, layout)
+    if presumed and not (options.matrix or is_aligned):
+        check_being_pairs(layout, has_marks=bool(options.marks or options.weights))
+    read, marked = _marked_lines(layout, options, insist=presumed)
     rows = _named_rows(table, layout)
     two_sided = options.matrix == ROWS_COLUMNS or (not options.matrix and _says_bip(table))
     _drop_rows_of_no_job(table, layout, rows)
@@ -45,39 +50,72 @@ def read_edge_list(table: Table, options: ReadOptions) -> ConflictGraph:
     names, pairs = _sides_apart(rows) if two_sided else (rows.names, rows.pairs)
     conflicting = (pairs[:, 0] != EMPTY) & (pairs[:, 1] != EMPTY)
     phrases = [*layout.phrases(), "count line skipped" if counted_above else ""]
-    mark_columns: list[int] = []
-    if marked and options.marks:
-        mark_columns, lines = marked
-        conflicting &= np.isin(rows.lines, lines)
-        phrases.append(f"rows marked {listed(map(quoted, options.marks))}")
-    if ignored := [layout.column_name(c) for c in layout.other_columns if c not in mark_columns]:
-        phrases.append(f"column{'s' * (len(ignored) > 1)} {listed(ignored)} ignored")
+    if marked is not None:
+        conflicting &= np.isin(rows.lines, marked)
+        phrases.append(f"rows marked {listed(map(quoted, options.marks or ()))}")
     if two_sided:
         phrases.append("each column numbered on its own (r, c)")
     edges = pairs if conflicting.all() else pairs[conflicting]
-    return build_graph(edges, labels=names, source=table.source("edge list", *phrases))
+    graph = build_graph(edges, labels=names, source=table.source("edge list", *phrases))
+    if options.weights:
+        weighing, weights = _weights(layout, options, read, rows.lines[conflicting].tolist())
+        weigh_pairs(graph, edges, weights, add=True)
+        read += weighing
+    if not is_aligned:
+        read += set(layout.filled) - set(layout.other_columns)
+        _warn_of_unread(layout, rows.examples, [*layout.columns, *read])
+    return graph
+
+
+def _warn_of_unread(layout: EdgeLayout, examples: list[Row], read: list[int]) -> None:
+    table, header = layout.table, layout.header
+    if attributes.are_written_out(table):  # networkx writes {} for an edge without attributes
+        examples = [row for row in layout.body if row.cell(2) != "{}"]
+    examples = [Row(r.line, r.cells[:3]) if r.cell(2)[:1] == "{" else r for r in examples]
+    is_overfull = (
+        header and table.separator and any(any(r.cells[len(header.cells) :]) for r in examples)
+    )
+    advice = "put quotes around a name that holds the separator" if is_overfull else ""
+    warn_of_columns(table, header, examples, read, advice)
+
+
+def _weights(
+    layout: EdgeLayout, options: ReadOptions, taken: list[int], lines: list[int]
+) -> tuple[list[int], list[int | Fraction]]:
+    """Return the column of the weights, if there is one, and the weight on each of the lines."""
+    table, rows = layout.table, list(layout.all_rows())
+    if attributes.are_written_out(table):
+        records = attributes.records_of(table, rows, strict=True)
+        columns, cells = [2], {line: each.get(WEIGHT, "") for line, each in records.items()}
+    else:
+        free = [at for at in layout.other_columns if at not in taken and at > min(layout.columns)]
+        free = [at for at in free if not headings.is_remark(layout.heading(at))]
+        headed = [at for at in free if headings.key(layout.heading(at)).startswith(WEIGHT)]
+        columns = (layout.chosen(options.columns or ())[2:] or headed or free)[:1]
+        column = table.numbers([usable(row.cell(at)) for at in columns for row in rows])
+        cells = dict(zip((row.line for row in rows), column, strict=False))
+    mark = decimal_mark_of(list(cells.values()), table.separator)
+    return columns, [pair_weight(cells.get(line, ""), table.place(line), mark) for line in lines]
 
 
 def _marked_lines(
-    table: Table, layout: EdgeLayout, marks: tuple[str, ...] | None, *, insist: bool
-) -> tuple[list[int], list[int]] | None:
-    """Return the columns with `marks` and the lines that bear one, or warn of marks left unused."""
-    has_dicts = layout.columns == (0, 1) and attributes.are_written_out(table)
-    if marks and has_dicts:
-        body = (row for row in table.rows() if row.line > layout.last_skipped_line)
-        records = attributes.records_of(table, body, strict=True)
-        found = attributes.marked_records(table.document, list(records.values()), marks)
+    layout: EdgeLayout, options: ReadOptions, *, insist: bool
+) -> tuple[list[int], list[int] | None]:
+    """Return the columns of marks, and the lines that bear one if `--marks` chooses among them."""
+    table, marks = layout.table, options.marks
+    if layout.columns == (0, 1) and attributes.are_written_out(table):
+        records = attributes.records_of(
+            table, layout.all_rows() if marks else layout.body, strict=bool(marks)
+        )
+        if not marks and not options.weights:
+            attributes.check_unused_marks(table.document, list(records.values()))
+        found = marks and attributes.marked_records(table.document, list(records.values()), marks)
         lines = list(records)
-        return found and (layout.other_columns, [lines[number - 1] for number in found[1]])
-    if marks:
-        marked = flags.marked_lines(table, layout, marks)
-        return marked and ([marked[0]], marked[1])
-    if has_dicts:
-        records = attributes.records_of(table, layout.body, strict=False)
-        attributes.check_unused_marks(table.document, list(records.values()))
-    else:
-        flags.check_unused_marks(table, layout, insist=insist)
-    return None
+        return ([2], [lines[number - 1] for number in found[1]]) if found else ([], None)
+    if marks and (marked := flags.marked_lines(layout, marks)):
+        return [marked[0]], marked[1]
+    is_settled = options.weights or options.columns
+    return [] if is_settled else flags.check_unused_marks(layout, insist=insist), None
 
 
 def _check_cells(table: Table, layout: EdgeLayout) -> None:
@@ -91,7 +129,7 @@ def _check_cells(table: Table, layout: EdgeLayout) -> None:
 
 
 def _named_rows(table: Table, layout: EdgeLayout) -> NamedRows:
-    body: Iterable[Row] = (row for row in table.rows() if row.line > layout.last_skipped_line)
+    body: Iterable[Row] = layout.all_rows()
     if _is_aligned_by_tabs(table, layout):
         body = (Row(row.line, list(filter(None, row.cells))) for row in body)
         return _collect(body, (0, 1))

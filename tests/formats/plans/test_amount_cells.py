@@ -14,8 +14,8 @@ def sizes_of(joined, cells, heading="duration"):
     ("cells", "sizes", "unit"),
     [
         (["00:01:30", "1:00:00.5"], [90, Fraction(7201, 2)], "seconds"),
-        (["1:30", "0:45"], [90, 45], "the unit after the colon"),
-        (["1:30", "1:00:00"], [90, 3600], "seconds"),
+        (["1:30", "0:45"], [90, 45], "minutes"),
+        (["1:30.5", "0:00.0"], [Fraction(181, 2), 0], "seconds"),
         (["1 day, 1:00:00", "0 days 00:00:10"], [90_000, 10], "seconds"),
         (["1h 30m", "2 hours"], [90, 120], "minutes"),
         (["1.5s", "200ms"], [1500, 200], "milliseconds"),
@@ -34,13 +34,17 @@ def test_sizes_with_units(joined, cells, sizes, unit):
     [
         (["1h", "30"], "line 3: size '30' stands among times"),
         (["1h", "1:30"], "line 3: size '1:30' stands among times"),
-        (["0:01:00", "0:00:00"], "line 3: size '0:00:00' must be above zero"),
         (["2 kg", "3 t"], "line 2: size '2 kg' is not a number"),
     ],
 )
 def test_an_unclear_size_is_refused(joined, cells, message):
     with pytest.raises(InputError, match=message):
         sizes_of(joined, cells)
+
+
+def test_a_short_time_beside_a_long_one_is_named(joined):
+    with pytest.warns(InputWarning, match="'1:30' was read as minutes and seconds"):
+        assert sizes_of(joined, ["1:30", "1:00:00"])._stated.sizes == [90, 3600]
 
 
 def test_the_unit_may_stand_in_the_heading(joined):

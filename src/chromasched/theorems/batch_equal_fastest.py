@@ -11,7 +11,7 @@ from chromasched.theorems.theorem import Theorem
 
 
 def solve(facts: GraphFacts, machines: Machines) -> Solution:
-    """Any 2-colouring runs every job at the top speed. O(n + e)."""
+    """Put the two sides on the two fastest machines: every job runs at the top speed. O(n + e)."""
     return Solution(facts.traversal.side, len(facts.graph) / machines.speeds[0], Counting())
 
 

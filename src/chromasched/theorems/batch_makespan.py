@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from chromasched.graphs.facts import GraphFacts
 from chromasched.model.machines import Machines
-from chromasched.model.objective import Objective
+from chromasched.model.objective import ObjectiveName
 from chromasched.model.problem import Solution
 from chromasched.theorems import conditions, no_conflicts
 from chromasched.theorems.one_machine import first_conflict
@@ -12,14 +12,14 @@ from chromasched.theorems.theorem import Theorem
 
 
 def solve(facts: GraphFacts, machines: Machines) -> Solution:
-    """One conflict needs the second machine, and the two sides need no more. O(n + e)."""
+    """Put the two sides on the two fastest machines, since one conflict needs both. O(n + e)."""
     if not facts.graph.conflict_count:
         return no_conflicts.solve(facts, machines)
     return Solution(facts.traversal.side, machines.value_of_using(2), first_conflict(facts))
 
 
 def _counts_machines(machines: Machines) -> str | None:
-    return f"needs {Objective.MAKESPAN}" if machines.load_objective.sums_over_jobs else None
+    return f"needs {ObjectiveName.MAKESPAN}" if machines.load_objective.sums_over_jobs else None
 
 
 THEOREM = Theorem(

@@ -13,7 +13,7 @@ from chromasched.theorems.theorem import Theorem
 
 
 def solve(facts: GraphFacts, machines: Machines) -> Solution:
-    """Every load vector within the capacities can be realised. O(n)."""
+    """Give the machines the best loads within their capacities, as any can be realised. O(n)."""
     loads = best_loads(len(facts.graph), machines)
     if loads is None:
         return Solution(None, None, Counting())

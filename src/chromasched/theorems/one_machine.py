@@ -13,7 +13,7 @@ from chromasched.theorems.theorem import Theorem
 
 
 def solve(facts: GraphFacts, machines: Machines) -> Solution:
-    """A single conflict makes it impossible. O(n)."""
+    """Put all jobs on the machine, or else show a conflict, which makes that impossible. O(n)."""
     if not facts.graph.conflict_count:
         return no_conflicts.solve(facts, machines)
     return Solution(None, None, first_conflict(facts))

@@ -20,7 +20,7 @@ _SUPERVISED_SIZE = 1000
 def by_theorem(
     problem: Problem, facts: GraphFacts, budget: Budget, *, insist: bool
 ) -> Solution | None:
-    """Return `None` where the search must go on. With `insist`, no theorem is an error."""
+    """Return a theorem's solution, or else `None`, which with `insist` is an error."""
     machines = problem.machines
     applicable = (t for t in THEOREMS if not any(t.obstacles(facts, problem)))
     theorem = next(applicable, None)

@@ -18,10 +18,10 @@ MachineCondition: TypeAlias = Callable[[Machines], str | None]
 
 @dataclass(frozen=True)
 class Theorem:
-    """`solve` returns `None` if it leaves the last step to the search.
+    """A case that can be solved exactly in polynomial time.
 
-    It may exceed a capacity unless it `keeps_capacities`. A `linear` solver is never cut short by
-    the time limit.
+    `solve` returns `None` if it leaves the last step to the search. It may exceed a capacity
+    unless it `keeps_capacities`. A `linear` solver is never cut short by the time limit.
     """
 
     name: str

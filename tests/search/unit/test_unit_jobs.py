@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 import chromasched as cs
-from chromasched.search.unit.annealing import annealing
+from chromasched.search.unit.annealing import moves
 from chromasched.search.unit.annealing.annealing import Annealing
 from chromasched.search.unit.annealing.breeding import Breeding
 from chromasched.search.unit.annealing.class_sizes import ClassSizes
@@ -51,5 +51,5 @@ def test_annealing_without_its_table_does_as_well(speeds, monkeypatch):
     graph, parts = nx.gnm_random_graph(1500, 3000, seed=0), [GreedyColouring, Annealing]
     first = solve_by(parts[:1], 1, graph, speeds).value
     tabled = solve_by(parts, 3_000_000, graph, speeds).value
-    monkeypatch.setattr(annealing, "TUNING", annealing.AnnealingTuning(small_table=0))
+    monkeypatch.setattr(moves, "_SMALL_TABLE", 0)
     assert solve_by(parts, 10_000_000, graph, speeds).value - tabled < (first - tabled) / 4

@@ -124,6 +124,16 @@ class LoadObjective(Objective):
     # Whether every job adds to the value. Otherwise a value only limits each machine.
     sums_over_jobs: ClassVar[bool]
 
+    @property
+    def delay(self) -> int:
+        """How much later a machine of speed 1 ends for each unit job beyond its first."""
+        return int(not self.batch)
+
+    @property
+    def reads_loads(self) -> bool:
+        """Whether the value depends on the loads, and not only on which machines are used."""
+        return self.unit_work(2) > self.unit_work(1)
+
     @abstractmethod
     def unit_work(self, load: int) -> int:
         """Return what `load` unit jobs cost on a machine of speed 1."""

@@ -10,10 +10,9 @@ import chromasched_exact as exact
 from chromasched.graphs.cliques import large_clique
 from chromasched.graphs.subgraph import induced
 from chromasched.model.arrays import Ints
+from chromasched.model.objectives import BatchTotalCompletion
 from chromasched.model.problem import Problem
-from chromasched.model.support import (
-    UNIT_JOBS,
-)
+from chromasched.model.support import UNIT_JOBS
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
@@ -37,19 +36,14 @@ TUNING = ComponentTuning()
 
 
 class Components(Algorithm):
-    """A bound and the best known schedule for each component, with costs in whole time units."""
+    """Keeps a bound and the best schedule of each component, whose costs are whole time units."""
 
-    supports = UNIT_JOBS
+    supports = UNIT_JOBS.only(BatchTotalCompletion)
 
     @staticmethod
     def applies(search: Search) -> bool:
-        problem, machines = search.problem, search.problem.machines
-        separable = (
-            machines.load_objective.batch
-            and machines.load_objective.sums_over_jobs
-            and machines.unlimited_for(len(problem))
-        )
-        if problem.features or not separable:
+        problem = search.problem
+        if not problem.machines.unlimited_for(len(problem)):
             return False
         sizes = search.facts.traversal.sizes[search.facts.traversal.sizes > 1]
         return len(sizes) > 1 and (
@@ -60,17 +54,17 @@ class Components(Algorithm):
         super().__init__(search)
         machines, self._parts = search.problem.machines, search.facts.traversal
         self._durations, self._unit = np.array(machines.durations, object), machines.time_unit
-        self._bounds: Ints = np.zeros(self._parts.component_count, object)
+        self._bounds: Ints = self._costs(np.zeros(len(search.problem), np.int32))
         self._attempts = np.zeros(len(self._bounds), np.int64)
         self._kept: Ints | None = None
         self._by_shape: dict[bytes, exact.Outcome] = {}
 
     def tasks(self, this_round: Round) -> list[Task]:
-        relaxed = self.search.pool.relaxed
-        if not this_round.long or not this_round.stalled or relaxed is None:
+        if not this_round.long or not this_round.stalled or self.search.incumbent.best is None:
             return []
-        self._bounds = np.maximum(self._bounds, self._costs(relaxed))
-        return [] if self.search.incumbent.best is None else [Task(self._improve)]
+        if (relaxed := self.search.pool.relaxed) is not None:
+            self._bounds = np.maximum(self._bounds, self._costs(relaxed))
+        return [Task(self._improve)]
 
     def _improve(self, worker: Worker) -> None:
         """Work on the open components, least tried and smallest first."""

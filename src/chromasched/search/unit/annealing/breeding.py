@@ -1,4 +1,4 @@
-"""Memetic search for a sum: cross two schedules, complete the child, and anneal it.
+"""Lower a total by memetic search: cross two schedules, complete the child, and anneal it.
 
 On batch machines each child also gives the best schedule whatever parts of it are cheaper.
 """
@@ -11,25 +11,25 @@ from functools import partial
 import numpy as np
 
 from chromasched.model.arrays import Ints
-from chromasched.model.support import (
-    UNIT_JOBS,
-)
+from chromasched.model.objectives import BatchTotalCompletion, TotalCompletion
+from chromasched.model.support import UNIT_JOBS
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
-from chromasched.search.unit.annealing.annealing import anneal
 from chromasched.search.unit.annealing.class_sizes import suits_class_sizes
 from chromasched.search.unit.annealing.fusion import fuse
+from chromasched.search.unit.annealing.walks import TotalWalk
 from chromasched.search.unit.colouring.ejection import EjectionSearch
 from chromasched.search.unit.colouring.greedy import fill_quotas
 from chromasched.search.unit.colouring.population import Individual, Population
-from chromasched.search.unit.colouring.targets import largest_first, relative_speeds
+from chromasched.search.unit.quotas import SMALL_GRAPH, largest_first, quotas_for, relative_speeds
 
 
 @dataclass(frozen=True)
 class BreedingTuning:
-    most_jobs: int = 2000
-    steps_a_job: int = 1000
+    """A child is annealed for so many steps for each job, from this heat."""
+
+    steps_per_job: int = 1000
     # The steps grow by this factor each time that the population converges.
     growth: float = 1.2
     heat: float = 0.4
@@ -40,7 +40,9 @@ TUNING = BreedingTuning()
 
 
 class Breeding(Algorithm):
-    supports = UNIT_JOBS
+    """Breeds a population of two schedules on half of the threads."""
+
+    supports = UNIT_JOBS.only(TotalCompletion, BatchTotalCompletion)
 
     def __init__(self, search: Search):
         super().__init__(search)
@@ -48,14 +50,10 @@ class Breeding(Algorithm):
 
     @staticmethod
     def applies(search: Search) -> bool:
-        problem = search.problem
-        small_sum = (
-            problem.machines.load_objective.sums_over_jobs and len(problem) <= TUNING.most_jobs
-        )
-        return not problem.features and small_sum and not suits_class_sizes(problem)
+        return len(search.problem) <= SMALL_GRAPH and not suits_class_sizes(search.problem)
 
     def tasks(self, this_round: Round) -> list[Task]:
-        due = this_round.effort >= 2 * TUNING.steps_a_job * len(self.search.problem)
+        due = this_round.effort >= 2 * TUNING.steps_per_job * len(self.search.problem)
         if self.search.incumbent.value is None or not due or not this_round.long:
             return []
         islands = range(this_round.width // 2)
@@ -68,14 +66,14 @@ class Breeding(Algorithm):
         population, left = self._populations[index], worker.effort
         best = _rated(worker, worker.start.schedule)
         while left > 0 and worker.proceed():
-            steps = TUNING.steps_a_job * len(worker.graph)
+            steps = TUNING.steps_per_job * len(worker.graph)
             steps = min(worker.effort, int(steps * TUNING.growth ** min(population.restarts, 50)))
             worker.seed = population.random_state()
             colours = _completed(worker, population.child(), steps)
-            colours = anneal(worker, colours, TUNING.heat, steps)
+            colours = TotalWalk(worker, colours).anneal(TUNING.heat, steps)
             child = _rated(worker, colours)
             population.adopt(child)
-            if worker.machines.load_objective.batch:
+            if isinstance(worker.problem.objective, BatchTotalCompletion):
                 prices = 1 / relative_speeds(worker.machines)
                 # The child comes first, so that ties keep changing the best.
                 fused = _rated(worker, fuse(worker.graph, colours, best.colours, prices))
@@ -95,7 +93,7 @@ def _completed(worker: Worker, child: Ints, steps: int) -> Ints:
     graph, machines = worker.graph, worker.machines
     colours = largest_first(child, machines.capacities)
     left = np.random.default_rng(worker.seed).permutation(np.flatnonzero(colours < 0))
-    quotas = machines.capacities if machines.load_objective.batch else worker.start.loads
+    quotas = quotas_for(worker.start.loads, machines)
     if fill_quotas(graph, machines, left.astype(np.int32), quotas, worker.seed, colours):
         return colours
     repair = EjectionSearch(graph, colours, machines.capacities, worker.seed)

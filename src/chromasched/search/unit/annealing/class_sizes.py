@@ -15,43 +15,33 @@ from chromasched.graphs.clique_partition import PartitionWalk
 from chromasched.graphs.subgraph import complement
 from chromasched.model.arrays import Floats, Ints
 from chromasched.model.graph import ConflictGraph
+from chromasched.model.objectives import BatchTotalCompletion
 from chromasched.model.problem import Problem
-from chromasched.model.support import (
-    UNIT_JOBS,
-)
+from chromasched.model.support import UNIT_JOBS
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
-from chromasched.search.unit.colouring.targets import largest_first, relative_speeds
+from chromasched.search.unit.annealing.cooling import cooling
+from chromasched.search.unit.quotas import SMALL_GRAPH, largest_first, relative_speeds
 
 
 @dataclass(frozen=True)
 class ClassSizeTuning:
-    """Temperatures are parts of the gap in time between the machines in use."""
-
-    most_jobs: int = 2000
     least_density: float = 0.25
+    # Temperatures, as parts of the gap in time between the machines in use.
     hot: float = 0.125
     cold: float = 0.05
-    # The last stages halve the temperature each.
-    quenched_stages: int = 5
-    least_stages: int = 40
-    longest_stage: int = 2_000_000
 
 
 TUNING = ClassSizeTuning()
 
 
 def suits_class_sizes(problem: Problem) -> bool:
-    machines, jobs = problem.machines, len(problem)
+    """Whether it is a batch total on a small dense graph, without capacities."""
+    jobs = len(problem)
     dense = 2 * problem.graph.conflict_count >= TUNING.least_density * jobs**2
-    free = (
-        not problem.features
-        and machines.load_objective.batch
-        and machines.load_objective.sums_over_jobs
-        and machines.unlimited_for(jobs)
-    )
-    return free and dense and jobs <= TUNING.most_jobs
+    free = ClassSizes.supports.covers(problem) and problem.machines.unlimited_for(jobs)
+    return free and dense and jobs <= SMALL_GRAPH
 
 
 def _compatibility(search: Search) -> ConflictGraph:
@@ -59,7 +49,9 @@ def _compatibility(search: Search) -> ConflictGraph:
 
 
 class ClassSizes(Algorithm):
-    supports = UNIT_JOBS
+    """Anneals the colour classes as cliques of the graph of the compatible pairs."""
+
+    supports = UNIT_JOBS.only(BatchTotalCompletion)
 
     @staticmethod
     def applies(search: Search) -> bool:
@@ -68,9 +60,8 @@ class ClassSizes(Algorithm):
     def tasks(self, this_round: Round) -> list[Task]:
         if self.search.incumbent.best is None or not this_round.long:
             return []
-        return [Task(partial(_anneal, self.search.shared(_compatibility)))] * (
-            this_round.width // 2
-        )
+        task = Task(partial(_anneal, self.search.shared(_compatibility)))
+        return [task] * (this_round.width // 2)
 
 
 def _anneal(compatible: ConflictGraph, worker: Worker) -> None:
@@ -82,12 +73,8 @@ def _anneal(compatible: ConflictGraph, worker: Worker) -> None:
     times = np.append(times, times[-1] + spread)
     gains = _gains(classes, times)
     walk = PartitionWalk(compatible, classes, gains, worker.seed)
-    stages = max(TUNING.least_stages, worker.effort // TUNING.longest_stage)
-    heats = np.linspace(TUNING.hot, TUNING.cold, stages - TUNING.quenched_stages).tolist()
-    for heat in heats + [TUNING.cold / 2 ** (1 + turn) for turn in range(TUNING.quenched_stages)]:
-        if not worker.proceed(worker.effort // stages):
-            return
-        walk.run(worker.effort // stages, heat * spread)
+    for steps, heat in cooling(worker, worker.effort, TUNING.hot, TUNING.cold):
+        walk.run(steps, heat * spread)
         classes = walk.clique_of
         gains[:] = (gains + _gains(classes, times)) / 2
         if classes.max() < len(machines):
@@ -95,6 +82,7 @@ def _anneal(compatible: ConflictGraph, worker: Worker) -> None:
 
 
 def _gains(classes: Ints, times: Floats) -> Floats:
+    """Return what a job gains by joining t others: minus the time of that class's machine."""
     of_size = np.bincount(np.bincount(classes), minlength=len(classes) + 1)
     larger = np.cumsum(of_size[::-1])[::-1][1:]
     gains: Floats = -times[np.minimum(larger, len(times) - 1)]

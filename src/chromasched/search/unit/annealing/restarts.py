@@ -1,25 +1,22 @@
-"""For a sum, anneal from a colouring that annealing would not reach: a tight or an ideal one."""
+"""Lower a total from a start that annealing would not reach: a colouring with few colours."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
-from chromasched.model.support import (
-    UNIT_JOBS,
-)
+from chromasched.model.objectives import BatchTotalCompletion, TotalCompletion
+from chromasched.model.support import UNIT_JOBS
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
-from chromasched.search.unit.annealing.annealing import anneal
+from chromasched.search.unit.annealing.walks import TotalWalk
 from chromasched.search.unit.colouring.descent import Attempt
 from chromasched.search.unit.colouring.ejection import EjectionSearch
-from chromasched.search.unit.colouring.targets import largest_first, span_of
+from chromasched.search.unit.quotas import LARGE_GRAPH, largest_first, span_of
 
 
 @dataclass(frozen=True)
 class RestartTuning:
-    # Above this many jobs there is no time to recover from a restart.
-    most_jobs: int = 5000
     heat: float = 0.15
     # The share of a thread, and the same once the rounds have this effort.
     share: float = 1.0
@@ -31,16 +28,13 @@ TUNING = RestartTuning()
 
 
 class Restarts(Algorithm):
-    supports = UNIT_JOBS
+    """Colours the graph afresh within tight quotas, and anneals that coolly."""
+
+    supports = UNIT_JOBS.only(TotalCompletion, BatchTotalCompletion)
 
     @staticmethod
     def applies(search: Search) -> bool:
-        problem = search.problem
-        return (
-            not problem.features
-            and problem.machines.load_objective.sums_over_jobs
-            and len(problem) <= TUNING.most_jobs
-        )
+        return len(search.problem) <= LARGE_GRAPH
 
     def tasks(self, this_round: Round) -> list[Task]:
         if self.search.incumbent.value is None or not this_round.number:
@@ -49,18 +43,20 @@ class Restarts(Algorithm):
         return [Task(self._restart, TUNING.late_share if late else TUNING.share)]
 
     def _restart(self, worker: Worker) -> None:
-        """Aim at fewer batch machines, or straight at the loads of the bound."""
         assert worker.start is not None
-        machines, facts, jobs = worker.machines, self.search.facts, len(worker.graph)
-        quotas = worker.goal[: span_of(worker.goal)]
-        if machines.load_objective.batch and worker.round % 4:
-            fewer = span_of(worker.start.loads) - 1 - worker.round % 3
-            quotas = list(machines.capacities[: max(len(quotas), fewer)])
-        elif not machines.load_objective.batch and worker.round % 2 == 0:
-            quotas = list(machines.capacities)
-        start = worker.start.schedule if min(quotas) < jobs else None
-        attempt = Attempt(EjectionSearch, facts, start, quotas, worker.seed)
+        quotas = _quotas(worker, worker.start.loads)
+        start = worker.start.schedule if min(quotas) < len(worker.graph) else None
+        attempt = Attempt(EjectionSearch, self.search.facts, start, quotas, worker.seed)
         colours, _ = attempt.run(worker, worker.effort // 2)
         if colours is not None:
             worker.offer(colours := largest_first(colours, quotas))
-            anneal(worker, colours, TUNING.heat, worker.effort // 2)
+            TotalWalk(worker, colours).anneal(TUNING.heat, worker.effort // 2)
+
+
+def _quotas(worker: Worker, loads: list[int]) -> list[int]:
+    """Aim straight at the loads of the bound in some rounds, and at few machines in the others."""
+    ideal, capacities = worker.goal[: span_of(worker.goal)], list(worker.machines.capacities)
+    if isinstance(worker.problem.objective, BatchTotalCompletion):
+        fewer = span_of(loads) - 1 - worker.round % 3
+        return capacities[: max(len(ideal), fewer)] if worker.round % 4 else ideal
+    return ideal if worker.round % 2 else capacities

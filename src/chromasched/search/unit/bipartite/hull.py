@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -25,14 +24,8 @@ from chromasched.search.engine.incumbent import Incumbent
 from chromasched.search.engine.state import Cut
 from chromasched.search.unit.bipartite.load_cuts import CutBound
 
-
-@dataclass(frozen=True)
-class HullTuning:
-    # Each is a maximum flow.
-    most_cuts: int = 24
-
-
-TUNING = HullTuning()
+# Each cut takes a maximum flow.
+_MOST_CUTS = 24
 
 
 class Corner(NamedTuple):
@@ -44,7 +37,10 @@ class Corner(NamedTuple):
 
 
 class Hull:
-    """`corners` are ordered by their first load. `cuts` maps each inequality to its proof."""
+    """What is known of the pairs of loads that two machines can have.
+
+    `corners` are ordered by their first load. `cuts` maps each inequality to its proof.
+    """
 
     def __init__(self, facts: GraphFacts):
         self._facts, self._jobs = facts, len(facts.graph)
@@ -87,7 +83,7 @@ class Hull:
 
     def tighten(self, incumbent: Incumbent) -> Iterator[None]:
         """Cut until the goal is inside the hull of the corners, pausing before each cut."""
-        for _ in range(TUNING.most_cuts):
+        for _ in range(_MOST_CUTS):
             weights = None if incumbent.closed else self._separating_weights(incumbent.goal)
             if weights is None or any(cut[:2] == weights for cut in self.cuts):
                 return

@@ -1,4 +1,4 @@
-"""The best loads under inequalities on the two fastest machines."""
+"""Find the best loads that inequalities on any two machines (cuts) allow."""
 
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ class CutBound:
 
     def __init__(self, jobs: int, machines: Machines, cuts: Sequence[Cut]):
         self._jobs, self._machines, self._cuts = jobs, machines, cuts
+        self._batch = machines.load_objective.batch
         most = min(cut.limit // cut.heavy for cut in cuts)
         self._caps = [min(most, capacity) for capacity in machines.capacities]
 
@@ -29,10 +30,10 @@ class CutBound:
         """
         if self._most_balanced(self._caps) is None:
             return None, None
-        if not self._machines.load_objective.sums_over_jobs:
-            loads = self._earliest_finish()
-            return loads, self._machines.value(loads)
-        return self._least_total()
+        if self._machines.load_objective.sums_over_jobs:
+            return self._least_total()
+        loads = self._earliest_finish()
+        return loads, self._machines.value(loads)
 
     def _most_balanced(self, caps: Sequence[int]) -> list[int] | None:
         """Fill the slower machines, and share the rest evenly: that suits every cut best."""
@@ -62,13 +63,13 @@ class CutBound:
         best = self._loads(anchor, self._second(anchor))
         best_value = self._machines.value(best)
         for way in (range(centre, high + 1), range(centre - 1, low - 1, -1)):
-            for first in itertools.islice(way, 64 if self._machines.load_objective.batch else None):
+            for first in itertools.islice(way, 64 if self._batch else None):
                 if self._relaxed(first) >= best_value:
                     break
                 loads = self._loads(first, self._second(first))
                 if self._machines.value(loads) < best_value:
                     best, best_value = loads, self._machines.value(loads)
-        return best, self._relaxed(centre) if self._machines.load_objective.batch else best_value
+        return best, self._relaxed(centre) if self._batch else best_value
 
     def _room(self, first: int) -> Fraction:
         """Return the most that the second machine may hold beside `first` jobs."""
@@ -84,24 +85,20 @@ class CutBound:
             self._room(first) >= max(0, self._jobs - first - sum(self._caps[2:]))
         )
 
+    def _cheapest(self, jobs: int, start: int) -> list[int]:
+        """Return the best loads of so many jobs on the machines from `start` on."""
+        return cheapest_loads(jobs, self._machines.rates[start:], self._caps[start:], self._batch)
+
     def _second(self, first: int) -> Fraction:
-        rates, batch = self._machines.rates, self._machines.load_objective.batch
-        wanted = cheapest_loads(self._jobs - first, rates[1:], self._caps[1:], batch)[0]
-        return min(Fraction(wanted), self._room(first))
+        """Return the best load of the second machine beside `first` jobs, perhaps a fraction."""
+        return min(Fraction(self._cheapest(self._jobs - first, 1)[0]), self._room(first))
 
     def _loads(self, first: int, second: Fraction | int) -> list[int]:
-        rates, batch, whole = (
-            self._machines.rates,
-            self._machines.load_objective.batch,
-            math.floor(second),
-        )
-        return [
-            first,
-            whole,
-            *cheapest_loads(self._jobs - first - whole, rates[2:], self._caps[2:], batch),
-        ]
+        whole = math.floor(second)
+        return [first, whole, *self._cheapest(self._jobs - first - whole, 2)]
 
     def _relaxed(self, first: int) -> Fraction:
+        """Return the least total with that first load, if the second may be a fraction."""
         second = self._second(first)
         below, above = (self._loads(first, load) for load in (second, math.ceil(second)))
         value = self._machines.value(below)

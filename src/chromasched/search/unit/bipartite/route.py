@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,9 +11,8 @@ from chromasched.graphs.repair import repair_third_class
 from chromasched.model.arrays import Ints
 from chromasched.model.certificates import Matching
 from chromasched.model.loads import best_loads
-from chromasched.model.support import (
-    SIZED_JOBS,
-)
+from chromasched.model.objectives import BatchTotalCompletion
+from chromasched.model.support import UNIT_JOBS
 from chromasched.search.engine.algorithm import Algorithm
 from chromasched.search.engine.incumbent import Incumbent
 from chromasched.search.engine.state import Cut, CutPool, Search
@@ -22,33 +20,19 @@ from chromasched.search.unit.bipartite.hull import Hull, between
 from chromasched.search.unit.bipartite.sides import around_fastest, by_sides
 from chromasched.theorems.batch_degree_four import best_two_machines
 
-
-@dataclass(frozen=True)
-class BipartiteTuning:
-    # From here on the time may run out between cuts, so each is turned into a schedule at once.
-    slow_cut_jobs: int = 200_000
-
-
-TUNING = BipartiteTuning()
-
-
-def two_sided(search: Search) -> bool:
-    """Whether the jobs are the paper's, and split into two sides for two machines or more."""
-    problem = search.problem
-    return not problem.features and len(problem.machines) > 1 and search.facts.traversal.bipartite
+# From here on the time may run out between cuts, so each is turned into a schedule at once.
+_SLOW_CUT_JOBS = 200_000
 
 
 class TwoSides(Algorithm):
     """Put each side on one machine, so that even no time at all gives a schedule."""
 
-    supports = SIZED_JOBS
+    supports = UNIT_JOBS.also("sizes", "members")
     essential = True
 
     @staticmethod
     def applies(search: Search) -> bool:
         problem, facts = search.problem, search.facts
-        if not problem.has_single_jobs or problem.allowed is not None:
-            return False
         return facts.traversal.bipartite and (len(problem.machines) > 1 or not facts.max_degree)
 
     def open(self) -> None:
@@ -61,28 +45,25 @@ class TwoSides(Algorithm):
 
 
 class BipartiteRoute(Algorithm):
-    """Matchings and cuts bound the loads, and the sets that they find become schedules."""
+    """Bounds the loads by matchings and minimum cuts, and makes schedules of the sets found."""
 
-    supports = SIZED_JOBS
+    supports = UNIT_JOBS
 
     @staticmethod
     def applies(search: Search) -> bool:
-        return search.problem.has_callers_jobs and two_sided(search)
+        problem = search.problem
+        two_sided = len(problem.machines) > 1 and search.facts.traversal.bipartite
+        return problem.has_callers_jobs and two_sided
 
     def open(self) -> None:
         _bound_and_construct(self.search.facts, self.search.incumbent, self.search.pool)
 
 
 def _bound_and_construct(facts: GraphFacts, incumbent: Incumbent, known: CutPool) -> None:
-    """Stop as soon as a schedule meets a bound."""
+    """Try ever dearer bounds and schedules, and stop as soon as they meet."""
     jobs, machines = len(facts.graph), incumbent.machines
-    summed = machines.load_objective.sums_over_jobs
-    if (
-        machines.load_objective.batch
-        and summed
-        and len(machines) > 2
-        and machines.unlimited_for(jobs)
-    ):
+    batch_total = isinstance(machines.objective, BatchTotalCompletion) and len(machines) > 2
+    if batch_total and machines.unlimited_for(jobs):
         _by_one_cut(facts, incumbent, known)
         return
     if 2 * incumbent.goal[0] <= jobs:  # no matching can lower a load that is already under half
@@ -98,11 +79,12 @@ def _bound_and_construct(facts: GraphFacts, incumbent: Incumbent, known: CutPool
         return
     largest = (~facts.matching.independent).astype(np.int8)
     incumbent.offer(around_fastest(facts.graph, largest, incumbent.goal[:1], machines))
-    if not incumbent.closed and (summed or not machines.load_objective.batch):
+    if not incumbent.closed and machines.load_objective.reads_loads:
         _by_hull(facts, incumbent, known)
 
 
 def _by_one_cut(facts: GraphFacts, incumbent: Incumbent, known: CutPool) -> None:
+    """Bound a batch total as Theorem 7 does, where the third machine may hold conflicts."""
     jobs = len(facts.graph)
     pair, flows = best_two_machines(facts, incumbent.machines)
     loads = [*pair.sizes, jobs - sum(pair.sizes)] + [0] * (len(incumbent.machines) - 3)
@@ -116,9 +98,10 @@ def _by_one_cut(facts: GraphFacts, incumbent: Incumbent, known: CutPool) -> None
 
 
 def _by_hull(facts: GraphFacts, incumbent: Incumbent, known: CutPool) -> None:
+    """Bound the two largest loads by cuts, and aim at them by mixing two corners of their hull."""
     hull = Hull(facts)
     for done, _ in enumerate(hull.tighten(incumbent)):
-        if done and len(facts.graph) > TUNING.slow_cut_jobs:
+        if done and len(facts.graph) > _SLOW_CUT_JOBS:
             _mix_corners(facts, incumbent, hull)
     known.cuts += list(hull.cuts)[1:]
     if not incumbent.closed:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,18 +16,12 @@ from chromasched.model.graph import ConflictGraph
 from chromasched.model.loads import best_loads
 from chromasched.model.machines import Machines
 
-
-@dataclass(frozen=True)
-class SidesTuning:
-    # How many machines are tried as the one that takes jobs of both sides.
-    mixed_machines_tried: int = 8
-
-
-TUNING = SidesTuning()
+# How many machines are tried as the one that takes jobs of both sides.
+_MIXED_MACHINES_TRIED = 8
 
 
 def by_sides(facts: GraphFacts, goal: Sequence[int]) -> Ints:
-    """Keep every machine but one within a side. Needs two machines or more.
+    """Aim at the `goal` loads of two machines or more, with all but one machine within a side.
 
     That mixed machine takes jobs of one side that have few neighbours, and free jobs of the other.
     Jobs that it cannot take overload the other machines.
@@ -83,9 +76,7 @@ def _plan(loads: Ints, least: int, flips: SubsetSums) -> tuple[int, Flags, int]:
 def _candidates(loads: Ints) -> list[int]:
     """Return machines of distinct loads, spread from the smallest to the largest."""
     distinct = np.unique(loads, return_index=True)[1]
-    picks = np.linspace(
-        0, len(distinct) - 1, min(len(distinct), TUNING.mixed_machines_tried)
-    ).astype(int)
+    picks = np.linspace(0, len(distinct) - 1, min(len(distinct), _MIXED_MACHINES_TRIED)).astype(int)
     return [int(machine) for machine in distinct[picks]]
 
 
@@ -109,9 +100,7 @@ def around_fastest(
         # Jobs with few conflicts are the easiest to place elsewhere.
         schedule[members[np.argsort(-graph.degrees[members], kind="stable")[:quota]]] = machine
     rest = np.flatnonzero(schedule < 0)
-    others = replace(
-        machines, speeds=machines.speeds[fixed:], capacities=machines.capacities[fixed:]
-    )
+    others = machines.only(range(fixed, len(machines)))
     facts = GraphFacts(induced(graph, rest))
     larger_sides = int(np.count_nonzero(facts.traversal.larger_side_first() == 0))
     goal = best_loads(len(rest), others, [larger_sides])

@@ -15,15 +15,13 @@ from chromasched.model.arrays import Floats, Ints, positions_in_runs
 from chromasched.model.certificates import CliquePartition
 from chromasched.model.loads import best_loads
 from chromasched.model.problem import is_stronger
-from chromasched.model.support import (
-    QUANTITY_FEATURES,
-    UNIT_JOBS,
-)
+from chromasched.model.support import QUANTITY_FEATURES, UNIT_JOBS
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Cut, Search
 from chromasched.search.engine.worker import Worker
-from chromasched.search.general.bounds.cliques import counts_jobs
-from chromasched.search.unit.colouring.targets import relative_speeds
+from chromasched.search.general.bounds.cliques import LargeClique, counts_jobs
+from chromasched.search.unit.annealing.cooling import cooling
+from chromasched.search.unit.quotas import relative_speeds
 
 
 @dataclass(frozen=True)
@@ -32,25 +30,18 @@ class PartitionTuning:
 
     hot: float = 0.16
     cold: float = 0.05
-    # The last temperature, as a part of the mean rise from one job of a clique to the next.
-    frozen: float = 0.1
-    stages: int = 12
-    longest_stage: int = 2_000_000
     # With fewer steps than this for each job and conflict, a hot run would not recover.
     steps_to_melt: int = 20
-    # Beyond this many jobs a move waits for memory, and takes so many times as long.
-    cached_jobs: int = 50_000
-    slowdown: int = 4
+    # Beyond this many jobs, moves wait for memory, and no exact method could use the cliques.
+    many_jobs: int = 50_000
     share: float = 0.4
     # A run ends after so many steps for each job and conflict, or in all.
-    longest_run_an_entry: int = 3000
+    longest_run_per_entry: int = 3000
     longest_run: int = 60_000_000
     # So many long rounds in a row without a better bound end the search.
     patience: int = 7
     # Where one limit binds, a slight liking for larger cliques leads towards those that count.
     tilt: float = 0.15
-    # Cliques are handed to the exact methods up to this many jobs.
-    most_pooled_jobs: int = 50_000
 
 
 TUNING = PartitionTuning()
@@ -66,9 +57,13 @@ class _Partition(NamedTuple):
 
 
 class CliquePartitions(Algorithm):
-    """Greedy partitions at first, and then annealing under the prices of the bound itself."""
+    """Bounds the loads by a partition into cliques.
+
+    It begins with greedy partitions, and anneals the best under the prices of the bound itself.
+    """
 
     supports = UNIT_JOBS.also(*QUANTITY_FEATURES, "allowed")
+    needs = (LargeClique,)
     opens_at = 1
 
     @staticmethod
@@ -79,7 +74,7 @@ class CliquePartitions(Algorithm):
         return problem.has_callers_jobs and problem.sizes is None and search.facts.max_degree > 0
 
     def open(self) -> None:
-        """Few cliques limit the fastest machine, and large ones those after it. Try for both."""
+        """Try for few cliques, which limit the fastest machine, and large ones, for the others."""
         graph, self._failures = self.search.facts.graph, 0
         by_degree = np.argsort(np.argsort(-graph.degrees, kind="stable"))
         by_degree[max(self.search.pool.cliques, key=len)] = -1
@@ -101,7 +96,7 @@ class CliquePartitions(Algorithm):
         gains = self._gains(this_round.number)
         self._failures += this_round.long
         entries = len(self.search.problem) + self.search.problem.graph.conflict_count
-        longest = min(TUNING.longest_run, TUNING.longest_run_an_entry * entries)
+        longest = min(TUNING.longest_run, TUNING.longest_run_per_entry * entries)
         share = min(TUNING.share, longest / this_round.effort)
         return [] if gains is None else [Task(partial(self._anneal, gains), share)]
 
@@ -113,30 +108,22 @@ class CliquePartitions(Algorithm):
     def _anneal(self, gains: Floats, worker: Worker) -> None:
         graph = worker.graph
         melts = worker.effort > TUNING.steps_to_melt * (len(graph) + graph.conflict_count)
-        stages = max(TUNING.stages if melts else 2, worker.effort // TUNING.longest_stage)
-        heats = np.linspace(TUNING.hot if melts else TUNING.cold, TUNING.cold, stages)
-        quenched = 1 + stages // 4
-        heats[-quenched:] = np.geomspace(TUNING.frozen / len(gains), TUNING.cold, quenched)[::-1]
-        steps = worker.effort // stages
-        steps //= TUNING.slowdown if len(graph) > TUNING.cached_jobs else 1
+        slowdown = 4 if len(graph) > TUNING.many_jobs else 1
         walk = PartitionWalk(graph, self._best.clique_of, gains, worker.seed)
-        for heat in heats.tolist():
-            if not worker.proceed(worker.effort // stages):
-                break
-            walk.run(steps, heat)
+        hot = TUNING.hot if melts else TUNING.cold
+        for steps, heat in cooling(worker, worker.effort, hot, TUNING.cold):
+            walk.run(steps // slowdown, heat)
         self._keep(self._rated(walk.clique_of))
 
     def _gains(self, turn: int) -> Floats | None:
         """Return what the t-th job of a clique is worth, from 0 to 1, or `None` if nothing is."""
         machines, incumbent = self.search.problem.machines, self.search.incumbent
         largest = max(len(self._best.limits), *map(len, self.search.pool.cliques[:4]))
-        if machines.load_objective.sums_over_jobs and (prices := self._prices(largest)) is not None:
-            return prices
-        rooms = (
-            incumbent.goal
-            if machines.load_objective.sums_over_jobs
-            else machines.rooms(incumbent.bound)
-        )
+        rooms = machines.rooms(incumbent.bound)
+        if machines.load_objective.sums_over_jobs:
+            if (prices := self._prices(largest)) is not None:
+                return prices
+            rooms = incumbent.goal
         # What the k roomiest machines cannot hold, against the room that the others have for it.
         jobs, counts = len(self.search.problem), np.arange(1, len(self._best.limits) + 1)
         others = np.append(np.cumsum(sorted(rooms))[::-1], 0)[counts]
@@ -150,19 +137,19 @@ class CliquePartitions(Algorithm):
         return gains
 
     def _prices(self, largest: int) -> Floats | None:
-        """The jobs of a clique pay at least the lowest prices, which are the marginal costs."""
+        """Return the lowest marginal costs, which a clique's jobs pay at least, if they differ."""
         machines, loads = self.search.problem.machines, self._best.loads or []
-        prices = (1 if machines.load_objective.batch else np.array(loads) + 0.5) / relative_speeds(
-            machines
-        )
+        delay = machines.load_objective.delay
+        prices = (1 + delay * (np.array(loads) - 0.5)) / relative_speeds(machines)
         used, full = np.array(loads) > 0, np.array(loads) >= machines.capacities
         prices = np.sort(np.where(full, np.maximum(prices, prices[used].max()), prices))[:largest]
-        if prices[-1] - prices[0] <= (0 if machines.load_objective.batch else 1):
+        if prices[-1] - prices[0] <= delay:
             return None
         scaled: Floats = (prices - prices[0]) / (prices[-1] - prices[0])
         return scaled
 
     def _rated(self, clique_of: Ints) -> _Partition:
+        """Work out the bound that a partition gives."""
         problem, machines = self.search.problem, self.search.problem.machines
         sizes = np.minimum(self._sizes(clique_of), len(machines) + len(clique_of))
         limits = np.cumsum(np.cumsum(np.bincount(sizes)[::-1])[::-1][1:])
@@ -191,11 +178,11 @@ class CliquePartitions(Algorithm):
             self._best = found
 
     def _pool(self, found: _Partition) -> None:
-        """Other tasks read the pool and the goal, so those change only between rounds."""
+        """Share a partition. Other tasks read the pool, so call this only between rounds."""
         pool, certificate = self.search.pool, self._certificate(found.clique_of)
         self.search.incumbent.bound_by(found.loads, certificate)
         stronger = pool.partition is None or found.bound != self._pooled.bound
-        if stronger and len(found.clique_of) <= TUNING.most_pooled_jobs:
+        if stronger and len(found.clique_of) <= TUNING.many_jobs:
             cliques = np.split(certificate.members, certificate.offsets[1:-1])
             pool.cliques += [clique for clique in cliques if len(clique) > 2]
         if pool.partition is None or found.limits[0] < self._pooled.limits[0]:

@@ -17,16 +17,15 @@ from chromasched.model.arrays import Flags, Ints
 from chromasched.model.machines import Machines
 from chromasched.model.objectives import BatchTotalCompletion
 from chromasched.model.problem import Problem, is_stronger
-from chromasched.model.support import (
-    UNIT_JOBS,
-)
+from chromasched.model.support import UNIT_JOBS
 from chromasched.model.tree import Parts, Tree
 from chromasched.runtime.steps import Steps
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
 from chromasched.search.general.bounds.cliques import counts_jobs
-from chromasched.search.unit.bounds.price_floor import bound_of_floor, marginal_prices
+from chromasched.search.unit.bounds.partitions import CliquePartitions
+from chromasched.search.unit.bounds.price_floor import METHODS, bound_of_floor, marginal_prices
 
 
 @dataclass(frozen=True)
@@ -37,7 +36,7 @@ class PartsTuning:
     # Each pass over the graph makes parts of up to so many jobs.
     sizes: tuple[int, ...] = (24, 64, 160)
     # The steps that a part may take for each pair of jobs that it could have.
-    steps_a_pair: int = 8000
+    steps_per_pair: int = 8000
     # A pass ends after so many parts in a row that gained nothing.
     patience: int = 12
     # It starts once a round has this effort, when the cliques and the prices have settled.
@@ -51,9 +50,13 @@ TUNING = PartsTuning()
 
 
 class BoundByParts(Algorithm):
-    """A piece is a clique of the partition, or a part. `_piece_of` numbers it by a clique."""
+    """Bounds the value by the sum of floors under the prices that disjoint pieces must pay.
 
-    supports = UNIT_JOBS
+    A piece is a clique of the partition, or a part. `_piece_of` numbers it by one of its cliques.
+    """
+
+    supports = UNIT_JOBS.only(*METHODS)
+    needs = (CliquePartitions,)
 
     def __init__(self, search: Search):
         super().__init__(search)
@@ -66,12 +69,7 @@ class BoundByParts(Algorithm):
     def applies(search: Search) -> bool:
         problem, machines = search.problem, search.problem.machines
         fits = len(problem) >= TUNING.fewest_jobs and 2 < len(machines) <= TUNING.most_machines
-        return (
-            fits
-            and not problem.features
-            and (machines.load_objective.sums_over_jobs or not machines.load_objective.batch)
-            and counts_jobs(search)
-        )
+        return fits and counts_jobs(search)
 
     def tasks(self, this_round: Round) -> list[Task]:
         incumbent, cliques = self.search.incumbent, self.search.pool.partition
@@ -112,6 +110,7 @@ class BoundByParts(Algorithm):
             worker.incumbent.certify(found.bound, certificate)
 
     def _merge_pieces(self) -> Steps[None]:
+        """Grow a part around each piece, those that pay most above their floor first."""
         for size in TUNING.sizes:
             taken, failures = np.zeros(len(self._clique_floors), np.bool_), 0
             for piece in np.argsort(-self._slack, kind="stable").tolist():
@@ -123,7 +122,7 @@ class BoundByParts(Algorithm):
                 yield 3000 * len(pieces)
                 if len(pieces) > 1:
                     filled = 2 * sum(len(self._jobs(piece)) for piece in pieces) > size
-                    gained = yield from self._merge(pieces, TUNING.steps_a_pair * size**2)
+                    gained = yield from self._merge(pieces, TUNING.steps_per_pair * size**2)
                     failures = 0 if gained else failures + filled
                     self._gaining |= gained
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
@@ -16,19 +15,13 @@ from chromasched.search.engine.worker import Worker
 from chromasched.search.unit.colouring.dsatur import most_constrained_first
 from chromasched.search.unit.colouring.ejection import EjectionSearch
 from chromasched.search.unit.colouring.memetic import MemeticSearch
-from chromasched.search.unit.colouring.targets import largest_first, quotas_to_beat, span_of
+from chromasched.search.unit.quotas import largest_first, quotas_to_beat, span_of
 
 Method: TypeAlias = type[EjectionSearch] | type[MemeticSearch]
 
 
-@dataclass(frozen=True)
-class DescentTuning:
-    stage: int = 1_000_000
-    # Setting up an attempt takes a step for each conflict, and so many beside.
-    steps_to_begin: int = 20_000
-
-
-TUNING = DescentTuning()
+# The steps between looks at the clock, and those of setting up an attempt, beside one a conflict.
+_STAGE, _STEPS_TO_BEGIN = 1_000_000, 20_000
 
 
 class Attempt:
@@ -37,7 +30,7 @@ class Attempt:
     def __init__(
         self, method: Method, facts: GraphFacts, start: Ints | None, quotas: list[int], state: int
     ):
-        """Without a `start` no quota may bind."""
+        """Begin from the colouring `start`, or if no quota binds and there is none, from DSATUR."""
         graph, count = facts.graph, len(quotas)
         self.quotas, self._graph, self._state = quotas, graph, state
         self._kept: Ints = np.arange(len(graph))
@@ -63,9 +56,9 @@ class Attempt:
     def run(self, worker: Worker, steps: int) -> tuple[Ints | None, int]:
         """Return the colouring of all jobs, once it is found, and the steps that are left."""
         while self.search.fewest_faults and steps > 0:
-            if not worker.proceed(min(steps, TUNING.stage)):
+            if not worker.proceed(min(steps, _STAGE)):
                 return None, 0
-            steps -= self.search.run(min(steps, TUNING.stage))
+            steps -= self.search.run(min(steps, _STAGE))
         if self.search.fewest_faults:
             return None, 0
         colours = np.full(len(self._graph), -1, np.int32)
@@ -83,7 +76,7 @@ class Descent:
     """One thread's attempts. An attempt goes on in the next round, unless it has been overtaken."""
 
     def __init__(self, method: Method, facts: GraphFacts, improves: bool):
-        """Unless it `improves`, it stops at a schedule within the capacities."""
+        """Prepare to search by `method`. Unless it `improves`, any feasible schedule ends it."""
         self._method, self._facts, self._improves = method, facts, improves
         self.attempt: Attempt | None = None
 
@@ -99,7 +92,7 @@ class Descent:
             if self.attempt is None or self.attempt.quotas != quotas:
                 start = None if best is None else best.schedule
                 self.attempt = Attempt(self._method, self._facts, start, quotas, worker.seed)
-                steps -= min(TUNING.steps_to_begin + graph.conflict_count, worker.effort // 4)
+                steps -= min(_STEPS_TO_BEGIN + graph.conflict_count, worker.effort // 4)
             colours, steps = self.attempt.run(worker, steps)
             if colours is None:
                 return

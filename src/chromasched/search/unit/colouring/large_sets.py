@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,14 +11,14 @@ from chromasched.graphs.independent_sets import least_degree_set
 from chromasched.model.arrays import Ints
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.loads import cheapest_loads
-from chromasched.model.support import (
-    UNIT_JOBS,
-)
+from chromasched.model.objectives import BatchTotalCompletion, Makespan, TotalCompletion
+from chromasched.model.support import UNIT_JOBS
 from chromasched.runtime.randomness import random_state
 from chromasched.search.engine.algorithm import Algorithm
 from chromasched.search.engine.state import Search
 from chromasched.search.unit.colouring.ejection import EjectionSearch
 from chromasched.search.unit.colouring.greedy import fill_quotas
+from chromasched.search.unit.quotas import quotas_for
 
 
 @dataclass(frozen=True)
@@ -37,15 +38,16 @@ TUNING = LargeSetsTuning()
 
 
 class LargeSetsFirst(Algorithm):
-    """Each set that falls short raises the loads of the other machines, which stay in balance."""
+    """Builds a first schedule whose fast machines hold more than a greedy pass gives them.
 
-    supports = UNIT_JOBS
+    Each set that falls short raises the loads of the other machines, which stay in balance.
+    """
+
+    supports = UNIT_JOBS.only(Makespan, TotalCompletion, BatchTotalCompletion)
 
     @staticmethod
     def applies(search: Search) -> bool:
-        problem, machines = search.problem, search.problem.machines
-        loads_count = machines.load_objective.sums_over_jobs or not machines.load_objective.batch
-        return not problem.features and loads_count and len(problem) >= TUNING.least_jobs
+        return len(search.problem) >= TUNING.least_jobs
 
     def open(self) -> None:
         search, machines = self.search, self.search.problem.machines
@@ -63,16 +65,14 @@ class LargeSetsFirst(Algorithm):
             colours = repair.colours
         search.incumbent.offer(colours if colours.min() >= 0 else None)
 
-    def _fill_fastest(self, graph: ConflictGraph, colours: Ints) -> list[int]:
-        """Colour the sets in place. Return the best loads that they leave."""
+    def _fill_fastest(self, graph: ConflictGraph, colours: Ints) -> Sequence[int]:
+        """Colour the sets in place. Return the quotas for the jobs that they leave."""
         machines, jobs = self.search.problem.machines, len(graph)
         caps = list(machines.capacities)
         loads = cheapest_loads(jobs, machines.rates, caps, machines.load_objective.batch)
         work = max(TUNING.least_work, TUNING.passes * (jobs + len(graph.neighbours)))
-        for machine in sorted(
-            range(len(caps)),
-            key=lambda machine: -loads[machine] * (not machines.load_objective.batch),
-        ):
+        aims = quotas_for(loads, machines)
+        for machine in sorted(range(len(caps)), key=lambda machine: -aims[machine]):
             left = colours < 0
             count, ends = int(left.sum()), int(graph.degrees[left].sum())
             work -= jobs + ends
@@ -92,4 +92,4 @@ class LargeSetsFirst(Algorithm):
                 if sum(caps) < jobs:
                     break
                 loads = cheapest_loads(jobs, machines.rates, caps, machines.load_objective.batch)
-        return list(machines.capacities) if machines.load_objective.batch else loads
+        return quotas_for(loads, machines)

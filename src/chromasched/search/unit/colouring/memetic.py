@@ -11,7 +11,7 @@ from chromasched.model.arrays import Flags, Ints
 from chromasched.model.graph import ConflictGraph
 from chromasched.search.unit.colouring.population import Population
 from chromasched.search.unit.colouring.tabu import TabuSearch
-from chromasched.search.unit.colouring.targets import largest_first
+from chromasched.search.unit.quotas import largest_first
 
 
 @dataclass(frozen=True)
@@ -19,24 +19,27 @@ class MemeticTuning:
     """Short tabu searches converge soon, and long ones on better colourings."""
 
     first_steps: int = 80_000
-    least_steps_a_job: int = 60
+    least_steps_per_job: int = 60
     # The steps grow by this factor each time that the population converges.
     growth: float = 1.4
     most_steps: int = 2_000_000
     # The founder is often one step from the goal, so it gets a longer search.
     founder_factor: int = 4
     # What breeding a child costs, beside its search.
-    steps_a_child: int = 8000
+    steps_per_child: int = 8000
 
 
 TUNING = MemeticTuning()
 
 
 class MemeticSearch:
-    """`colours` has the fewest faults so far: conflicts, and jobs above a quota."""
+    """Looks for a colouring without faults, which are conflicts and jobs above a quota.
+
+    `colours` is the colouring with the fewest so far.
+    """
 
     def __init__(self, graph: ConflictGraph, colours: Ints, quotas: Sequence[int], state: int):
-        """`colours` may have conflicts, and -1 for no colour."""
+        """Found the population with `colours`, which may have conflicts, and -1 for no colour."""
         self._graph, self._quotas, self._tabu = graph, quotas, TabuSearch(graph, quotas)
         self._population = Population(colours, state)
         self._random, self._founding = np.random.default_rng(state + 1), True
@@ -54,7 +57,7 @@ class MemeticSearch:
         """Breed whole children for at least `steps`, unless one has no fault. Return the steps."""
         population, quotas, taken = self._population, self._quotas, 0
         while self.fewest_faults and taken < steps:
-            length = max(TUNING.first_steps, TUNING.least_steps_a_job * len(self._graph))
+            length = max(TUNING.first_steps, TUNING.least_steps_per_job * len(self._graph))
             length *= TUNING.founder_factor if self._founding else 1
             growth = TUNING.growth ** min(population.restarts, 50)
             start, self._founding = population.child(), False
@@ -64,7 +67,7 @@ class MemeticSearch:
             length = int(min(length * growth, TUNING.most_steps))
             child, spent = self._tabu.run(start, length, population.random_state())
             population.adopt(child)
-            taken += spent + TUNING.steps_a_child
+            taken += spent + TUNING.steps_per_child
             if child.cost < self.fewest_faults:
                 self.fewest_faults, self.colours = child
         return taken

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,16 +9,10 @@ import numpy as np
 from chromasched.model.arrays import Ints
 from chromasched.search.unit.colouring.crossover import crossover, likeness
 
-
-@dataclass(frozen=True)
-class PopulationTuning:
-    # After so many generations, the best of the cycle before replaces a parent.
-    cycle: int = 10
-    # Parents this alike have converged, and one makes way for a stranger.
-    converged: float = 0.99
-
-
-TUNING = PopulationTuning()
+# After so many generations, the best of the cycle before replaces a parent.
+_CYCLE = 10
+# Parents this alike have converged, and one makes way for a stranger.
+_CONVERGED = 0.99
 
 
 class Individual(NamedTuple):
@@ -30,8 +23,9 @@ class Individual(NamedTuple):
 
 
 class Population:
-    """Call `child`, improve that by local search, and `adopt` the outcome.
+    """Two parents, which their next two children replace.
 
+    Call `child`, improve that by local search, and `adopt` the outcome.
     `restarts` counts how often the parents have converged.
     """
 
@@ -65,11 +59,11 @@ class Population:
             return
         self._parents, self._children = self._children, []
         self._generations += 1
-        if self._generations % TUNING.cycle == 0:
+        if self._generations % _CYCLE == 0:
             self._parents[0] = self._best_before or self._parents[0]
             self._best_before, self._best_of_cycle = self._best_of_cycle, None
         first, second = self._parents
-        if likeness(first.colours, second.colours) > TUNING.converged:
+        if likeness(first.colours, second.colours) > _CONVERGED:
             self._children, self._parents = [first], []
             self._best_before = self._best_of_cycle = None
             self.restarts += 1

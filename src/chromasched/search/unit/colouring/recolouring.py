@@ -1,19 +1,18 @@
-"""Colouring within quotas: for a first schedule, the capacities, a makespan or fewer machines."""
+"""Colour the graph within quotas: to find a schedule, meet the capacities, or lower the value."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
 from chromasched.graphs.reduction import MOST_MATRIX_VERTICES
-from chromasched.model.support import (
-    UNIT_JOBS,
-)
+from chromasched.model.objectives import Makespan
+from chromasched.model.support import UNIT_JOBS
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.unit.colouring.descent import Descent, Method
 from chromasched.search.unit.colouring.ejection import EjectionSearch
 from chromasched.search.unit.colouring.memetic import MemeticSearch
-from chromasched.search.unit.colouring.targets import only_colours_count
+from chromasched.search.unit.quotas import LARGE_GRAPH, only_colours_count
 
 
 @dataclass(frozen=True)
@@ -23,28 +22,27 @@ class RecolouringTuning:
     most_memetic_cells: int = 2_000_000
     # The part of a thread that the method behind keeps, in case it should catch up.
     trailing_share: float = 0.25
-    # Annealing does better alone on the makespan of standard machines with more jobs than this.
-    most_jobs_to_balance: int = 5000
 
 
 TUNING = RecolouringTuning()
 
 
 class Recolouring(Algorithm):
-    """Ejection suits structured graphs, and memetic search random ones. The leader gets more."""
+    """Lets two searches for a colouring compete, and gives the one ahead more of the threads.
+
+    Ejection search suits structured graphs, and memetic search random ones.
+    """
 
     supports = UNIT_JOBS
 
     def __init__(self, search: Search):
         super().__init__(search)
         self._descents: dict[tuple[Method, int], Descent] = {}
-        machines, small = (
-            search.problem.machines,
-            len(search.problem) <= TUNING.most_jobs_to_balance,
-        )
-        self._improves = not machines.load_objective.sums_over_jobs and (
-            machines.load_objective.batch or small
-        )
+        problem = search.problem
+        # Annealing does better alone for a total, and for the makespan of a large graph.
+        by_count = not problem.machines.load_objective.reads_loads
+        small_makespan = isinstance(problem.objective, Makespan) and len(problem) <= LARGE_GRAPH
+        self._improves = by_count or small_makespan
 
     def tasks(self, this_round: Round) -> list[Task]:
         self._note_stuck_jobs()
@@ -60,17 +58,17 @@ class Recolouring(Algorithm):
     def _threads(self, this_round: Round) -> int:
         """Take all threads where annealing has nothing to work on, and otherwise half as many."""
         problem, best = self.search.problem, self.search.incumbent.best
-        machines = problem.machines
-        if best is None or only_colours_count(machines, len(problem)):
+        if best is None or only_colours_count(problem):
             return this_round.width
         if best.overload or (self._improves and this_round.number):
             return this_round.width // 2
         return 0
 
     def _shares(self, this_round: Round, threads: int) -> dict[Method, float]:
+        """Divide the threads among the methods."""
         problem, best = self.search.problem, self.search.incumbent.best
         colours = len(problem.machines) if best is None else int(best.schedule.max()) + 1
-        if not only_colours_count(problem.machines, len(problem)):
+        if not only_colours_count(problem):
             colours = len(problem.machines)
         fits = len(problem) <= MOST_MATRIX_VERTICES
         fits &= len(problem) * colours <= TUNING.most_memetic_cells
@@ -94,5 +92,6 @@ class Recolouring(Algorithm):
         return min((descent.standing for descent in descents), default=(1 << 62, 0))
 
     def _note_stuck_jobs(self) -> None:
+        """Tell `Refutation` where the best attempt keeps failing."""
         descent = min(self._descents.values(), key=lambda descent: descent.standing, default=None)
         self.search.stuck = descent.attempt.stuck if descent and descent.attempt else None

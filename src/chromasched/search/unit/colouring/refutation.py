@@ -20,15 +20,14 @@ from chromasched.model.arrays import Flags, Ints
 from chromasched.model.machines import Machines
 from chromasched.model.objectives import FewestMachines
 from chromasched.model.problem import Problem
-from chromasched.model.support import (
-    UNIT_JOBS,
-)
+from chromasched.model.support import UNIT_JOBS
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
 from chromasched.search.general.branch_and_price.algorithm import within_reach
 from chromasched.search.general.cpsat.model_size import repays_building
 from chromasched.search.general.cpsat.runner import solve_subproblem
+from chromasched.search.unit.colouring.recolouring import Recolouring
 
 if TYPE_CHECKING:
     from chromasched.search.general.branch_and_price.solver import BranchAndPrice
@@ -56,9 +55,10 @@ TUNING = RefutationTuning()
 
 
 class Refutation(Algorithm):
-    """`_witness` holds jobs that need more machines than `_count`."""
+    """Looks for a `_witness` where recolouring is stuck: jobs that need over `_count` machines."""
 
     supports = UNIT_JOBS
+    needs = (Recolouring,)
     certifies = True
 
     def __init__(self, search: Search):

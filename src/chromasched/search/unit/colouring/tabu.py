@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,49 +16,45 @@ from chromasched.search.unit.colouring.population import Individual
 _WHEEL = 1024
 
 
-@dataclass(frozen=True)
-class TabuTuning:
-    """A job may not return to a colour for some random moves, and more for each clashing job."""
-
-    tenure: int = 10
-    tenure_tenths_a_clash: int = 6
-
-
-TUNING = TabuTuning()
-
-
 class TabuSearch:
-    """The tables of one thread, for a graph small enough for a matrix of bits."""
+    """Removes conflicts by tabu search, on a graph that is small enough for a matrix of bits."""
 
     def __init__(self, graph: ConflictGraph, quotas: Sequence[int]):
         jobs, count, words = len(graph), len(quotas), (len(graph) + 63) // 64
-        self._adjacency, self._quotas = adjacency_bits(graph), np.array(quotas, np.int64)
-        self._limited = min(quotas) < jobs
         # Rows of an odd number of cache lines do not crowd each other out of the cache.
-        self._table = _aligned(count * (64 * words + 32))
-        self._rows = _aligned(jobs * 64 * ((count + 63) // 64))
-        self._rows[:] = np.iinfo(np.int16).max
-        self._members, self._listed = np.empty(count * words, np.int64), np.empty(words, np.int64)
-        self._banned = np.empty(len(self._rows) // 64, np.int64)
-        self._scratch = (
-            *(np.empty(jobs, np.int32), np.empty(jobs, np.int32)),
-            *(
-                np.empty(2 * len(self._banned) + 2, np.int64),
-                np.empty(loop.MOST_TIES + 1, np.int64),
-            ),
+        stride, width = 64 * words + 32, 64 * ((count + 63) // 64)
+        self._quotas, self._limited = np.array(quotas, np.int64), min(quotas) < jobs
+        self._colouring = loop.Colouring(
+            adjacency_bits(graph),
+            colours=np.empty(jobs, np.int32),
+            room=np.empty(count, np.int64),
+            members=np.empty(count * words, np.int64),
+            table=_aligned(count * stride),
+            stride=stride,
+        )
+        self._clashing = loop.Clashing(
+            jobs=np.empty(jobs, np.int32),
+            clashes=np.empty(jobs, np.int32),
+            bits=np.empty(words, np.int64),
+            rows=_aligned(jobs * width),
+            width=width,
+        )
+        self._clashing.rows[:] = np.iinfo(np.int16).max
+        self._moves = loop.Moves(
+            banned=np.empty(jobs * width // 64, np.int64),
+            expiries=np.empty(_WHEEL, np.int64),
+            hits=np.empty(jobs * width // 32 + 2, np.int64),
+            ties=np.empty(loop.MOST_TIES + 1, np.int64),
         )
 
     def run(self, start: Ints, steps: int, state: int) -> tuple[Individual, int]:
         """Return the colouring with the fewest faults near `start`, and the steps taken."""
-        self._table[:] = self._members[:] = self._listed[:] = self._banned[:] = 0
-        counters = np.array([state, 0, TUNING.tenure, TUNING.tenure_tenths_a_clash], np.int64)
+        colouring, clashing, moves = self._colouring, self._clashing, self._moves
+        colouring.colours[:], colouring.room[:], moves.expiries[:] = start, self._quotas, -1
+        colouring.table[:] = colouring.members[:] = clashing.bits[:] = moves.banned[:] = 0
         best = np.empty(len(start), np.int32)
-        left = loop.search(
-            *(steps, self._limited, self._adjacency, start.astype(np.int32), best, self._table),
-            *(self._rows, self._banned, np.full(_WHEEL, -1, np.int64), self._members, self._listed),
-            *(*self._scratch, self._quotas.copy(), counters),
-        )
-        return Individual(int(counters[loop.FEWEST]), best), steps - left
+        faults, left = loop.search(steps, state, self._limited, colouring, clashing, moves, best)
+        return Individual(faults, best), steps - left
 
 
 def _aligned(size: int) -> Ints:

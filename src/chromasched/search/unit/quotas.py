@@ -1,4 +1,4 @@
-"""Limits on the loads that steer a local search towards a better schedule."""
+"""Quotas: limits on the loads that steer a construction or a local search to a good schedule."""
 
 from __future__ import annotations
 
@@ -8,8 +8,11 @@ import numpy as np
 
 from chromasched.model.arrays import Floats, Ints
 from chromasched.model.machines import Machines
+from chromasched.model.problem import Problem
 from chromasched.search.engine.incumbent import Candidate
 
+# In jobs. A small graph leaves time for a population, and a large one none for a fresh start.
+SMALL_GRAPH, LARGE_GRAPH = 2000, 5000
 # Floats only steer the search, so speeds beyond this ratio may be treated as equal.
 _SLOWEST = 1e-100
 
@@ -20,9 +23,17 @@ def relative_speeds(machines: Machines) -> Floats:
     return np.maximum([rate / fastest for rate in machines.rates], _SLOWEST)
 
 
+def quotas_for(loads: Sequence[int], machines: Machines) -> Sequence[int]:
+    """Return the quotas for a greedy pass that aims at `loads`.
+
+    Where jobs do not delay each other, a fast machine may as well take all that it can.
+    """
+    return loads if machines.load_objective.delay else machines.capacities
+
+
 def quotas_to_beat(start: Candidate | None, machines: Machines) -> list[int]:
     """Return the loads within which a schedule would beat `start`; for sums, the capacities."""
-    if start is None or start.overload or machines.load_objective.sums_over_jobs:
+    if start is None or start.overload:
         return list(machines.capacities)
     return machines.rooms(start.value, strictly=True)
 
@@ -32,20 +43,10 @@ def span_of(loads: list[int]) -> int:
     return max((index + 1 for index, load in enumerate(loads) if load), default=0)
 
 
-def machines_in_play(jobs: int, loads: list[int], machines: Machines) -> int:
-    """Return how many of the fastest machines a local search from `loads` needs to consider."""
-    if not machines.unlimited_for(jobs):
-        return len(machines)
-    return min(len(machines), max(span_of(loads) + 1, 0 if machines.load_objective.batch else jobs))
-
-
-def only_colours_count(machines: Machines, jobs: int) -> bool:
+def only_colours_count(problem: Problem) -> bool:
     """Whether the value follows from the number of machines in use, whatever their loads."""
-    return (
-        machines.load_objective.batch
-        and not machines.load_objective.sums_over_jobs
-        and machines.unlimited_for(jobs)
-    )
+    machines = problem.machines
+    return not machines.load_objective.reads_loads and machines.unlimited_for(len(problem))
 
 
 def largest_first(colours: Ints, quotas: Sequence[int]) -> Ints:

@@ -13,9 +13,13 @@ import chromasched as cs
 from chromasched.model.machines import Machines
 from chromasched.model.objective import Objective
 from chromasched.model.objectives import objective_named
+from chromasched.search.general.bounds.cliques import LargeClique
+from chromasched.search.unit.annealing.annealing import Annealing
 from chromasched.search.unit.bounds import parts
+from chromasched.search.unit.bounds.partitions import CliquePartitions
 from chromasched.search.unit.bounds.price_floor import bound_of_floor
-from tests.search.parts import WITHOUT_PROVERS
+from chromasched.search.unit.colouring.greedy import GreedyColouring
+from tests.search.parts import solve_by
 
 TOTAL = "total-completion"
 
@@ -31,9 +35,10 @@ TOTAL = "total-completion"
 def test_parts_prove_what_cliques_cannot(problem, optimum, monkeypatch):
     """A Petersen graph has a perfect matching, but only 4 of its 10 jobs can share a machine."""
     monkeypatch.setattr(parts, "TUNING", replace(parts.TUNING, first_effort=1_000_000))
-    monkeypatch.setattr("chromasched.search.ALGORITHMS", WITHOUT_PROVERS)
+    others = [GreedyColouring, LargeClique, CliquePartitions, Annealing]
     graph = nx.disjoint_union_all([nx.petersen_graph()] * 30)
-    result = cs.solve(graph, *problem)
+    assert solve_by(others, 3_000_000, graph, *problem).lower_bound < optimum
+    result = solve_by([*others, parts.BoundByParts], 100_000_000, graph, *problem)
     assert (result.value, result.certificate.kind) == (optimum, "parts")
     assert cs.verify(graph, result).proved
 

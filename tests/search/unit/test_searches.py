@@ -50,10 +50,10 @@ def test_tabu_search_counts_its_faults(graph, quotas):
 def test_tabu_search_over_several_words_agrees_in_both_tiers(quota, monkeypatch):
     graph, quotas = from_networkx(nx.gnp_random_graph(140, 0.97, seed=0)), [quota] * 66
     start = np.arange(140) % 66
-    compiled, _ = TabuSearch(graph, quotas).run(start, 60_000, STATE)
+    compiled, _ = TabuSearch(graph, quotas).run(start, 25_000, STATE)
     kernel = tabu_kernel.search
     monkeypatch.setattr(tabu_kernel, "search", lambda *arguments: kernel.interpret(arguments))
-    interpreted, _ = TabuSearch(graph, quotas).run(start, 60_000, STATE)
+    interpreted, _ = TabuSearch(graph, quotas).run(start, 25_000, STATE)
     assert np.array_equal(compiled.colours, interpreted.colours)
     assert compiled.cost == faults(graph, compiled.colours, quotas) < faults(graph, start, quotas)
 

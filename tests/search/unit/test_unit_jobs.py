@@ -1,4 +1,4 @@
-"""Each improver, alone with a greedy start."""
+"""Each algorithm for unit jobs does its job alone, with at most a greedy start."""
 
 import networkx as nx
 import pytest
@@ -9,8 +9,11 @@ from chromasched.search.unit.annealing.annealing import Annealing
 from chromasched.search.unit.annealing.breeding import Breeding
 from chromasched.search.unit.annealing.class_sizes import ClassSizes
 from chromasched.search.unit.annealing.restarts import Restarts
+from chromasched.search.unit.bipartite.route import BipartiteRoute, TwoSides
 from chromasched.search.unit.colouring.greedy import GreedyColouring
 from chromasched.search.unit.colouring.recolouring import Recolouring
+from chromasched.search.unit.colouring.refutation import Refutation
+from chromasched.search.unit.components import Components
 from tests.search.parts import TOTAL, harmonic, solve_by
 from tests.search.unit.test_searches import planted
 
@@ -53,3 +56,46 @@ def test_annealing_without_its_table_does_as_well(speeds, monkeypatch):
     tabled = solve_by(parts, 3_000_000, graph, speeds).value
     monkeypatch.setattr(moves, "_SMALL_TABLE", 0)
     assert solve_by(parts, 10_000_000, graph, speeds).value - tabled < (first - tabled) / 4
+
+
+def test_annealing_empties_batch_machines_within_their_capacities():
+    graph, problem = nx.random_regular_graph(6, 300, seed=0), (harmonic(9), "makespan", True)
+    first, annealed = (
+        solve_by(parts, 500_000, graph, *problem, capacities=60).value
+        for parts in ([GreedyColouring], [GreedyColouring, Annealing])
+    )
+    assert annealed == 5 < first
+
+
+def test_the_two_sides_are_a_schedule():
+    result = solve_by([TwoSides], 1, nx.complete_bipartite_graph(4, 7), [1, 1, 1])
+    assert sorted(result.loads) == [0, 4, 7]
+
+
+@pytest.mark.parametrize(
+    ("problem", "kind"),
+    [
+        ([[20, 3, 1]], "matching"),
+        ([[55, 43, 1], TOTAL], "flow"),
+        ([[12, 6, 4, 3], TOTAL, True], "flow"),
+    ],
+)
+def test_matchings_and_cuts_settle_a_bipartite_graph(problem, kind):
+    graph = cs.random_bounded_bipartite(2000, 6, keep=0.4).graph()
+    result = solve_by([BipartiteRoute], 1, graph, *problem)
+    assert (result.status, result.certificate.kind) == ("optimal", kind)
+
+
+def test_components_are_solved_apart():
+    graph = nx.disjoint_union_all([nx.petersen_graph(), nx.cycle_graph(7), nx.empty_graph(1)] * 50)
+    result = solve_by([GreedyColouring, Components], 20_000_000, graph, harmonic(4), TOTAL, True)
+    assert (result.status, result.value) == ("optimal", 50 * (19 + 12 + 1))
+
+
+def test_a_small_obstacle_is_found_where_recolouring_is_stuck():
+    graph = nx.disjoint_union(nx.random_regular_graph(3, 500, seed=0), nx.mycielski_graph(4))
+    graph.add_edge(0, 503)
+    assert solve_by([Recolouring], 10_000_000, graph, [3, 2, 1]).status == "unknown"
+    result = solve_by([Recolouring, Refutation], 10_000_000, graph, [3, 2, 1])
+    assert result.status == "infeasible"
+    assert "these 11 jobs" in result.reason

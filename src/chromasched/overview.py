@@ -15,7 +15,7 @@ from chromasched.graphs.facts import GraphFacts
 from chromasched.model.allowed import AllowedMachines, machine_choice
 from chromasched.model.fleet import Capacities, Fleet, Speeds
 from chromasched.model.groups import Groups
-from chromasched.model.instance import Instance, with_jobs_of_soft
+from chromasched.model.instance import Instance
 from chromasched.model.job_index import Sizes, by_job
 from chromasched.model.limits import MAX_MACHINES
 from chromasched.model.numbers import whole_if_possible
@@ -23,6 +23,7 @@ from chromasched.model.objective import ObjectiveName
 from chromasched.model.objectives import objective_named
 from chromasched.model.resources import Demands, ResourceLimits
 from chromasched.model.shipment import Shipment
+from chromasched.model.soft import with_jobs_of_soft
 from chromasched.theorems import THEOREMS
 
 

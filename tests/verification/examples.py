@@ -8,7 +8,7 @@ import numpy as np
 import chromasched as cs
 from chromasched.model import certificates as proof
 from chromasched.model.coerce import as_graph
-from chromasched.model.objective import Objective
+from chromasched.model.objective import ObjectiveName
 from chromasched.model.rules import JobRules
 from chromasched.model.tree import Leaf, LoadBranch, PairBranch, Parts, Tree
 from tests.cases import schedule_value
@@ -21,7 +21,10 @@ def conflicts_of(text):
 def result_of(conflicts, speeds, schedule, certificate, status="optimal", bound=None, **options):
     """`schedule` has a string of jobs for each machine, or rows (job, machine, units)."""
     fleet = cs.Fleet.of(speeds, options.get("capacities"))
-    objective, batch = Objective(options.get("objective", "makespan")), options.get("batch", False)
+    objective, batch = (
+        ObjectiveName(options.get("objective", "makespan")),
+        options.get("batch", False),
+    )
     machine_of = placements = value = None
     loads = (0,) * len(fleet)
     if isinstance(schedule, str):

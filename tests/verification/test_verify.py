@@ -11,8 +11,7 @@ from hypothesis import strategies as st
 import chromasched as cs
 from chromasched.formats.plans.result_json import result_document
 from chromasched.model import certificates as proof
-from chromasched.verification.bipartition import two_machine_optimum
-from chromasched.verification.problem import IMPOSSIBLE, Plant
+from chromasched.model.certificates import Bipartition
 from chromasched_exact import Limits, Problem, solve_enumeration
 from tests import strategies as some
 from tests.verification.examples import EXAMPLES, PATH, RING, RULES, SHIPMENT, result_of
@@ -176,6 +175,9 @@ def test_a_bipartition_gives_the_true_optimum_with_capacities(graph, speeds, dat
     for objective, batch in itertools.product(["makespan", "total-completion"], [False, True]):
         problem = Problem(graph.jobs, graph.edges, speeds, objective, batch, rooms)
         best = solve_enumeration(problem, Limits(60)).value
-        plant = Plant(speeds, rooms, objective == "makespan", batch).fastest_first()
-        expected = IMPOSSIBLE if best is None else best
-        assert two_machine_optimum(graph.conflicts(), plant) == expected
+        status = "infeasible" if best is None else "unknown"
+        options = {"capacities": rooms, "objective": objective, "batch": batch}
+        result = result_of(graph.conflicts(), speeds, None, Bipartition(), status, **options)
+        verdict = cs.verify(graph.conflicts(), result)
+        assert verdict
+        assert verdict.lower_bound == best

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,9 +12,9 @@ from chromasched.model.arrays import Ints
 from chromasched.model.coerce import as_graph
 from chromasched.model.errors import InputError, InputWarning
 from chromasched.model.fleet import Capacities, Fleet, Speeds
-from chromasched.model.graph import ConflictGraph, build_graph
+from chromasched.model.graph import ConflictGraph
 from chromasched.model.groups import Groups
-from chromasched.model.job_index import Sizes, by_job
+from chromasched.model.job_index import Sizes, with_jobs_of_sizes
 from chromasched.model.objective import ObjectiveName
 from chromasched.model.objectives import OBJECTIVES, Objective, objective_named
 from chromasched.model.open_fleet import enough_machines, named_machines
@@ -22,7 +22,7 @@ from chromasched.model.previous import rows_of_plan
 from chromasched.model.resources import Demands, ResourceLimits
 from chromasched.model.rules import JobRules
 from chromasched.model.shipment import Shipment
-from chromasched.model.soft import jobs_of
+from chromasched.model.soft import with_jobs_of_soft
 from chromasched.model.units import in_units_of
 
 
@@ -106,15 +106,6 @@ class Instance:
         return replace(self, fleet=fleet, rules=self.rules.on_machines(kept.tolist()))
 
 
-def with_jobs_of_sizes(
-    conflicts: ConflictGraph | Shipment, sizes: Sizes
-) -> ConflictGraph | Shipment:
-    """Conflicts that name no job take theirs from a mapping of sizes."""
-    if not len(conflicts) and isinstance(sizes := by_job(sizes), Mapping):
-        return build_graph([], labels=list(sizes))
-    return conflicts
-
-
 def _with_costs_checked(fleet: Fleet, are_asked_for: bool) -> Fleet:
     if are_asked_for and fleet._cost_fault:
         raise InputError(fleet._cost_fault)
@@ -123,15 +114,6 @@ def _with_costs_checked(fleet: Fleet, are_asked_for: bool) -> Fleet:
     note = f"the fleet's column 'cost' was ignored, as no objective is {ObjectiveName.COST}"
     warnings.warn(note, InputWarning, stacklevel=4)
     return replace(fleet, _warnings=(*fleet._warnings, note), _costs=None, _cost_fault="")
-
-
-def with_jobs_of_soft(conflicts: Any, soft: Any) -> tuple[ConflictGraph | Shipment, Any]:
-    """Return the conflicts and the soft ones. Conflicts that name no job take theirs from those."""
-    soft = list(soft) if isinstance(soft, Iterator) else soft
-    jobs = conflicts if isinstance(conflicts, Shipment) else as_graph(conflicts)
-    if soft is not None and not len(jobs):
-        jobs = build_graph([], labels=jobs_of(soft))
-    return jobs, soft
 
 
 def _refuse_unread(given: Mapping[str, Any], names: tuple[ObjectiveName, ...]) -> None:

@@ -13,7 +13,7 @@ import numpy as np
 from chromasched.model.arrays import Ints
 from chromasched.model.errors import InputError, InputWarning
 from chromasched.model.fleet import series_by_name
-from chromasched.model.graph import ConflictGraph
+from chromasched.model.graph import ConflictGraph, build_graph
 from chromasched.model.numbers import SpeedLike, counted
 from chromasched.model.shipment import Shipment
 from chromasched.model.spelling import nearest_names
@@ -24,6 +24,15 @@ Sizes: TypeAlias = Iterable[SpeedLike] | Mapping[Any, SpeedLike] | None
 def by_job(values: Any) -> Any:
     """Read a pandas Series as a mapping by job, and leave all else as it is."""
     return series_by_name(values, of_jobs=True)
+
+
+def with_jobs_of_sizes(
+    conflicts: ConflictGraph | Shipment, sizes: Sizes
+) -> ConflictGraph | Shipment:
+    """Conflicts that name no job take theirs from a mapping of sizes."""
+    if not len(conflicts) and isinstance(sizes := by_job(sizes), Mapping):
+        return build_graph([], labels=list(sizes))
+    return conflicts
 
 
 class JobIndex:

@@ -117,7 +117,7 @@ def checked_resources(
             rooms = fleet._by_machine(limit, "limit")
         except InputError as error:
             raise type(error)(f"resource {name!r}: {error}") from None
-        resources.append(Resource(taken.whole, taken.unit, name, rooms))
+        resources.append(Resource(taken.whole, taken.unit, name, rooms, as_given=taken.as_given))
     return tuple(resources)
 
 

@@ -45,6 +45,8 @@ class JobRules:
     values: Values | None = None
     soft: SoftConflicts | None = None
     previous: PreviousPlan | None = None
+    # From these the checker confirms the scaling.
+    sizes_as_given: Any = field(default=None, repr=False)
 
     @classmethod
     def of(
@@ -61,20 +63,20 @@ class JobRules:
         values: Sizes = None,
         soft: Any = None,
         previous: Any = None,
-        objectives: Collection[ObjectiveName] = (),
+        objectives: Collection[str] = (),
     ) -> JobRules:
         """Join what files stated with the arguments. A number given here replaces a file's.
 
         A file's costs and values count only if `objectives` ask for them.
         """
         stated, jobs = conflicts._stated, JobIndex(conflicts)
-        whole, unit = _sizes(jobs, stated.sizes, sizes)
+        whole, unit, as_given = _sizes(jobs, stated.sizes, sizes)
         if sizes is None and stated.sizes is None:
             fleet.require_whole_capacities()
         choices, pinned = checked_allowed(jobs, fleet, stated, allowed)
         group_of = checked_groups(jobs, stated.together, together)
         resources = checked_resources(jobs, fleet, stated, demands, limits)
-        rules = cls(whole, unit, choices, group_of, resources)
+        rules = cls(whole, unit, choices, group_of, resources, sizes_as_given=as_given)
         if costs is None and ObjectiveName.COST in objectives:
             costs = fleet._costs
         if costs is not None:
@@ -100,7 +102,7 @@ class JobRules:
     @property
     def features(self) -> frozenset[str]:
         """The fields that ask for something. A `size_unit` only scales the speeds."""
-        return used_fields(self, ignoring=("size_unit",))
+        return used_fields(self, ignoring=("size_unit", "sizes_as_given"))
 
     @property
     def uniform(self) -> bool:
@@ -128,9 +130,9 @@ class JobRules:
         return whole_if_possible(whole * self.size_unit)
 
 
-def _sizes(jobs: JobIndex, *sources: Sizes) -> tuple[Ints | None, Fraction]:
+def _sizes(jobs: JobIndex, *sources: Sizes) -> tuple[Ints | None, Fraction, Any]:
     given = jobs.numbers(sources, "size", 1)
     if given is None or not len(jobs):
-        return None, Fraction(1)
+        return None, Fraction(1), None
     sizes = scaled(given, jobs.place, "size", jobs.quantities)
-    return None if (sizes.whole == 1).all() else sizes.whole, sizes.unit
+    return None if (sizes.whole == 1).all() else sizes.whole, sizes.unit, sizes.as_given

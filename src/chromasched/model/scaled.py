@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
@@ -27,6 +28,8 @@ class Scaled:
 
     whole: Ints
     unit: Fraction
+    # The numbers as the caller gave them, from which the checker confirms the scaling.
+    as_given: Any = field(default=None, kw_only=True, repr=False)
 
     def number(self, index: int) -> int | Fraction:
         return whole_if_possible(int(self.whole[index]) * self.unit)
@@ -53,7 +56,8 @@ def scaled(
         int(whole.max()) < LARGEST_INT64_TOTAL
         and (whole.astype(np.float64) * counts).sum() < LARGEST_INT64_TOTAL
     )
-    return Scaled(whole.astype(np.int64 if fits else object), Fraction(divisor, scale))
+    whole = whole.astype(np.int64 if fits else object)
+    return Scaled(whole, Fraction(divisor, scale), as_given=copy.copy(values))
 
 
 def _scaled_at_once(values: Any) -> tuple[Ints, int] | None:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import reprlib
 import warnings
-from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import chain
 from typing import Any
@@ -13,9 +13,10 @@ from typing import Any
 import numpy as np
 
 from chromasched.model.arrays import Ints, run_entries, sums_by
+from chromasched.model.coerce import as_graph
 from chromasched.model.errors import InputError, InputWarning
 from chromasched.model.foreign import is_instance_of
-from chromasched.model.graph import ConflictGraph
+from chromasched.model.graph import ConflictGraph, build_graph
 from chromasched.model.groups import is_collection
 from chromasched.model.job_index import JobIndex
 from chromasched.model.scaled import Scaled, scaled
@@ -85,7 +86,17 @@ def checked_soft(jobs: JobIndex, conflicts: ConflictGraph | Shipment, given: Any
         warnings.warn(note + f", and {len(alone) - 1:,} more" * (len(alone) > 1), InputWarning, 2)
     kept = np.where(within, found[:, 0] < found[:, 1], found[:, 0] != found[:, 1])
     kept &= (jobs.units[found] > 0).all(axis=1)
-    return SoftConflicts.of(found[kept], heavy.whole[rows[kept]], heavy.unit)
+    soft = SoftConflicts.of(found[kept], heavy.whole[rows[kept]], heavy.unit)
+    return replace(soft, as_given=(found[kept], rows[kept], heavy) if len(weights) else None)
+
+
+def with_jobs_of_soft(conflicts: Any, soft: Any) -> tuple[ConflictGraph | Shipment, Any]:
+    """Return the conflicts and the soft ones. Conflicts that name no job take theirs from those."""
+    soft = list(soft) if isinstance(soft, Iterator) else soft
+    jobs = conflicts if isinstance(conflicts, Shipment) else as_graph(conflicts)
+    if soft is not None and not len(jobs):
+        jobs = build_graph([], labels=jobs_of(soft))
+    return jobs, soft
 
 
 def jobs_of(soft: Any) -> Sequence[Hashable]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
@@ -66,7 +67,9 @@ def checked_values(jobs: JobIndex, pinned: Ints, group_of: Ints | None, *sources
     insisted = np.flatnonzero(required)
     required[pinned] = True
     worth = scaled(finite, jobs.place, "value", jobs.quantities)
-    values = Values(worth.whole, worth.unit, required, not by_default, insisted)
+    values = Values(
+        worth.whole, worth.unit, required, not by_default, insisted, as_given=copy.copy(given)
+    )
     return values.requiring(required, group_of, jobs.units)
 
 

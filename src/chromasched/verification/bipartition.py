@@ -9,32 +9,34 @@ import numpy as np
 from chromasched.model.arrays import Ints
 from chromasched.model.graph import ConflictGraph
 from chromasched.runtime.kernels import kernel
-from chromasched.verification.load_bounds import earliest_slots, fill_fastest
-from chromasched.verification.problem import IMPOSSIBLE, Bound, Plant
+from chromasched.verification.fleet import ScaledFleet
+from chromasched.verification.load_bounds import Spread, fill_fastest
+from chromasched.verification.problem import Bound
 
 
-def two_machine_optimum(graph: ConflictGraph, plant: Plant) -> Bound:
-    """The cost only grows as the first load leaves its ideal, so try the nearest on each side."""
-    jobs, rooms = len(graph), plant.capacities
+def two_machine_loads(graph: ConflictGraph, fleet: ScaledFleet, spread: Spread) -> list[list[int]]:
+    """Return load vectors that include the best. There are none if no schedule exists.
+
+    The cost only grows as the first load leaves its ideal, so take the nearest on each side.
+    """
+    jobs, rooms = len(graph), fleet.capacities
     if sum(rooms) < jobs:
-        return IMPOSSIBLE
-    reachable = _reachable_loads(graph)
-    ideal = (fill_fastest if plant.batch else earliest_slots)(jobs, plant.speeds, rooms)[0]
+        return []
+    reachable, ideal = _reachable_loads(graph), spread(jobs, fleet.speeds, rooms)[0]
     below, above = reachable & ((2 << ideal) - 1), reachable >> ideal
     nearest = [below.bit_length() - 1] if below else []
     nearest += [ideal + (above & -above).bit_length() - 1] if above else []
-    fitting = [load for load in nearest if jobs - rooms[1] <= load <= rooms[0]]
-    return min((plant.value([load, jobs - load]) for load in fitting), default=IMPOSSIBLE)
+    return [[load, jobs - load] for load in nearest if jobs - rooms[1] <= load <= rooms[0]]
 
 
-def machines_needed(graph: ConflictGraph, plant: Plant) -> Bound:
+def machines_needed(graph: ConflictGraph, fleet: ScaledFleet) -> Bound:
     """Return the fewest machines if that is at most two, and otherwise three."""
-    roomiest = sorted(range(len(plant)), key=lambda machine: -plant.capacities[machine])
-    if not graph.conflict_count and plant.capacities[roomiest[0]] >= len(graph):
+    roomiest = sorted(range(len(fleet)), key=lambda machine: -fleet.capacities[machine])
+    if not graph.conflict_count and fleet.capacities[roomiest[0]] >= len(graph):
         return Fraction(min(len(graph), 1))
-    if len(plant) > 1 and two_machine_optimum(graph, plant.only(roomiest[:2])) != IMPOSSIBLE:
+    if len(fleet) > 1 and two_machine_loads(graph, fleet.only(roomiest[:2]), fill_fastest):
         return Fraction(2)
-    return Fraction(3) if len(plant) > 2 else plant.bound_if_too_few()
+    return Fraction(3) if len(fleet) > 2 else fleet.machines_if_too_few(fleet.capacities[0])
 
 
 def _reachable_loads(graph: ConflictGraph) -> int:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,51 +14,101 @@ from chromasched.model.tree import Parts, Tree
 from chromasched.verification.claim import Claim, one_of
 from chromasched.verification.counting import counting_bound
 from chromasched.verification.deadline import Deadline
-from chromasched.verification.problem import IMPOSSIBLE, Bound, Plant, check_range, integers
+from chromasched.verification.objectives.base import (
+    BottleneckObjective,
+    LoadSum,
+    Objective,
+    Stage,
+    SumObjective,
+)
+from chromasched.verification.objectives.makespan import FinishingTime
+from chromasched.verification.problem import Bound, check_range, integers, quoted
 from chromasched.verification.rule_bounds import rule_bound
+from chromasched.verification.support import PLACING, SCORING, Support
+from chromasched.verification.verdict import FaultError
 from chromasched.verification.witness import Witness
-from chromasched.verification.workload import Workload
 
 
-def proved_bound(claim: Claim, workload: Workload, plant: Plant, deadline: Deadline) -> Bound:
+class Check(NamedTuple):
+    supports: Support
+    bound: Callable[[Any, Stage, Claim, Deadline], Bound]
+
+
+class Proved(NamedTuple):
+    """A bound. `obstacle` says what kept the certificate from adding to it."""
+
+    bound: Bound
+    obstacle: str | None = None
+
+
+def proved_bound(
+    certificate: proof.Certificate | None, stage: Stage, claim: Claim, deadline: Deadline
+) -> Proved:
     """Return the larger of the certificate's bound and the one that counting gives."""
-    certificate = claim.certificate or proof.Counting()
     if isinstance(certificate, proof.SolverProof):
         certificate = certificate.checkable
-    bound: Bound
-    match certificate:
-        case proof.Counting():
-            bound = Fraction(0)
-        case proof.Rules(cause, jobs):
-            cause = one_of(proof.Cause, cause, "the cause")
-            bound = rule_bound(cause, _jobs(jobs, claim, workload), workload, plant)
-        case Tree():
-            from chromasched.verification.tree.bound import tree_bound
-
-            jobs = _jobs(certificate.jobs, claim, workload)
-            bound = tree_bound(certificate, jobs, workload, plant, deadline)
-        case Parts():
-            from chromasched.verification.tree.parts import parts_bound
-
-            bound = parts_bound(certificate, workload, plant, claim.renumber, deadline)
-        case _ if workload.equal_sizes:
-            bound = Witness(workload.instance, plant, claim.renumber).bound(certificate)
-        case _:
-            bound = _bound_without_sizes(certificate, claim, workload, plant)
-    return max(bound, counting_bound(workload, plant))
+    proved = Proved(Fraction(0))
+    for each in (proof.Counting(), certificate):
+        if each is None or (each is certificate and isinstance(each, proof.Counting)):
+            continue
+        if (check := CHECKS.get(type(each))) is None:
+            raise FaultError(f"{quoted(each)} is not a certificate that can be checked")
+        if obstacle := check.supports.obstacle(stage):
+            proved = Proved(proved.bound, obstacle)
+        else:
+            proved = Proved(max(proved.bound, check.bound(each, stage, claim, deadline)))
+    return proved
 
 
-def _jobs(stated: Any, claim: Claim, workload: Workload) -> Ints:
+def _jobs(stated: Any, claim: Claim, stage: Stage) -> Ints:
     jobs, renumber = integers(stated, "the certificate's jobs"), claim.renumber_jobs
-    known = len(workload.instance.jobs if renumber is None else renumber)
+    known = len(stage.workload.instance.jobs if renumber is None else renumber)
     check_range(jobs, known, "a job index in the certificate")
     return np.array(jobs if renumber is None else renumber[jobs], np.int64)
 
 
-def _bound_without_sizes(
-    certificate: proof.Certificate, claim: Claim, workload: Workload, plant: Plant
-) -> Bound:
-    """Whatever the sizes, the conflicts alone need so many machines."""
-    unlimited = replace(plant, capacities=[workload.instance.units] * len(plant), fewest=True)
-    needed = Witness(workload.instance, unlimited, claim.renumber).bound(certificate)
-    return needed if plant.fewest or needed == IMPOSSIBLE else Fraction(0)
+def _counting(_: proof.Counting, stage: Stage, claim: Claim, deadline: Deadline) -> Bound:
+    return counting_bound(stage)
+
+
+def _conflicts(facts: proof.Certificate, stage: Stage, claim: Claim, deadline: Deadline) -> Bound:
+    return Witness(stage.required, claim.renumber).bound(facts)
+
+
+def _rules(rules: proof.Rules, stage: Stage, claim: Claim, deadline: Deadline) -> Bound:
+    cause = one_of(proof.Cause, rules.cause, "the cause")
+    return rule_bound(cause, _jobs(rules.jobs, claim, stage), stage)
+
+
+def _tree(tree: Tree, stage: Stage, claim: Claim, deadline: Deadline) -> Bound:
+    from chromasched.verification.tree.bound import tree_bound
+
+    return tree_bound(tree, _jobs(tree.jobs, claim, stage), stage, deadline)
+
+
+def _parts(parts: Parts, stage: Stage, claim: Claim, deadline: Deadline) -> Bound:
+    from chromasched.verification.tree.parts import parts_bound
+
+    return parts_bound(parts, stage.required, claim.renumber, deadline)
+
+
+_WITHOUT_CEILINGS = Support((Objective,), (*PLACING, *SCORING), relaxes=("ceilings",))
+_FURTHER_RULES = ("allowed", "group_of", "demands", "ceilings", *SCORING)
+_OF_CONFLICTS = Check(
+    Support((Objective,), ("unequal_sizes", "optional"), _FURTHER_RULES), _conflicts
+)
+CHECKS: dict[type, Check] = {
+    proof.Counting: Check(_WITHOUT_CEILINGS, _counting),
+    proof.Regularity: _OF_CONFLICTS,
+    proof.Matching: _OF_CONFLICTS,
+    proof.Clique: _OF_CONFLICTS,
+    proof.CliquePartition: _OF_CONFLICTS,
+    proof.OddCycle: _OF_CONFLICTS,
+    proof.Flows: _OF_CONFLICTS,
+    proof.Bipartition: _OF_CONFLICTS,
+    proof.Rules: Check(_WITHOUT_CEILINGS, _rules),
+    Tree: Check(
+        Support((SumObjective, BottleneckObjective), (*PLACING, *SCORING, "ceilings")), _tree
+    ),
+    Parts: Check(Support((FinishingTime, LoadSum), ("optional",), _FURTHER_RULES), _parts),
+}

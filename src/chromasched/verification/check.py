@@ -11,27 +11,32 @@ from typing import Any
 import numpy as np
 
 from chromasched.model.allowed import AllowedMachines
-from chromasched.model.coerce import as_graph
 from chromasched.model.errors import InputError
 from chromasched.model.fleet import Capacities, Fleet, Speeds
+from chromasched.model.graph import build_graph
 from chromasched.model.groups import Groups
-from chromasched.model.job_index import Sizes
-from chromasched.model.objective import Objective
+from chromasched.model.job_index import Sizes, with_jobs_of_sizes
+from chromasched.model.objective import ObjectiveName
+from chromasched.model.previous import rows_of_plan
+from chromasched.model.resources import Demands, ResourceLimits
 from chromasched.model.result import Result
-from chromasched.model.shipment import Shipment
+from chromasched.model.soft import with_jobs_of_soft
 from chromasched.model.units import in_units_of
 from chromasched.verification.claim import (
     Claim,
+    Rank,
     claim_of_result,
     machines_of_schedule,
+    objectives_named,
     placements_of_schedule,
 )
 from chromasched.verification.deadline import Deadline
 from chromasched.verification.document import claim_of_document, is_document
 from chromasched.verification.files import read_answers
+from chromasched.verification.given import Given, open_fleet_of
 from chromasched.verification.judge import failure, judge
 from chromasched.verification.problem import Instance
-from chromasched.verification.setting import Given, open_fleet_of, settle
+from chromasched.verification.setting import settle
 from chromasched.verification.verdict import FaultError, Verdict
 
 
@@ -39,13 +44,19 @@ def verify(
     conflicts: Any,
     result: Any,
     speeds: Speeds | None = None,
-    objective: str | None = None,
+    objective: str | Iterable[str] | None = None,
     batch: bool | None = None,
     *,
     capacities: Capacities = None,
     sizes: Sizes = None,
     allowed: AllowedMachines = None,
     together: Groups = None,
+    demands: Demands = None,
+    limits: ResourceLimits = None,
+    costs: Capacities = None,
+    values: Sizes = None,
+    soft: Any = None,
+    previous: Any = None,
     time_limit: float = 60.0,
 ) -> Verdict:
     """Check a result against `conflicts`, believing nothing that it states.
@@ -53,8 +64,8 @@ def verify(
     `result` is a `Result`, a result document, a schedule made elsewhere, or the path of a file with
     either. A schedule maps each job to its machine, or lists machine indices in job order, and
     needs `speeds` unless it is scored by the fewest machines. A result names its own machines and
-    objective, which must agree with any that are given here. `sizes`, `allowed` and `together` are
-    as for `solve`: a `Result` brings its own, and a document that was solved with them needs them.
+    objectives, which must agree with any that are given here. The rules from `sizes` to `previous`
+    are as for `solve`: a `Result` brings its own, and a document needs the same as its solve.
 
     A fault in `result` makes the verdict false; it raises no error. So does a tree certificate
     whose searches outlast `time_limit` seconds. All else takes about linear time.
@@ -65,8 +76,16 @@ def verify(
     """
     if not isinstance(time_limit, numbers.Real) or not float(time_limit) >= 0:
         raise InputError(f"time_limit must be a number of seconds, 0 or more, not {time_limit!r}")
-    instance = Instance(conflicts if isinstance(conflicts, Shipment) else as_graph(conflicts))
-    speeds, capacities = in_units_of(instance.conflicts._stated, speeds, capacities)
+    conflicts, soft = with_jobs_of_soft(conflicts, soft)
+    conflicts = with_jobs_of_sizes(conflicts, sizes)
+    if (
+        not len(conflicts)
+        and isinstance(result, Result)
+        and (result.rules.soft or result.rules.sizes_as_given is not None)
+    ):
+        conflicts = build_graph([], labels=result.conflicts.labels)  # its rules named its jobs
+    instance = Instance(conflicts)
+    speeds, capacities = in_units_of(conflicts._stated, speeds, capacities)
     fleet = capacity = None
     if speeds is not None:
         fleet = Fleet.of(speeds, capacities)
@@ -75,18 +94,30 @@ def verify(
         raise InputError("capacities need speeds beside them, unless they are one number for all")
     else:
         capacity = capacities
-    given = Given(fleet, capacity, sizes, allowed, together)
-    goal = None if objective is None else Objective.parse(objective)
+    given = Given(
+        fleet=fleet,
+        capacity=capacity,
+        sizes=sizes,
+        allowed=allowed,
+        together=together,
+        demands=demands,
+        limits=limits,
+        costs=costs,
+        values=values,
+        soft=soft,
+        previous=None if previous is None else rows_of_plan(previous, conflicts.labels),
+    )
+    names = None if objective is None else list(map(str, ObjectiveName.parse_ranked(objective)))
     if isinstance(result, str | os.PathLike):
         result = _only_answer(result)
     try:
-        claim = _claim(result, instance, given, goal or Objective.MAKESPAN, bool(batch))
-        if mismatches := list(_mismatches(claim, fleet, goal, batch)):
+        claim = _claim(result, instance, given, names or ["makespan"], bool(batch))
+        if mismatches := list(_mismatches(claim, fleet, names, batch)):
             return failure(mismatches)
-        claim, workload, plant = settle(claim, instance, given)
+        claim, stage = settle(claim, instance, given)
     except FaultError as error:
         return failure(error.args)
-    return judge(claim, workload, plant, Deadline(float(time_limit)))
+    return judge(claim, stage, Deadline(float(time_limit)))
 
 
 def _only_answer(path: str | os.PathLike[str]) -> Any:
@@ -96,16 +127,15 @@ def _only_answer(path: str | os.PathLike[str]) -> Any:
     return answers[0]
 
 
-def _claim(
-    answer: Any, instance: Instance, given: Given, objective: Objective, batch: bool
-) -> Claim:
+def _claim(answer: Any, instance: Instance, given: Given, names: list[str], batch: bool) -> Claim:
     if isinstance(answer, Result):
         return claim_of_result(answer, instance)
     if is_document(answer):
         return claim_of_document(answer, instance)
     if not isinstance(answer, Iterable) or isinstance(answer, bytes | Set):
         raise InputError(f"expected a result or a schedule, not {type(answer).__name__}")
-    if given.fleet is None and objective is not Objective.FEWEST_MACHINES:
+    objectives = objectives_named(names, batch)
+    if given.fleet is None and not objectives[0].takes_open_fleet:
         raise InputError(
             "this is not a chromasched result; to score it as a schedule, give the machines' speeds"
         )
@@ -114,7 +144,7 @@ def _claim(
     placements = placements_of_schedule(schedule, instance, fleet)
     return Claim(
         fleet=fleet,
-        objective=objective,
+        ranks=[Rank(objective) for objective in objectives],
         batch=batch,
         placements=placements,
         open_fleet=given.fleet is None,
@@ -123,10 +153,11 @@ def _claim(
 
 
 def _mismatches(
-    claim: Claim, fleet: Fleet | None, objective: Objective | None, batch: bool | None
+    claim: Claim, fleet: Fleet | None, names: list[str] | None, batch: bool | None
 ) -> Iterator[str]:
-    if objective is not None and objective is not claim.objective:
-        yield f"the result is for the objective {claim.objective}, not {objective}"
+    own = [rank.objective.name for rank in claim.ranks]
+    if names is not None and names != own:
+        yield f"the result is for the objective {','.join(own)}, not {','.join(names)}"
     if batch is not None and bool(batch) != claim.batch:
         yield f"the result is {'' if claim.batch else 'not '}for batch machines"
     if fleet is not None and fleet is not claim.fleet:

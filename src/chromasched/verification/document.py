@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from fractions import Fraction
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -15,9 +16,9 @@ from chromasched.formats.plans.result_json import FORMAT, RULES
 from chromasched.model.errors import InputError
 from chromasched.model.fleet import Fleet
 from chromasched.model.limits import MAX_UNITS
-from chromasched.model.objective import Objective
 from chromasched.model.result import Status
-from chromasched.verification.claim import Claim, Placements, one_of
+from chromasched.verification.claim import Claim, Placements, Rank, objectives_named, one_of
+from chromasched.verification.consequences import KEYS
 from chromasched.verification.document_certificates import stated_certificate
 from chromasched.verification.fields import amounts, field, fraction, list_of, named_jobs
 from chromasched.verification.problem import (
@@ -52,21 +53,55 @@ def claim_of_document(document: Mapping[str, Any], instance: Instance) -> Claim:
             f"the result needs {quoted(min(unknown))}, which this version does not know"
         )
     placements = _placements(machines, fleet, instance)
-    certificate, solver_bound = stated_certificate(document, instance)
     return Claim(
         fleet=fleet,
-        objective=one_of(Objective, document.get("objective", "makespan"), "objective"),
+        ranks=_ranks(document, batch, instance),
         batch=batch,
         placements=placements,
         status=one_of(Status, document.get("status", "feasible"), "status"),
-        value=fraction(document, "value"),
-        lower_bound=fraction(document, "lower_bound"),
         loads=list(map(_load, machines)),
-        certificate=certificate,
-        solver_bound=solver_bound,
         open_fleet=open_fleet,
         needs=needs,
+        consequences={key: document[key] for key in KEYS if key in document},
     )
+
+
+def _ranks(document: Mapping[str, Any], batch: bool, instance: Instance) -> list[Rank]:
+    stated = document.get("objective", "makespan")
+    objectives = objectives_named(stated.split(",") if isinstance(stated, str) else [stated], batch)
+    values, bounds = (
+        _by_objective(document, key, [each.name for each in objectives])
+        for key in ("objective_values", "objective_bounds")
+    )
+    values[0].append(fraction(document, "value"))
+    bounds[0].append(fraction(document, "lower_bound"))
+    certificates = [document.get("certificate")]
+    if "later_certificates" in document:
+        certificates += list_of(document, "later_certificates", "the result", dict)
+    if len(certificates) > len(objectives):
+        raise FaultError("the result has more certificates than objectives")
+    return [
+        Rank(
+            objective,
+            [each for each in value if each is not None],
+            max((each for each in bound if each is not None), default=None),
+            *stated_certificate(certificate, instance),
+        )
+        for objective, value, bound, certificate in zip_longest(
+            objectives, values, bounds, certificates
+        )
+    ]
+
+
+def _by_objective(
+    document: Mapping[str, Any], key: str, names: list[str]
+) -> list[list[Fraction | None]]:
+    stated = field(document, key, "the result", dict) if key in document else {}
+    if strangers := [name for name in stated if name not in names]:
+        raise FaultError(
+            f"{key} has {quoted(strangers[0])}, which is not an objective of the result"
+        )
+    return [[fraction(stated, name)] for name in names]
 
 
 def _flag(document: Mapping[str, Any], key: str) -> bool:

@@ -11,7 +11,16 @@ import numpy as np
 
 from chromasched.model import certificates as proof
 from chromasched.model.arrays import Ints
-from chromasched.model.tree import Leaf, LoadBranch, Node, PairBranch, Parts, Tree
+from chromasched.model.tree import (
+    CountBranch,
+    Leaf,
+    LoadBranch,
+    Node,
+    PairBranch,
+    Parts,
+    PlaceBranch,
+    Tree,
+)
 from chromasched.verification.claim import one_of
 from chromasched.verification.fields import all_of, amounts, field, fraction, list_of, named_jobs
 from chromasched.verification.problem import (
@@ -24,14 +33,12 @@ from chromasched.verification.problem import (
 from chromasched.verification.verdict import FaultError
 
 
-def stated_certificate(
-    document: Mapping[str, Any], instance: Instance
-) -> tuple[proof.Certificate | None, Bound]:
+def stated_certificate(stated: Any, instance: Instance) -> tuple[proof.Certificate | None, Bound]:
     """Return the certificate, and the bound that a solver gave its word for."""
-    if document.get("certificate") in (None, {}):
+    if stated in (None, {}):
         return None, Fraction(0)
     place = "the certificate"
-    stated = field(document, "certificate", "the result", dict)
+    stated = field({"certificate": stated}, "certificate", "the result", dict)
     if stated.get("kind") != proof.SolverProof.kind:
         return _witness(stated, instance), Fraction(0)
     if "bound" not in stated:
@@ -123,6 +130,7 @@ def _tree(stated: Mapping[str, Any], jobs: Directory) -> Tree:
         tuple(_node(node, f"node {number} of {place}") for number, node in nodes),
         _optional(stated, "machines", place, int) or None,
         _optional(stated, "ordered", place, list),
+        field(stated, "grain", place, int) if "grain" in stated else 1,
     )
 
 
@@ -133,15 +141,24 @@ def _node(stated: Mapping[str, Any], place: str) -> Node:
     match stated.get("branch"):
         case "load":
             return LoadBranch(number("machine"), number("at_most"))
+        case "count":
+            return CountBranch(tuple(list_of(stated, "machines", place, int)), number("at_most"))
+        case "place":
+            return PlaceBranch(number("job"), tuple(list_of(stated, "machines", place, int)))
         case "pair":
             return PairBranch(number("first"), number("second"))
         case None:
+            prices = field(stated, "multipliers", place, dict) if "multipliers" in stated else {}
             return Leaf(
                 amounts(stated, "weights", place) if "weights" in stated else None,
                 fraction(stated, "scale") or 0,
                 _optional(stated, "most", place, int),
                 _optional(stated, "tables", place, list),
                 _optional(stated, "table_of", place, int),
+                {name: fraction(prices, name) or Fraction(0) for name in prices},
+                _optional(stated, "counts", place, int),
             )
         case branch:
-            raise FaultError(f"{place} branches on {quoted(branch)}, not on a load or a pair")
+            raise FaultError(
+                f"{place} branches on {quoted(branch)}, not on a load, a count, a place or a pair"
+            )

@@ -12,14 +12,9 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from chromasched.verification.load_bounds import (
-    earliest_slots,
-    first_true,
-    free_slots,
-    least_makespan,
-    taken_slots,
-)
-from chromasched.verification.problem import IMPOSSIBLE, Bound, Plant
+from chromasched.verification.fleet import ScaledFleet
+from chromasched.verification.load_bounds import earliest_slots, first_true, free_slots, taken_slots
+from chromasched.verification.problem import Bound
 
 
 class Cut(NamedTuple):
@@ -30,22 +25,22 @@ class Cut(NamedTuple):
     limit: int
 
 
-def flow_bound(cuts: Sequence[Cut], units: int, plant: Plant) -> Bound:
-    """The machines come fastest first, and there is at least one unit."""
+def capped(cuts: Sequence[Cut], units: int, fleet: ScaledFleet) -> ScaledFleet:
+    """Return at least two machines, with no more room than the cuts leave one machine."""
     most = min((cut.limit // cut.heavy for cut in cuts), default=units)
-    speeds, rooms = list(plant.speeds), [min(room, most) for room in plant.capacities]
-    if plant.fewest:
-        rooms.sort(reverse=True)
-        count = first_true(1, len(rooms) + 1, lambda k: _fits(cuts, units, [*rooms[:k], 0]))
-        return Fraction(count) if count <= len(rooms) else plant.bound_if_too_few()
-    if len(plant) == 1:
-        speeds, rooms = speeds * 2, [*rooms, 0]
-    plant = replace(plant, speeds=speeds, capacities=rooms)
-    if not _fits(cuts, units, rooms):
-        return IMPOSSIBLE
-    if plant.makespan:
-        return least_makespan(lambda rooms: _fits(cuts, units, rooms), units, plant)
-    return (_least_batch_total if plant.batch else _least_total)(cuts, units, plant)
+    rooms = [min(room, most) for room in fleet.capacities]
+    if len(fleet) == 1:
+        return replace(fleet.only([0, 0]), capacities=[*rooms, 0])
+    return replace(fleet, capacities=rooms)
+
+
+def machines_needed(cuts: Sequence[Cut], units: int, fleet: ScaledFleet) -> Bound:
+    """Return how many machines one unit or more need."""
+    rooms = sorted(capped(cuts, units, fleet).capacities, reverse=True)
+    count = first_true(1, len(fleet) + 1, lambda k: fits(cuts, units, [*rooms[:k], 0]))
+    return (
+        Fraction(count) if count <= len(fleet) else fleet.machines_if_too_few(fleet.capacities[0])
+    )
 
 
 def _shares(cuts: Sequence[Cut], pair: int, rooms: Sequence[int]) -> tuple[Fraction, Fraction]:
@@ -64,22 +59,26 @@ def _pair_fits(cuts: Sequence[Cut], pair: int, rooms: Sequence[int]) -> bool:
     return math.ceil(least) <= most
 
 
-def _fits(cuts: Sequence[Cut], units: int, rooms: Sequence[int]) -> bool:
+def fits(cuts: Sequence[Cut], units: int, rooms: Sequence[int]) -> bool:
+    """Whether the rooms hold the units, with the cuts applied to the first two."""
     return _pair_fits(cuts, max(0, units - sum(rooms[2:])), rooms)
 
 
-def _least_batch_total(cuts: Sequence[Cut], units: int, plant: Plant) -> Fraction:
-    """With all loads but the first allowed to be fractions, the cost is convex in the first."""
+def least_batch_total(cuts: Sequence[Cut], units: int, fleet: ScaledFleet) -> Fraction:
+    """Return the least total completion time on batch machines that are `capped` and fit.
+
+    With all loads but the first allowed to be fractions, the cost is convex in the first.
+    """
 
     def left_over_and_cost(first: int) -> tuple[Fraction, Fraction]:
-        second = Fraction(plant.capacities[1])
+        second = Fraction(fleet.capacities[1])
         for heavy, light, limit in cuts:
             second = min(second, Fraction(limit - light * first, heavy))
             if light:
                 second = min(second, Fraction(limit - heavy * first, light))
         left, cost = Fraction(units), Fraction(0)
-        rooms: list[Fraction | int] = [first, second, *plant.capacities[2:]]
-        for room, speed in zip(rooms, plant.speeds, strict=True):
+        rooms: list[Fraction | int] = [first, second, *fleet.capacities[2:]]
+        for room, speed in zip(rooms, fleet.speeds, strict=True):
             load = min(left, Fraction(room))
             left, cost = left - load, cost + load / speed
             if not left:
@@ -89,17 +88,22 @@ def _least_batch_total(cuts: Sequence[Cut], units: int, plant: Plant) -> Fractio
     def rising(first: int) -> bool:
         return left_over_and_cost(first + 1) >= left_over_and_cost(first)
 
-    return left_over_and_cost(first_true(0, plant.capacities[0], rising))[1]
+    return left_over_and_cost(first_true(0, fleet.capacities[0], rising))[1]
 
 
-def _least_total(cuts: Sequence[Cut], units: int, plant: Plant) -> Fraction:
-    """Search over the number of jobs on the two fastest machines together.
+def least_total(cuts: Sequence[Cut], units: int, fleet: ScaledFleet) -> Fraction:
+    """Return the least total completion time on standard machines that are `capped` and fit.
 
-    If their shares may be fractions, the cost is convex in that number. Start from its minimum,
-    and walk each way until it passes the best cost in whole jobs: O(sqrt(n m)) steps.
+    Search over the number of jobs on the two fastest machines together. If their shares may be
+    fractions, the cost is convex in that number. Start from its minimum, and walk each way until
+    it passes the best cost in whole jobs: O(sqrt(n m)) steps.
     """
-    rooms, (fast, second) = plant.capacities, plant.speeds[:2]
-    rest = replace(plant, speeds=plant.speeds[2:], capacities=rooms[2:])
+    rooms, (fast, second) = fleet.capacities, fleet.speeds[:2]
+    rest = fleet.only(range(2, len(fleet)))
+
+    def cost_of_rest(loads: list[int]) -> Fraction:
+        times = (math.comb(load + 1, 2) / s for load, s in zip(loads, rest.speeds, strict=True))
+        return sum(times, Fraction(0))
 
     def pair_cost(pair: int, *, whole: bool) -> Fraction:
         least, most = _shares(cuts, pair, rooms)
@@ -112,18 +116,18 @@ def _least_total(cuts: Sequence[Cut], units: int, plant: Plant) -> Fraction:
         return earliest_slots(units - pair, rest.speeds, rest.capacities)
 
     def relaxed(pair: int) -> Fraction:
-        return pair_cost(pair, whole=False) + rest.value(rest_loads(pair))
+        return pair_cost(pair, whole=False) + cost_of_rest(rest_loads(pair))
 
     low = max(0, units - sum(rest.capacities))
     high = first_true(low, units, lambda pair: not _pair_fits(cuts, pair + 1, rooms))
     start = first_true(low, high, lambda pair: relaxed(pair + 1) >= relaxed(pair))
     loads = rest_loads(start)
-    best = pair_cost(start, whole=True) + rest.value(loads)
+    best = pair_cost(start, whole=True) + cost_of_rest(loads)
     for sign, pairs, slots in (
         (1, range(start - 1, low - 1, -1), free_slots(loads, rest.speeds, rest.capacities)),
         (-1, range(start + 1, high + 1), taken_slots(loads, rest.speeds)),
     ):
-        rest_cost = rest.value(loads)
+        rest_cost = cost_of_rest(loads)
         for pair, (time, _) in zip(pairs, slots, strict=False):
             rest_cost += sign * time
             if pair_cost(pair, whole=False) + rest_cost >= best:

@@ -1,45 +1,51 @@
 """The best value over all load vectors that obey limits on what any k machines hold together.
 
 The limits come as falling `steps`: any k machines hold at most `sum(steps[:k])`. With the
-capacities they form a polymatroid, on which one greedy load vector is best for both objectives.
+capacities they form a polymatroid, on which one greedy load vector is best for every objective
+that depends on the loads alone.
 """
 
 from __future__ import annotations
 
 import heapq
-import math
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from itertools import accumulate, islice
+from itertools import accumulate, chain, islice, repeat
+from typing import TypeAlias
 
-from chromasched.verification.problem import IMPOSSIBLE, Bound, Plant
+import numpy as np
+
+from chromasched.model.arrays import Ints
+from chromasched.verification.fleet import ScaledFleet
+from chromasched.verification.problem import Bound
+
+# Gives the best loads for so many unit jobs, from the speeds, fastest first, and the rooms.
+Spread: TypeAlias = Callable[[int, Sequence[Fraction], Sequence[int]], list[int]]
 
 
-def limited_bound(steps: Sequence[int], units: int, plant: Plant) -> Bound:
-    """`steps` has an entry for each machine and adds up to at most `units`."""
+def machines_needed(steps: Sequence[int], units: int, fleet: ScaledFleet) -> Bound:
+    """Return how many machines the units need. `steps` has an entry for each machine."""
     # The k roomiest machines are held by their limit, and the others by their capacities.
-    capacities = sorted(plant.capacities, reverse=True)
+    capacities = sorted(fleet.capacities, reverse=True)
     savings = accumulate(room - step for room, step in zip(capacities, steps, strict=True))
-    if plant.fewest:
-        saved = accumulate(savings, max, initial=0)
-        held = zip(accumulate(capacities, initial=0), saved, strict=True)
-        enough = (count for count, (room, loss) in enumerate(held) if room - loss >= units)
-        return next(map(Fraction, enough), plant.bound_if_too_few())
-    if sum(capacities) - max(0, *savings) < units:
-        return IMPOSSIBLE
-    return plant.value(_best_loads(steps, plant))
+    saved = accumulate(savings, max, initial=0)
+    held = zip(accumulate(capacities, initial=0), saved, strict=True)
+    enough = (count for count, (room, loss) in enumerate(held) if room - loss >= units)
+    return next(map(Fraction, enough), fleet.machines_if_too_few(capacities[0]))
 
 
-def _best_loads(steps: Sequence[int], plant: Plant) -> list[int]:
-    """Drop the limits and solve. The most overloaded set is full in an optimum, so split there."""
-    loads = [0] * len(plant)
-    parts = [(list(range(len(plant))), steps)]
+def best_loads(steps: Sequence[int], fleet: ScaledFleet, spread: Spread) -> list[int]:
+    """Return the best loads for `sum(steps)` units, which must fit. The fastest machine is first.
+
+    Drop the limits and solve. The most overloaded set is full in an optimum, so split there.
+    """
+    loads = [0] * len(fleet)
+    parts = [(list(range(len(fleet))), steps)]
     while parts:
         machines, steps = parts.pop()
-        speeds = [plant.speeds[machine] for machine in machines]
-        rooms = [min(plant.capacities[machine], steps[0]) for machine in machines]
-        spread = (fill_fastest if plant.batch else earliest_slots)(sum(steps), speeds, rooms)
-        ranked = sorted(zip(spread, machines, strict=True), reverse=True)
+        speeds = [fleet.speeds[machine] for machine in machines]
+        rooms = [min(fleet.capacities[machine], steps[0]) for machine in machines]
+        ranked = sorted(zip(spread(sum(steps), speeds, rooms), machines, strict=True), reverse=True)
         excess = list(
             accumulate(load - step for (load, _), step in zip(ranked, steps, strict=True))
         )
@@ -82,6 +88,13 @@ def free_slots(
 ) -> Iterator[tuple[Fraction, int]]:
     """Yield (completion time, machine) for one more job after another, earliest first."""
     places = [range(load + 1, room + 1) for load, room in zip(loads, rooms, strict=True)]
+    return merged_slots(places, speeds)
+
+
+def merged_slots(
+    places: Sequence[range], speeds: Sequence[Fraction]
+) -> Iterator[tuple[Fraction, int]]:
+    """Yield (place / speed, machine) for each machine's rising places, lowest first."""
     return heapq.merge(*(_slots(places[m], speed, m) for m, speed in enumerate(speeds)))
 
 
@@ -95,30 +108,15 @@ def _slots(places: range, speed: Fraction, machine: int) -> Iterator[tuple[Fract
     return ((place / speed, machine) for place in places)
 
 
+def largest_first(sizes: Ints, counts: Ints, most: int) -> list[int]:
+    """Return the `most` largest of the sizes, each of which occurs `counts` >= 1 times."""
+    top = np.argsort(-sizes)[:most]
+    return list(islice(chain(*map(repeat, sizes[top].tolist(), counts[top].tolist())), most))
+
+
 def first_true(low: int, high: int, holds: Callable[[int], bool]) -> int:
     """Return the least number below `high` from which `holds` is true, or else `high`."""
     while low < high:
         middle = (low + high) // 2
         low, high = (low, middle) if holds(middle) else (middle + 1, high)
     return low
-
-
-def least_makespan(fits: Callable[[list[int]], bool], units: int, plant: Plant) -> Fraction:
-    """Return the first time whose rooms `fits` accepts. The machines come fastest first."""
-    machines = list(zip(plant.speeds, plant.capacities, strict=True))
-
-    def done_by(time: Fraction) -> bool:
-        if plant.batch:
-            return fits([room * (time * speed >= 1) for speed, room in machines])
-        return fits([min(room, int(time * speed)) for speed, room in machines])
-
-    if plant.batch:
-        times = [1 / speed for speed in plant.speeds]
-    else:
-        # Between two completions on the fastest machine, any other has at most one.
-        tick = 1 / plant.speeds[0]
-        ticks = first_true(
-            0, math.ceil(units / plant.speeds[-1] / tick), lambda k: done_by(k * tick)
-        )
-        times = sorted(int(ticks * tick * speed) / speed for speed in plant.speeds)
-    return times[first_true(0, len(times) - 1, lambda index: done_by(times[index]))]

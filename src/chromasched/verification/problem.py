@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from chromasched.formats.plans.result_json import document_names
-from chromasched.model.arrays import Ints
+from chromasched.model.arrays import Flags, Ints
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.shipment import Shipment
 from chromasched.verification.verdict import FaultError
@@ -95,61 +95,13 @@ class Instance:
             return np.ones(len(jobs), np.int64)
         return self.shipment.quantities[jobs]
 
-
-@dataclass(frozen=True)
-class Plant:
-    """Machines and an objective. No capacity is missing or above the total size.
-
-    Speeds and capacities are in the unit of which all sizes are multiples. In an open fleet the
-    last `spare` machines are named by no rule, and stand for any number of their kind.
-    """
-
-    speeds: Sequence[Fraction]
-    capacities: Sequence[int]
-    makespan: bool
-    batch: bool
-    fewest: bool = False
-    spare: int = 0
-
-    def __len__(self) -> int:
-        return len(self.speeds)
-
-    def fastest_first(self) -> Plant:
-        machines = sorted(zip(self.speeds, self.capacities, strict=True), reverse=True)
-        speeds, capacities = zip(*machines, strict=True)
-        return replace(self, speeds=speeds, capacities=capacities)
-
-    def only(self, machines: Sequence[int]) -> Plant:
-        return replace(
-            self,
-            speeds=[self.speeds[machine] for machine in machines],
-            capacities=[self.capacities[machine] for machine in machines],
-            spare=sum(machine >= len(self) - self.spare for machine in machines),
-        )
-
-    def bound_if_too_few(self) -> Bound:
-        """Return what follows if the jobs do not fit, even where all may go anywhere."""
-        return Fraction(len(self) + 1) if self.spare and self.capacities[0] else IMPOSSIBLE
-
-    def value(self, loads: Sequence[int]) -> Fraction:
-        """Score the loads of unit jobs."""
-        if self.fewest:
-            return Fraction(sum(map(bool, loads)))
-        times = [Fraction(0)]
-        for load, speed in zip(loads, self.speeds, strict=True):
-            if load and self.makespan:
-                times.append((1 if self.batch else load) / speed)
-            elif load:
-                times.append((load if self.batch else math.comb(load + 1, 2)) / speed)
-        return max(times) if self.makespan else sum(times, Fraction(0))
-
-
-def time_steps(speeds: Sequence[Fraction]) -> tuple[Fraction, list[int]]:
-    """Return the longest time that divides every 1 / speed, and each of those as its multiple."""
-    above = math.gcd(*(speed.denominator for speed in speeds))
-    below = math.lcm(*(speed.numerator for speed in speeds))
-    multiples = [speed.denominator // above * (below // speed.numerator) for speed in speeds]
-    return Fraction(above, below), multiples
+    def only(self, kept: Flags) -> Instance:
+        """Return the instance in which the jobs that are not `kept` have no units."""
+        if self.shipment is not None:
+            return Instance(replace(self.shipment, quantities=self.shipment.quantities * kept))
+        jobs, exclusive = np.arange(len(kept)), np.zeros_like(kept)
+        quantities = kept.astype(np.int64)
+        return Instance(Shipment(self.jobs.labels, quantities, jobs, self.graph, exclusive, False))
 
 
 def rational(stated: object, what: str) -> Fraction:

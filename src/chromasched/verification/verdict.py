@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from fractions import Fraction
 
@@ -25,7 +25,8 @@ class Verdict:
     """True if the check passed. `summary` says what was found, in a sentence.
 
     Every number is the checker's own. `value` and `loads` are those of a valid schedule, and
-    `lower_bound` is what the certificate proves without any solver's word.
+    `lower_bound` is what the certificate proves without any solver's word. Of ranked objectives,
+    these are the first's.
     """
 
     finding: Finding
@@ -34,6 +35,8 @@ class Verdict:
     value: Fraction | None = None
     lower_bound: Fraction | None = None
     loads: tuple[int | Fraction, ...] | None = None
+    # For ranked objectives: the name, the value and the proved bound of each.
+    _ranks: tuple[tuple[str, Fraction | None, Fraction | None], ...] = field(default=(), repr=False)
 
     def __bool__(self) -> bool:
         return self.finding not in (Finding.FAILED, Finding.NOT_CHECKED)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -11,10 +12,16 @@ import numpy as np
 from chromasched.model import certificates as proof
 from chromasched.model.arrays import Flags, Ints
 from chromasched.runtime.kernels import kernel, prefetch
-from chromasched.verification.bipartition import machines_needed, two_machine_optimum
-from chromasched.verification.flow_bounds import Cut, flow_bound
-from chromasched.verification.load_bounds import limited_bound
-from chromasched.verification.problem import Bound, Instance, Plant, check_range, integers, quoted
+from chromasched.verification import bipartition, flow_bounds, load_bounds
+from chromasched.verification.flow_bounds import Cut
+from chromasched.verification.objectives.base import LoadObjective, Stage
+from chromasched.verification.problem import (
+    IMPOSSIBLE,
+    Bound,
+    check_range,
+    integers,
+    quoted,
+)
 from chromasched.verification.verdict import FaultError
 
 # A longer row is not searched: a flow may use each of a hub's many conflicts.
@@ -24,15 +31,23 @@ _MAX_WEIGHT = 2**62
 
 
 class Witness:
-    """Checks the certificates about unit jobs. `renumber` maps their vertices to the instance's."""
+    """Checks the certificates about the conflicts. `renumber` maps their vertices to ours.
 
-    def __init__(self, instance: Instance, plant: Plant, renumber: Ints | None = None):
-        self.instance = instance
-        self.graph = instance.graph
-        self.units = instance.units
-        self.plant = plant.fastest_first()
+    They limit how many jobs the machines hold. That bounds an objective of the loads where all
+    sizes are equal. For any other, it still says how many machines are needed.
+    """
+
+    def __init__(self, stage: Stage, renumber: Ints | None = None):
+        self.stage, self.instance = stage, stage.workload.instance
+        self.graph, self.units = self.instance.graph, self.instance.units
+        self.fleet = stage.fleet.fastest_first()
+        self.by_loads: LoadObjective | None = None
+        if not stage.workload.equal_sizes:
+            self.fleet = replace(self.fleet, capacities=[self.units] * len(self.fleet))
+        elif isinstance(stage.objective, LoadObjective):
+            self.by_loads = stage.objective
         self.renumber = renumber
-        self.name = instance.vertices.name
+        self.name = self.instance.vertices.name
 
     def bound(self, certificate: proof.Certificate) -> Bound:
         match certificate:
@@ -51,21 +66,41 @@ class Witness:
             case proof.OddCycle(jobs):
                 return self._odd_cycle(self.vertices(integers(jobs, "the cycle")))
             case proof.Flows(flows):
-                self._need_single_units(certificate.kind)
-                cuts = [cut for cut in map(self._cut, flows) if cut.heavy]
-                return flow_bound(cuts, self.units, self.plant) if self.units else Fraction(0)
+                return self._flows(flows)
             case proof.Bipartition():
-                self._need_single_units(certificate.kind)
-                if self.plant.fewest:
-                    return machines_needed(self.graph, self.plant)
-                if len(self.plant) != 2:
-                    raise FaultError(f"a bipartition is about 2 machines, not {len(self.plant)}")
-                return two_machine_optimum(self.graph, self.plant)
+                return self._bipartition()
         raise FaultError(f"{quoted(certificate)} is not a certificate that can be checked")
 
     def _limited(self, steps: list[int]) -> Bound:
-        steps = (steps + [0] * len(self.plant))[: len(self.plant)]
-        return limited_bound(steps, self.units, self.plant)
+        steps = (steps + [0] * len(self.fleet))[: len(self.fleet)]
+        needed = load_bounds.machines_needed(steps, self.units, self.fleet)
+        if self.by_loads is None or needed > len(self.fleet):
+            return self.stage.given_machines(needed)
+        return self.by_loads.least_under_steps(steps, self.fleet)
+
+    def _flows(self, flows: Any) -> Bound:
+        self._need_single_units(proof.Flows.kind)
+        cuts = [cut for cut in map(self._cut, flows) if cut.heavy]
+        if not self.units:
+            return Fraction(0)
+        if self.by_loads is None:
+            needed = flow_bounds.machines_needed(cuts, self.units, self.fleet)
+            return self.stage.given_machines(needed)
+        fleet = flow_bounds.capped(cuts, self.units, self.fleet)
+        if not flow_bounds.fits(cuts, self.units, fleet.capacities):
+            return IMPOSSIBLE
+        return self.by_loads.least_under_cuts(cuts, self.units, fleet)
+
+    def _bipartition(self) -> Bound:
+        self._need_single_units(proof.Bipartition.kind)
+        if self.by_loads is None:
+            return self.stage.given_machines(bipartition.machines_needed(self.graph, self.fleet))
+        if len(self.fleet) != 2:
+            raise FaultError(f"a bipartition is about 2 machines, not {len(self.fleet)}")
+        best = bipartition.two_machine_loads(self.graph, self.fleet, self.by_loads.spread)
+        return min(
+            (self.by_loads.of_loads(loads, self.fleet) for loads in best), default=IMPOSSIBLE
+        )
 
     def _regularity(self, degree: object) -> Bound:
         """Each conflict has at most one end on a machine, and all jobs with ends have as many."""
@@ -102,7 +137,7 @@ class Witness:
     def _cliques(self, members: Ints, offsets: Ints) -> Bound:
         needed = self.clique_needs(members, offsets)
         # The k-th machine adds one unit of each clique that needs k machines or more.
-        by_need = np.bincount(np.minimum(needed, len(self.plant)), minlength=len(self.plant) + 1)
+        by_need = np.bincount(np.minimum(needed, len(self.fleet)), minlength=len(self.fleet) + 1)
         steps = np.cumsum(by_need[::-1])[::-1][1:].tolist()
         steps[0] += self.units - int(needed.sum())
         return self._limited(steps)
@@ -171,7 +206,9 @@ class Witness:
     def need_units(self, vertices: Ints, what: str) -> None:
         empty = vertices[self._machines_needed(vertices) == 0]
         if len(empty):
-            raise FaultError(f"{what} passes through {self.name(empty[0])}, which has no units")
+            raise FaultError(
+                f"{what} passes through {self.name(empty[0])}, which has no units to place"
+            )
 
     def need_distinct(self, vertices: Ints, what: str) -> None:
         seen = np.zeros(len(self.graph), np.bool_)

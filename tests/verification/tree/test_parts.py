@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 
 import chromasched as cs
-from chromasched.model.objective import Objective
+from chromasched.model.objective import ObjectiveName
 from tests.cases import schedule_value
 from tests.verification.examples import PARTS, TRIANGLE_AND_RING, result_of
 
@@ -33,7 +33,7 @@ def test_the_makespan_is_the_least_that_pays_the_floor(batch):
         speeds = [Fraction(draw.randint(1, 20)) for _ in range(3)]
         capacities = [draw.randint(1, 8) for _ in speeds]
         values = [
-            schedule_value(loads, speeds, Objective.MAKESPAN, batch)
+            schedule_value(loads, speeds, ObjectiveName.MAKESPAN, batch)
             for loads in paying_loads(capacities)
         ]
         verdict = bound_of(PARTS, speeds, capacities=capacities, batch=batch)
@@ -43,7 +43,7 @@ def test_the_makespan_is_the_least_that_pays_the_floor(batch):
 
 @pytest.mark.parametrize("batch", [False, True])
 def test_no_multipliers_overstate_the_total(batch):
-    speeds, objective = list(map(Fraction, (12, 3, 2))), Objective.TOTAL_COMPLETION
+    speeds, objective = list(map(Fraction, (12, 3, 2))), ObjectiveName.TOTAL_COMPLETION
     least = min(schedule_value(k, speeds, objective, batch) for k in paying_loads([8, 8, 8]))
     bounds = []
     for scale, shift in itertools.product(range(20), range(-16, 3)):

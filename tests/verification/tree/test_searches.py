@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 from chromasched.verification.deadline import Deadline
-from chromasched.verification.tree import knapsack, searches
+from chromasched.verification.tree import searches
 from chromasched.verification.tree.by_load import NO_LIMIT, load_search
 from chromasched.verification.tree.frontier import diagram_of, narrow_order
 from chromasched.verification.tree.heaviest import weight_search
+from chromasched.verification.tree.profit import Profit
 from chromasched.verification.tree.tuning import Tuning
 
 # The dense graphs need two and three words for a set.
@@ -80,16 +81,6 @@ def test_the_heaviest_set_of_each_load(shape, largest):
         assert not broken(case.table[: load + 1])
 
 
-@cases(largest=5000)
-def test_the_heaviest_set_that_fits(case, monkeypatch):
-    monkeypatch.setattr(knapsack, "TUNING", Tuning(least_knapsack_cells=100))
-    for room in (5000, 9000, 20_000):
-        most = max(weight for load, weight in case.best.items() if load <= room)
-        for limit in (most, most - 1):
-            arguments = case.conflicts, case.items, case.weights, case.sizes, room, limit
-            assert answer(knapsack.packing_search(*arguments)) == (limit < most)
-
-
 @cases(largest=3)
 def test_a_diagram_gives_the_whole_table(case):
     order = narrow_order(case.conflicts, case.items)
@@ -108,10 +99,11 @@ def test_a_diagram_is_not_reused_for_another_graph(monkeypatch):
     ring = nx.to_numpy_array(nx.cycle_graph(101), dtype=bool)
     path = nx.to_numpy_array(nx.path_graph(101), dtype=bool)
     shared, items, weights = searches.Searches(Deadline(600)), np.arange(101), np.ones(101, int)
-    assert not shared.overfills(ring, items, weights, weights, 101, 50)
-    assert shared.overfills(path, items, weights, weights, 101, 50)
-    assert not shared.overfills(path, items[1:], weights, weights, 101, 50)
-    assert shared.overfills(path, items, weights, weights, 101, 50)
+    ring, path = (Profit(graph, weights, [weights], [101]) for graph in (ring, path))
+    assert not shared.beats(ring, items, 50)
+    assert shared.beats(path, items, 50)
+    assert not shared.beats(path, items[1:], 50)
+    assert shared.beats(path, items, 50)
 
 
 @pytest.mark.parametrize("head_start", [0, 10**9])
@@ -123,5 +115,6 @@ def test_a_set_that_does_not_fit_breaks_no_limit(shape, head_start, monkeypatch)
     for room in (3, 5, 40):
         most = max(weight for load, weight in case.best.items() if load <= room)
         for limit in (most, most - 1):
-            assert shared.overfills(*arguments, room, limit) == (limit < most)
+            profit = Profit(case.conflicts, case.weights, [case.sizes], [room])
+            assert shared.beats(profit, case.items, limit) == (limit < most)
             assert shared.breaks_table(*arguments, np.full(room + 1, limit)) == (limit < most)

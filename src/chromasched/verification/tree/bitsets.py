@@ -1,4 +1,4 @@
-"""What the three searches share: sets as rows of words and greedy cliques."""
+"""What the searches share: sets as rows of words and greedy cliques."""
 
 from __future__ import annotations
 
@@ -37,8 +37,8 @@ def packed(sets: Flags) -> Ints:
     return octets.view("<i8").astype(np.int64, copy=False)
 
 
-def among(conflicts: Flags, items: Ints) -> Flags:
-    return conflicts.take(items, 0).take(items, 1)
+def among(table: np.ndarray, items: Ints) -> np.ndarray:
+    return table.take(items, 0).take(items, 1)
 
 
 def candidate_stack(count: int, depth: int) -> Ints:

@@ -8,25 +8,29 @@ from collections.abc import Sequence
 import numpy as np
 
 from chromasched.verification.deadline import Deadline
-from chromasched.verification.tree.claim import Costs
+from chromasched.verification.tree.claim import LoadCosts
 from chromasched.verification.tree.region import Region
 from chromasched.verification.tree.tuning import TUNING
 from chromasched.verification.verdict import UncheckedError
 
 
-def least_cost(costs: Costs, region: Region, deadline: Deadline) -> int:
+def least_cost(costs: LoadCosts, region: Region, deadline: Deadline) -> int:
     """No job on a machine costs less than the one before it, so take the cheapest in turn."""
     loads, high = list(region.low), region.high
 
     def next_job(machine: int) -> tuple[int, int]:
-        return costs.durations[machine] * (1 if costs.batch else loads[machine] + 1), machine
+        load = loads[machine]
+        return costs.of_load(machine, load + 1) - costs.of_load(machine, load), machine
 
     upcoming = sorted(next_job(m) for m, load in enumerate(loads) if load < high[m])
     left = region.total - sum(loads)
     while left:
         deadline.check()
-        _, machine = heapq.heappop(upcoming)
-        added = min(left, high[machine] - loads[machine]) if costs.batch else 1
+        price, machine = heapq.heappop(upcoming)
+        added = min(left, high[machine] - loads[machine])
+        before = costs.of_load(machine, loads[machine])
+        if costs.of_load(machine, loads[machine] + added) > before + added * price:
+            added = 1
         loads[machine] += added
         left -= added
         if loads[machine] < high[machine]:

@@ -12,50 +12,55 @@ import numpy as np
 from chromasched.model.arrays import Ints
 from chromasched.model.tree import Parts, Tree
 from chromasched.verification.deadline import Deadline
-from chromasched.verification.load_bounds import least_makespan
+from chromasched.verification.fleet import ScaledFleet
+from chromasched.verification.load_bounds import first_true
+from chromasched.verification.objectives.base import LoadSum, Stage
+from chromasched.verification.objectives.makespan import FinishingTime
 from chromasched.verification.problem import (
     IMPOSSIBLE,
     Bound,
-    Plant,
     integers,
     quoted,
     rational,
-    time_steps,
     whole_numbers,
 )
 from chromasched.verification.tree.bound import machine_order, need_few_items, ordered_pairs
-from chromasched.verification.tree.claim import Costs, TreeClaim
+from chromasched.verification.tree.claim import LoadCosts, TreeClaim
 from chromasched.verification.tree.walk import check_tree
 from chromasched.verification.verdict import FaultError
 from chromasched.verification.witness import Witness
-from chromasched.verification.workload import Workload, conflict_matrix
+from chromasched.verification.workload import conflict_matrix
 
 
-def parts_bound(
-    parts: Parts, workload: Workload, plant: Plant, renumber: Ints | None, deadline: Deadline
-) -> Bound:
-    if not workload.equal_sizes or plant.fewest:
-        raise FaultError("a parts certificate needs equal sizes and a time to beat")
-    plant = plant.only(machine_order(parts.machines, plant))
+def parts_bound(parts: Parts, stage: Stage, renumber: Ints | None, deadline: Deadline) -> Bound:
+    """All sizes are equal, and the objective is a finishing time or a sum over the loads."""
+    fleet = stage.fleet.only(machine_order(parts.machines, stage))
+    objective, units = stage.objective, stage.workload.volume
     prices = whole_numbers(parts.prices, "the prices")
-    if len(prices) != len(plant) or min(prices) < 0:
+    if len(prices) != len(fleet) or min(prices) < 0:
         raise FaultError("the parts need one price of 0 or more for each machine")
     scale, shift = rational(parts.scale, "the scale"), rational(parts.shift, "the shift")
     if scale < 0:
         raise FaultError("the scale of the parts is below 0")
-    floor = _price_floor(parts, prices, Witness(workload.instance, plant, renumber), deadline)
+    floor = _price_floor(parts, prices, Witness(stage, renumber), deadline)
     if floor is None:
         return IMPOSSIBLE
-    if plant.makespan:
-        return _least_makespan(prices, floor, workload.volume, plant)
-    bound = scale * floor + shift * workload.volume
-    for price, speed, room in zip(prices, plant.speeds, plant.capacities, strict=True):
-        # Every job that takes less time than this lowers the machine's term.
-        worth = scale * price + shift
-        load = room * (worth * speed > 1) if plant.batch else min(room, max(0, int(worth * speed)))
-        bound += (load if plant.batch else math.comb(load + 1, 2)) / speed - worth * load
-    step = time_steps(plant.speeds)[0]
-    return math.ceil(bound / step) * step
+    if isinstance(objective, FinishingTime):
+        return _least_time(objective, prices, floor, units, fleet)
+    assert isinstance(objective, LoadSum)
+    bound = scale * floor + shift * units
+    for price, speed, room in zip(prices, fleet.speeds, fleet.capacities, strict=True):
+        bound += _least_term(
+            objective, objective.factor(fleet) / speed, scale * price + shift, room
+        )
+    return objective.rounded_up(bound, fleet)
+
+
+def _least_term(objective: LoadSum, rate: Fraction, worth: Fraction, room: int) -> Fraction:
+    """Return the least that a machine costs if each job on it earns `worth`."""
+    work = objective.work
+    load = first_true(0, room, lambda k: (work(k + 1) - work(k)) * rate >= worth)
+    return work(load) * rate - worth * load
 
 
 def _price_floor(
@@ -94,21 +99,27 @@ def _tree_floor(
     durations = [price // step for price in prices]
     claim = TreeClaim(
         conflicts=conflict_matrix(witness.instance, vertices, np.arange(count), count),
-        sizes=np.ones(count, np.int64),
+        needs=[np.ones(count, np.int64)],
+        optional=np.zeros(count, np.bool_),
         usable=np.ones((1, count), np.bool_),
         kind_of=[0] * len(prices),
-        rooms=[count] * len(prices),
+        rooms=[[count] * len(prices)],
         by_load=True,
         ordered=ordered_pairs(tree.ordered, len(prices), lambda a, b: prices[a] <= prices[b]),
-        costs=None if floor is None else Costs(Fraction(step), durations, True, -(-floor // step)),
+        load_costs=None
+        if floor is None
+        else LoadCosts(Fraction(step), durations, int, -(-floor // step)),
     )
     check_tree(tree.nodes, claim, deadline)
     return floor
 
 
-def _least_makespan(prices: list[int], floor: int, units: int, plant: Plant) -> Bound:
-    machines = sorted(zip(plant.speeds, plant.capacities, prices, strict=True), reverse=True)
-    dearest = sorted(range(len(plant)), key=lambda machine: -machines[machine][2])
+def _least_time(
+    objective: FinishingTime, prices: list[int], floor: int, units: int, fleet: ScaledFleet
+) -> Bound:
+    """Return the first time by which the machines can hold jobs that pay `floor`."""
+    machines = sorted(zip(fleet.speeds, fleet.capacities, prices, strict=True), reverse=True)
+    dearest = sorted(range(len(fleet)), key=lambda machine: -machines[machine][2])
 
     def can_pay(rooms: Sequence[int]) -> bool:
         left, paid = units, 0
@@ -117,7 +128,7 @@ def _least_makespan(prices: list[int], floor: int, units: int, plant: Plant) -> 
             left, paid = left - load, paid + load * machines[machine][2]
         return not left and paid >= floor
 
-    plant = plant.fastest_first()
-    if not can_pay(plant.capacities):
+    fleet = fleet.fastest_first()
+    if not can_pay(fleet.capacities):
         return IMPOSSIBLE
-    return least_makespan(can_pay, units, plant) if units else Fraction(0)
+    return objective.earliest(can_pay, units, fleet) if units else Fraction(0)

@@ -13,7 +13,7 @@ from chromasched.verification.tree.bitsets import Search
 from chromasched.verification.tree.by_load import load_search
 from chromasched.verification.tree.frontier import Diagram, diagram_of, narrow_order
 from chromasched.verification.tree.heaviest import weight_search
-from chromasched.verification.tree.knapsack import packing_search
+from chromasched.verification.tree.profit import Profit, profit_search
 from chromasched.verification.tree.tuning import TUNING
 
 
@@ -51,20 +51,22 @@ class Searches:
         relaxed = weight_search(conflicts, useful, weights, int(limits[0]))
         return self._race(_side_by_side(relaxed, exact), conflicts, items, by_diagram)
 
-    def overfills(
-        self, conflicts: Flags, items: Ints, weights: Ints, sizes: Ints, room: int, limit: int
-    ) -> bool:
-        """Whether some set of `items` fits `room` and weighs more than `limit` >= 0."""
-        items = items[sizes[items] <= room]
-        useful = items[weights[items] > 0]
-        search = weight_search(conflicts, useful, weights, limit)
-        if sizes[useful].sum() <= room:
-            return self._race(
-                search, conflicts, items, lambda found: found.heaviest(weights) > limit
-            )
-        search = _side_by_side(
-            search, partial(packing_search, conflicts, useful, weights, sizes, room, limit)
-        )
+    def beats(self, profit: Profit, items: Ints, limit: int) -> bool:
+        """Whether some set of `items`, which fit one by one, has a profit above `limit` >= 0."""
+        conflicts, gains = profit.conflicts, profit.gains
+        useful = items[gains[items] > 0]
+        if int(gains[useful].sum()) <= limit:
+            return False
+        if not profit.is_additive:
+            search = profit_search(profit, useful, limit)
+        else:
+            search = weight_search(conflicts, useful, gains, limit)
+            dimensions = zip(profit.demands, profit.rooms, strict=True)
+            if all(demands[useful].sum() <= room for demands, room in dimensions):
+                return self._race(
+                    search, conflicts, items, lambda found: found.heaviest(gains) > limit
+                )
+            search = _side_by_side(search, partial(profit_search, profit, useful, limit))
         return next(found for found in map(search, self._stages()) if found is not None)
 
     def _stages(self) -> Iterator[int]:

@@ -25,9 +25,12 @@ class Tuning:
     # The greedy order for a diagram is the best of so many, and favours items beside earlier ones.
     orders_tried: int = 8
     pull_of_a_decided_neighbour: float = 0.6
-    # A knapsack's table of bounds grows with the steps taken, within this range.
-    least_knapsack_cells: int = 100_000
-    most_knapsack_cells: int = 30_000_000
+    # The search for a profitable set takes so many steps before it prepares tables and dominance,
+    # and tries so many mixes of the dimensions. Its tables grow with the steps, within this range.
+    hasty_steps: int = 10_000
+    surrogate_attempts: int = 25
+    least_table_cells: int = 40_000
+    most_table_cells: int = 30_000_000
 
 
 TUNING = Tuning()

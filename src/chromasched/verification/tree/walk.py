@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from chromasched.model.tree import Leaf, LoadBranch, PairBranch
+from chromasched.model.limits import MAX_MACHINES
+from chromasched.model.tree import Branch, CountBranch, Leaf, LoadBranch, PairBranch, PlaceBranch
 from chromasched.verification.deadline import Deadline
 from chromasched.verification.problem import quoted, whole_numbers
 from chromasched.verification.tree.claim import TreeClaim
 from chromasched.verification.tree.leaf import check_leaf
-from chromasched.verification.tree.region import Branch, Decision, region_of
+from chromasched.verification.tree.region import Decision, region_of
 from chromasched.verification.tree.searches import Searches
 from chromasched.verification.verdict import FaultError
 
@@ -54,13 +55,23 @@ def _checked_branch(node: object, claim: TreeClaim) -> Branch:
             raise FaultError(f"there is no {noun} at position {quoted(wrong[0])}")
         return numbers
 
-    items, machines = len(claim.sizes), len(claim.rooms)
+    def listed_machines(stated: Any) -> tuple[int, ...]:
+        listed = positions(stated, MAX_MACHINES if claim.open_fleet else machines, "machine")
+        if len(set(listed)) < len(listed):
+            raise FaultError("the branch lists a machine twice")
+        return tuple(machine for machine in listed if machine < machines)
+
+    items, machines = len(claim.optional), claim.machine_count
     match node:
         case LoadBranch(machine, at_most):
             if not claim.by_load:
                 raise FaultError("a branch on a load needs equal sizes and a time to beat")
             (load,) = whole_numbers([at_most], "its loads")
             return LoadBranch(positions([machine], machines, "machine")[0], load)
+        case CountBranch(listed, at_most):
+            return CountBranch(listed_machines(listed), *whole_numbers([at_most], "its counts"))
+        case PlaceBranch(job, listed):
+            return PlaceBranch(positions([job], items, "job")[0], listed_machines(listed))
         case PairBranch(first, second):
             return PairBranch(*positions([first, second], items, "job"))
     raise FaultError(f"{quoted(node)} is neither a branch nor a leaf")

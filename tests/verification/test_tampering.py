@@ -30,6 +30,11 @@ DELETED = object()
 def edited(name, edits):
     """Return a sample's document with new values at paths such as "machines.0.load"."""
     document = result_document(EXAMPLES[name][0])
+    del document["objective_values"], document["objective_bounds"]  # they repeat other keys
+    return with_edits(document, edits)
+
+
+def with_edits(document, edits):
     for path, value in edits.items():
         *steps, last = [int(step) if step.isdigit() else step for step in path.split(".")]
         holder = document
@@ -164,7 +169,7 @@ def test_a_flow_whose_total_passes_64_bits_is_added_exactly():
     [
         ({"machine_of": np.array([0, 0, 1, 1, 0, 0])}, "both are on machine"),
         ({"machine_of": np.array([1, 2, 0, 0, 0])}, "5 entries for 6 jobs"),
-        ({"machine_of": np.array([1, 2, 0, 0, 0, -1])}, "a machine index is -1"),
+        ({"machine_of": np.array([1, 2, 0, 0, 0, -1])}, "is on no machine"),
         ({"machine_of": np.array([1, 2, 0, 0, 0, 2**16])}, "a machine index is 65,536"),
         ({"machine_of": np.zeros(6)}, "whole numbers"),
         ({"machine_of": None}, "6 jobs in all are missing"),

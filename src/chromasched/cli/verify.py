@@ -17,6 +17,8 @@ from chromasched.cli.terminal import note, say, say_json
 from chromasched.model.errors import InputError
 
 if TYPE_CHECKING:
+    from fractions import Fraction
+
     from chromasched.verification import Verdict
 
 
@@ -144,12 +146,20 @@ def _verdict_document(verdict: Verdict) -> dict[str, Any]:
     from chromasched.formats.plans.result_json import document_amount
     from chromasched.model.numbers import fraction_text
 
+    def text(number: Fraction | None) -> str | None:
+        return None if number is None else fraction_text(number)
+
     numbers = {"value": verdict.value, "lower_bound": verdict.lower_bound, "gap": verdict.gap}
+    by_rank = {
+        "objective_values": {name: text(value) for name, value, _ in verdict._ranks},
+        "objective_bounds": {name: text(bound) for name, _, bound in verdict._ranks},
+    }
     return {
         "passed": bool(verdict),
         "finding": str(verdict.finding),
-        **{key: None if each is None else fraction_text(each) for key, each in numbers.items()},
+        **{key: text(each) for key, each in numbers.items()},
         "loads": verdict.loads and list(map(document_amount, verdict.loads)),
+        **(by_rank if len(verdict._ranks) > 1 else {}),
         "summary": verdict.summary,
         "faults": verdict.faults,
     }

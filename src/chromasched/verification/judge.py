@@ -41,7 +41,7 @@ def judge(claim: Claim, stage: Stage, deadline: Deadline) -> Verdict:
         "value": values[0],
         "lower_bound": bounds[0],
         "loads": loads,
-        "_ranks": tuple(zip(names, values, bounds, strict=True)) if len(names) > 1 else (),
+        "_ranks": tuple(zip(names, values, bounds, strict=True)),
     }
     if faults:
         return failure(faults, **numbers)

@@ -35,7 +35,7 @@ class Verdict:
     value: Fraction | None = None
     lower_bound: Fraction | None = None
     loads: tuple[int | Fraction, ...] | None = None
-    # For ranked objectives: the name, the value and the proved bound of each.
+    # The name, the value and the proved bound of each objective, in rank order.
     _ranks: tuple[tuple[str, Fraction | None, Fraction | None], ...] = field(default=(), repr=False)
 
     def __bool__(self) -> bool:
@@ -48,6 +48,10 @@ class Verdict:
     def proved(self) -> bool:
         """Whether the certificate proves optimality or infeasibility."""
         return self.finding in (Finding.OPTIMAL, Finding.INFEASIBLE)
+
+    @property
+    def _objective_values(self) -> dict[str, Fraction]:
+        return {name: value for name, value, _ in self._ranks if value is not None}
 
     @property
     def gap(self) -> Fraction | None:

@@ -126,8 +126,23 @@ class Workload:
             count[members] = 0
             count[members[first]] = 1
             choices = _shared_by_groups(choices, members, leader)
+            if self.optional is not None:  # a group with a conflict within can only stay behind
+                torn = self._with_inner_conflict(members, leader[members])
+                choices = choices.with_rows(torn, np.zeros_like(torn), [np.zeros(0, np.int64)])
         columns = [self.sizes, *(demand.whole for demand in self.demands.values())]
         return Items(leader, count, [self._by_item(each, leader) for each in columns], choices)
+
+    def _with_inner_conflict(self, members: Ints, leaders: Ints) -> Ints:
+        graph, shipment = self.instance.graph, self.instance.shipment
+        keys = leaders.astype(np.int64) * len(graph) + self.classes(members)
+        keys, key_of = np.unique(keys, return_inverse=True)
+        groups, vertices = np.divmod(keys, len(graph))
+        rows, slots = spans(graph.offsets[vertices], graph.offsets[vertices + 1])
+        torn = groups[rows[np.isin(groups[rows] * len(graph) + graph.neighbours[slots], keys)]]
+        if shipment is not None:
+            units = np.bincount(key_of, weights=self.quantities[members], minlength=len(keys))
+            torn = np.append(torn, groups[shipment.exclusive[vertices] & (units > 1)])
+        return np.unique(torn)
 
     def by_item(self, by_job: Ints) -> Ints:
         """Return an amount for each unit of a job as one for each item, at its leader."""

@@ -80,7 +80,7 @@ PART = "certificate.trees.0"
         ("open-fleet", {f"{NODES}.1.most": [-(10**30)]}, "a limit is false"),
         ("open-fleet", {f"{NODES}.1.most": [10**30]}, "not closed"),
         # A schedule may use any two machines, and the limit must hold for each.
-        ("open-fleet", {f"{NODES}.1.most": [1, 1, 1, 0]}, "a limit is false"),
+        ("open-fleet", {f"{NODES}.1.most": [1, 0]}, "a limit is false"),
         ("open-fleet", {f"{NODES}.0.second": 3}, "a limit is false"),
         ("open-fleet", {f"{NODES}.0.second": 5}, "no job at position 5"),
         ("open-fleet", {"certificate.bound": "4"}, "not closed"),
@@ -129,7 +129,7 @@ def test_a_changed_tree_object_fails(change, fault):
 def test_loads_may_not_be_ordered_against_the_allowed_machines_or_with_sizes():
     result = EXAMPLES["tree"][0]
     assert "allowed jobs forbid" in str(cs.verify(RING, result, allowed={"e": [1, 2]}))
-    assert "unequal sizes" in str(cs.verify(RING, result, sizes={"e": 2}))
+    assert "needs equal sizes" in str(cs.verify(RING, result, sizes={"e": 2}))
 
 
 @pytest.mark.parametrize("name", ["tree", "open-fleet", "parts"])

@@ -214,7 +214,7 @@ def _checked(run: Run, claim: Claim, conflicts: Any, problem: dict[str, Any]) ->
 
 
 def _later_values(verdict: Any) -> tuple[Fraction, ...]:
-    return tuple(getattr(verdict, "objective_values", None) or {}.values())[1:]
+    return tuple(verdict._objective_values.values())[1:]
 
 
 @dataclass(frozen=True)

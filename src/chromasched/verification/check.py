@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from chromasched.model.allowed import AllowedMachines
+from chromasched.model.coerce import as_graph
 from chromasched.model.errors import InputError
 from chromasched.model.fleet import Capacities, Fleet, Speeds
 from chromasched.model.graph import build_graph
@@ -20,6 +21,8 @@ from chromasched.model.objective import ObjectiveName
 from chromasched.model.previous import rows_of_plan
 from chromasched.model.resources import Demands, ResourceLimits
 from chromasched.model.result import Result
+from chromasched.model.rules import JobRules
+from chromasched.model.shipment import Shipment
 from chromasched.model.soft import with_jobs_of_soft
 from chromasched.model.units import in_units_of
 from chromasched.verification.claim import (
@@ -76,14 +79,10 @@ def verify(
     """
     if not isinstance(time_limit, numbers.Real) or not float(time_limit) >= 0:
         raise InputError(f"time_limit must be a number of seconds, 0 or more, not {time_limit!r}")
-    conflicts, soft = with_jobs_of_soft(conflicts, soft)
-    conflicts = with_jobs_of_sizes(conflicts, sizes)
-    if (
-        not len(conflicts)
-        and isinstance(result, Result)
-        and (result.rules.soft or result.rules.sizes_as_given is not None)
-    ):
-        conflicts = build_graph([], labels=result.conflicts.labels)  # its rules named its jobs
+    conflicts = conflicts if isinstance(conflicts, Shipment) else as_graph(conflicts)
+    conflicts, soft = with_jobs_of_soft(with_jobs_of_sizes(conflicts, sizes), soft)
+    if not len(conflicts) and isinstance(result, Result) and _rules_name_jobs(result.rules):
+        conflicts = build_graph([], labels=result.conflicts.labels)
     instance = Instance(conflicts)
     speeds, capacities = in_units_of(conflicts._stated, speeds, capacities)
     fleet = capacity = None
@@ -118,6 +117,10 @@ def verify(
     except FaultError as error:
         return failure(error.args)
     return judge(claim, stage, Deadline(float(time_limit)))
+
+
+def _rules_name_jobs(rules: JobRules) -> bool:
+    return rules.soft is not None or rules.sizes_as_given is not None
 
 
 def _only_answer(path: str | os.PathLike[str]) -> Any:

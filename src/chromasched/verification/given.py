@@ -110,6 +110,8 @@ def _at_hand(claim: Claim, instance: Instance, given: Given, own: Rules) -> set[
     # The arguments of the solve may have added to what these very files state.
     if claim.stated is stated:
         in_files = {rule: said and getattr(own, rule) is None for rule, said in in_files.items()}
+    if fleet is not None and fleet._cost_fault and "costs" in read and given.costs is None:
+        raise InputError(fleet._cost_fault)
     in_files["costs"] = fleet is not None and fleet._costs is not None and "costs" in read
     in_files["limits"] = fleet is not None and not own.limits.keys().isdisjoint(fleet._limits)
     rules = (*_NEEDS, "limits")

@@ -12,6 +12,7 @@ from typing import Any
 import networkx as nx
 
 import chromasched as cs
+from benchmarks.measure import instance
 
 Instance = dict[str, Any]
 TOTAL = "total-completion"
@@ -24,8 +25,7 @@ def _instance(name: str, graph: Any, speeds: Any, objective: str = "makespan") -
     if isinstance(graph, nx.Graph):
         graph = nx.convert_node_labels_to_integers(graph)
         graph = cs.ConflictGraph.from_edges(list(graph.edges), len(graph))
-    name = f"{name}, {'batch ' * batch}{objective}"
-    return dict(name=name, conflicts=graph, speeds=speeds, objective=objective, batch=batch)  # noqa: C408
+    return instance(f"{name}, {'batch ' * batch}{objective}", graph, speeds, objective, batch)
 
 
 def _geometric(jobs: int, degree: float) -> nx.Graph:

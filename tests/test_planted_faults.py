@@ -73,7 +73,8 @@ def test_the_papers_rounding_is_caught_by_the_oracle_alone(monkeypatch):
     options = {"algorithm": bare_schedule, "grid": (3, 5), "workers": 1}
     assert cs.crosscheck(CUBE, **options)
     monkeypatch.setattr(*FAULTS["rounding"])
-    problems = {d.speeds: d.problem for d in cs.crosscheck(CUBE, **options).disagreements}
+    found = cs.crosscheck(CUBE, **options).disagreements
+    problems = {each.speeds: each.problem for each in (d.original or d for d in found)}
     assert problems[5, 5, 3] == "gives 4/5, but the oracle (enumerate) gives 2/3"
 
 
@@ -99,7 +100,7 @@ def test_a_matching_one_short_is_caught(monkeypatch):
     monkeypatch.setattr(*FAULTS["matching"])
     report = campaign(graph, [3, 1, 1], "total-completion", True)
     assert report.by_method["batch-equal-slowest"].disagreed == 1
-    assert report.disagreements[0].problem == (
+    assert report.disagreements[0].original.problem == (
         "a theorem must settle its case, but gives between 10/3 and 14/3"
     )
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from chromasched.explanation import explain
     from chromasched.formats import read, read_all, read_fleet, read_shipment, write_result
     from chromasched.graphs.generators import random_bounded_bipartite, random_regular_bipartite
-    from chromasched.harness import CrosscheckReport, compare, crosscheck
+    from chromasched.harness import CrosscheckReport, compare, crosscheck, load_vectors, optima
     from chromasched.model.errors import (
         ChromaschedError,
         InputError,
@@ -40,7 +40,7 @@ _NAMES_BY_MODULE = {
     "explanation": "explain",
     "formats": "read read_all read_fleet read_shipment write_result",
     "graphs.generators": "random_bounded_bipartite random_regular_bipartite",
-    "harness": "CrosscheckReport compare crosscheck",
+    "harness": "CrosscheckReport compare crosscheck load_vectors optima",
     "model.errors": "ChromaschedError InputError InputWarning NotPolynomialError TooLargeError",
     "model.fleet": "Fleet",
     "model.graph": "ConflictGraph",
@@ -73,6 +73,8 @@ __all__ = [
     "explain",
     "export_milp",
     "info",
+    "load_vectors",
+    "optima",
     "plot_conflicts",
     "plot_gantt",
     "plot_loads",

@@ -1,24 +1,19 @@
+import math
+import pickle
 import subprocess
 import sys
 import threading
+from fractions import Fraction
 from random import Random
 
 import networkx as nx
 import pytest
 
 import chromasched as cs
-from chromasched.harness.instances import FAMILIES, random_graph, speed_grid
+from chromasched.harness.draws import speed_grid
+from chromasched.harness.families import FAMILIES, random_graph
 from chromasched.theorems import THEOREMS
-
-
-def greedy(graph, speeds):
-    """First fit on the fastest machine: always valid, and often not the best."""
-    machines = sorted(range(len(speeds)), key=lambda machine: -speeds[machine])
-    schedule = {}
-    for job in range(len(graph)):
-        others = graph.neighbours[graph.offsets[job] : graph.offsets[job + 1]].tolist()
-        schedule[job] = next(m for m in machines if m not in map(schedule.get, others))
-    return schedule
+from tests.harness.rivals import greedy
 
 
 def here(*arguments, **options):
@@ -43,12 +38,45 @@ def test_a_users_algorithm_is_caught_on_the_smallest_graphs(tmp_path):
     report = here(graphs, [1, 1], algorithm=greedy, output=tmp_path / "found")
     assert not report
     assert str(report) == "14 instances on 14 graphs: 1 agreed, 13 disagreed"
-    assert [each.jobs for each in report.disagreements] == list(range(2, 12))
-    smallest = report.disagreements[0]
+    (smallest,) = report.disagreements
+    assert (len(smallest.graph), smallest.value, smallest.optimum) == (2, 2, 1)
     assert (smallest.graph, smallest.problem) == (13, "gives 2, but the oracle (enumerate) gives 1")
     replayed = eval(smallest.replay, {"chromasched": cs, "greedy": greedy})
     assert replayed.disagreements[0].problem == smallest.problem
-    assert len(list((tmp_path / "found").iterdir())) == 10
+    assert set((tmp_path / "found").iterdir()) == {smallest.path, smallest.picture}
+    assert smallest.picture.read_bytes().startswith(b"\x89PNG")
+    assert (report.worst.ratio, report.worst.jobs) == (2, 2)
+    assert pickle.loads(pickle.dumps(report)) == report
+
+
+@pytest.mark.parametrize(("ratio", "disagreed"), [(3, 0), (2.999, 2), ("7/3", 4), (math.inf, 0)])
+def test_a_ratio_is_compared_exactly(ratio, disagreed):
+    # On n free jobs, greedy gives n where ceil(n / 3) is the best.
+    report = here(map(nx.empty_graph, range(1, 9)), [1, 1, 1], algorithm=greedy, ratio=ratio)
+    assert (report.total.agreed, report.total.disagreed) == (8 - disagreed, disagreed)
+    worst = report.worst
+    assert (worst.ratio, worst.value, worst.optimum, worst.jobs) == (3, 3, 1, 3)
+
+
+def test_the_ratio_is_that_of_the_first_rank_that_differs():
+    def dear(graph, speeds, costs):
+        return [1]
+
+    ranks = ["fewest-machines", "cost"]
+    options = {"algorithm": dear, "costs": [4, 6], "ratio": "3/2"}
+    report = here(nx.empty_graph(1), [1, 1], ranks, **options)
+    assert (bool(report), report.worst.ratio, report.worst.value) == (True, Fraction(3, 2), 6)
+    report = here(nx.empty_graph(1), [1, 1], ranks, **options | {"costs": [0, 6]})
+    assert (bool(report), report.worst.ratio) == (False, math.inf)
+
+
+def test_a_false_lower_bound_is_a_disagreement_within_any_ratio():
+    def bounded(graph, speeds):
+        return {"schedule": greedy(graph, speeds), "lower_bound": len(graph)}
+
+    (found,) = here(nx.empty_graph(2), [1, 1], algorithm=bounded, ratio=9).disagreements
+    assert found.problem == "gives 2, but the oracle (enumerate) gives 1"
+    assert here(nx.empty_graph(2), [1, 1], algorithm=greedy, ratio=9)
 
 
 @pytest.mark.parametrize(
@@ -64,7 +92,7 @@ def test_a_users_algorithm_is_caught_on_the_smallest_graphs(tmp_path):
 )
 def test_every_kind_of_wrong_answer_is_a_disagreement(algorithm, problem):
     (found,) = here(nx.path_graph(2), [1, 1], algorithm=algorithm).disagreements
-    assert found.problem.startswith(problem)
+    assert (found.original or found).problem.startswith(problem)
 
 
 def test_none_agrees_where_no_schedule_exists():
@@ -95,7 +123,7 @@ def test_disagreements_found_before_an_interruption_are_written(tmp_path):
     graphs = [nx.empty_graph(4)] * 500
     with pytest.raises(KeyboardInterrupt):
         here(graphs, [1, 1], algorithm=greedy, output=tmp_path, on_progress=interrupt)
-    assert [len(cs.read(path)) for path in tmp_path.iterdir()] == [4]
+    assert [len(cs.read(path)) for path in tmp_path.glob("*.col")] == [4]
 
 
 def test_a_lambda_in_a_script_without_a_main_guard_runs_on_other_processes(tmp_path):
@@ -132,6 +160,9 @@ def test_an_algorithm_that_cannot_be_sent_says_what_to_do():
         ({"sized": True, "algorithm": greedy, "workers": 1}, "must take that as a keyword"),
         ({"grid": (20, 100)}, "more than the limit"),
         ({"grid": 3}, "grid must be"),
+        ({"ratio": 0.5}, "1 or more"),
+        ({"graphs": nx.cycle_graph(3), "family": "bipartite"}, "graph 1 is not bipartite"),
+        ({"costs": 3}, "only the objective cost reads costs"),
         ({"time_limit": 0}, "above zero"),
         ({"workers": 0}, "at least 1"),
         ({"output": __file__ + "/below"}, "no writable folder"),
@@ -154,4 +185,5 @@ def test_random_graphs_belong_to_their_family(family):
     assert degrees == set(allowed[family]) if family in allowed else max(degrees) > 4
     assert all(cs.info(graph).bipartite for graph in graphs) == (family != "any")
     assert max(map(len, graphs)) == 16
+    assert all(map(FAMILIES[family].holds, graphs))
     assert any(cs.info(graph).components > 1 for graph in graphs)

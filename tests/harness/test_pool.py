@@ -77,7 +77,7 @@ def test_a_crosscheck_survives_a_worker_killed_in_the_middle_of_a_task(cluster, 
     doomed_id, calls = doomed.pid, tmp_path / "calls"
 
     def algorithm(graph, speeds):
-        if os.getpid() == doomed_id:
+        if os.getppid() == doomed_id:
             with calls.open("a") as tally:
                 tally.write(".")
             if calls.stat().st_size == 5:

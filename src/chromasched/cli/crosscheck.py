@@ -26,6 +26,7 @@ from chromasched.model.errors import InputError
 
 if TYPE_CHECKING:
     from chromasched.harness import CrosscheckReport
+    from chromasched.harness.findings import Example
     from chromasched.harness.sources import Jobs
 
 
@@ -72,20 +73,31 @@ def crosscheck(
         str | None, _option("--capacity", "LIST", "For every machine, or each: 20,none,35.")
     ] = None,
     sized: Annotated[
-        bool, _option("--sized", None, "Draw sizes, allowed machines, groups and capacities too.")
+        bool, _option("--sized", None, "Draw sizes, machines, groups, capacities and resources.")
     ] = False,
     objective: Annotated[
         str | None,
         _option(
-            "--objective", "NAME[,NAME...]", "By default the first two, and with --sized all three."
+            "--objective",
+            "NAME[,NAME...]",
+            "As for solve, or random. By default makespan and total-completion, and with --sized "
+            "fewest-machines too.",
         ),
     ] = None,
     batch: Annotated[
         bool | None, _option("--batch/--standard", None, "The kind of machine; by default both.")
     ] = None,
     method: Annotated[
-        str, _option("--method", "NAME", "What to test; polynomial skips what no theorem covers.")
-    ] = "auto",
+        str | None,
+        _option("--method", "NAME", "What to test: auto; polynomial skips what no theorem covers."),
+    ] = None,
+    algorithm: Annotated[
+        str | None,
+        _option("--algorithm", "MODULE:FUNCTION", "Test your own, found in the current folder."),
+    ] = None,
+    ratio: Annotated[
+        str | None, _option("--ratio", "N", "Agree within this factor of the optimum, such as 4/3.")
+    ] = None,
     oracle: Annotated[str, _option("--oracle", "NAME", "auto, cpsat, milp or enumerate.")] = "auto",
     time_limit: TimeLimitOption = 10.0,
     seed: SeedOption = 0,
@@ -96,7 +108,7 @@ def crosscheck(
     ] = "disagreements",
     as_json: JsonOption = False,
 ) -> None:
-    """Compare the solvers with an exact oracle, on a file of graphs or on random ones.
+    """Compare an algorithm with an exact oracle, on a file of graphs or on random ones.
 
     Without --speeds, --machines or --grid, each graph gets random speeds; with --objective
     fewest-machines, it gets as many equal machines as it needs.
@@ -107,8 +119,13 @@ def crosscheck(
     from chromasched.harness.progress import shown_progress
     from chromasched.model.shipment import Shipment
 
+    if method is not None and algorithm is not None:
+        raise InputError("give --method or --algorithm, not both")
     fleets = [parse_speeds(each) for each in speeds or ()]
-    stated = problem.machines(FleetOptions(machines=machines), objective)
+    # An objective needs none of its options here, since what they do not give is drawn.
+    stated = problem.machines(FleetOptions(machines=machines), None)
+    if problem.value_column is not None and "left-out" not in (objective or ""):
+        raise InputError("--value-column needs the objective left-out; add it to --objective")
     how_read: list[str] = []
 
     def graphs(path: str | None) -> Iterator[Jobs]:
@@ -132,7 +149,8 @@ def crosscheck(
             fleets or None,
             objective,
             batch,
-            algorithm=method,
+            algorithm=algorithm or method or "auto",
+            ratio=ratio,
             oracle=oracle,
             grid=None if grid is None else _parse_grid(grid),
             **stated,
@@ -146,14 +164,15 @@ def crosscheck(
             **dataclasses.asdict(random_graphs),
         )
     if not report.total.instances:
-        cause = "no theorem covers any instance" if report.skipped else "there are no graphs"
+        skipped = "every instance was skipped" if algorithm else "no theorem covers any instance"
+        cause = skipped if report.skipped else "there are no graphs"
         raise InputError(f"nothing was compared: {cause}")
     for line in how_read:
         note(line)
     if as_json:
         say_json(_document(report))
     else:
-        say(*_lines(report))
+        say(*_lines(report, with_ratio=ratio is not None))
     if report.total.disagreed:
         raise typer.Exit(ExitStatus.REFUTED)
     if report.total.undecided:
@@ -177,18 +196,40 @@ def _parse_capacities(text: str) -> Any:
     return given[0] if len(given) == 1 else given
 
 
-def _lines(report: CrosscheckReport) -> list[str]:
+def _lines(report: CrosscheckReport, *, with_ratio: bool) -> list[str]:
+    from chromasched.harness.referee import ratio_text
+
     columns = ["instances", "agreed", "proved", "undecided", "disagreed"]
     rows = [
         [method, *(f"{getattr(tally, column):,}" for column in columns)]
         for method, tally in sorted(report.by_method.items())
     ]
     lines = [*table_lines([["method", *columns], *rows], right=range(1, 6)), "", f"{report}."]
+    for worst in report._worst.values():
+        if worst.ratio is not None and (worst.ratio > 1 or with_ratio):
+            lines.append(
+                f"Worst ratio {ratio_text(worst.ratio)}: {dataclasses.replace(worst, problem='')}"
+            )
     if len(report.disagreements) < report.total.disagreed:
-        lines += ["", f"The {len(report.disagreements)} smallest disagreements:"]
-    for disagreement in report.disagreements:
-        lines += ["", str(disagreement), f"  {disagreement.replay}"]
+        lines += ["", "The smallest of each kind, without repeats:"]
+    for each in report.disagreements:
+        lines += ["", *[f"Picture: {each.picture}"] * bool(each.picture), str(each)]
+        lines.append(f"  {each.replay}")
     return lines
+
+
+def _example(example: Example) -> dict[str, Any]:
+    def text(number: object) -> str | None:
+        return None if number is None else str(number)
+
+    texts = ("path", "picture", "value", "optimum", "ratio")
+    plain = ("replay", "jobs", "edges", "objective", "batch", "machine_of", "optimal_machine_of")
+    return {
+        "problem": str(example),
+        "speeds": list(map(str, example.speeds)),
+        **{key: text(getattr(example, key)) for key in texts},
+        **{key: getattr(example, key) for key in plain},
+    }
 
 
 def _document(report: CrosscheckReport) -> dict[str, Any]:
@@ -200,8 +241,6 @@ def _document(report: CrosscheckReport) -> dict[str, Any]:
         "by_method": {
             method: dataclasses.asdict(tally) for method, tally in sorted(report.by_method.items())
         },
-        "disagreements": [
-            {"problem": str(each), "path": str(each.path), "replay": each.replay}
-            for each in report.disagreements
-        ],
+        "worst": report.worst and _example(report.worst),
+        "disagreements": list(map(_example, report.disagreements)),
     }

@@ -1,7 +1,17 @@
-"""Many solves at once, on local processes or a Dask cluster: cross-checks and comparisons."""
+"""Tools for research: cross-checks, comparisons, and lists of all optima or load vectors."""
 
 from chromasched.harness.campaign import crosscheck
 from chromasched.harness.comparison import compare
 from chromasched.harness.findings import CrosscheckReport, Disagreement, Tally
+from chromasched.harness.listing import optima
+from chromasched.harness.loads import load_vectors
 
-__all__ = ["CrosscheckReport", "Disagreement", "Tally", "compare", "crosscheck"]
+__all__ = [
+    "CrosscheckReport",
+    "Disagreement",
+    "Tally",
+    "compare",
+    "crosscheck",
+    "load_vectors",
+    "optima",
+]

@@ -1,22 +1,20 @@
-"""The instances of a cross-check, in plain numbers that can be sent to another process."""
+"""One instance in plain numbers, with jobs and machines by index, as a user's function gets it."""
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
-import chromasched_exact as exact
 from chromasched.model.arrays import Ints
 from chromasched.model.errors import InputError
-from chromasched.model.fleet import Fleet
 from chromasched.model.graph import ConflictGraph, build_graph
-from chromasched.model.limits import MAX_MACHINES
-from chromasched.model.objective import Objective
-from chromasched.model.open_fleet import named_machines
-from chromasched.model.rules import JobRules
+from chromasched.model.instance import Instance
+from chromasched.model.numbers import whole_if_possible
+from chromasched.model.objectives import OBJECTIVES
 from chromasched.model.shipment import Shipment
 
 
@@ -35,32 +33,51 @@ class Rules(NamedTuple):
     previous: dict[int, int] | None = None
 
     @classmethod
-    def of(cls, conflicts: ConflictGraph | Shipment, fleet: Fleet, **given: Any) -> Rules:
-        """Join what the files say about the jobs and the fleet with arguments of `solve`."""
-        fleet = fleet.with_default_capacity(conflicts._stated.capacity)
-        rules, jobs = JobRules.of(conflicts, fleet, **given), range(len(conflicts))
-        allowed = None
-        if rules.allowed is not None:
-            rows = enumerate(rules.allowed.table[rules.allowed.row_of])
-            allowed = {job: np.flatnonzero(row).tolist() for job, row in rows if not row.all()}
-        groups: dict[int, list[int]] = defaultdict(list)
-        for job, group in enumerate(() if rules.group_of is None else rules.group_of.tolist()):
-            if group >= 0:
-                groups[group].append(job)
-        is_limited = any(capacity is not None for capacity in fleet.capacities)
-        return cls(
-            [rules.size_of(job) for job in jobs] if rules.sized else None,
-            allowed,
-            list(groups.values()) or None,
-            list(fleet.capacities) if is_limited else None,
-        )
+    def of(cls, instance: Instance) -> Rules:
+        rules, fleet, found = instance.rules, instance.fleet, dict[str, Any]()
+        if rules.sized:
+            ones = np.ones(len(instance.conflicts), int)
+            found["sizes"] = _numbers(ones if rules.sizes is None else rules.sizes, rules.size_unit)
+        if (allowed := rules.allowed) is not None:
+            bound = np.flatnonzero(allowed.choices < len(fleet)).tolist()
+            found["allowed"] = {job: allowed.of_job(job).tolist() for job in bound}
+        if rules.group_of is not None:
+            groups = defaultdict(list)
+            for job in np.flatnonzero(rules.group_of >= 0).tolist():
+                groups[rules.group_of[job]].append(job)
+            found["together"] = list(groups.values())
+        if any(capacity is not None for capacity in fleet.capacities):
+            found["capacities"] = list(fleet.capacities)
+        if rules.resources:
+            found["demands"] = {r.name: _numbers(r.whole, r.unit) for r in rules.resources}
+            found["limits"] = {r.name: list(r.limits) for r in rules.resources}
+        if rules.costs is not None:
+            found["costs"] = list(map(whole_if_possible, rules.costs))
+        if (values := rules.values) is not None and (values.given or values.required.any()):
+            worth = zip(_numbers(values.whole, values.unit), values.required, strict=True)
+            found["values"] = [math.inf if required else value for value, required in worth]
+        if (soft := rules.soft) is not None:
+            weighted = zip(soft.pairs.tolist(), _numbers(soft.whole, soft.unit), strict=True)
+            found["soft"] = [(*pair, weight) for pair, weight in weighted]
+        if (plan := rules.previous) is not None:
+            found["previous"] = dict(zip(plan.jobs.tolist(), plan.machines.tolist(), strict=True))
+        return cls(**found)
+
+    def with_rule(self, name: str, rule: Any) -> Rules:
+        return self._replace(**{name: rule})
 
     def given(self) -> dict[str, Any]:
         return {name: rule for name, rule in self._asdict().items() if rule is not None}
 
 
+def _numbers(whole: Ints, unit: Fraction) -> list[int | Fraction]:
+    if unit.denominator == 1:
+        return [number * unit.numerator for number in whole.tolist()]
+    return [whole_if_possible(number * unit) for number in whole.tolist()]
+
+
 class Case(NamedTuple):
-    """One instance. `number` counts the graphs from 1.
+    """`number` counts a cross-check's graphs from 1. `objective` has commas between its ranks.
 
     With `open_fleet`, `solve` is given no speeds, and the oracle these: enough equal machines.
     """
@@ -75,65 +92,57 @@ class Case(NamedTuple):
     open_fleet: bool = False
 
     @classmethod
-    def of(
-        cls,
-        conflicts: ConflictGraph | Shipment,
-        speeds: Any,
-        objective: Any,
-        batch: bool,
-        capacities: Any = None,
-        **given: Any,
-    ) -> Case:
-        """Check the arguments of `solve`, and restate them over indices."""
-        graph = conflicts.classes if isinstance(conflicts, Shipment) else conflicts
-        objective = str(Objective.parse(objective))
-        if speeds is not None:
-            fleet = Fleet.of(speeds, capacities)
-        elif objective == Objective.FEWEST_MACHINES:
-            fleet = named_machines(capacities, conflicts._stated, given.get("allowed"))[1]
-        else:
-            raise InputError(f"the objective {objective} needs speeds")
+    def of(cls, instance: Instance, number: int = 0) -> Case:
+        jobs = instance.conflicts
+        graph = jobs.classes if isinstance(jobs, Shipment) else jobs
         # In one fixed order, so that a replay from a file takes the very same steps.
         edges = graph.edges[np.lexsort(graph.edges.T[::-1])]
-        rules = Rules.of(conflicts, fleet, **given)
-        case = cls(0, len(conflicts), edges, fleet.speeds, objective, bool(batch), rules)
-        return case.with_spare_machines() if speeds is None else case
+        objective = ",".join(each.name for each in instance.objectives)
+        model = instance.fleet.speeds, objective, instance.batch
+        return cls(number, len(jobs), edges, *model, Rules.of(instance), instance.named is not None)
 
-    def with_spare_machines(self) -> Case:
-        """Open the fleet: add as many equal machines as a job at a time could need."""
-        rules, degrees = self.rules, np.bincount(self.edges.ravel())
-        only_conflicts = rules.capacities is None and rules.together is None
-        spare = int(degrees.max(initial=0)) if only_conflicts else self.jobs
-        count = min(len(self.speeds) + spare, MAX_MACHINES)
-        if rules.capacities is not None:
-            rules = rules._replace(capacities=rules.capacities[:1] * count)
-        return self._replace(speeds=(Fraction(1),) * count, rules=rules, open_fleet=True)
+    @property
+    def ranks(self) -> list[str]:
+        return self.objective.split(",")
+
+    def for_objective(self, objective: str) -> Case:
+        """Change the objective, and drop the data that only the others read."""
+        ranks = objective.split(",")
+        unread = [each.argument for each in OBJECTIVES if each.name not in ranks]
+        rules = self.rules._replace(**dict.fromkeys(filter(None, unread)))
+        return self._replace(objective=objective, rules=rules)
+
+    def identity(self) -> str:
+        """Return a text that only the same instance has, wherever it came from."""
+        return repr((self.edges.tolist(), self.jobs, *self[3:]))
 
     def graph(self) -> ConflictGraph:
         return build_graph(self.edges, self.jobs)
 
     def arguments(self) -> dict[str, Any]:
         """Return all but the graph, as `solve` and `verify` take it."""
-        arguments = {"speeds": list(self.speeds), "objective": self.objective, "batch": self.batch}
-        arguments |= self.rules.given()
+        objective = self.ranks if len(self.ranks) > 1 else self.objective
+        arguments: dict[str, Any] = {
+            "speeds": list(self.speeds),
+            "objective": objective,
+            "batch": self.batch,
+        }
+        arguments |= (rules := self.rules).given()
         if self.open_fleet:
             arguments["speeds"] = None
-            if self.rules.capacities is not None:
-                arguments["capacities"] = self.rules.capacities[0]
+            arguments |= {
+                key: each[0] for key, each in rules.given().items() if key in _ONE_FOR_ALL
+            }
+            if rules.limits is not None:
+                arguments["limits"] = {name: each[0] for name, each in rules.limits.items()}
         return arguments
 
-    def problem(self) -> exact.Problem:
-        sizes, allowed, together, capacities, *_ = self.rules
-        machines = set(range(len(self.speeds)))
-        forbidden = [(job, m) for job, own in (allowed or {}).items() for m in machines - set(own)]
-        return exact.Problem(
-            self.jobs,
-            self.edges,
-            self.speeds,
-            self.objective,
-            self.batch,
-            capacities,
-            forbidden=forbidden,
-            sizes=sizes,
-            together=together or (),
-        )
+    def is_well_formed(self) -> bool:
+        try:
+            Instance.of(self.graph(), **self.arguments())
+        except InputError:
+            return False
+        return True
+
+
+_ONE_FOR_ALL = ("capacities", "costs")

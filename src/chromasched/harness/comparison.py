@@ -7,10 +7,10 @@ import gc
 import importlib
 import logging
 import os
+import pkgutil
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +18,7 @@ from chromasched.formats.atomic import check_writable
 from chromasched.harness.entries import Entry, entries_of
 from chromasched.harness.journal import Journal, locked
 from chromasched.harness.pool import run_in_order
-from chromasched.harness.runs import Run, Runs
+from chromasched.harness.runs import Run, Runs, ranked_values
 from chromasched.harness.sandbox import DiedError, HungError, Sandbox
 from chromasched.harness.solvers import Attempt, Claim, Solver
 from chromasched.model.errors import InputError
@@ -197,24 +197,21 @@ def _checked(run: Run, claim: Claim, conflicts: Any, problem: dict[str, Any]) ->
         raise InputError("; ".join(verdict.faults))
     if verdict.value is not None and (bound or 0) > verdict.value:
         raise InputError(f"its lower bound {bound} is above its value {verdict.value}")
+    later_values = (ranked_values(verdict) or ())[1:]
     status, bound = ("optimal", verdict.value) if proved else ("feasible", bound)
     if isinstance(answer, Result):
         status, bound = str(answer.status), answer.lower_bound
-    elif bound is not None and bound == verdict.value and not _later_values(verdict):
+    elif bound is not None and bound == verdict.value and not later_values:
         status = "optimal"
     return replace(
         run,
         status=status,
         value=verdict.value,
-        later_values=_later_values(verdict),
+        later_values=later_values,
         lower_bound=None if status == "infeasible" else bound,
         certified=verdict.proved,
         note="" if verdict else verdict.summary,
     )
-
-
-def _later_values(verdict: Any) -> tuple[Fraction, ...]:
-    return tuple(verdict._objective_values.values())[1:]
 
 
 @dataclass(frozen=True)
@@ -245,7 +242,10 @@ def load_libraries() -> None:
     """Load numba, OR-Tools and the kernels on disk once, so that no run's seconds include that."""
     from chromasched.runtime.precompile import load_saved
 
-    for module in ("chromasched.search.portfolio", "ortools.sat.python.cp_model", "networkx"):
-        importlib.import_module(module)
+    for name in ("ortools.sat.python.cp_model", "highspy", "networkx", "pulp"):
+        importlib.import_module(name)
+    for package in map(importlib.import_module, ("chromasched.search", "chromasched_exact")):
+        for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+            importlib.import_module(module.name)
     load_saved()
     gc.freeze()  # or else each fork's collector would copy every page of all this

@@ -15,12 +15,12 @@ from chromasched.harness.cases import Case
 from chromasched.model.coerce import as_graph
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph
+from chromasched.model.instance import Instance
 from chromasched.model.shipment import Shipment
 from chromasched.solver import solve
-from chromasched.verification import verify
 
 _SETTINGS = inspect.signature(solve).parameters.keys() - {"conflicts", "method", "on_progress"}
-_OF_THE_PROBLEM = _SETTINGS & inspect.signature(verify).parameters.keys() - {"time_limit"}
+_OF_THE_PROBLEM = inspect.signature(Instance.of).parameters.keys()
 
 
 class Entry(NamedTuple):
@@ -46,7 +46,7 @@ class Entry(NamedTuple):
         return {key: value for key, value in self.arguments.items() if key not in _OF_THE_PROBLEM}
 
     def case(self) -> Case:
-        return Case.of(self.conflicts, **self.problem())
+        return Case.of(Instance.of(self.conflicts, **self.problem()))
 
 
 def entries_of(instances: Any, common: Mapping[str, Any]) -> list[Entry]:

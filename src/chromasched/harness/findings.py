@@ -1,17 +1,16 @@
-"""What a cross-check found, and the files that replay its disagreements."""
+"""What a cross-check found: counts, the worst ratio, and the disagreements."""
 
 from __future__ import annotations
 
-import hashlib
-import shlex
 from dataclasses import astuple, dataclass, field
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from chromasched.formats.atomic import atomic_path
-from chromasched.harness.cases import Case, Rules
-from chromasched.harness.referee import Agreement, Comparison, Referee
+from chromasched.harness.referee import Agreement, Ruling
+from chromasched.harness.runs import deciding_rank
+from chromasched.model.arrays import Ints
+from chromasched.model.graph import ConflictGraph, build_graph
 from chromasched.model.numbers import counted, fraction_text
 
 KEPT_DISAGREEMENTS = 10
@@ -37,15 +36,35 @@ class Tally:
         self.disagreed += agreement is Agreement.DISAGREED
 
 
-@dataclass(frozen=True)
-class Disagreement:
-    """An instance over jobs 0..jobs-1, from the input's graph number `graph`, and what went wrong.
+class _NumberedGraph(ConflictGraph, int):
+    """A graph that is also its number in the input, which is what `graph` first held."""
 
-    `path` and `replay` are set if the instance was written to a file. `rules` holds its sizes,
-    allowed machines, groups and capacities, as keyword arguments of `solve`.
+    def __new__(cls, number: int, jobs: int, edges: Ints) -> _NumberedGraph:
+        return int.__new__(cls, number)
+
+    def __init__(self, number: int, jobs: int, edges: Ints):
+        graph = build_graph(edges, jobs)
+        ConflictGraph.__init__(self, graph.offsets, graph.neighbours)
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return int(self), len(self), self.edges
+
+    def __str__(self) -> str:
+        return str(int(self))
+
+
+@dataclass(frozen=True)
+class Example:
+    """An instance over jobs 0..jobs-1, with the algorithm's answer beside the optimum.
+
+    `graph` is its `ConflictGraph`, and as an integer the number of the input's graph that it came
+    from. `rules` holds its further keyword arguments for `solve`. `value`, `optimum` and their
+    `ratio` are in the first objective in which the two differ, and `None` without such a schedule.
+    `problem` says what went wrong, and `original` is the instance before it was shrunk. `path`,
+    `replay` and `picture` are set if it was written to a folder.
     """
 
-    graph: int
+    graph: _NumberedGraph
     jobs: int
     edges: list[list[int]]
     speeds: tuple[Fraction, ...]
@@ -56,24 +75,54 @@ class Disagreement:
     path: Path | None = None
     replay: str | None = None
     rules: dict[str, Any] = field(default_factory=dict)
+    value: Fraction | None = None
+    optimum: Fraction | None = None
+    ratio: Fraction | float | None = None
+    machine_of: list[int] | None = None
+    optimal_machine_of: list[int] | None = None
+    original: Example | None = None
+    picture: Path | None = None
 
     def __str__(self) -> str:
         speeds = ",".join(map(fraction_text, self.speeds))
         jobs = ", ".join([counted(self.jobs, "job"), *self.rules])
+        shrunk = "" if self.original is None else ", shrunk"
+        problem = self.problem or f"gives {self.value}, and the optimum is {self.optimum}"
         return (
-            f"graph {self.graph} ({jobs}), speeds {speeds}, "
-            f"{'batch ' * self.batch}{self.objective}, {self.method}: {self.problem}"
+            f"graph {self.graph}{shrunk} ({jobs}), speeds {speeds}, "
+            f"{'batch ' * self.batch}{self.objective}, {self.method}: {problem}"
         )
+
+
+Disagreement = Example
 
 
 @dataclass
 class CrosscheckReport:
-    """True if some instance agreed and none disagreed. `disagreements` has the ten smallest."""
+    """True if some instance agreed and none disagreed. `disagreements` has up to ten, shrunk."""
 
     graphs: int = 0
     skipped: int = 0
     by_method: dict[str, Tally] = field(default_factory=dict)
-    disagreements: list[Disagreement] = field(default_factory=list)
+    disagreements: list[Example] = field(default_factory=list)
+    # The smallest instance of the highest ratio, for each objective and kind of machine.
+    _worst: dict[str, Example] = field(default_factory=dict, repr=False)
+
+    @property
+    def worst(self) -> Example | None:
+        """The instance, not shrunk, on which a valid schedule was furthest from the optimum."""
+        return max(self._worst.values(), key=_badness, default=None)
+
+    def _count(self, ruling: Ruling) -> None:
+        if ruling.agreement is Agreement.SKIPPED:
+            self.skipped += 1
+            return
+        self.by_method.setdefault(ruling.method, Tally()).count(ruling.agreement)
+        if ruling.ratio is not None:
+            model = f"{'batch ' * ruling.case.batch}{ruling.case.objective}"
+            badness = ruling.ratio, -ruling.case.jobs, -len(ruling.case.edges)
+            if model not in self._worst or badness > _badness(self._worst[model]):
+                self._worst[model] = example_of(ruling)
 
     @property
     def total(self) -> Tally:
@@ -92,82 +141,25 @@ class CrosscheckReport:
         ) + "".join(f", {count:,} {word}" for word, count in counts.items() if count)
 
 
-def size_of(comparison: Comparison) -> tuple[int, int, int]:
-    case = comparison.case
-    return (0, 0, 0) if case is None else (case.jobs, len(case.edges), len(case.speeds))
+def _badness(example: Example) -> tuple[Any, int, int]:
+    return example.ratio, -example.jobs, -len(example.edges)
 
 
-def disagreement(
-    case: Case, comparison: Comparison, referee: Referee, folder: Path | None
-) -> Disagreement:
-    """Describe a disagreement, and write it to `folder` as DIMACS, which keeps the job order.
-
-    Rules for the jobs go to a job list beside it.
-    """
-    path = replay = None
-    edges, problem = case.edges.tolist(), " ".join(comparison.problem.split())
-    if folder is not None:
-        body = [f"p edge {case.jobs} {len(edges)}", *(f"e {a + 1} {b + 1}" for a, b in edges)]
-        model = case.speeds, case.objective, case.batch
-        identity = repr((body, *model, referee.name, *case.rules.given().items()))
-        path = folder / f"{hashlib.sha256(identity.encode()).hexdigest()[:10]}.col"
-        rows = _job_list(case.jobs, case.rules)
-        job_list = path.with_suffix(".csv") if rows else None
-        replay = _replay(case, referee, path, job_list)
-        notes = [f"{comparison.method}: {problem}", "(messages number the jobs from 0)", replay]
-        comments = [f"c {line}" for note in notes for line in note.splitlines()]
-        folder.mkdir(parents=True, exist_ok=True)
-        with atomic_path(path) as temporary:
-            temporary.write_text("\n".join([*comments, *body, ""]), "utf-8", "backslashreplace")
-        if job_list is not None:
-            with atomic_path(job_list) as temporary:
-                temporary.write_text("\n".join([*rows, ""]), "utf-8")
-    instance = (case.number, case.jobs, edges, case.speeds, case.objective, case.batch)
-    return Disagreement(*instance, comparison.method, problem, path, replay, case.rules.given())
+def size_of(ruling: Ruling) -> tuple[int, int, int]:
+    return ruling.case.jobs, len(ruling.case.edges), len(ruling.case.speeds)
 
 
-def _job_list(jobs: int, rules: Rules) -> list[str]:
-    """Return the lines of a job list, or none if the jobs have no rules."""
-    columns: dict[str, dict[int, str]] = {}
-    if rules.sizes is not None:
-        columns["duration"] = dict(enumerate(map(_text, rules.sizes)))
-    if rules.allowed is not None:
-        choices = rules.allowed.items()
-        columns["allowed"] = {job: " ".join(f"M{m + 1}" for m in own) for job, own in choices}
-    if rules.together is not None:
-        groups = enumerate(rules.together, 1)
-        columns["together"] = {job: f"G{number}" for number, group in groups for job in group}
-    rows = [
-        [str(job + 1), *(each.get(job, "") for each in columns.values())] for job in range(jobs)
-    ]
-    return [",".join(row) for row in [["job", *columns], *rows]] if columns else []
-
-
-def _text(amount: int | Fraction) -> str:
-    return fraction_text(Fraction(amount))
-
-
-def _replay(case: Case, referee: Referee, path: Path, job_list: Path | None) -> str:
-    speeds = [fraction_text(speed) for speed in case.speeds]
-    rooms = [None if room is None else _text(room) for room in case.rules.capacities or ()]
-    if not isinstance(referee.algorithm, str):
-        source = repr(str(path))
-        if job_list is not None:
-            source = f"chromasched.read_shipment({source}, {str(job_list)!r})"
-        return (
-            f"chromasched.crosscheck({source}, {speeds}, {case.objective!r}, {case.batch}, "
-            f"{f'capacities={rooms}, ' * bool(rooms)}"
-            f"algorithm={referee.name}, oracle={referee.oracle!r}, time_limit={referee.time_limit})"
-        )
-    options = {
-        "--jobs": str(job_list or ""),
-        "--speeds": "" if case.open_fleet else ",".join(speeds),
-        "--capacity": ",".join(room or "none" for room in rooms[: 1 if case.open_fleet else None]),
-        "--objective": case.objective,
-        "--method": referee.algorithm,
-        "--oracle": referee.oracle,
-        "--time-limit": f"{referee.time_limit:g}",
-        "--seed": str(referee.seed),
-    }
-    words = ["chromasched", "crosscheck", str(path), "--batch" if case.batch else "--standard"]
-    return shlex.join(words + [word for option in options.items() if option[1] for word in option])
+def example_of(ruling: Ruling) -> Example:
+    case, value, optimum = ruling.case, ruling.values, ruling.optimum
+    rank = deciding_rank(value, optimum) if value and optimum else 0
+    return Example(
+        _NumberedGraph(case.number, case.jobs, case.edges),
+        *(case.jobs, case.edges.tolist(), case.speeds, case.objective, case.batch),
+        *(ruling.method, ruling.problem),
+        rules=case.rules.given(),
+        value=None if value is None else value[rank],
+        optimum=None if optimum is None else optimum[rank],
+        ratio=ruling.ratio,
+        machine_of=ruling.machine_of,
+        optimal_machine_of=ruling.oracle.machine_of if ruling.oracle and optimum else None,
+    )

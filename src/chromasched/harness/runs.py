@@ -11,6 +11,7 @@ from typing import Any
 
 from chromasched.model.numbers import counted, fraction_text
 from chromasched.model.result import relative_gap
+from chromasched.verification import Verdict
 
 PROVED = ("optimal", "infeasible")
 FAULTS = ("timeout", "error", "invalid")
@@ -136,6 +137,11 @@ class Runs(list[Run]):
         for run in self:
             groups[run[column]].append(run)
         return dict(groups)
+
+
+def ranked_values(verdict: Verdict) -> tuple[Fraction, ...] | None:
+    """Return the values that the checker gave a valid schedule, in rank order."""
+    return None if verdict.value is None else tuple(verdict._objective_values.values())
 
 
 def deciding_rank(values: tuple[Fraction, ...], best: tuple[Fraction, ...]) -> int:

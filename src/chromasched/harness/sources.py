@@ -3,27 +3,38 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from random import Random
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from chromasched.formats import read_all
-from chromasched.harness.cases import Case, Rules
-from chromasched.harness.instances import random_graph, random_rules, random_speeds, speed_grid
+from chromasched.harness.cases import Case
+from chromasched.harness.draws import (
+    random_objective,
+    random_objective_data,
+    random_rules,
+    random_speeds,
+    speed_grid,
+)
+from chromasched.harness.families import FAMILIES, random_graph
 from chromasched.model.coerce import as_graph
 from chromasched.model.errors import InputError
 from chromasched.model.fleet import Fleet
 from chromasched.model.graph import ConflictGraph
+from chromasched.model.instance import Instance
 from chromasched.model.limits import check_limit
 from chromasched.model.numbers import parse_count
-from chromasched.model.objective import Objective
-from chromasched.model.open_fleet import named_machines
+from chromasched.model.objective import ObjectiveName
+from chromasched.model.objectives import OBJECTIVES
 from chromasched.model.shipment import Shipment
 
 _MAX_RANDOM_JOBS = 100_000
+# In place of an objective: another one, or a ranked list, for each graph.
+RANDOM = "random"
 
 Jobs: TypeAlias = ConflictGraph | Shipment
 
@@ -35,12 +46,18 @@ def random_graphs(family: str | None, count: int, max_jobs: int, seed: int) -> I
     return (random_graph(Random(f"graph {seed} {n}"), max_jobs, family) for n in range(count))
 
 
-def given_graphs(graphs: Any) -> Iterator[Jobs]:
+def given_graphs(graphs: Any, family: str | None) -> Iterator[Jobs]:
+    """Refuse a graph outside `family`, since a disagreement will be shrunk within that."""
     if isinstance(graphs, str | os.PathLike):
-        return iter(read_all(graphs))
-    if not isinstance(graphs, Iterable) or hasattr(graphs, "edges") or hasattr(graphs, "nnz"):
-        return iter([_single_jobs(graphs)])
-    return (_numbered_graph(graph, number) for number, graph in enumerate(graphs, 1))
+        graphs = read_all(graphs)
+    elif not isinstance(graphs, Iterable) or hasattr(graphs, "edges") or hasattr(graphs, "nnz"):
+        graphs = [_single_jobs(graphs)]
+    for number, given in enumerate(graphs, 1):
+        jobs = _numbered_graph(given, number)
+        graph = jobs.classes if isinstance(jobs, Shipment) else jobs
+        if family is not None and not FAMILIES[family].holds(graph):
+            raise InputError(f"graph {number} is not {family}")
+        yield jobs
 
 
 def _numbered_graph(graph: Any, number: int) -> Jobs:
@@ -79,15 +96,18 @@ def given_fleets(speeds: Any, grid: tuple[int, int] | None, capacities: Any) -> 
 
 @dataclass(frozen=True)
 class CaseMaker:
-    """Each graph on each fleet in each model. `capacity` is for the machines that are not given.
+    """Each graph on each fleet in each model, which is an objective and whether it is batch.
 
-    `opens_fleet` says that the algorithm can choose the number of machines itself.
+    `given` holds further arguments of `solve`, and `capacity` is for the machines that are not
+    given. `opens_fleet` says that the algorithm can choose the number of machines itself.
     """
 
     fleets: list[Fleet]
     capacity: Any
+    given: dict[str, Any]
     models: list[tuple[str, bool]]
     sized: bool
+    draws_resources: bool
     opens_fleet: bool
     seed: int
 
@@ -96,32 +116,57 @@ class CaseMaker:
         return len(self.models) * max(1, len(self.fleets))
 
     def cases(self, graphs: Iterable[Jobs]) -> Iterator[Case]:
-        counts_only = all(name == Objective.FEWEST_MACHINES for name, _ in self.models)
-        as_needed = counts_only and not self.fleets
         for number, jobs in enumerate(graphs, 1):
-            graph = jobs.classes if isinstance(jobs, Shipment) else jobs
-            # In one fixed order, so that a replay from a file takes the very same steps.
-            edges = graph.edges[np.lexsort(graph.edges.T[::-1])]
-            for fleet in self.fleets or [self._own_fleet(jobs, number, as_needed)]:
-                rules = self._rules(jobs, fleet, number, as_needed)
-                case = Case(number, len(graph), edges, fleet.speeds, "", False, rules)
-                if as_needed:
-                    case = case.with_spare_machines()._replace(open_fleet=self.opens_fleet)
-                for objective, batch in self.models:
-                    yield case._replace(objective=objective, batch=batch)
+            drawn = random_objective(Random(f"objective {self.seed} {number}"))
+            models = [(drawn if name == RANDOM else name, batch) for name, batch in self.models]
+            fleets: Sequence[Fleet | None] = self.fleets
+            for fleet in fleets or [self._own_fleet(jobs, number)]:
+                case = self._case(jobs, fleet, number, [name for name, _ in models])
+                for objective, batch in models:
+                    yield case.for_objective(objective)._replace(batch=batch)
 
-    def _own_fleet(self, jobs: Jobs, number: int, as_needed: bool) -> Fleet:
-        if as_needed:
-            return named_machines(self.capacity, jobs._stated)[1]
+    def _own_fleet(self, jobs: Jobs, number: int) -> Fleet | None:
+        """`None` is as many equal machines as needed."""
+        if all(name == ObjectiveName.FEWEST_MACHINES for name, _ in self.models):
+            return None
         if jobs._stated.allowed:
             raise InputError(f"graph {number} names machines for its jobs, so it needs speeds")
         return Fleet.of(random_speeds(Random(f"speeds {self.seed} {number}")), self.capacity)
 
-    def _rules(self, jobs: Jobs, fleet: Fleet, number: int, as_needed: bool) -> Rules:
-        """What is stated stands, and `sized` draws the rest."""
-        stated = Rules.of(jobs, fleet)
-        if not self.sized:
-            return stated
+    def _case(self, jobs: Jobs, fleet: Fleet | None, number: int, objectives: list[str]) -> Case:
+        """What is stated stands. The objectives' data is drawn, and with `sized` all the rest."""
         random = Random(f"rules {self.seed} {number}")
-        drawn = random_rules(random, len(jobs), None if as_needed else len(fleet), stated.sizes)
-        return drawn._replace(**stated.given())
+        ranks = list(dict.fromkeys(",".join(objectives).split(",")))
+        given = dict(self.given)
+        data = random_objective_data(random, ranks, len(jobs), len(fleet or [1])).given()
+        stated = {"costs": fleet and fleet._costs, "values": jobs._stated.values}
+        data = {name: x for name, x in data.items() if name not in given and not stated.get(name)}
+        # Drawn data is by index, so it joins the rest only after the labels have been looked up.
+        waiting = [each.name for each in OBJECTIVES if each.argument in data]
+        ranks = [name for name in ranks if name not in waiting]
+        capacity = self.capacity if fleet is None else None
+        case = Case.of(
+            Instance.of(jobs, fleet, ranks or "makespan", False, capacity, **given), number
+        )
+        rules = case.rules._replace(**data)
+        if self.sized:
+            machines = None if fleet is None else len(fleet)
+            drawn = random_rules(
+                random, len(jobs), machines, rules.sizes, with_resources=self.draws_resources
+            )
+            rules = drawn._replace(**rules.given())
+        case = case._replace(rules=rules)
+        return case if fleet else _with_spare_machines(case)._replace(open_fleet=self.opens_fleet)
+
+
+def _with_spare_machines(case: Case) -> Case:
+    """Count for the oracle how many equal machines a job at a time could open."""
+    rules = case.rules
+    count = 1 + max((own[-1] + 1 for own in (rules.allowed or {}).values()), default=0)
+    only_conflicts = rules.given().keys() <= {"sizes", "allowed"}
+    count += int(np.bincount(case.edges.ravel()).max(initial=0)) if only_conflicts else case.jobs
+    rules = rules._replace(
+        capacities=rules.capacities and rules.capacities[:1] * count,
+        limits=rules.limits and {name: each[:1] * count for name, each in rules.limits.items()},
+    )
+    return case._replace(speeds=(Fraction(1),) * count, rules=rules)

@@ -26,7 +26,7 @@ def test_the_readable_answer(command):
     assert (status, err) == (0, "")
     assert lines(out)[0].startswith(f"Read {CUBE} as edge list")
     assert lines(out)[0].endswith(": 8 jobs, 12 conflicts")
-    assert lines(out)[2:4] == ["Status optimal", "Makespan 2/3 (0.666667)"]
+    assert lines(out)[2:4] == ["Status optimal", "Makespan 0.666667 (2/3)"]
     assert lines(out)[4].startswith("Why optimal ")
     assert lines(out)[5].startswith("Method bicubic (Theorem")
     machines = [line.split()[:4] for line in lines(out)[-3:]]
@@ -129,7 +129,7 @@ def test_a_shipment_from_spreadsheets_to_files(command, folder):
         ("solve square.csv --speeds 1,0", "above zero"),
         ("solve square.csv --speeds -1,2", "above zero"),
         ("solve square.csv --speeds nan", "finite"),
-        ("solve square.csv --speeds 1 --objective speed", "'total-completion'"),
+        ("solve square.csv --speeds 1 --objective speed", "total-completion, fewest"),
         ("solve square.csv --speeds 1 --method guess", "'polynomial'"),
         ("solve square.csv --speeds 1 --time-limit nan", "--time-limit"),
         ("solve square.csv --speeds 1 --seed x", "--seed"),

@@ -2,6 +2,7 @@
 
 import itertools
 from dataclasses import dataclass, replace
+from enum import StrEnum
 from fractions import Fraction
 
 import networkx as nx
@@ -46,7 +47,7 @@ class Spread(Objective):
 class RentAndWaiting(SumObjective):
     """Five for each machine in use, plus the total completion time."""
 
-    name = "rent-and-waiting"
+    name = StrEnum("Name", {"NEW": "rent-and-waiting"}).NEW
     sees_members = True
 
     def set_cost(self, problem):

@@ -46,7 +46,7 @@ def test_a_size_without_a_decimal_is_written_exactly(tmp_path):
     rows = list(csv.DictReader(written(SAMPLES["sized shipment"](), tmp_path)))
     assert [(row["job"], row["units"], row["work"]) for row in rows[:3]] == [
         ("sand", "5", "1/3"),
-        ("HCl", "30", "1/2"),
+        ("HCl", "30", "0.5"),
         ("flares", "1", "4"),
     ]
 

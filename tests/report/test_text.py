@@ -40,13 +40,14 @@ def test_wide_and_combining_characters_have_their_width():
     ("value", "shown"),
     [
         (Fraction(12), "12"),
-        (Fraction(2, 3), "2/3 (0.666667)"),
+        (Fraction(2, 3), "0.666667 (2/3)"),
+        (Fraction(17, 2), "8.5"),
         (Fraction(10**5000, 3), "about 3.33333e+4999"),
     ],
-    ids=["whole", "fraction", "huge"],
+    ids=["whole", "fraction", "decimal", "huge"],
 )
 def test_values_are_exact_and_decimal(value, shown):
-    assert text.exact_and_decimal(value) == shown
+    assert text.decimal_and_exact(value) == shown
 
 
 @pytest.mark.parametrize("speed", ["5", "2.5", "1/3", "0.3333333333"])

@@ -62,8 +62,8 @@ def test_the_log_says_who_gave_the_schedule_and_the_bound(
 ):
     with caplog.at_level(logging.DEBUG, "chromasched"):
         cs.solve(*problem, **options)
-    (table,) = caplog.messages
-    final = {row.split()[0]: " ".join(row.split()[4:]) for row in table.splitlines()[2:]}
+    table = [record.message for record in caplog.records if record.module == "statistics"]
+    final = {row.split()[0]: " ".join(row.split()[4:]) for row in table[2:]}
     assert [name for name in final if "schedule" in final[name]] == [schedule_by]
     assert [name for name in final if "bound" in final[name]] == [bound_by]
 

@@ -32,6 +32,15 @@ def rule_facts(found: Overview, capacity: int | Fraction | None) -> list[tuple[s
     if rules.groups:
         members = counted(rules.grouped, "job")
         facts.append(("Kept together", f"{members} in {counted(rules.groups, 'group')}"))
+    if rules.resources:
+        facts.append(("Resources", ", ".join(rules.resources)))
+    for name, count, noun in (
+        ("Must be placed", rules.required, "job"),
+        ("Soft conflicts", rules.soft_conflicts, "pair"),
+        ("In the previous plan", rules.previously_placed, "unit"),
+    ):
+        if count:
+            facts.append((name, counted(count, noun)))
     return facts
 
 
@@ -66,7 +75,8 @@ def document(
         keys |= {"jobs_with_allowed_machines": rules.restricted, "pinned": rules.pinned}
     if rules.groups:
         keys["groups"] = rules.groups
-    return keys
+    further = ("resources", "required", "soft_conflicts", "previously_placed")
+    return keys | {name: getattr(rules, name) for name in further if getattr(rules, name)}
 
 
 def _classes(conflicts: ConflictGraph | Shipment, most: int) -> list[dict[str, Any]]:

@@ -1,8 +1,9 @@
-"""A live line of a search's value, bound, gap and time, shown only on a terminal."""
+"""What a search shows of itself: a live line on a terminal, and its statistics if asked."""
 
 from __future__ import annotations
 
 import contextlib
+import logging
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -12,13 +13,14 @@ from chromasched.model.result import Progress
 from chromasched.report.text import percent_text
 from chromasched.runtime import clock
 from chromasched.runtime.compiler import is_compiling
+from chromasched.runtime.statistics import LOG
 
 # A solve that ends sooner shows nothing, and does not pay for importing rich.
 _QUIET_SECONDS = 0.3
 
 
 def progress_text(
-    latest: Progress | None, seconds: float, time_limit: float, *, compiling: bool = False
+    latest: Progress | None, seconds: float, time_limit: float | None, *, compiling: bool = False
 ) -> str:
     parts = [] if compiling else ["solving"]
     if latest is not None:
@@ -27,11 +29,12 @@ def progress_text(
         if latest.gap is not None:
             parts.append(f"gap {percent_text(latest.gap)}")
     parts = ["compiling (clock stopped)"] * compiling + parts
-    return "  ".join([*parts, f"{seconds:.1f} s of {time_limit:g}", "(Ctrl-C stops early)"])
+    elapsed = f"{seconds:.1f} s" + ("" if time_limit is None else f" of {time_limit:g}")
+    return "  ".join([*parts, elapsed, "(Ctrl-C stops early)"])
 
 
 class _Display(threading.Thread):
-    def __init__(self, time_limit: float):
+    def __init__(self, time_limit: float | None):
         super().__init__(daemon=True)
         self.time_limit = time_limit
         self.latest: Progress | None = None
@@ -61,7 +64,7 @@ class _Display(threading.Thread):
 
 
 @contextlib.contextmanager
-def live_progress(time_limit: float) -> Iterator[Callable[[Progress], None] | None]:
+def live_progress(time_limit: float | None) -> Iterator[Callable[[Progress], None] | None]:
     """Yield the solver's `on_progress`, or `None` if nobody is watching."""
     if not sys.stderr.isatty():
         yield None
@@ -73,3 +76,14 @@ def live_progress(time_limit: float) -> Iterator[Callable[[Progress], None] | No
     finally:
         display.finished.set()
         display.join()
+
+
+@contextlib.contextmanager
+def statistics_shown() -> Iterator[None]:
+    """Let through the tables that the search logs, which the terminal's handler then prints."""
+    level = LOG.level
+    LOG.setLevel(logging.DEBUG)
+    try:
+        yield
+    finally:
+        LOG.setLevel(level)

@@ -6,26 +6,34 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Sequence
+from itertools import chain
+from typing import TYPE_CHECKING
 
 from chromasched.cli.terminal import table_lines
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.numbers import amount_text, decimal_text
 from chromasched.model.result import Result, Status
 from chromasched.model.shipment import Shipment, has_units
+from chromasched.model.words import Words, is_timed, objectives_of
 from chromasched.report.advice import advice
+from chromasched.report.consequences import consequences
 from chromasched.report.listing import job_list
 from chromasched.report.machines import machine_views
 from chromasched.report.text import (
-    exact_and_decimal,
+    decimal_and_exact,
     percent_text,
     printable,
     speed_text,
     width_of,
 )
-from chromasched.report.verdict import OBJECTIVE_NAMES, graph_of, is_timed, sizes_text
+from chromasched.report.verdict import graph_of, sizes_text
+
+if TYPE_CHECKING:
+    from chromasched.explanation import Explanation
 
 _LISTED_IN_FULL = 100
 _PIPED_COLUMNS = 100
+_NARROWEST_LIST = 24
 _WHY = {Status.OPTIMAL: "Why optimal", Status.INFEASIBLE: "Why"}
 
 
@@ -61,9 +69,18 @@ def fact_lines(facts: Sequence[tuple[str, str]]) -> list[str]:
     return table_lines(rows)
 
 
-def result_lines(result: Result) -> list[str]:
-    lines = fact_lines(_facts(result))
-    return lines if result.value is None else [*lines, "", *_machine_lines(result)]
+def result_lines(result: Result, *, explained: bool = False) -> list[str]:
+    lines = fact_lines(_facts(result, explained))
+    if result.value is None:
+        return lines
+    lines += ["", *_machine_lines(result)]
+    for heading, entries in consequences(result, _LISTED_IN_FULL // 4).items():
+        lines += ["", heading, *(f"  {printable(entry)}" for entry in entries)]
+    return lines
+
+
+def explanation_lines(result: Result, explanation: Explanation) -> list[str]:
+    return [printable(line) for line in map(Words.of(result), explanation.lines(_LISTED_IN_FULL))]
 
 
 def status_text(result: Result) -> str:
@@ -72,21 +89,31 @@ def status_text(result: Result) -> str:
     return str(result.status)
 
 
-def _facts(result: Result) -> list[tuple[str, str]]:
+def _facts(result: Result, explained: bool) -> list[tuple[str, str]]:
     status = status_text(result)
     if result.status is Status.UNKNOWN:
         status += ": no schedule was found, and none is ruled out"
-    facts = [("Status", status)]
-    if result.value is not None:
-        facts.append((OBJECTIVE_NAMES[result.objective], exact_and_decimal(result.value)))
-    if result.status not in _WHY:
-        facts.append(("Lower bound", exact_and_decimal(result.lower_bound)))
-    if result.gap:
-        facts.append(("Gap", percent_text(result.gap)))
-    facts.append((_WHY.get(result.status, "Why that bound"), result.reason))
+    facts, words = [("Status", status)], Words.of(result)
+    for objective, rank in zip(objectives_of(result), result._ranks, strict=True):
+        # At speed 1, a time is in the unit of the sizes.
+        unit = f" {words.unit}" * bool(
+            words.unit and objective.is_timed and set(result.fleet.speeds) == {1}
+        )
+        if rank.value is not None:
+            facts.append(
+                (words(objective.title.capitalize()), decimal_and_exact(rank.value) + unit)
+            )
+        if rank.gap or (result.status is Status.UNKNOWN and len(facts) == 1):
+            facts.append(("Lower bound", decimal_and_exact(rank.bound) + unit))
+        if rank.gap:
+            facts.append(("Gap", percent_text(rank.gap)))
+    facts.append((_WHY.get(result.status, "Why that bound"), words(result.reason)))
     facts.append(("Method", _method_text(result)))
+    hint = " The option --explain names the rules at fault."
     if advice(result):
-        facts.append(("Next", advice(result)))
+        facts.append(
+            ("Next", advice(result) + hint * (result.status is Status.INFEASIBLE and not explained))
+        )
     return facts
 
 
@@ -98,25 +125,37 @@ def _method_text(result: Result) -> str:
 
 
 def _machine_lines(result: Result) -> list[str]:
-    machines = machine_views(result)
-    columns = {
-        "Machine": [machine.name for machine in machines],
-        "Speed": [speed_text(machine.speed) for machine in machines],
-        "Capacity": ["-" if m.capacity is None else amount_text(m.capacity) for m in machines],
-        "Load": [amount_text(machine.load) for machine in machines],
-        "Finish": [decimal_text(machine.finish) for machine in machines],
-    }
-    if all(machine.capacity is None for machine in machines):
-        del columns["Capacity"]
-    if not is_timed(result):
-        del columns["Speed"], columns["Finish"]
+    machines, words, timed = machine_views(result), Words.of(result), is_timed(result)
+    columns = {words("Machine"): [machine.name for machine in machines]}
+    if timed:
+        columns["Speed"] = [speed_text(machine.speed) for machine in machines]
+    if any(machine.capacity is not None for machine in machines):
+        rooms = ["-" if m.capacity is None else amount_text(m.capacity) for m in machines]
+        columns[words.measured("Capacity")] = rooms
+    columns[words.measured("Load")] = [amount_text(machine.load) for machine in machines]
+    for place, resource in enumerate(result.rules.resources):
+        columns[f"Uses {printable(resource.name)}"] = [
+            machine.usage_texts[place] for machine in machines
+        ]
+    if result.rules.costs is not None:
+        columns["Cost"] = [amount_text(m.cost or 0) if m.sequence else "-" for m in machines]
+    if timed:
+        columns["Finish"] = [decimal_text(machine.finish) for machine in machines]
     rows = [list(columns), *zip(*columns.values(), strict=True)]
     header, *starts = table_lines(rows, right=range(1, len(columns)))
     indent = width_of(header) + 2
     whole = sum(len(machine.sequence) for machine in machines) <= _LISTED_IN_FULL
+    if _columns() - indent < _NARROWEST_LIST:  # each machine's list then goes under its row
+        room = _columns() - 5
+        lists = (job_list(result, m, room, whole=whole) if m.sequence else [] for m in machines)
+        blocks = (
+            [start, *(f"    {line}" for line in jobs)]
+            for start, jobs in zip(starts, lists, strict=True)
+        )
+        return [header, *chain.from_iterable(blocks)]
     lines = [f"{header}  Jobs"]
     for machine, start in zip(machines, starts, strict=True):
-        first, *rest = job_list(result, machine, max(24, _columns() - indent - 1), whole=whole)
+        first, *rest = job_list(result, machine, _columns() - indent - 1, whole=whole)
         lines += [f"{start}  {first}".rstrip(), *(" " * indent + line for line in rest)]
     return lines
 

@@ -6,18 +6,20 @@ import contextlib
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
+from dataclasses import asdict
 
 from chromasched.cli.exits import USER_ERRORS, ExitStatus, report_error
 from chromasched.cli.outputs import Outputs
 from chromasched.cli.progress import live_progress
-from chromasched.cli.readable import reading_lines, result_lines, status_text
+from chromasched.cli.readable import explanation_lines, reading_lines, result_lines, status_text
 from chromasched.cli.sources import Loaded, Source, report_failure
 from chromasched.cli.terminal import abandon, note, say, say_json, table_lines
+from chromasched.explanation import explain
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.numbers import counted
 from chromasched.model.result import Result, Status
 from chromasched.model.shipment import Shipment
-from chromasched.report.text import exact_and_decimal, percent_text
+from chromasched.report.text import decimal_and_exact, percent_text
 from chromasched.report.verdict import graph_of
 
 # Of many results, the first of these that occurs sets the exit status.
@@ -31,12 +33,19 @@ _SUMMARY_HEADER = ("File", "Jobs", "Conflicts", "Status", "Value", "Gap", "Metho
 
 class SolveRun:
     def __init__(
-        self, solve: Callable[..., Result], outputs: Outputs, time_limit: float, *, as_json: bool
+        self,
+        solve: Callable[..., Result],
+        outputs: Outputs,
+        time_limit: float | None,
+        *,
+        as_json: bool,
+        explains: bool = False,
     ):
         self._solve = solve
         self._outputs = outputs
         self._time_limit = time_limit
         self._as_json = as_json
+        self._explains = explains
         self._tally: Counter[str] = Counter()
         self._summary: list[tuple[str, ...]] = []
         self._refutations: list[str] = []
@@ -99,16 +108,20 @@ class SolveRun:
                 say(*lines)
 
     def _show(self, source: Source, result: Result) -> None:
+        refuted = result.status is Status.INFEASIBLE
+        explanation = explain(result) if refuted and self._explains else None
+        explained = ["", *explanation_lines(result, explanation)] if explanation else []
         if self._as_json:
             from chromasched.formats.plans.result_json import result_document
 
-            say_json(result_document(result) | source.json_keys())
+            keys = {"explanation": asdict(explanation)} if explanation else {}
+            say_json(result_document(result) | keys | source.json_keys())
         elif source.many_files:
             self._summary.append(_summary_row(source, result))
-            if result.status is Status.INFEASIBLE:
-                self._refutations.append(f"{source.name} is infeasible: {result.reason}")
+            if refuted:
+                self._refutations += [f"{source.name} is infeasible: {result.reason}", *explained]
         else:
-            say("", *result_lines(result))
+            say("", *result_lines(result, explained=bool(explained)), *explained)
 
     def _write(self, source: Source, result: Result, paths: list[str]) -> None:
         for path, error in self._outputs.write(source, result, paths).items():
@@ -141,7 +154,7 @@ def _summary_row(source: Source, result: Result) -> tuple[str, ...]:
         f"{len(result.conflicts):,}",
         f"{graph_of(result.conflicts).conflict_count:,}",
         status_text(result),
-        "-" if result.value is None else exact_and_decimal(result.value),
+        "-" if result.value is None else decimal_and_exact(result.value),
         "-" if result.gap is None else percent_text(result.gap),
         result.method,
         f"{result.seconds:.2f}",

@@ -39,17 +39,26 @@ class Explanation:
     minimal: bool
     complete: bool
 
-    def __str__(self) -> str:
-        lines = ["These rules cannot all hold:", *(f"  - {rule}" for rule in self.rules)]
+    def lines(self, most: int | None = None) -> list[str]:
+        """Write it out, with at most so many rules and fixes."""
+
+        def listed(texts: list[str]) -> list[str]:
+            more = len(texts) - len(texts[:most])
+            return [f"  - {text}" for text in texts[:most]] + [f"  and {more:,} more"] * bool(more)
+
+        lines = ["These rules cannot all hold:", *listed([rule.text for rule in self.rules])]
         if not self.minimal:
             lines.append("Time ran short, so this set may not be the smallest.")
         if self.fixes:
-            lines += ["Any one of these gives a schedule:", *(f"  - {r.fix}" for r in self.fixes)]
+            lines += ["Any one of these gives a schedule:", *listed([r.fix for r in self.fixes])]
         elif self.complete:
             lines.append("Giving up a single rule is not enough.")
         if not self.complete:
             lines.append("Time ran short, so some single fixes may be missing.")
-        return "\n".join(lines)
+        return lines
+
+    def __str__(self) -> str:
+        return "\n".join(self.lines())
 
 
 def explain(result: Result, time_limit: float = 4.0) -> Explanation:

@@ -18,7 +18,6 @@ from chromasched.model.objectives import BatchMakespan, LeftOut, Objective
 from chromasched.model.result import Result
 from chromasched.model.rules import JobRules
 from chromasched.model.shipment import Shipment
-from chromasched.model.terms import Terms
 from chromasched.model.values import Values
 
 Kind: TypeAlias = Literal["conflict", "group", "pin", "must", "limit"]
@@ -46,7 +45,7 @@ class Rulebook:
 
     def __init__(self, result: Result):
         self._result, rules, stock = result, result.rules, result.conflicts
-        self._terms = Terms(stock, rules, result.fleet)
+        self._terms = result._terms
         alone = np.flatnonzero(stock.exclusive if isinstance(stock, Shipment) else [])
         # An exclusive class conflicts with itself.
         self._conflicts = np.vstack((self._terms.graph.edges, np.column_stack((alone, alone))))

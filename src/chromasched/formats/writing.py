@@ -32,10 +32,12 @@ def write_result(result: Result, path: PathLike) -> None:
     """Write a result as its extension says: the schedule as .csv, .tsv or .xlsx, or all as .json.
 
     A table has the columns job, machine, start and finish, and for a shipment also units and class.
-    With sizes, the column work holds that of one unit. Without a schedule a table has only its
-    header. A further `.gz` compresses the file.
+    With sizes, the column work holds that of one unit. A plan with resources or a planner's
+    objective adds what each unit uses and a note, has times only if they count, and in a workbook
+    has a loading sheet for each machine. Without a schedule a table has only its header. A further
+    `.gz` compresses the file.
     """
-    from chromasched.formats.plans import schedules
+    from chromasched.formats.plans import schedule_tables
 
     check_result_path(path)
     suffix = suffix_of(path)
@@ -44,9 +46,11 @@ def write_result(result: Result, path: PathLike) -> None:
 
         data = (json.dumps(result_document(result)) + "\n").encode()
     elif suffix == ".xlsx":
-        data = schedules.schedule_workbook(result)
+        data = schedule_tables.schedule_workbook(result)
     else:
-        data = spreadsheet_bytes(schedules.schedule_text(result, "\t" if suffix == ".tsv" else ","))
+        data = spreadsheet_bytes(
+            schedule_tables.schedule_text(result, "\t" if suffix == ".tsv" else ",")
+        )
     _save(data, path)
 
 

@@ -24,6 +24,7 @@ from chromasched.model.objectives import objective_named
 from chromasched.model.reasons import Reasons
 from chromasched.model.rules import JobRules
 from chromasched.model.shipment import Shipment
+from chromasched.model.terms import Terms
 
 
 class Status(StrEnum):
@@ -59,6 +60,10 @@ class Rank(NamedTuple):
     value: Fraction | None
     bound: Fraction
     certificate: Certificate
+
+    @property
+    def gap(self) -> Fraction | None:
+        return relative_gap(self.value, self.bound)
 
 
 class Clash(NamedTuple):
@@ -249,6 +254,10 @@ class Result:
             frame["machine"] = frame["machine"].convert_dtypes()
         whole = self.rules.size_unit.denominator == 1
         return frame.infer_objects() if whole else frame.infer_objects().astype({"size": float})
+
+    @cached_property
+    def _terms(self) -> Terms:
+        return Terms(self.conflicts, self.rules, self.fleet)
 
     @property
     def _quantities(self) -> Ints:

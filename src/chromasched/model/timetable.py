@@ -42,7 +42,8 @@ class JobSequence:
 def job_sequences(result: Result) -> list[JobSequence]:
     """Return each machine's sequence, in the caller's order. Jobs of one size keep theirs."""
     # A plain graph's `placements` would take six times the memory of its `machine_of`.
-    plain = None if isinstance(result.conflicts, Shipment) else result.machine_of
+    every_job_once = not isinstance(result.conflicts, Shipment) and result.rules.values is None
+    plain = result.machine_of if every_job_once else None
     machines = (result.placements[:, 1] if plain is None else plain).astype(np.uint16)
     sizes, unit = result.rules.sizes, result.rules.size_unit
     if sizes is None:

@@ -6,13 +6,19 @@ from chromasched.model import certificates as proof
 from chromasched.model.numbers import counted, exact_text
 from chromasched.model.objective import Objective
 from chromasched.model.result import Result, Status
+from chromasched.model.shipment import has_units
 from chromasched.model.terms import Terms, room_in_all
+from chromasched.model.words import Words
 from chromasched.report.text import typed_amount
-from chromasched.report.verdict import load_noun
+from chromasched.report.verdict import load_noun, plan_noun
 
 
 def advice(result: Result) -> str:
-    """Return a sentence or two, or nothing."""
+    """Return a few sentences, or nothing."""
+    return Words.of(result)(_advice(result))
+
+
+def _advice(result: Result) -> str:
     if result.status is Status.OPTIMAL:
         return ""
     if result.status is Status.FEASIBLE:
@@ -21,8 +27,20 @@ def advice(result: Result) -> str:
         if result.open_fleet:
             return "Try a longer time limit."
         return f"Try a longer time limit, or add a machine. {_how_many(result)}"
-    terms = Terms(result.conflicts, result.rules, result.fleet)
-    return _change_of_rules(result, terms) or f"{_more_room(result, terms)} {_how_many(result)}"
+    terms = result._terms
+    if result.rules.values is not None:
+        return "Even the jobs that must be placed do not fit."
+    change = _change_of_rules(result, terms) or f"{_more_room(result, terms)} {_how_many(result)}"
+    return f"{change} {_best_anyway(result, terms)}"
+
+
+def _best_anyway(result: Result, terms: Terms) -> str:
+    """Say which option gives the best plan although not every rule can hold."""
+    ranked = ",".join([Objective.LEFT_OUT, *result.objective_values])
+    ways = f"give {'machines and ' * result.open_fleet}--objective {ranked}"
+    if terms.graph.conflict_count and not has_units(result.conflicts):
+        ways += f", or give the conflicts as --soft with --objective {Objective.CLASHES}"
+    return f"For the best {plan_noun(result)} anyway, {ways}."
 
 
 def _change_of_rules(result: Result, terms: Terms) -> str:
@@ -41,7 +59,7 @@ def _change_of_rules(result: Result, terms: Terms) -> str:
 
 
 def _more_room(result: Result, terms: Terms) -> str:
-    if isinstance(result.certificate, proof.Counting):
+    if isinstance(result.certificate, proof.Counting) and None not in result.fleet.capacities:
         missing = terms.volume - (room_in_all(terms.fleet.capacities, terms.rules.size_unit) or 0)
         if missing > 0 and result.rules.sized:
             size = exact_text(missing)
@@ -49,7 +67,7 @@ def _more_room(result: Result, terms: Terms) -> str:
         if missing > 0:
             amount = counted(int(missing), load_noun(result))
             return f"Add room for at least {amount}, or leave that much for later."
-    more = "machines or capacity" if terms.capacities_bind else "machines"
+    more = "machines or capacity" if terms.capacities_bind or result.rules.resources else "machines"
     rules = "" if result.rules.allowed is None else ", allow the jobs on more machines"
     return f"Add {more}{rules}, or leave some of the jobs for later."
 
@@ -57,7 +75,11 @@ def _more_room(result: Result, terms: Terms) -> str:
 def _how_many(result: Result) -> str:
     """Say how to ask for the number of machines."""
     fleet, options = result.fleet, f"--objective {Objective.FEWEST_MACHINES}"
-    if len(set(fleet.capacities)) > 1 or (result.rules.allowed and not fleet._numbered):
+    if (
+        len(set(fleet.capacities)) > 1
+        or result.rules.resources
+        or (result.rules.allowed and not fleet._numbered)
+    ):
         return f"To learn how many are needed, list spare machines too, and give {options}."
     if fleet.capacities[0] is not None:
         options += f" --capacity {typed_amount(fleet.capacities[0])}"

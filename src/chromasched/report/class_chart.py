@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from chromasched.model.result import Result
 from chromasched.model.shipment import Shipment
+from chromasched.model.words import Words
 from chromasched.report.machines import MachineView, units_by_machine
 from chromasched.report.verdict import witness
 
@@ -39,7 +40,7 @@ class ClassChart:
 
 def class_chart_of(result: Result, machines: list[MachineView]) -> ClassChart | None:
     """Return the chart of a shipment with classes, if it is small enough to read."""
-    shipment, used = result.conflicts, [machine for machine in machines if machine.load]
+    shipment, used = result.conflicts, [machine for machine in machines if len(machine.sequence)]
     if not isinstance(shipment, Shipment) or not shipment.classified:
         return None
     graph = shipment.classes
@@ -66,4 +67,4 @@ def class_chart_of(result: Result, machines: list[MachineView]) -> ClassChart | 
     if witnesses:
         fact = "cannot all be kept apart" if result.value is None else "rule out fewer machines"
         notes.append(f"The classes in bold {fact}.")
-    return ClassChart(rows, used, " ".join(notes))
+    return ClassChart(rows, used, Words.of(result)(" ".join(notes)))

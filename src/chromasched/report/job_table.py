@@ -16,10 +16,10 @@ from chromasched.model.arrays import Ints
 from chromasched.model.numbers import amount_text, decimal_text
 from chromasched.model.result import Result
 from chromasched.model.shipment import Shipment, has_units
+from chromasched.model.words import is_timed
 from chromasched.report.machines import MachineView
 from chromasched.report.rules import has_placement_rules, rule_texts
 from chromasched.report.text import shortened
-from chromasched.report.verdict import is_timed
 
 _MAX_WHOLE = 1500
 _ROWS_OF_A_PART = 100
@@ -153,6 +153,7 @@ def _first_number(result: Result) -> int | None:
         isinstance(labels, range)
         and labels.step == 1
         and not isinstance(result.conflicts, Shipment)
+        and not result.left_out
     ):
         return labels.start
     return None

@@ -6,7 +6,7 @@ from chromasched.model.numbers import amount_text
 from chromasched.model.result import Result
 from chromasched.model.shipment import has_units
 from chromasched.report.machines import MachineView
-from chromasched.report.rules import are_pinned, group_numbers
+from chromasched.report.rules import are_pinned, group_numbers, group_text
 from chromasched.report.text import printable, width_of
 
 
@@ -44,6 +44,6 @@ def _entry(result: Result, machine: MachineView, position: int) -> str:
     if are_pinned(result, job)[0]:
         notes.append("pinned")
     if group := group_numbers(result, job)[0]:
-        notes.append(f"group {group}")
+        notes.append(group_text(result, group))
     count = f"{units} x " if has_units(result.conflicts) else ""
     return count + name + (f" ({', '.join(notes)})" if notes else "")

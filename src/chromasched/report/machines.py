@@ -7,12 +7,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from chromasched.model.graph import ConflictGraph
 from chromasched.model.machine_sets import MachineSets
-from chromasched.model.machines import Machines
+from chromasched.model.numbers import amount_text
 from chromasched.model.objective import Objective
-from chromasched.model.objectives import objective_named
-from chromasched.model.problem import Problem
 from chromasched.model.result import Result
 from chromasched.model.shipment import Shipment
 from chromasched.model.timetable import JobSequence, job_sequences
@@ -23,7 +20,8 @@ from chromasched.report.marks import Mark, mark_of
 class MachineView:
     """One machine, with its jobs in the order that it runs them.
 
-    `total` is the sum of their completion times, where that is the objective.
+    `total` is the sum of their completion times, where that is the objective. `usage` has each
+    resource's amount and limit.
     """
 
     index: int
@@ -35,11 +33,22 @@ class MachineView:
     finish: Fraction
     total: Fraction
     sequence: JobSequence
+    usage: list[tuple[int | Fraction, int | Fraction | None]]
+    cost: Fraction | None
+
+    @property
+    def usage_texts(self) -> list[str]:
+        """Write "26 of 30" for each resource."""
+        return [
+            amount_text(used) + ("" if limit is None else f" of {amount_text(limit)}")
+            for used, limit in self.usage
+        ]
 
 
 def machine_views(result: Result) -> list[MachineView]:
     """Return the machines in the caller's order. Without a schedule they are empty."""
     fleet, scheduled = result.fleet, result.value is not None
+    resources, costs = result.rules.resources, result.rules.costs
     finishes = result.finish_times if scheduled else [Fraction(0)] * len(fleet)
     return [
         MachineView(
@@ -52,6 +61,8 @@ def machine_views(result: Result) -> list[MachineView]:
             finish=finishes[index],
             total=_total_completion(result, sequence),
             sequence=sequence,
+            usage=[(result.usage[r.name][fleet.keys[index]], r.limits[index]) for r in resources],
+            cost=None if costs is None else costs[index],
         )
         for index, sequence in enumerate(job_sequences(result))
     ]
@@ -67,7 +78,10 @@ def units_by_machine(result: Result, vertices: list[int]) -> list[dict[int, int]
     """For some jobs (for a shipment: classes), return the units on each machine that has any."""
     if not isinstance(result.conflicts, Shipment):
         machine_of = result.machine_of
-        return [{} if machine_of is None else {int(machine_of[job]): 1} for job in vertices]
+        return [
+            {} if machine_of is None or machine_of[job] < 0 else {int(machine_of[job]): 1}
+            for job in vertices
+        ]
     rows = result.placements
     classes = result.conflicts.class_of[rows[:, 0]]
     wanted = np.isin(classes, vertices)
@@ -82,7 +96,7 @@ def units_by_machine(result: Result, vertices: list[int]) -> list[dict[int, int]
 def _total_completion(result: Result, sequence: JobSequence) -> Fraction:
     if result.objective is not Objective.TOTAL_COMPLETION or not len(sequence):
         return Fraction(0)
-    objective = objective_named(result.objective, result.batch)
-    alone = Machines((sequence.rate,), (0,), objective, result.rules.size_unit)
-    sets = MachineSets(sequence.sizes, sequence.units, np.zeros(len(sequence), np.int64), 1)
-    return objective.value(Problem(ConflictGraph._edgeless(0), alone), sets)
+    alone = MachineSets(sequence.sizes, sequence.units, np.zeros(len(sequence), np.int64), 1)
+    return (
+        alone.counts[0] * alone.largest[0] if result.batch else alone.completions[0]
+    ) / sequence.rate

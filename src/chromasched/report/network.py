@@ -88,9 +88,9 @@ def conflicts_between_machines(result: Result) -> Ints | None:
     graph, machine_of, size = result.conflicts, result.machine_of, len(result.fleet)
     if isinstance(graph, Shipment) or machine_of is None or not 1 < size <= _MAX_COUNTED_MACHINES:
         return None
-    narrow = machine_of.astype(np.uint8)
-    cells = np.repeat(narrow * size, graph.degrees) + narrow[graph.neighbours]
-    return np.bincount(cells, minlength=size * size).reshape(size, size)
+    places, span = (machine_of + 1).astype(np.uint8), size + 1  # 0 is for the jobs left out
+    cells = np.repeat(places * span, graph.degrees) + places[graph.neighbours]
+    return np.bincount(cells, minlength=span * span).reshape(span, span)[1:, 1:]
 
 
 def _visible_part(

@@ -14,7 +14,9 @@ def summary_html(result: Result) -> str:
     from chromasched.report.listing import job_list
     from chromasched.report.machines import last_to_finish, machine_views
     from chromasched.report.rendering import render
+    from chromasched.report.verdict import as_shown
 
+    result = as_shown(result)
     machines = machine_views(result) if result.value is not None else []
     shown = last_to_finish(machines, _MAX_MACHINES)
     return render(

@@ -19,6 +19,7 @@ from chromasched.model.errors import InputWarning
 from chromasched.model.numbers import amount_text, counted, decimal_text
 from chromasched.model.objective import Objective
 from chromasched.model.result import Result
+from chromasched.model.words import is_timed
 from chromasched.report import verdict
 from chromasched.report.class_chart import class_chart_of
 from chromasched.report.conflict_plots import draw_class_chart, draw_network
@@ -36,11 +37,12 @@ _POINTS_A_COLUMN = 4.9
 
 def plot_gantt(result: Result, *, ax: Axes | None = None) -> Axes:
     """Draw each machine's jobs over time. Jobs too short to see are merged into one bar."""
+    result = verdict.as_shown(result)
     machines = machine_views(result)
     ax = _axes(ax, _inches_down(len(machines)))
     timeline = timeline_of(result, machines)
     title(ax, timeline.title)
-    if not result.value:
+    if not any(result.loads):
         return _say_instead(ax, result)
     scale = _time_axis(ax, timeline.horizon, timeline.axis)
     _machine_axis(ax, [machine for machine, _ in timeline.rows])
@@ -61,11 +63,12 @@ def plot_gantt(result: Result, *, ax: Axes | None = None) -> Axes:
 
 def plot_loads(result: Result, *, ax: Axes | None = None) -> Axes:
     """Draw each machine's finish time, labelled with its load, against the bound."""
+    result = verdict.as_shown(result)
     machines = machine_views(result)
     ax = _axes(ax, _inches_down(len(machines)))
-    timed = verdict.is_timed(result)
+    timed = is_timed(result)
     title(ax, "Load and finish time" if timed else "Load")
-    if not result.value:
+    if not any(result.loads):
         return _say_instead(ax, result)
     horizon = max(machine.finish for machine in machines)
     scale = _time_axis(ax, horizon, "Time" if timed else "Load")
@@ -82,7 +85,7 @@ def plot_loads(result: Result, *, ax: Axes | None = None) -> Axes:
         ax.set_ylabel(f"Machines, {'latest' if timed else 'fullest'} first", **plain(9))
     if result.objective is Objective.MAKESPAN:
         _bound_line(ax, result, scale * float(result.lower_bound / horizon))
-    elif result.objective is Objective.TOTAL_COMPLETION:
+    elif result.objective is Objective.TOTAL_COMPLETION and result.value:
         value, bound = decimal_text(result.value), decimal_text(result.lower_bound)
         caption(ax, f"The completion times add up to {value}, against a proved bound of {bound}.")
     return ax
@@ -118,14 +121,12 @@ def write_plot(result: Result, path: str | os.PathLike[str]) -> None:
 
 def _overview(result: Result) -> Figure:
     panels = []
-    if verdict.has_conflicts(result) or not result.value:
+    if verdict.has_conflicts(result) or not any(result.loads):
         panels.append((plot_conflicts, _conflict_inches(result)))
-    if result.value:
+    if any(result.loads):
         machines = len(result.fleet)
         loads_inches = 1.4 + 0.24 * machines if machines <= MAX_ROWS else 3.0
-        if (
-            verdict.is_timed(result) or machines > MAX_ROWS
-        ):  # or else the first plot shows the loads
+        if is_timed(result) or machines > MAX_ROWS:  # or else the first plot shows the loads
             panels.insert(0, (plot_loads, loads_inches))
         panels.insert(0, (plot_gantt, _inches_down(machines)))
     sentences = [verdict.verdict(result), verdict.justification(result)]
@@ -225,8 +226,8 @@ def _load_bars(
         room = "" if machine.capacity is None else f" (capacity {amount_text(machine.capacity)})"
         load = counted(int(machine.sequence.units.sum()), verdict.load_noun(result))
         size = f" of size {amount_text(machine.load)} in all" if result.rules.sized else ""
-        done = f", done at {decimal_text(machine.finish)}" if verdict.is_timed(result) else ""
-        label = f"{load}{size}{room}{done}" if machine.load else "idle"
+        done = f", done at {decimal_text(machine.finish)}" if is_timed(result) else ""
+        label = f"{load}{size}{room}{done}" if len(machine.sequence) else "idle"
         is_inside = finish > max(finishes) / 2
         side: Literal["right", "left"] = "right" if is_inside else "left"
         shift = (-6 if is_inside else 6, 0)

@@ -10,6 +10,7 @@ from markupsafe import Markup
 
 from chromasched.model.numbers import amount_text, counted, decimal_text
 from chromasched.model.result import Result
+from chromasched.model.words import Words, is_timed, objectives_of
 from chromasched.report import text, verdict
 from chromasched.report.advice import advice
 from chromasched.report.marks import COLOURS, Mark
@@ -18,6 +19,7 @@ from chromasched.version import __version__
 
 def render(template: str, result: Result, **values: Any) -> str:
     """Fill a template with `values`, and with what every view says of a result."""
+    words = Words.of(result)
     return (
         _environment()
         .get_template(template)
@@ -25,11 +27,16 @@ def render(template: str, result: Result, **values: Any) -> str:
             result=result,
             scheduled=result.value is not None,
             status=verdict.STATUS_NAMES[result.status],
-            objective=verdict.OBJECTIVE_NAMES[result.objective],
+            words=words,
+            ranks=[
+                (words(each.title.capitalize()), rank)
+                for each, rank in zip(objectives_of(result), result._ranks, strict=True)
+            ],
+            plan_noun=verdict.plan_noun(result),
             verdict=verdict.verdict(result),
             justification=verdict.justification(result),
             advice=advice(result),
-            timed=verdict.is_timed(result),
+            timed=is_timed(result),
             sized=result.rules.sized,
             load_noun=verdict.load_noun(result),
             has_capacities=any(room is not None for room in result.fleet.capacities),
@@ -53,7 +60,7 @@ def _environment() -> jinja2.Environment:
         amount=amount_text,
         counted=counted,
         decimal=decimal_text,
-        exact=text.exact_and_decimal,
+        exact=text.decimal_and_exact,
         exactly=text.exactly,
         percent=text.percent_text,
         points=_points,

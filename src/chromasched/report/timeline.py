@@ -15,10 +15,10 @@ from chromasched.model.objective import Objective
 from chromasched.model.result import Result
 from chromasched.model.shipment import has_units
 from chromasched.model.timetable import JobSequence
+from chromasched.model.words import Words, is_timed
 from chromasched.report.machines import MachineView, last_to_finish
-from chromasched.report.rules import are_pinned, group_numbers
+from chromasched.report.rules import are_pinned, group_numbers, group_text
 from chromasched.report.text import shortened, width_of
-from chromasched.report.verdict import is_timed
 
 MAX_ROWS = 40
 # A job shorter than this share of the horizon is merged with its short neighbours.
@@ -73,10 +73,7 @@ class Timeline:
     caption: str
     axis: str
     capacities: list[float | None]
-
-    @property
-    def title(self) -> str:
-        return "Timeline" if self.axis == "Time" else "What each machine holds"
+    title: str
 
     def share(self, time: Fraction) -> float:
         return float(time / self.horizon)
@@ -129,7 +126,9 @@ def timeline_of(result: Result, machines: list[MachineView]) -> Timeline:
     is_time = result.objective is Objective.MAKESPAN
     bound = float(result.lower_bound / horizon) if is_time else None
     capacities = [None if room is None else float(room / horizon) for room in rooms]
-    return Timeline(horizon, rows, bound, " ".join(notes), "Time" if timed else "Load", capacities)
+    words = Words.of(result)
+    axis, title = ("Time", "Timeline") if timed else ("Load", words("What each machine holds"))
+    return Timeline(horizon, rows, bound, words(" ".join(notes)), axis, capacities, title)
 
 
 def _blocks(result: Result, machine: MachineView, horizon: Fraction) -> list[Block]:
@@ -139,7 +138,7 @@ def _blocks(result: Result, machine: MachineView, horizon: Fraction) -> list[Blo
     pinned, groups = are_pinned(result, sequence.jobs), group_numbers(result, sequence.jobs)
 
     def block(span: slice, start: Fraction, end: Fraction) -> Block:
-        notes = _amounts(result, sequence, span) + _rules(pinned[span], groups[span])
+        notes = _amounts(result, sequence, span) + _rules(result, pinned[span], groups[span])
         name, jobs = _name(result, sequence.jobs[span]), span.stop - span.start
         marks = bool(pinned[span].all()), bool(groups[span].all())
         return Block(float(start / horizon), float(end / horizon), name, notes, jobs, *marks)
@@ -170,17 +169,23 @@ def _amounts(result: Result, sequence: JobSequence, span: slice) -> tuple[str, .
     units, notes = sequence.units[span], []
     if result.rules.sized:
         size = int((units * sequence.sizes[span]).sum()) * result.rules.size_unit
-        notes.append(f"size {amount_text(size)}")
+        notes.append(
+            f"{amount_text(size)} {unit}"
+            if (unit := Words.of(result).unit)
+            else f"size {amount_text(size)}"
+        )
     if has_units(result.conflicts):
         notes.append(counted(int(units.sum()), "unit"))
     return tuple(notes)
 
 
-def _rules(pinned: Flags, groups: Ints) -> tuple[str, ...]:
+def _rules(result: Result, pinned: Flags, groups: Ints) -> tuple[str, ...]:
     notes = []
     if pinned.any():
         notes.append("pinned" if pinned.all() else f"{int(pinned.sum()):,} pinned")
     if groups.any():
         alike = groups.min() == groups.max()
-        notes.append(f"group {groups[0]}" if alike else f"{np.count_nonzero(groups):,} in groups")
+        notes.append(
+            group_text(result, groups[0]) if alike else f"{np.count_nonzero(groups):,} in groups"
+        )
     return tuple(notes)

@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from fractions import Fraction
 
 from chromasched.model import certificates as proof
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.numbers import counted, decimal_text
-from chromasched.model.objective import Objective
 from chromasched.model.result import Result, Status
 from chromasched.model.shipment import Shipment, has_units
+from chromasched.model.words import Words, is_timed, objectives_of
 from chromasched.report.text import exactly, is_rounded, percent_text, printable
 
-OBJECTIVE_NAMES = {
-    Objective.MAKESPAN: "Makespan",
-    Objective.TOTAL_COMPLETION: "Total completion time",
-    Objective.FEWEST_MACHINES: "Machines",
-}
 STATUS_NAMES = {
     Status.OPTIMAL: "Proved optimal",
     Status.FEASIBLE: "Valid, not proved optimal",
@@ -30,33 +26,43 @@ COMPLIANCE_NOTICE = (
 
 def verdict(result: Result) -> str:
     """Say what was found, and how good it is."""
-    plan = plan_noun(result)
+    return Words.of(result)(_verdict(result))
+
+
+def _verdict(result: Result) -> str:
+    plan, objectives = plan_noun(result), objectives_of(result)
     if result.status is Status.INFEASIBLE:
         machines = "on any number of machines" if result.open_fleet else "with these machines"
         return f"No {plan} is possible {machines}."
-    if result.value is None or result.gap is None:
+    if result.value is None:
         cause = "before the search was stopped" if result.interrupted else "in the time allowed"
         return f"No {plan} was found {cause}. One may still exist."
-    if result.objective is Objective.FEWEST_MACHINES:
+    if _only_counts_machines(result):
         return _machine_count(int(result.value), int(result.lower_bound))
-    if result.objective is Objective.MAKESPAN:
-        achieved = f"everything is finished at time {_rounded(result.value)}"
-    else:
-        achieved = f"the completion times add up to {_rounded(result.value)}"
+    ranks = list(zip(objectives, result._ranks, strict=True))
+    achieved = ", and ".join(
+        each.outcome.format(_rounded(rank.value or Fraction(0))) for each, rank in ranks
+    )
     if result.status is Status.OPTIMAL:
         return f"This {plan} is optimal: {achieved}."
+    objective, rank = next((each, rank) for each, rank in ranks if rank.gap)
+    gap = "The gap" + f" in {objective.title}" * (len(ranks) > 1)
     return (
         f"This {plan} keeps conflicting jobs apart, and {achieved}. "
-        f"The gap is {percent_text(result.gap)}: no {plan} is better by more than that."
+        f"{gap} is {percent_text(rank.gap or Fraction(0))}: no {plan} is better by more than that."
     )
 
 
 def justification(result: Result) -> str:
     """Say why the bound holds, or why no schedule exists."""
+    return Words.of(result)(_justification(result))
+
+
+def _justification(result: Result) -> str:
     reason, plan = printable(result.reason), plan_noun(result)
     if result.status is Status.INFEASIBLE:
         return f"That is because {reason}."
-    if result.objective is Objective.FEWEST_MACHINES:
+    if _only_counts_machines(result):
         if result.value is None or not result.lower_bound:  # the reason is then not the bound's
             return ""
         return f"Fewer than {int(result.lower_bound):,} cannot do, because {reason}."
@@ -64,8 +70,13 @@ def justification(result: Result) -> str:
         return f"No {plan} can do better, because {reason}."
     if not result.lower_bound:
         return ""
-    objective = OBJECTIVE_NAMES[result.objective].lower()
-    return f"No {plan} has a {objective} below {_rounded(result.lower_bound)}, because {reason}."
+    first, bound = objectives_of(result)[0], _rounded(result.lower_bound)
+    below = f"has a {first.title} below" if first.is_timed else f"brings {first.title} below"
+    return f"No {plan} {below} {bound}, because {reason}."
+
+
+def _only_counts_machines(result: Result) -> bool:
+    return all(objective.counts_machines for objective in objectives_of(result))
 
 
 def witness(result: Result) -> list[int]:
@@ -75,7 +86,7 @@ def witness(result: Result) -> list[int]:
     """
     certificate, conflicts = result.certificate, result.conflicts
     if result.status is not Status.INFEASIBLE:
-        counts = result.objective is Objective.FEWEST_MACHINES and result.lower_bound > 1
+        counts = objectives_of(result)[0].counts_machines and result.lower_bound > 1
         if not counts or result.value is None or result._counting_binds:
             return []
     if isinstance(certificate, proof.Clique | proof.OddCycle):
@@ -104,11 +115,12 @@ def sizes_text(conflicts: ConflictGraph | Shipment) -> str:
     return f"{cargo}, {counted(len(conflicts.classes), 'class')}, {pairs} between them"
 
 
-def is_timed(result: Result) -> bool:
-    """Whether times say anything that loads do not. For the fewest machines, they rarely do."""
-    if result.objective is not Objective.FEWEST_MACHINES:
-        return True
-    return result.batch or any(speed != 1 for speed in result.fleet.speeds)
+def as_shown(result: Result) -> Result:
+    """Where nothing is timed, take every speed as 1, so that the pictures draw the loads."""
+    if is_timed(result):
+        return result
+    fleet = replace(result.fleet, speeds=(Fraction(1),) * len(result.fleet))
+    return replace(result, fleet=fleet, batch=False)
 
 
 def has_conflicts(result: Result) -> bool:

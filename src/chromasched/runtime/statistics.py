@@ -80,7 +80,8 @@ class Statistics:
             final = ["schedule"] * (name == schedule_by) + ["bound"] * (name == bound_by)
             counts = f"{record.seconds:7.3f}  {record.schedules:9}  {record.bounds:6}"
             lines.append(f"{name:{width}}  {counts}  {', '.join(final)}".rstrip())
-        LOG.debug("%s", "\n".join(lines))
+        for line in lines:
+            LOG.debug("%s", line)
 
 
 def log_alone(objective: str, name: str, seconds: float, has_schedule: bool) -> None:

@@ -6,7 +6,8 @@ import io
 import math
 import re
 from collections.abc import Collection, Sequence
-from itertools import islice
+from fractions import Fraction
+from itertools import islice, zip_longest
 from typing import Any
 
 import openpyxl
@@ -15,11 +16,14 @@ from openpyxl.utils import get_column_letter
 
 from chromasched.formats.messages import quoted
 from chromasched.model.errors import TooLargeError
+from chromasched.model.numbers import decimal_text
 
 ROWS_A_SHEET = 2**20 - 1
 MAX_CELL_CHARACTERS = 32_767
 # XML cannot hold these, so the format spells them _xHHHH_; a literal "_x" must then be escaped too.
 _ILLEGAL = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
+_NOT_IN_A_TITLE = re.compile(r"[^\w .,()+-]")
+_LONGEST_TITLE = 31
 
 
 def workbook_bytes(
@@ -27,8 +31,12 @@ def workbook_bytes(
     header: Sequence[str],
     columns: Sequence[Sequence[str]],
     numeric: Collection[str] = (),
+    further: Sequence[tuple[str, Sequence[Sequence[object]]]] = (),
 ) -> bytes:
-    """Rows beyond a sheet's limit continue on "Title (2)" and so on. `numeric` names columns."""
+    """Rows beyond a sheet's limit continue on "Title (2)" and so on. `numeric` names columns.
+
+    `further` has short sheets to print, each as its title and rows of texts and numbers.
+    """
     is_numeric = [name in numeric for name in header]
     for column in columns:
         for text in column:
@@ -46,9 +54,27 @@ def workbook_bytes(
         for row in islice(rows, ROWS_A_SHEET):
             cells = zip(row, is_numeric, strict=True)
             sheet.append([_number(text) if flag else _text(sheet, text) for text, flag in cells])
+    for name, lines in further:
+        _add_printed_sheet(book, name, lines)
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
+
+
+def _add_printed_sheet(book: Any, title: str, rows: Sequence[Sequence[object]]) -> None:
+    sheet = book.create_sheet(_NOT_IN_A_TITLE.sub(" ", title)[:_LONGEST_TITLE].strip())
+    sheet.sheet_properties.pageSetUpPr.fitToPage, sheet.page_setup.fitToHeight = True, 0
+    for number, column in enumerate(zip_longest(*rows), 1):
+        longest = max(len(cell) if isinstance(cell, str) else 0 for cell in column)
+        sheet.column_dimensions[get_column_letter(number)].width = min(60, max(10, longest + 2))
+    for row in rows:
+        sheet.append([_printed_cell(sheet, cell) for cell in row])
+
+
+def _printed_cell(sheet: Any, cell: object) -> Any:
+    if isinstance(cell, int | Fraction):
+        return _number(decimal_text(Fraction(cell), 15).replace(",", ""))
+    return _text(sheet, str(cell or "")[: MAX_CELL_CHARACTERS // 7])
 
 
 def _number(text: str) -> float | str:

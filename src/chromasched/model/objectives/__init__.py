@@ -62,5 +62,5 @@ LOAD_OBJECTIVES = (Makespan, BatchMakespan, TotalCompletion, BatchTotalCompletio
 
 def objective_named(name: ObjectiveName, batch: bool = False) -> Objective:
     """Return the objective of that name, on standard or on batch machines."""
-    objective = next(objective for objective in OBJECTIVES if objective.name is name)
+    objective = next(objective for objective in OBJECTIVES if objective.name == name)
     return objective.on_batch_machines() if batch else objective

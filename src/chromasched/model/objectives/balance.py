@@ -13,6 +13,7 @@ from chromasched.model.objectives.set_cost import SetCost
 class Balance(SumObjective):
     name = ObjectiveName.BALANCE
     title = "balance"
+    outcome = "the squared loads add up to {}"
 
     def set_cost(self, problem: ProblemView) -> SetCost:
         machines = problem.machines  # their speeds already hold one of the two units of size

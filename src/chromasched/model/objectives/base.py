@@ -47,8 +47,9 @@ class Objective(ABC):
     """A number to minimise, which never rises when a job is taken out of the problem."""
 
     name: ClassVar[ObjectiveName]
-    # What the views call its value.
+    # What the views call its value, and what they say of a schedule that has the value "{}".
     title: ClassVar[str]
+    outcome: ClassVar[str]
     # The argument of `solve` that only this objective reads, and whether that has no default.
     argument: ClassVar[str | None] = None
     needs_argument: ClassVar[bool] = False

@@ -24,6 +24,7 @@ class BatchMakespan(BottleneckObjective, LoadObjective):
 
     name = ObjectiveName.MAKESPAN
     title = "makespan"
+    outcome = "everything is finished at time {}"
     is_timed = True
     sees_members = True
     batch = True

@@ -13,6 +13,7 @@ from chromasched.model.objectives.set_cost import SetCost
 class Clashes(SumObjective):
     name = ObjectiveName.CLASHES
     title = "clashes"
+    outcome = "the clashes weigh {}"
     argument = "soft"
     needs_argument = True
     reads_speeds = False

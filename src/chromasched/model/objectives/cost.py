@@ -13,6 +13,7 @@ from chromasched.model.objectives.set_cost import SetCost
 class Cost(SumObjective):
     name = ObjectiveName.COST
     title = "cost"
+    outcome = "the machines in use cost {}"
     argument = "costs"
     needs_argument = True
     reads_speeds = False

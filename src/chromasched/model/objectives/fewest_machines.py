@@ -21,6 +21,7 @@ class FewestMachines(SumObjective, LoadObjective):
 
     name = ObjectiveName.FEWEST_MACHINES
     title = "machines"
+    outcome = "the machines in use number {}"
     reads_speeds = False
     takes_open_fleet = True
     batch = True

@@ -13,6 +13,7 @@ from chromasched.model.objectives.set_cost import SetCost
 class LeftOut(SumObjective):
     name = ObjectiveName.LEFT_OUT
     title = "left out"
+    outcome = "what stays behind is worth {}"
     argument = "values"
     reads_speeds = False
 

@@ -23,6 +23,7 @@ class Makespan(BottleneckObjective, LoadObjective):
 
     name = ObjectiveName.MAKESPAN
     title = "makespan"
+    outcome = "everything is finished at time {}"
     is_timed = True
     batch = False
     sums_over_jobs = False

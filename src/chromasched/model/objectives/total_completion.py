@@ -21,6 +21,7 @@ class TotalCompletion(SumObjective, LoadObjective):
 
     name = ObjectiveName.TOTAL_COMPLETION
     title = "total completion time"
+    outcome = "the completion times add up to {}"
     is_timed = True
     sees_members = True
     batch = False

@@ -31,6 +31,7 @@ from chromasched.search.sized.batches import BatchLengths
 from chromasched.search.sized.capacity_prices import CapacityPrices
 from chromasched.search.sized.large_jobs import LargeJobs
 from chromasched.search.sized.segments import SegmentBound
+from chromasched.search.sized.tight_cliques import TightCliques
 from chromasched.search.sized.without_rules import WithoutRules
 from chromasched.search.unit.annealing.annealing import Annealing
 from chromasched.search.unit.annealing.breeding import Breeding
@@ -91,6 +92,7 @@ ALGORITHMS: tuple[type[Algorithm], ...] = (
     IntegerAmounts,
     InPieces,
     LocalSearch,
+    TightCliques,
     BatchLengths,
     WithoutRules,
 )

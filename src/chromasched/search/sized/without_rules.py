@@ -21,7 +21,7 @@ from chromasched.search.engine.nested import Simpler
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
 from chromasched.search.general.local_search.algorithm import Improver, Toolkit
-from chromasched.search.general.local_search.greedy import SUPPORT, has_no_faster_way
+from chromasched.search.general.local_search.greedy import EVERY_JOB_REQUIRED, has_no_faster_way
 from chromasched.search.general.local_search.jobs import JobArrays
 
 
@@ -46,7 +46,7 @@ class WithoutRules(Algorithm):
     mean size stand in for them. While no schedule is known, any colouring is asked for.
     """
 
-    supports = replace(SUPPORT, features=SUPPORT.features - {"values"})
+    supports = EVERY_JOB_REQUIRED
 
     def __init__(self, search: Search):
         super().__init__(search)

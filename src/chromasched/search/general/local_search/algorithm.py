@@ -46,6 +46,9 @@ class LocalSearchTuning:
     most_steps_a_job: int = 400_000
     # Up to this many jobs, one thread is left to the provers.
     provable: int = 600
+    # Up to this many, they get the short rounds beyond this effort, which would need the compiler.
+    tiny: int = 15
+    interpreted_effort: int = 10_000
 
 
 TUNING = LocalSearchTuning()
@@ -62,6 +65,9 @@ class LocalSearch(Algorithm):
 
     def tasks(self, this_round: Round) -> list[Task]:
         search = self.search
+        tiny = len(search.problem) <= TUNING.tiny
+        if tiny and this_round.effort > TUNING.interpreted_effort and not this_round.long:
+            return []
         tools = Toolkit.of(search)
         waiting = (
             this_round.stalled > 0

@@ -138,7 +138,7 @@ def _begin_trial(thermostat: Thermostat, placement: Placement, sets: Sets) -> in
     """Return the way to start it."""
     for row in range(len(sets.totals)):
         thermostat.before[row] = sets.totals[row]
-    placement.counters[WORK] += 60
+    placement.counters[WORK] += 80
     way = MOVING
     for other in range(len(thermostat.due)):
         if thermostat.due[other] < thermostat.due[way]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from chromasched.search.general.local_search.sums import Sums
 
 # Copies of a product are only approximated, which the exact scorer then judges.
 SUPPORT = ANY_SINGLE_JOBS.also("product_of")
+EVERY_JOB_REQUIRED = replace(SUPPORT, features=SUPPORT.features - {"values"})
 
 
 def has_no_faster_way(search: Search) -> bool:

@@ -25,6 +25,8 @@ from chromasched.search.general.local_search.set_costs import CLASH, JobCosts, S
 
 # Jobs of an overloaded machine that are weighed.
 _SAMPLE = 4
+_WORK_A_COST = 10
+_UNPLANNED = 1e301
 
 
 class Reach(NamedTuple):
@@ -51,6 +53,15 @@ class Standard(NamedTuple):
     frozen: int
 
 
+class _Partners(NamedTuple):
+    """So many jobs of an order, evenly spaced."""
+
+    order: Ints
+    first: int
+    stride: int
+    number: int
+
+
 @subroutine
 def plan_best_move(
     focus: int,
@@ -66,76 +77,139 @@ def plan_best_move(
 ) -> float:
     """Plan the best move or swap of a job, or of a few jobs of machine i if `focus` is n + i.
 
-    Return its score, which is at least the bar if nothing is planned.
+    Return its score, which is huge if nothing is planned.
     """
-    machine_of, counters = placement.machine_of, placement.counters
-    best, bar = standard.bar + standard.blur, standard.bar
-    nobody, steering = len(machine_of), len(sets.totals)
-    source = natural(machine_of[focus] if focus < nobody else focus - nobody)
+    nobody, counters, best = len(placement.machine_of), placement.counters, _UNPLANNED
+    source = natural(placement.machine_of[focus] if focus < nobody else focus - nobody)
     job = natural(focus if focus < nobody else placement.first[source])
-    clash_price = standard.price * sets.rates[steering, 0, CLASH]
-    work_each = 2 + len(loads.surcharges) + (5 if steering else 0)
     for _ in range(1 if focus < nobody else _SAMPLE):
-        _gather(placement, hard, job, 1)
-        _gather(placement, soft, job, 1)
-        start, length, at, moves = _machine_window(choices, counters, job, reach.machines)
-        rank, stride, swaps = _partner_window(reach, loads, counters, job, focus >= nobody)
-        # Two more moves are always weighed: out of the schedule, and back to a previous machine.
-        turns = moves + swaps + (2 if steering else choices.optional[job])
-        turns = 0 if job == standard.frozen else turns
-        own = hard.burden[job] + clash_price * soft.burden[job]
-        counters[WORK] += 20 + work_each * (turns + swaps)
-        for turn in range(turns):
-            partner = nobody
-            if turn < moves:
-                at = at + 1 if at + 1 < length else 0
-                target = natural(choices.listed[natural(start + at)])
-            elif turn < moves + swaps:
-                partner, rank = natural(reach.by_size[natural(rank)]), rank + stride
-                target = natural(machine_of[partner])
-            elif turn == moves + swaps:
-                target = len(placement.first) - 1
-            else:
-                target = natural(costs.homes[costs.first_home[job]])
-            if target == source:
-                continue
-            score = hard.by_machine[target] - own - hard.burden[partner] - hard.by_job[partner]
-            score += overload_change(loads, target, job, partner)
-            score += overload_change(loads, source, partner, job)
-            if steering:
-                if turn >= moves and not allows(choices, job, target):
-                    continue
-                change = cost_change(costs, sets, steering, target, job, partner)
-                change += cost_change(costs, sets, steering, source, partner, job)
-                clashes = soft.by_machine[target] - soft.burden[partner] - soft.by_job[partner]
-                score += standard.price * change + clash_price * clashes
-            if score >= bar or not _may_go(choices, placement, job, target):
-                continue
-            if partner != nobody:
-                if partner == standard.frozen or not _may_go(choices, placement, partner, source):
-                    continue
-                score += _met(placement, hard, partner, source, job, bar - score)
-                if clash_price and score < bar:
-                    enough = (bar - score) / clash_price
-                    score += clash_price * _met(placement, soft, partner, source, job, enough)
-            blurred = score + standard.blur * draw_share(counters)
-            if score < bar and blurred < best:
-                best, bar, counters[PLANNED] = blurred, min(bar, blurred), 0
-                plan_move(placement, job, target)
-                if partner != nobody:
-                    plan_move(placement, partner, source)
-        _gather(placement, hard, job, 0)
-        _gather(placement, soft, job, 0)
+        if job != standard.frozen:
+            _gather(placement, hard, job, True)
+            _gather(placement, soft, job, True)
+            best = _weigh_moves(
+                job, best, standard, reach, choices, placement, loads, hard, soft, costs, sets
+            )
+            partners = _partner_window(reach, loads, counters, job, focus >= nobody)
+            best = _weigh_swaps(
+                job, best, standard, partners, choices, placement, loads, hard, soft, costs, sets
+            )
+            _gather(placement, hard, job, False)
+            _gather(placement, soft, job, False)
         job = natural(placement.following[job])
         if job == placement.first[source]:
             break
     placement.first[source] = job
+    counters[WORK] += 20
     return best
 
 
 @subroutine
-def _gather(placement: Placement, rivals: Rivals, job: int, keep: int) -> None:
-    """Note the weights of a job's conflicts by job and by machine, or with `keep` 0 erase them."""
+def _weigh_moves(
+    job: int,
+    best: float,
+    standard: Standard,
+    reach: Reach,
+    choices: Choices,
+    placement: Placement,
+    loads: Loads,
+    hard: Rivals,
+    soft: Rivals,
+    costs: JobCosts,
+    sets: Sets,
+) -> float:
+    """Weigh a window of the job's list, then leaving it out, and then its previous machine."""
+    counters, nobody, steering = placement.counters, len(placement.machine_of), len(sets.totals)
+    source, bar = natural(placement.machine_of[job]), min(best, standard.bar)
+    clash_price = standard.price * sets.rates[steering, 0, CLASH]
+    leaving = overload_change(loads, source, nobody, job) - hard.burden[job]
+    if steering:
+        leaving += standard.price * cost_change(costs, sets, steering, source, nobody, job)
+        leaving -= clash_price * soft.burden[job]
+    start = choices.list_starts[choices.list_of[job]]
+    length = choices.list_starts[choices.list_of[job] + 1] - start
+    at, moves, work = draw(counters, length), min(length, reach.machines), 20 * steering
+    for turn in range(moves + (2 if steering else choices.optional[job])):
+        if turn < moves:
+            at = at + 1 if at + 1 < length else 0
+            target = natural(choices.listed[natural(start + at)])
+        else:
+            home = costs.homes[costs.first_home[job]]
+            target = natural(len(placement.first) - 1 if turn == moves else home)
+        score = leaving + hard.by_machine[target] + clash_price * soft.by_machine[target]
+        work += 2
+        # Only on its previous machine can a job cost less than nothing.
+        if target == source or (score >= bar and turn <= moves):
+            continue
+        score += overload_change(loads, target, job, nobody)
+        work += 1 + len(loads.surcharges)
+        if (score >= bar and turn <= moves) or not _may_go(choices, placement, job, target):
+            continue
+        if steering:
+            score += standard.price * cost_change(costs, sets, steering, target, job, nobody)
+            work += _WORK_A_COST
+        blurred = score + standard.blur * draw_share(counters)
+        if score < bar and blurred < best:
+            best, bar, counters[PLANNED] = blurred, min(bar, blurred), 0
+            plan_move(placement, job, target)
+    counters[WORK] += work
+    return best
+
+
+@subroutine
+def _weigh_swaps(
+    job: int,
+    best: float,
+    standard: Standard,
+    partners: _Partners,
+    choices: Choices,
+    placement: Placement,
+    loads: Loads,
+    hard: Rivals,
+    soft: Rivals,
+    costs: JobCosts,
+    sets: Sets,
+) -> float:
+    """The partner's conflicts on the job's machine take longest to count, and so come last."""
+    counters, steering, work = placement.counters, len(sets.totals), 0
+    source, bar = natural(placement.machine_of[job]), min(best, standard.bar)
+    clash_price = standard.price * sets.rates[steering, 0, CLASH]
+    for turn in range(partners.number):
+        partner = natural(partners.order[natural(partners.first + turn * partners.stride)])
+        target, work = natural(placement.machine_of[partner]), work + 2
+        if target == source or partner == standard.frozen:
+            continue
+        score = hard.by_machine[target] - hard.by_job[partner]
+        score -= hard.burden[job] + hard.burden[partner]
+        score += overload_change(loads, target, job, partner)
+        score += overload_change(loads, source, partner, job)
+        work += 2 + 2 * len(loads.surcharges)
+        if steering:
+            change = cost_change(costs, sets, steering, target, job, partner)
+            change += cost_change(costs, sets, steering, source, partner, job)
+            clashes = soft.by_machine[target] - soft.by_job[partner]
+            clashes -= soft.burden[job] + soft.burden[partner]
+            score += standard.price * change + clash_price * clashes
+            work += 2 * _WORK_A_COST
+        if score >= bar or not _may_go(choices, placement, job, target):
+            continue
+        if not _may_go(choices, placement, partner, source):
+            continue
+        score += _met(placement, hard, partner, source, job, bar - score)
+        if clash_price > 0 and score < bar:
+            enough = (bar - score) / clash_price
+            score += clash_price * _met(placement, soft, partner, source, job, enough)
+        blurred = score + standard.blur * draw_share(counters)
+        if score < bar and blurred < best:
+            best, bar, counters[PLANNED] = blurred, min(bar, blurred), 0
+            plan_move(placement, job, target)
+            plan_move(placement, partner, source)
+    counters[WORK] += work
+    return best
+
+
+@subroutine
+def _gather(placement: Placement, rivals: Rivals, job: int, keep: bool) -> None:
+    """Note the weights of a job's conflicts by job and by machine, or else erase them."""
     outside = len(placement.first) - 1
     for slot in range(rivals.offsets[job], rivals.offsets[job + 1]):
         rival = natural(rivals.neighbours[natural(slot)])
@@ -149,33 +223,24 @@ def _gather(placement: Placement, rivals: Rivals, job: int, keep: int) -> None:
 
 
 @subroutine
-def _machine_window(
-    choices: Choices, counters: Ints, job: int, most: int
-) -> tuple[int, int, int, int]:
-    """Return where a job's list starts, its length, a random place in it, and how many to weigh."""
-    start = choices.list_starts[choices.list_of[job]]
-    length = choices.list_starts[choices.list_of[job] + 1] - start
-    return start, length, draw(counters, length), min(length, most)
-
-
-@subroutine
 def _partner_window(
     reach: Reach, loads: Loads, counters: Ints, job: int, unloading: bool
-) -> tuple[int, int, int]:
-    """Return the first rank, the stride and the number of evenly spaced partners for a job.
+) -> _Partners:
+    """Return evenly spaced partners around a job.
 
     Where sizes are the only dimension, none but smaller partners can unload a machine.
     """
     jobs = len(reach.by_size)
     if not reach.partners:
-        return 0, 1, 0
+        return _Partners(reach.by_size, 0, 1, 0)
     stride = 1 + (jobs // reach.partners >> draw(counters, 8))
     rank = reach.size_rank[job] + 1
     if not unloading or len(loads.surcharges) > 1:
         span = stride * reach.partners
         rank = max(0, min(rank - span // 2, jobs - span))
     rank += draw(counters, stride)
-    return rank, stride, max(0, min(reach.partners, (jobs - 1 - rank) // stride + 1))
+    count = max(0, min(reach.partners, (jobs - 1 - rank) // stride + 1))
+    return _Partners(reach.by_size, rank, stride, count)
 
 
 @subroutine

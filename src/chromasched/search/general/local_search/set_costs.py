@@ -136,7 +136,7 @@ def count_in(costs: JobCosts, sets: Sets, machine: int, job: int, sign: int) -> 
     entering, leaving = (job, nobody) if sign > 0 else (nobody, job)
     for row in range(len(sets.totals)):
         sets.totals[row] += cost_change(costs, sets, row, machine, entering, leaving)
-        work += 10
+        work += 15
     sets.loads[machine] += sign * costs.sizes[job]
     sets.held[machine] += sign * costs.counts[job]
     if machine == len(sets.held) - 1:  # sizes cost nothing outside

@@ -118,8 +118,6 @@ def test_statistics_go_to_standard_error_once(run):
 def test_decimals_lead(run, tmp_path):
     assert "0.333333 (1/3)" in run("solve apart.csv --speeds 3,3").out
     (tmp_path / "tests.csv").write_text("test,seconds\na,0.30000000000000004\nb,12.5\n")
-    assert (
-        "12.5 seconds"
-        in run("solve --jobs tests.csv --size-column seconds --machines 2 --output plan.csv").out
-    )
+    said = run("solve --jobs tests.csv --size-column seconds --machines 2 --output plan.csv")
+    assert "12.5 seconds" in said.out
     assert ",0.30000000000000004\n" in (tmp_path / "plan.csv").read_text().replace("\r", "")

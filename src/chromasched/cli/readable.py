@@ -10,6 +10,7 @@ from itertools import chain
 from typing import TYPE_CHECKING
 
 from chromasched.cli.terminal import table_lines
+from chromasched.model.durations import time_unit
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.numbers import amount_text, decimal_text
 from chromasched.model.result import Result, Status
@@ -97,7 +98,7 @@ def _facts(result: Result, explained: bool) -> list[tuple[str, str]]:
     for objective, rank in zip(objectives_of(result), result._ranks, strict=True):
         # At speed 1, a time is in the unit of the sizes.
         unit = f" {words.unit}" * bool(
-            words.unit and objective.is_timed and set(result.fleet.speeds) == {1}
+            time_unit(words.unit) and objective.is_timed and set(result.fleet.speeds) == {1}
         )
         if rank.value is not None:
             facts.append(

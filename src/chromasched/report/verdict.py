@@ -62,8 +62,10 @@ def _justification(result: Result) -> str:
     reason, plan = printable(result.reason), plan_noun(result)
     if result.status is Status.INFEASIBLE:
         return f"That is because {reason}."
+    if result.value is None:  # the reason is then not the bound's
+        return ""
     if _only_counts_machines(result):
-        if result.value is None or not result.lower_bound:  # the reason is then not the bound's
+        if not result.lower_bound:
             return ""
         return f"Fewer than {int(result.lower_bound):,} cannot do, because {reason}."
     if result.status is Status.OPTIMAL:

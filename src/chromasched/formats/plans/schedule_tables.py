@@ -44,7 +44,7 @@ def schedule_workbook(result: Result) -> bytes:
         if result.rules.costs is not None and sheet.machine >= 0:
             top.append(["Cost", result.rules.costs[sheet.machine]])
         sheets.append(
-            (f"{number}. {sheet.title}", [*top, [], sheet.header, *sheet.rows, *sheet.footer])
+            (f"{number}. {sheet.title}", [*top, [], [*sheet.header], *sheet.rows, *sheet.footer])
         )
     numeric = ["start", "finish", "units", *exact]
     return workbook_bytes(SHEET, list(columns), list(columns.values()), numeric, sheets)

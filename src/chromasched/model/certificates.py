@@ -1,8 +1,8 @@
 """Witnesses of a lower bound, or of the fact that no schedule exists.
 
 A certificate states facts about the instance, from which a checker derives the bound anew. Jobs are
-indices in the graph's order. For a shipment they are indices of its classes, except in `Rules` and
-`Tree`, which always name jobs.
+indices in the graph's order. For a shipment they are indices of its classes, except in `Rules`,
+`Tree` and `UnitPrices`, which always name jobs.
 """
 
 from __future__ import annotations
@@ -139,6 +139,24 @@ class CapacityPrices:
 
 
 @dataclass(frozen=True, eq=False)
+class UnitPrices:
+    """A price on each unit and on each machine's room, which bounds a total on batch machines.
+
+    Sizes are rounded down to `levels`, in `size_unit`s, and only conflicts among `rivals` count.
+    All prices are whole `time_unit`s. docs/result-format.md derives the bound.
+    """
+
+    kind: ClassVar[str] = "unit-prices"
+    jobs: Ints
+    prices: Ints
+    time_unit: Fraction
+    size_prices: tuple[int, ...]
+    size_unit: Fraction
+    levels: tuple[int, ...]
+    rivals: Ints
+
+
+@dataclass(frozen=True, eq=False)
 class SolverProof:
     """The word of an exact solver. `checkable` is the best weaker bound that has a witness.
 
@@ -164,6 +182,7 @@ Certificate: TypeAlias = (
     | Tree
     | Parts
     | CapacityPrices
+    | UnitPrices
     | SolverProof
 )
 
@@ -190,6 +209,9 @@ def renamed(certificate: Certificate, names: Ints) -> Certificate:
                     for flow in flows
                 )
             )
+        case UnitPrices():
+            jobs, rivals = names[certificate.jobs], names[certificate.rivals]
+            return replace(certificate, jobs=jobs, rivals=rivals)
         case Parts():
             trees = tuple(replace(tree, jobs=names[tree.jobs]) for tree in certificate.trees)
             return replace(certificate, trees=trees, members=names[certificate.members])

@@ -95,6 +95,8 @@ class Reasons(Terms):
                     f"even if only the conflicts within {counted(len(trees), 'part')} of the graph "
                     "and some cliques counted, the faster machines could take no more of the jobs"
                 )
+            case proof.UnitPrices():
+                return "prices on the units show that no choice of batches does better"
             case proof.CapacityPrices():
                 return (
                     "even without conflicts, the faster machines have no room for more of the work"

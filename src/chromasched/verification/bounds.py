@@ -11,6 +11,7 @@ import numpy as np
 from chromasched.model import certificates as proof
 from chromasched.model.arrays import Ints
 from chromasched.model.tree import Parts, Tree
+from chromasched.verification.capacity_prices import capacity_prices_bound
 from chromasched.verification.claim import Claim, one_of
 from chromasched.verification.counting import counting_bound
 from chromasched.verification.deadline import Deadline
@@ -22,9 +23,14 @@ from chromasched.verification.objectives.base import (
     SumObjective,
 )
 from chromasched.verification.objectives.makespan import FinishingTime
+from chromasched.verification.objectives.total_completion import (
+    BatchTotalCompletion,
+    TotalCompletion,
+)
 from chromasched.verification.problem import Bound, check_range, integers, quoted
 from chromasched.verification.rule_bounds import rule_bound
 from chromasched.verification.support import PLACING, SCORING, Support
+from chromasched.verification.unit_prices import unit_prices_bound
 from chromasched.verification.verdict import FaultError
 from chromasched.verification.witness import Witness
 
@@ -92,6 +98,15 @@ def _parts(parts: Parts, stage: Stage, claim: Claim, deadline: Deadline) -> Boun
     return parts_bound(parts, stage.required, claim.renumber, deadline)
 
 
+def _capacity_prices(prices: Any, stage: Stage, claim: Claim, deadline: Deadline) -> Bound:
+    return capacity_prices_bound(prices, stage.required, deadline)
+
+
+def _unit_prices(prices: Any, stage: Stage, claim: Claim, deadline: Deadline) -> Bound:
+    jobs, rivals = (_jobs(each, claim, stage) for each in (prices.jobs, prices.rivals))
+    return unit_prices_bound(prices, jobs, rivals, stage.required, deadline)
+
+
 _WITHOUT_CEILINGS = Support((Objective,), (*PLACING, *SCORING), relaxes=("ceilings",))
 _FURTHER_RULES = ("allowed", "group_of", "demands", "ceilings", *SCORING)
 _OF_CONFLICTS = Check(
@@ -111,4 +126,15 @@ CHECKS: dict[type, Check] = {
         Support((SumObjective, BottleneckObjective), (*PLACING, *SCORING, "ceilings")), _tree
     ),
     Parts: Check(Support((FinishingTime, LoadSum), ("optional",), _FURTHER_RULES), _parts),
+    proof.CapacityPrices: Check(
+        Support((TotalCompletion,), ("unequal_sizes", "optional"), _FURTHER_RULES), _capacity_prices
+    ),
+    proof.UnitPrices: Check(
+        Support(
+            (BatchTotalCompletion,),
+            reads=("unequal_sizes", "allowed", "optional"),
+            relaxes=("group_of", "demands", "ceilings", *SCORING),
+        ),
+        _unit_prices,
+    ),
 }

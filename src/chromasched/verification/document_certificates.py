@@ -89,8 +89,33 @@ def _witness(stated: Mapping[str, Any], instance: Instance) -> proof.Certificate
                 fraction(stated, "shift", signed=True) or 0,
                 _optional(stated, "machines", place, int) or None,
             )
+        case proof.CapacityPrices.kind:
+            columns = (_required(stated, key) for key in ("prices", "levels", "thresholds"))
+            return proof.CapacityPrices(
+                _unit(stated, "time_unit"), _unit(stated, "size_unit"), *columns
+            )
+        case proof.UnitPrices.kind:
+            return proof.UnitPrices(
+                named_jobs(stated, "jobs", place, instance.jobs),
+                amounts(stated, "prices", place),
+                _unit(stated, "time_unit"),
+                _required(stated, "size_prices"),
+                _unit(stated, "size_unit"),
+                _required(stated, "levels"),
+                named_jobs(stated, "rivals", place, instance.jobs),
+            )
         case kind:
             raise FaultError(f"{quoted(kind)} is not a kind of certificate that can be checked")
+
+
+def _unit(stated: Mapping[str, Any], key: str) -> Fraction:
+    if (unit := fraction(stated, key)) is None:
+        raise FaultError(f"the certificate has no {key!r}")
+    return unit
+
+
+def _required(stated: Mapping[str, Any], key: str) -> tuple[int, ...]:
+    return tuple(list_of(stated, key, "the certificate", int))
 
 
 def _groups(stated: Mapping[str, Any], key: str, vertices: Directory) -> tuple[Ints, Ints]:

@@ -8,8 +8,8 @@ from chromasched.model.arrays import Flags, Ints
 from chromasched.verification.fleet import ScaledFleet
 from chromasched.verification.workload import Workload
 
-# Beyond so many pairs of an item and a machine, each dimension is looked at by itself. That may
-# take a machine for usable which is not, and so only weakens a bound.
+# Beyond so many pairs of an item and a machine, the allowed machines and the dimensions are looked
+# at apart. That may take a machine for usable which is not, and so only weakens a bound.
 _MOST_PAIRS = 20_000_000
 
 
@@ -32,6 +32,13 @@ def placeable(leaders: Ints, workload: Workload, fleet: ScaledFleet) -> Flags:
         roomiest = np.full(len(leaders), -1, needs.dtype)
         np.maximum.at(roomiest, rows, np.array(rooms, needs.dtype)[machines])
         fitting &= needs[leaders] <= roomiest[row_of]
+    homeless = np.flatnonzero(fitting)
+    for rooms in sorted(set(zip(*fleet.rooms, strict=True)), reverse=True):
+        dimensions = zip(workload.items.needs, rooms, strict=True)
+        too_large = [needs[leaders[homeless]] > room for needs, room in dimensions]
+        if not len(homeless := homeless[np.any(too_large, axis=0)]):
+            break
+    fitting[homeless] = False
     return fitting
 
 

@@ -185,6 +185,16 @@ def _certificate(
                 "cliques": _cliques(names[certificate.members], certificate.offsets),
                 "trees": [_tree(tree, names) for tree in certificate.trees],
             }
+        case proof.UnitPrices():
+            fields = {
+                "jobs": job_names[certificate.jobs].tolist(),
+                "prices": certificate.prices.tolist(),
+                "time_unit": fraction_text(certificate.time_unit),
+                "size_prices": list(certificate.size_prices),
+                "size_unit": fraction_text(certificate.size_unit),
+                "levels": list(certificate.levels),
+                "rivals": job_names[certificate.rivals].tolist(),
+            }
         case proof.CapacityPrices(time_unit, size_unit, prices, levels, thresholds):
             fields = {
                 "time_unit": fraction_text(time_unit),

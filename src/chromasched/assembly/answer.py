@@ -112,6 +112,9 @@ def _in_callers_terms(request: Request, certificate: proof.Certificate) -> proof
     def on_fleet(certificate: proof.Certificate) -> proof.Certificate:
         if isinstance(certificate, Tree | Parts):
             return replace(certificate, machines=tuple(request.order))
+        if isinstance(certificate, proof.UnitPrices):
+            by_machine = sorted(zip(request.order, certificate.size_prices, strict=True))
+            return replace(certificate, size_prices=tuple(price for _, price in by_machine))
         if isinstance(certificate, proof.CapacityPrices):
             by_machine = sorted(zip(request.order, certificate.prices, strict=True))
             return replace(certificate, prices=tuple(price for _, price in by_machine))

@@ -106,6 +106,13 @@ class Lots:
                 return proof.Rules(cause, self._witnesses(cause, lots))
             case Tree(lots):
                 return replace(certificate, jobs=self._lots.one_job_a_unit(lots))
+            case proof.UnitPrices(lots, prices):
+                return replace(
+                    certificate,
+                    jobs=self._lots.members(lots),
+                    prices=prices.repeat(np.diff(self._lots.starts)[lots]),
+                    rivals=self._lots.leaders[certificate.rivals],
+                )
             case proof.SolverProof(solver, checkable, lots):
                 classes = None if lots is None else np.unique(self._classes[lots])
                 classes = None if self._stated.has_job_rules else classes

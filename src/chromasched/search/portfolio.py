@@ -10,20 +10,21 @@ from chromasched.search.general.branch_and_price.algorithm import BranchAndPrice
 from chromasched.search.general.cpsat.whole_model import WholeModel
 from chromasched.search.general.local_search.algorithm import LocalSearch
 from chromasched.search.general.local_search.greedy import Greedy
-from chromasched.search.quantities.benders import Benders
-from chromasched.search.quantities.bulk_balancing import BulkBalancing
-from chromasched.search.quantities.cutting_stock import CuttingStock
-from chromasched.search.quantities.first_plans import FirstPlans
-from chromasched.search.quantities.fleet_split import FleetSplit
-from chromasched.search.quantities.fluid import FluidRelaxation
-from chromasched.search.quantities.heaviest_load import HeaviestLoad
+from chromasched.search.quantities.equal_units.benders import Benders
+from chromasched.search.quantities.equal_units.fleet_split import FleetSplit
+from chromasched.search.quantities.equal_units.greedy_plans import FirstPlans
+from chromasched.search.quantities.equal_units.heaviest_load import HeaviestLoad
+from chromasched.search.quantities.equal_units.late_acceptance import LateAcceptance
+from chromasched.search.quantities.equal_units.patterns.algorithm import PatternSearch
+from chromasched.search.quantities.equal_units.twins import MERGE_TWINS
 from chromasched.search.quantities.in_pieces import InPieces
-from chromasched.search.quantities.integer_amounts import IntegerAmounts
-from chromasched.search.quantities.late_acceptance import LateAcceptance
-from chromasched.search.quantities.patterns.algorithm import PatternSearch
-from chromasched.search.quantities.repacking import Repacking
+from chromasched.search.quantities.products.batch_prices.algorithm import BatchPrices
+from chromasched.search.quantities.products.cutting_stock.algorithm import CuttingStock
+from chromasched.search.quantities.products.first_packing import FirstPacking
+from chromasched.search.quantities.products.fluid import FluidRelaxation
+from chromasched.search.quantities.products.integer_amounts import IntegerAmounts
+from chromasched.search.quantities.products.repacking import Repacking
 from chromasched.search.quantities.representatives import Representatives
-from chromasched.search.quantities.twins import MERGE_TWINS
 from chromasched.search.reductions.groups import MERGE_GROUPS
 from chromasched.search.reductions.sizes import DROP_IDLE_SIZES
 from chromasched.search.sized.apart import JobsApart
@@ -63,13 +64,13 @@ ALGORITHMS: tuple[type[Algorithm], ...] = (
     LargeSetsFirst,
     Greedy,
     FirstPlans,
+    FirstPacking,
     FluidRelaxation,
     LargeClique,
     CapacityPrices,
     FleetSplit,
     HeaviestLoad,
     Representatives,
-    BulkBalancing,
     JobsApart,
     SegmentBound,
     LargeJobs,
@@ -88,6 +89,7 @@ ALGORITHMS: tuple[type[Algorithm], ...] = (
     PatternSearch,
     Benders,
     Repacking,
+    BatchPrices,
     CuttingStock,
     IntegerAmounts,
     InPieces,

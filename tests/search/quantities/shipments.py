@@ -41,7 +41,9 @@ def requests(draw):
     ]
     speeds = draw(st.lists(st.sampled_from([1, 2, 3, 7, *AWKWARD]), min_size=2, max_size=5))
     capacities = [draw(st.none() | st.integers(0, 5).map(lot.__mul__)) for _ in speeds]
-    objective, batch = draw(st.sampled_from([*MODELS, ("fewest-machines", False)]))
+    objective, batch = draw(
+        st.sampled_from([*MODELS, ("fewest-machines", False), ("balance", False)])
+    )
     options = {"objective": objective, "batch": batch, "speeds": speeds}
     jobs = st.sampled_from([f"job {c}" for c in range(classes)])
     machines = st.sets(st.integers(0, len(speeds) - 1), min_size=1)

@@ -4,10 +4,11 @@ from hypothesis import strategies as st
 
 import chromasched as cs
 from chromasched.search.general.bounds.counting import CountingBound
-from chromasched.search.quantities import benders_master, classes, in_pieces
-from chromasched.search.quantities.benders import Benders
-from chromasched.search.quantities.patterns import levels, tree
-from chromasched.search.quantities.patterns.algorithm import PatternSearch
+from chromasched.search.quantities import in_pieces
+from chromasched.search.quantities.equal_units import benders_master, classes
+from chromasched.search.quantities.equal_units.benders import Benders
+from chromasched.search.quantities.equal_units.patterns import levels, tree
+from chromasched.search.quantities.equal_units.patterns.algorithm import PatternSearch
 from tests.search.quantities.shipments import only, requests, shipment_of, solved, truth, tune
 
 MORE = settings(max_examples=2 * settings.default.max_examples)
@@ -56,7 +57,7 @@ def test_the_search_over_patterns_alone_is_exact_however_coarse(request, bits, t
 
 
 @given(requests(), st.sampled_from(["most_in_sets", "many"]))
-def test_the_routes_for_many_classes_claim_nothing_false(request, threshold):
+def test_the_ways_for_many_classes_find_a_plan_and_a_true_bound(request, threshold):
     units, pairs, options = request
     with pytest.MonkeyPatch.context() as patch:
         tune(patch, classes, **{"many": 0, threshold: 0})
@@ -67,8 +68,10 @@ def test_the_routes_for_many_classes_claim_nothing_false(request, threshold):
     if optimum is None:
         assert result.value is None
     else:
-        assert result.status != "infeasible"
         assert result.lower_bound <= optimum
+        assert bool(result.lower_bound) == bool(optimum)
+        # Pieces and bulk moves are heuristics, which tight capacities can defeat.
+        assert result.value is not None or (options["capacities"] and result.status == "unknown")
 
 
 @given(requests(), st.sampled_from(["cpsat", "milp"]))

@@ -5,9 +5,9 @@ import networkx as nx
 import pytest
 
 from chromasched.search.general.bounds.counting import CountingBound
-from chromasched.search.quantities.benders import Benders
-from chromasched.search.quantities.patterns.algorithm import PatternSearch
-from chromasched.search.quantities.patterns.tree import maximal_patterns
+from chromasched.search.quantities.equal_units.benders import Benders
+from chromasched.search.quantities.equal_units.patterns.algorithm import PatternSearch
+from chromasched.search.quantities.equal_units.patterns.tree import maximal_patterns
 from tests.search.quantities.shipments import MODELS, only, random_shipment, solved
 
 

@@ -8,11 +8,11 @@ import pytest
 
 import chromasched as cs
 from chromasched.search.general.bounds.counting import CountingBound
-from chromasched.search.quantities import classes
-from chromasched.search.quantities.benders import Benders
-from chromasched.search.quantities.first_plans import FirstPlans
-from chromasched.search.quantities.fleet_split import FleetSplit
-from chromasched.search.quantities.patterns.algorithm import PatternSearch
+from chromasched.search.quantities.equal_units import classes
+from chromasched.search.quantities.equal_units.benders import Benders
+from chromasched.search.quantities.equal_units.fleet_split import FleetSplit
+from chromasched.search.quantities.equal_units.greedy_plans import FirstPlans
+from chromasched.search.quantities.equal_units.patterns.algorithm import PatternSearch
 from tests.search.quantities.shipments import (
     MODELS,
     only,

@@ -12,10 +12,8 @@ from chromasched.assembly import lots
 from chromasched.assembly.request import Request
 from chromasched.model.instance import Instance
 from chromasched.search.general.bounds.counting import CountingBound
-from chromasched.search.general.bounds.rules import BrokenRules
 from chromasched.search.quantities import in_pieces
-from chromasched.search.quantities.cutting_stock import CuttingStock
-from chromasched.search.quantities.integer_amounts import IntegerAmounts
+from chromasched.search.quantities.products.cutting_stock.algorithm import CuttingStock
 from tests.search.quantities.shipments import AWKWARD, MODELS, only, shipment_of, solved, tune
 
 MORE = settings(max_examples=2 * settings.default.max_examples)
@@ -88,44 +86,23 @@ def test_small_shipments_are_solved_exactly(request):
     result = solved(cs.Shipment.of(chart, stock), **options)
     best = optimum(*request)
     assert (result.status, result.value) == ("infeasible" if best is None else "optimal", best)
-    if options["objective"] != "total-completion":
-        assert result.certificate.kind != "solver"
+    assert result.certificate.kind != "solver"
 
 
 @MORE
 @given(requests())
-def test_the_parts_for_large_quantities_claim_nothing_false(request):
+def test_the_ways_for_large_quantities_find_a_plan_and_a_true_bound(request):
     chart, stock, options = request
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(lots, "_MOST_CONFLICTS_OF_SINGLE_JOBS", -1)
-        tune(patch, in_pieces, most_units=0, tiny=0, pieces_a_job=1)
+        tune(patch, in_pieces, most_units=0, tiny=0, pieces_a_job=1, pieces_a_machine=1)
         only(patch, effort=6_000_000)
         result = solved(cs.Shipment.of(chart, stock), **options)
     best = optimum(*request)
     if best is None:
-        assert result.value is None
+        assert result.status == "infeasible" or (result.value is None and not is_narrow(request))
     else:
-        assert result.status != "infeasible"
-        assert result.lower_bound <= best
-
-
-@given(requests([("makespan", False), ("makespan", True), ("fewest-machines", False)]))
-def test_the_model_of_whole_units_alone_is_exact(request):
-    chart, stock, options = request
-    shipment = cs.Shipment.of(chart, stock)
-    options = {**options, "together": [], "sizes": {**options["sizes"], "job 0": 6}}
-    problem = Request.of(Instance.of(shipment, **options)).problem
-    if (
-        problem.sizes is None
-        or not problem.narrow
-        or (problem.machines.counted and problem.machines.unlimited_for(problem.volume))
-    ):
-        return
-    with pytest.MonkeyPatch.context() as patch:
-        only(patch, BrokenRules, CountingBound, IntegerAmounts)
-        result = solved(shipment, **options)
-    best = optimum(chart, stock, options)
-    assert (result.status, result.value) == ("infeasible" if best is None else "optimal", best)
+        assert 0 < result.lower_bound <= best <= result.value
 
 
 @pytest.mark.parametrize("units", [3_000, 3_000_000, 3 * 10**11])

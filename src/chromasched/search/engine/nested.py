@@ -34,15 +34,19 @@ class Simpler:
             self.problem, effort, worker.seed, certify=certify, start=self.start
         )
         worker.proceed(effort)
+        self.record_bound(found, worker)
+        if self.lift is not None and found.schedule is not None:
+            worker.offer(self.lift(found.schedule))
+        return found
+
+    def record_bound(self, found: Solution, worker: Worker) -> None:
+        """Take over what was proved, if the problem is a relaxation."""
         if self.translate is not None:
             certificate = self.translate(found.certificate)
             if isinstance(certificate, SolverProof):
                 worker.incumbent.trust(found.lower_bound, certificate.solver, certificate.jobs)
             else:
                 worker.incumbent.certify(found.lower_bound, certificate)
-        if self.lift is not None and found.schedule is not None:
-            worker.offer(self.lift(found.schedule))
-        return found
 
     def is_settled_by(self, found: Solution) -> bool:
         """Whether a longer search could add nothing, not even a certificate."""

@@ -1,5 +1,5 @@
-"""What the parts for quantities share. Amounts are counts, and never copies.
+"""Stock lists: jobs with quantities. Amounts are counts, so a million units are never copied.
 
-For units of one size, the hard part is which classes each machine may carry. For a given choice,
-the best amounts follow from a few flows, in time that does not depend on the quantities.
+`equal_units` has the faster ways for units of one size, and `products` takes everything else. The
+files beside them hand a few units or pieces of each job to the search for single jobs.
 """

@@ -8,36 +8,39 @@ from functools import partial
 import numpy as np
 
 from chromasched.model.arrays import Ints
-from chromasched.model.problem import Members, Problem
-from chromasched.model.support import (
-    QUANTITIES,
-)
+from chromasched.model.certificates import SolverProof
+from chromasched.model.objectives import SumObjective
+from chromasched.model.problem import Problem
+from chromasched.model.support import ANY_QUANTITIES
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
+from chromasched.search.engine.nested import Simpler
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
-from chromasched.search.quantities.bulk import balanced
-from chromasched.search.quantities.classes import (
+from chromasched.search.quantities.equal_units.bulk import balanced
+from chromasched.search.quantities.equal_units.classes import (
     Classes,
     flows_apply,
     has_many_classes,
     plans_apply,
 )
-from chromasched.search.quantities.flows import settle_fully
-from chromasched.search.quantities.pieces import Pieces, settled
-from chromasched.search.quantities.plan import WAITING, Plan
-from chromasched.search.quantities.repacker import Repacker
+from chromasched.search.quantities.equal_units.flows import settle_fully
+from chromasched.search.quantities.equal_units.plan import WAITING, Plan
+from chromasched.search.quantities.pieces import Pieces
+from chromasched.search.quantities.products.packing import Dimensions
+from chromasched.search.quantities.products.repacking import Repacker
 from chromasched.search.reductions.units import expanded_size
 
 
 @dataclass(frozen=True)
 class PiecesTuning:
-    """Sizes are in pieces and their conflicts."""
-
+    # The pieces are so many for each job, or for each machine that the units fill if that is more.
     pieces_a_job: int = 4
+    pieces_a_machine: int = 8
     # With many classes it starts once a round has this effort.
     effort_a_job: int = 4000
     longest_wait: int = 20_000_000
-    # Cut more coarsely above this size, and give up above it and four times the problem's own.
+    # In pieces and their conflicts. Cut more coarsely above this size, and give up above it and
+    # four times the problem's own.
     modest: int = 1_000_000
     # Up to this many units, each is a piece, so that the bounds and their certificates carry over.
     most_units: int = 150
@@ -50,7 +53,9 @@ TUNING = PiecesTuning()
 
 
 class InPieces(Algorithm):
-    supports = QUANTITIES
+    """Single units carry over every bound. So do whole products, where splitting cannot pay."""
+
+    supports = ANY_QUANTITIES
     certifies = True
 
     def __init__(self, search: Search):
@@ -85,43 +90,63 @@ class InPieces(Algorithm):
         self._pieces = self._pieces or Pieces(problem, _piece_counts(problem))
         if closed and len(self._pieces.owners) < self._units:
             return []
-        return [Task(partial(self._solve, closed))] * (this_round.width if many else 1)
+        return [Task(partial(self._solve, self._pieces, closed))] * (
+            this_round.width if many else 1
+        )
 
-    def _solve(self, closed: bool, worker: Worker) -> None:
-        pieces, incumbent, tiny = self._pieces, worker.incumbent, self._units <= TUNING.tiny
-        assert pieces is not None
-        exact = len(pieces.owners) == self._units
-        single = pieces.sample if exact else _weighted(pieces, worker.problem)
+    def _solve(self, pieces: Pieces, closed: bool, worker: Worker) -> None:
+        problem, tiny = worker.problem, self._units <= TUNING.tiny
+        if len(pieces.owners) == self._units:
+            simpler = Simpler(pieces.sample, pieces.rows, pieces.translated)
+        elif flows_apply(problem):
+            simpler = Simpler(_as_unit_jobs(pieces, problem), partial(self._mended, pieces, worker))
+        else:
+            simpler = Simpler(pieces.weighted(), partial(self._mended, pieces, worker))
+            if _splitting_cannot_pay(problem):
+                simpler = replace(simpler, translate=lambda _: SolverProof("search"))
+        if worker.start is not None and not worker.start.overload and not flows_apply(problem):
+            simpler = replace(simpler, start=pieces.schedule_near(worker.start.schedule))
         effort = max(worker.effort, TUNING.tiny_effort * tiny)
-        found = self.search.subsearch(single, effort, worker.seed, certify=closed)
-        if found.schedule is not None:
-            worker.proceed(effort)
-            self._offer(pieces.rows(found.schedule), worker)
-        if exact:
-            pieces.adopt_bound(found, incumbent)
-        if settled(single, found) or (tiny and closed):
+        found = simpler.solve(self.search, worker, effort, certify=closed)
+        if simpler.is_settled_by(found) or (tiny and closed):
             self._finished = True
 
-    def _offer(self, rows: Ints, worker: Worker) -> None:
+    def _mended(self, pieces: Pieces, worker: Worker, machine_of: Ints) -> Ints:
         """Whole pieces give uneven loads, which would lose to a worse plan with fine amounts."""
-        search = self.search
+        search, rows = self.search, pieces.rows(machine_of)
         if plans_apply(search.problem):
             plan = Plan.of_rows(search.shared(Classes.of), rows)
             settle_fully(plan, search.budget)
-            worker.offer(rows if plan.loads[WAITING] else plan.rows())
-        elif flows_apply(search.problem):
-            worker.offer(balanced(search, rows))
-        else:
-            Repacker(worker, rows).improve(worker.effort // 4)
+            return rows if plan.loads[WAITING] else plan.rows()
+        if flows_apply(search.problem):
+            return balanced(search, rows)
+        Repacker(worker, rows).improve(worker.effort // 4)
+        return rows
+
+
+def _splitting_cannot_pay(problem: Problem) -> bool:
+    """Without limits, and with costs that are concave in each amount, products do best whole."""
+    objective = problem.objective
+    return (
+        isinstance(objective, SumObjective)
+        and objective.set_cost(problem).term_names
+        <= {"opening", "batch_completion", "clash", "omission"}
+        and problem.machines.unlimited_for(problem.volume)
+        and not problem.features & {"resources", "ceilings"}
+    )
 
 
 def _piece_counts(problem: Problem) -> Ints:
-    """Return the finest cut, into pieces of about one size, that is still cheap to search."""
+    """Return the finest cut, into pieces of about one bulk, that is still cheap to search."""
     units = problem.job_units
     if units.sum() <= TUNING.most_units:
         return units
-    shares = (problem.job_sizes * units / problem.volume).astype(np.float64)
-    pieces = float(TUNING.pieces_a_job * len(problem))
+    if _splitting_cannot_pay(problem) and not flows_apply(problem):
+        return problem.machines_needed
+    bulks = Dimensions.of(problem.rounded).bulk() * units
+    filled = min(float(bulks.sum()), len(problem.machines))
+    pieces = max(float(TUNING.pieces_a_job * len(problem)), TUNING.pieces_a_machine * filled)
+    shares = bulks / (bulks.sum() or 1)
     while True:
         counts = np.clip(np.rint(shares * pieces).astype(np.int64), problem.machines_needed, units)
         if pieces < 1 or expanded_size(problem, counts) <= TUNING.modest:
@@ -129,15 +154,8 @@ def _piece_counts(problem: Problem) -> Ints:
         pieces /= 2
 
 
-def _weighted(pieces: Pieces, problem: Problem) -> Problem:
-    """Where flows mend the amounts, each piece counts as a unit job. Others keep their size."""
+def _as_unit_jobs(pieces: Pieces, problem: Problem) -> Problem:
+    """Where flows mend the amounts, each piece counts as one unit job."""
     sample, machines = pieces.sample, problem.machines
-    if flows_apply(problem):
-        rooms = tuple(-(-room * len(sample) // problem.volume) for room in machines.capacities)
-        return replace(sample, machines=replace(machines, capacities=rooms))
-    ones = np.ones(len(sample), np.int64)
-    owners, sizes, counts = sample.members or (np.arange(len(sample)), sample.job_sizes, ones)
-    members = Members(owners, sizes, counts * pieces.amounts[owners])
-    return replace(
-        sample, sizes=sample.job_sizes * pieces.amounts, members=members, machines=machines
-    )
+    rooms = tuple(-(-room * len(sample) // problem.volume) for room in machines.capacities)
+    return replace(sample, machines=replace(machines, capacities=rooms))

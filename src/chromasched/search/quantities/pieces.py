@@ -7,18 +7,18 @@ from dataclasses import replace
 import numpy as np
 
 from chromasched.model import certificates as proof
-from chromasched.model.arrays import Ints, positions_in_runs
-from chromasched.model.problem import Problem, Solution
+from chromasched.model.arrays import Ints, positions_in_runs, sums_by
+from chromasched.model.previous import PreviousPlan
+from chromasched.model.problem import LEFT_OUT, Members, Problem
 from chromasched.model.tree import Tree
-from chromasched.search.engine.incumbent import Incumbent
 from chromasched.search.reductions.units import copies_of
 
 
 class Pieces:
     """Job `j` is cut into `counts[j]` near-equal pieces: an exclusive one into its units.
 
-    Piece `p` is `amounts[p]` units of job `owners[p]`. In `sample` it is only one of them. A job
-    without pieces goes where its leader's first piece does.
+    Piece `p` is `amounts[p]` units of job `owners[p]`. In `sample` it is only one of them, which
+    makes that a relaxation. A job without pieces goes where its leader's first piece does.
     """
 
     def __init__(self, problem: Problem, counts: Ints):
@@ -33,38 +33,83 @@ class Pieces:
         each, larger = np.divmod(problem.job_units[self.owners], counts[self.owners])
         self.amounts = each + (positions_in_runs(counts) < larger)
 
+    def weighted(self) -> Problem:
+        """Return the problem in which each piece weighs what all its units do."""
+        sample, amounts, problem = self.sample, self.amounts, self._problem
+        ones = np.ones(len(sample), np.int64)
+        owners, sizes, counts = sample.members or (np.arange(len(sample)), sample.job_sizes, ones)
+        resources, values = sample.resources, sample.values
+        weighted = replace(
+            sample,
+            machines=problem.machines,
+            sizes=sample.job_sizes * amounts,
+            members=Members(owners, sizes, counts * amounts[owners]),
+            resources=resources and replace(resources, demands=resources.demands * amounts),
+            values=values and replace(values, whole=values.whole * amounts),
+        )
+        if (plan := problem.previous) is None or (sample.soft and sample.product_of is not None):
+            return weighted
+        pieces, machines, units = self._overlaps(plan.jobs, plan.machines, plan.units)
+        at_stake = np.minimum(sums_by(pieces, units, len(sample)), plan.at_stake[self.owners])
+        previous = PreviousPlan.of(pieces, machines, units, at_stake)
+        return replace(weighted, previous=previous, product_of=None)
+
     def rows(self, machine_of: Ints) -> Ints:
         """Turn each piece's machine into rows (job, machine, units)."""
-        problem, width = self._problem, len(self._problem.machines)
-        places, place_of = np.unique(self.owners * width + machine_of, return_inverse=True)
-        units = np.zeros(len(places), np.int64)
-        np.add.at(units, place_of, self.amounts)
-        followers = np.flatnonzero(self._counts == 0)
+        problem, followers = self._problem, np.flatnonzero(self._counts == 0)
         homes = machine_of[np.searchsorted(self.owners, problem.leaders[followers])]
         following = np.column_stack((followers, homes, problem.job_units[followers]))
-        return np.vstack((np.column_stack((*np.divmod(places, width), units)), following))
+        rows = np.vstack((np.column_stack((self.owners, machine_of, self.amounts)), following))
+        return problem.schedule_of(rows[rows[:, 1] != LEFT_OUT])
 
-    def adopt_bound(self, found: Solution, incumbent: Incumbent) -> None:
-        """Take over what a search proved of `sample`, since fewer units never cost more."""
-        certificate = found.certificate
-        if isinstance(certificate, proof.SolverProof):
-            witness = None if certificate.jobs is None else np.unique(self.owners[certificate.jobs])
-            incumbent.trust(found.lower_bound, certificate.solver, witness)
-        elif isinstance(certificate, Tree):
-            incumbent.certify(found.lower_bound, proof.renamed(certificate, self.owners))
-        elif isinstance(certificate, proof.Clique | proof.Rules):
-            owners = self.owners[certificate.jobs]
-            jobs = np.array(list(dict.fromkeys(owners.tolist())))
-            blocked = getattr(certificate, "cause", None) is proof.Cause.BLOCKED
-            if blocked and len(jobs) < len(owners):  # it cannot name two units of one job
-                incumbent.trust(None, "search")
-            else:
-                incumbent.certify(found.lower_bound, replace(certificate, jobs=jobs))
+    def schedule_near(self, rows: Ints) -> Ints:
+        """Put each piece on the machine that has most of it, if at least half of it is placed."""
+        pieces, machines, units = self._overlaps(*rows[np.lexsort(rows.T[1::-1])].T)
+        machine_of, order = (
+            np.full(len(self.owners), LEFT_OUT, np.int32),
+            np.argsort(units, kind="stable"),
+        )
+        machine_of[pieces[order]] = machines[order]
+        machine_of[2 * sums_by(pieces, units, len(self.owners)) < self.amounts] = LEFT_OUT
+        return machine_of
 
+    def _overlaps(self, jobs: Ints, machines: Ints, units: Ints) -> tuple[Ints, Ints, Ints]:
+        """Lay each job's units in a line, by sorted rows and by piece. Return rows of pieces.
 
-def settled(problem: Problem, found: Solution) -> bool:
-    """Whether a longer search of the problem could add nothing, not even a certificate."""
-    if isinstance(found.certificate, proof.SolverProof):
-        return False
-    value = None if found.schedule is None else problem.score(found.schedule).value
-    return value == found.lower_bound
+        A job's last piece takes whatever lies beyond the end.
+        """
+        firsts = np.searchsorted(self.owners, np.arange(len(self._counts) + 1))
+        piece_ends = np.cumsum(self.amounts)
+        before = np.cumsum(units) - units
+        starts = (
+            np.append(0, piece_ends)[firsts[jobs]] + before - before[np.searchsorted(jobs, jobs)]
+        )
+        first, last = (
+            np.minimum(np.searchsorted(piece_ends, unit, "right"), firsts[jobs + 1] - 1)
+            for unit in (starts, starts + units - 1)
+        )
+        lengths = last - first + 1
+        row, pieces = (
+            np.arange(len(jobs)).repeat(lengths),
+            first.repeat(lengths) + positions_in_runs(lengths),
+        )
+        ends = np.where(pieces == last[row], (starts + units)[row], piece_ends[pieces])
+        begins = np.where(pieces == first[row], starts[row], (piece_ends - self.amounts)[pieces])
+        return pieces, machines[row], ends - begins
+
+    def translated(self, certificate: proof.Certificate) -> proof.Certificate:
+        """Restate what was proved of `sample` for the whole, since fewer units never cost more."""
+        match certificate:
+            case proof.SolverProof(solver, _, pieces):
+                witness = None if pieces is None else np.unique(self.owners[pieces])
+                return proof.SolverProof(solver, jobs=witness)
+            case Tree():
+                return proof.renamed(certificate, self.owners)
+            case proof.Clique(pieces) | proof.Rules(_, pieces):
+                jobs = np.array(list(dict.fromkeys(self.owners[pieces].tolist())))
+                blocked = getattr(certificate, "cause", None) is proof.Cause.BLOCKED
+                if not blocked or len(jobs) == len(pieces):  # it cannot name two units of one job
+                    return replace(certificate, jobs=jobs)
+            case proof.CapacityPrices() if len(self.owners) == self._problem.job_units.sum():
+                return certificate
+        return proof.SolverProof("search")

@@ -1,4 +1,4 @@
-"""Relax quantities to the largest unit of each class, or all units of an exclusive one."""
+"""Settle the conflicts on a sample: the largest unit of each class, or all of an exclusive one."""
 
 from __future__ import annotations
 
@@ -12,14 +12,14 @@ from chromasched.model.arrays import Ints
 from chromasched.model.machines import Machines
 from chromasched.model.objectives import BatchMakespan
 from chromasched.model.problem import Problem
-from chromasched.model.support import (
-    QUANTITIES,
-)
+from chromasched.model.support import ANY_QUANTITIES
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
+from chromasched.search.engine.nested import Simpler
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
-from chromasched.search.quantities.classes import has_many_classes
-from chromasched.search.quantities.pieces import Pieces, settled
+from chromasched.search.quantities.equal_units.classes import has_many_classes
+from chromasched.search.quantities.pieces import Pieces
+from chromasched.search.quantities.products.targets import bans_large_jobs, set_cost_of
 from chromasched.search.reductions.units import expanded_size
 
 
@@ -36,22 +36,19 @@ TUNING = RepresentativesTuning()
 
 
 class Representatives(Algorithm):
-    """Without capacities this settles feasibility, a batch makespan and the fewest machines.
+    """Without capacities this settles feasibility, and any objective that is blind to amounts.
 
     Each schedule of the representatives is also one of the whole, if perhaps an overloaded one.
     """
 
-    supports = QUANTITIES
+    supports = replace(ANY_QUANTITIES, features=ANY_QUANTITIES.features - {"values"})
     certifies = True
 
     def __init__(self, search: Search):
         super().__init__(search)
         self._pieces: Pieces | None = None
         self._finished = False
-        machines = search.problem.machines
-        self._keeps_objective = (
-            machines.load_objective.batch and not machines.load_objective.sums_over_jobs
-        )
+        self._keeps_objective = _is_blind_to_amounts(search.problem)
 
     @staticmethod
     def applies(search: Search) -> bool:
@@ -81,25 +78,35 @@ class Representatives(Algorithm):
         return not self._finished and (self._keeps_objective or self.search.incumbent.best is None)
 
     def _solve(self, closed: bool, worker: Worker) -> None:
-        problem, incumbent = worker.problem, worker.incumbent
+        problem = worker.problem
         pieces = self._pieces = self._pieces or Pieces(problem, _counts(problem))
-        sample = pieces.sample
-        if (
-            not self._keeps_objective
-        ):  # every schedule is optimal, so the search ends with the first
-            speeds = (Fraction(1),) * len(problem.machines)
-            rooms = tuple(len(sample) * (room > 0) for room in sample.machines.capacities)
-            alike = Machines(speeds, rooms, BatchMakespan())
-            sample = replace(sample, machines=alike, sizes=None, members=None)
+        sample = replace(pieces.sample, previous=None, ceilings=())
+        sample = sample if self._keeps_objective else _as_colouring(sample)
+        simpler = Simpler(sample, pieces.rows, pieces.translated if self._keeps_objective else None)
         effort = max(worker.effort, TUNING.tiny_effort * self._tiny())
-        found = self.search.subsearch(sample, effort, worker.seed, certify=closed)
-        if found.schedule is not None:
-            worker.proceed(effort)
-            worker.offer(pieces.rows(found.schedule))
-        if self._keeps_objective or found.lower_bound is None:
-            pieces.adopt_bound(found, incumbent)
-        self._finished = settled(sample, found) or (self._tiny() and closed)
+        found = simpler.solve(self.search, worker, effort, certify=closed)
+        if found.lower_bound is None:
+            replace(simpler, translate=pieces.translated).record_bound(found, worker)
+        self._finished = simpler.is_settled_by(found) or (self._tiny() and closed)
+
+
+def _is_blind_to_amounts(problem: Problem) -> bool:
+    """Whether only what a machine carries costs anything, and not how much of it."""
+    terms = set_cost_of(problem).term_names
+    return bans_large_jobs(problem.objective) or (bool(terms) and terms <= {"opening", "clash"})
+
+
+def _as_colouring(sample: Problem) -> Problem:
+    """Keep only the conflicts and allowed machines. Every schedule is then optimal."""
+    width, weightless = len(sample.machines), "zero_sizes" in sample.features
+    rooms = tuple(len(sample) * (weightless or room > 0) for room in sample.machines.capacities)
+    machines = Machines((Fraction(1),) * width, rooms, BatchMakespan())
+    return Problem(sample.graph, machines, allowed=sample.allowed, has_callers_jobs=False)
 
 
 def _counts(problem: Problem) -> Ints:
-    return np.where(problem.leaders == np.arange(len(problem)), problem.machines_needed, 0)
+    """Take each family's leader, and each job that has a soft conflict."""
+    sampled = problem.leaders == np.arange(len(problem))
+    if problem.soft is not None:
+        sampled[problem.soft.pairs] = True
+    return np.where(sampled, problem.machines_needed, 0)

@@ -16,7 +16,7 @@ from chromasched.search.general.cpsat.model_size import (
     machines_needed,
     repays_building,
 )
-from chromasched.search.general.cpsat.runner import STEPS_PER_DETERMINISTIC_SECOND, solve_subproblem
+from chromasched.search.general.cpsat.runner import solve_subproblem
 from chromasched.search.general.cpsat.translation import (
     ORACLE_SUPPORT,
     OracleProblem,
@@ -83,10 +83,6 @@ class WholeModel(Algorithm):
         outcome = solve_subproblem(worker, stated.problem, worker.effort, guidance, trust)
         worker.offer(stated.schedule(outcome))
         trust(None if outcome.status == "infeasible" else outcome.lower_bound)
-
-
-def work_of(worker: Worker) -> float:
-    return worker.effort / STEPS_PER_DETERMINISTIC_SECOND
 
 
 def _load_cuts(pool: CutPool, count: int) -> list[tuple[list[int], int]]:

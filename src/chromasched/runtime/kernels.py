@@ -113,6 +113,13 @@ class Kernel(Generic[P, R]):
         """Return the functions that its machine code is made from."""
         return (self.function,)
 
+    def callees(self) -> dict[str, Kernel[..., Any]]:
+        """Return the kernels and subroutines that it calls, by the names that it knows them by."""
+        names, scope = self.function.__code__.co_names, self.function.__globals__
+        # The names include those of attributes, and so perhaps its own.
+        found = {name: scope.get(name) for name in names if name != self.function.__name__}
+        return {name: each for name, each in found.items() if isinstance(each, Kernel)}
+
     @functools.cached_property
     def _interpreted(self) -> Any:
         return self._linked(lambda callee: callee._interpreted)
@@ -126,10 +133,8 @@ class Kernel(Generic[P, R]):
 
     def _linked(self, tier: Callable[[Kernel[..., Any]], Any]) -> FunctionType:
         """Copy the function so that the kernels it calls resolve to the same tier."""
-        function, scope = self.function, dict(self.function.__globals__)
-        for name in function.__code__.co_names:
-            if isinstance(scope.get(name), Kernel):
-                scope[name] = tier(scope[name])
+        function = self.function
+        scope = function.__globals__ | {name: tier(each) for name, each in self.callees().items()}
         return FunctionType(function.__code__, scope, function.__name__, function.__defaults__)
 
 

@@ -35,13 +35,16 @@ def compile_all(wanted: list[tuple[str, str]], workers: int) -> None:
     """Use processes, since numba compiles one function at a time. Stop if one cannot be kept."""
     context = multiprocessing.get_context("spawn")
     pool = ProcessPoolExecutor(min(workers, len(wanted)), context, _start_worker)
-    longest_first = sorted(
-        wanted, key=lambda each: -len(kernel_named(each[0]).function.__code__.co_code)
-    )
+    longest_first = sorted(wanted, key=lambda each: -_length(kernel_named(each[0])))
     try:
         all(pool.map(_compile, longest_first))
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def _length(kernel: Kernel[..., Any]) -> int:
+    """Measure a kernel's code with that of its subroutines, as a guide to its time to compile."""
+    return len(kernel.function.__code__.co_code) + sum(map(_length, kernel.callees().values()))
 
 
 def _start_worker() -> None:

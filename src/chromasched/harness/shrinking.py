@@ -107,6 +107,13 @@ def _fewer_jobs(case: Case) -> Iterator[Case]:
     return (_with_jobs(case, kept) for kept in _without_runs(case.jobs))
 
 
+def _without_short_runs(case: Case) -> Iterator[Case]:
+    """Drop two or three jobs in a row. A greedy that deals jobs round may fail only without all."""
+    for length in (2, 3):
+        for start in range(case.jobs - length + 1):
+            yield _with_jobs(case, [*range(start), *range(start + length, case.jobs)])
+
+
 def _fewer_components(case: Case) -> Iterator[Case]:
     import networkx as nx
 
@@ -221,5 +228,5 @@ def _lower_numbers(case: Case) -> Iterator[Case]:
 
 _STEPS: tuple[Callable[[Case], Iterator[Case]], ...] = (
     _fewer_components, _fewer_jobs, _spliced, _fewer_ranks, _fewer_rules, _fewer_conflicts,
-    _fewer_machines, _lower_speeds, _ranked_sizes, _lower_numbers,
+    _fewer_machines, _lower_speeds, _ranked_sizes, _lower_numbers, _without_short_runs,
 )  # fmt: skip

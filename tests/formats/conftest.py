@@ -1,9 +1,13 @@
+import json
+import shlex
 import warnings
+from pathlib import Path
 
 import openpyxl
 import pytest
 
 from chromasched import InputWarning
+from chromasched.cli import main
 from chromasched.formats.messages import UnreadWarning
 
 
@@ -49,3 +53,16 @@ def workbook(tmp_path):
 def scratch(tmp_path_factory):
     """A folder for property tests, whose examples may overwrite each other's files."""
     return tmp_path_factory.mktemp("scratch")
+
+
+@pytest.fixture
+def command(monkeypatch, capsys):
+    """Run a command among the samples. Return its JSON, or `None` if it fails, and its messages."""
+    monkeypatch.chdir(Path(__file__).parent / "samples")
+
+    def run(line):
+        main([*shlex.split(line), "--json"])
+        out, err = capsys.readouterr()
+        return json.loads(out) if out else None, err
+
+    return run

@@ -11,19 +11,6 @@ from chromasched.cli import main
 pytestmark = pytest.mark.filterwarnings("always::chromasched.InputWarning")
 
 
-@pytest.fixture
-def command(monkeypatch, capsys):
-    """Return a command's JSON, or `None` if it refuses the files, and its messages."""
-    monkeypatch.chdir(Path(__file__).parent / "samples")
-
-    def run(line):
-        main([*line.split(), "--json"])
-        out, err = capsys.readouterr()
-        return json.loads(out) if out else None, err
-
-    return run
-
-
 @pytest.mark.parametrize(
     ("line", "jobs", "conflicts"),
     [

@@ -83,10 +83,13 @@ class ProblemOptions(Reading):
     ) -> dict[str, Any]:
         """Return the keyword arguments of `solve` that the options state for these jobs."""
         from chromasched.formats.plans.soft import soft_for
+        from chromasched.model.numbers import parse_capacity
         from chromasched.model.units import in_unit, in_units_of
 
         stated = conflicts._stated
         speeds, capacities = in_units_of(stated, machines["speeds"], machines["capacities"])
+        if isinstance(capacities, str):  # its unit is not that of the jobs
+            parse_capacity(capacities, "--capacity")
         given: dict[str, Any] = {
             "demands": {_UNITS: [1] * len(conflicts)} if _UNITS in self._limits else {},
             "limits": {

@@ -11,7 +11,7 @@ from chromasched.model.durations import seconds_in, time_terms, time_unit, total
 from chromasched.model.errors import InputError, InputWarning
 from chromasched.model.fleet import Fleet
 from chromasched.model.foreign import is_instance_of
-from chromasched.model.numbers import whole_if_possible
+from chromasched.model.numbers import parse_capacity, whole_if_possible
 from chromasched.model.stated import StatedRules, Unit
 
 
@@ -33,7 +33,7 @@ def in_unit(limit: Any, unit: str) -> Any:
     if not isinstance(limit, str):
         return limit
     if unit and limit.casefold().endswith(unit.casefold()) and not time_unit(unit):
-        return limit[: -len(unit)]
+        return parse_capacity(limit[: -len(unit)], f"the limit in {unit}")
     if terms := time_terms(limit.strip()):
         return whole_if_possible(total_seconds(terms) * _rate(Unit("seconds", True), unit))
     return limit

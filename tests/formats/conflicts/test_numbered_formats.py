@@ -87,7 +87,7 @@ def test_networkx_names_that_are_tuples(tmp_path, delimiter, data):
         ("a.col", "p edge 2 0\nf 1 0\n", "line 2: machine 0 is out of range"),
         ("a.col", "p edge 2 0\nf 1\n", "line 2: expected 'f JOB MACHINE"),
         ("a.col", "p edge 2 0\nf 1 1\nf 1 2\n", "line 3: job 1 already has its machines"),
-        ("a.txt", PACKING.replace("4 4", "4 -1"), "line 5: size -1 must not be negative"),
+        ("a.bppc", PACKING.replace("4 4", "4 -1"), "line 5: size -1 must not be negative"),
         ("a.txt", PACKING.replace("6 2", "6 5"), "line 2: job 5 is out of range"),
         ("a.txt", "9" + PACKING[1:], "line 1: 9 jobs are declared, but 4 are listed"),
         ("a.crs", "0001 13\n", "goes after --jobs"),

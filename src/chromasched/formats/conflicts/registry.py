@@ -17,6 +17,7 @@ from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables.document import Document
 from chromasched.formats.tables.foreign import JUNIT, refuse_by_suffix, xml_kind
 from chromasched.formats.tables.json_rows import is_json
+from chromasched.formats.tables.opening import tables_of
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph
 
@@ -144,6 +145,7 @@ def _try(document: Document, options: ReadOptions) -> None:
 
 def _choose(document: Document, asked: str | None) -> Format:
     if document.is_workbook:
+        tables_of(document)  # one that cannot be read is refused by name
         return named(asked or "xlsx")
     if kind := xml_kind(document.data):
         if kind == JUNIT:

@@ -119,7 +119,7 @@ def _guess(name: str, data: bytes) -> tuple[str, str]:
         warn(
             f"{name}, line {line}",
             f"the file is not UTF-8, and was read as {encoding}, giving {example}; "
-            "if that is wrong, pass --encoding",
+            "if that is wrong, name the right one with --encoding",
         )
     return text, encoding
 

@@ -1,0 +1,125 @@
+"""Resources, costs, values, soft conflicts and previous plans, from files to every command."""
+
+import json
+import re
+
+import pytest
+
+FILES = {
+    "goods.csv": "item,kg,pallets,worth\na,5,3,must\nb,5,3,4\nc,5,3,1\n",
+    "trucks.csv": "truck,count,capacity,spaces,cost\nVan,3,10,3,€20\nLorry,1,99,9,70\n",
+    "soft.csv": "a,b,5\nb,c,1\na,c,2\n",
+    "plan.csv": "job,machine\na,M1\nb,M1\nc,M2\n",
+    "apart.csv": "a,b\nc\n",
+}
+GOODS = "--jobs goods.csv --size-column kg"
+QUESTIONS = [
+    (f"{GOODS} --machines trucks.csv --objective cost", "40"),
+    (f"{GOODS} --machines trucks.csv --resource pallets=spaces --objective cost", "60"),
+    ("--jobs goods.csv --resource kg=10 --resource units=1 --objective fewest-machines", "3"),
+    (
+        f"{GOODS} --machines 1 --capacity 5kg --value-column worth --objective left-out,makespan",
+        "5",
+    ),
+    ("--soft soft.csv --machines 2 --objective clashes", "1"),
+    ("apart.csv --soft soft.csv --jobs goods.csv --machines 2 --objective clashes", "1"),
+    ("apart.csv --previous plan.csv --machines 2 --objective moves", "1"),
+]
+
+
+@pytest.fixture(autouse=True)
+def _files(folder):
+    for name, text in FILES.items():
+        (folder / name).write_text(text, "utf-8")
+
+
+def solved(command, line):
+    return json.loads(command(f"solve {line} --method enumerate --json").out)
+
+
+@pytest.mark.parametrize(("line", "value"), QUESTIONS)
+def test_every_command_takes_the_problem(command, line, value):
+    assert solved(command, f"{line} --output result.json")["value"] == value
+    assert command(f"verify {line} result.json").status == 0
+    assert command(f"info {line}").status == 0
+    assert command(f"export {line} --output model.lp").status == 0
+    if "--capacity" not in line:
+        status, out, _ = command(f"crosscheck {line} --standard --workers 1 --method enumerate")
+        assert (status, "1 agreed" in out) == (0, True)
+
+
+def test_a_row_with_a_count_is_several_machines_that_a_pin_may_name(command, folder):
+    (folder / "pins.csv").write_text("job,machine\na,Van\nb,Van 3\n")
+    result = solved(command, f"{GOODS} --jobs pins.csv --machines trucks.csv --objective cost")
+    assert [each["name"] for each in result["machines"]] == ["Van 1", "Van 2", "Van 3", "Lorry"]
+    assert result["value"] == "40"
+
+
+def test_an_unused_cost_is_only_named(command, folder):
+    (folder / "trucks.csv").write_text("truck,cost\nVan,ask\n")
+    status, _, err = command("solve --jobs goods.csv --machines trucks.csv")
+    assert (status, "column 'cost' was ignored" in err) == (0, True)
+    assert (
+        "line 2: cost 'ask'" in command(f"solve {GOODS} --machines trucks.csv --objective cost").err
+    )
+
+
+def test_times_are_converted_to_the_unit_of_the_jobs(command, folder):
+    (folder / "tasks.csv").write_text("job,duration (min),oven\na,90,1h\nb,40,30m\nc,30,30m\n")
+    (folder / "shifts.csv").write_text("name,capacity,oven\nearly,2h,1:00\nlate,1h,1:00\n")
+    result = solved(command, "--jobs tasks.csv --machines shifts.csv --resource oven")
+    assert (result["status"], result["machines"][0]["capacity"]) == ("infeasible", 120)
+    assert (
+        solved(command, "--jobs tasks.csv --machines shifts.csv --resource oven=2h")["value"]
+        == "120"
+    )
+
+
+def test_soft_conflicts_between_classes_hold_between_their_goods(command, folder):
+    (folder / "chart.csv").write_text(",x,y,z,w\nx,,4,1,9\ny,4,,,\nz,1,,,\nw,9,,,\n")
+    (folder / "stock.csv").write_text("job,class\na,x\nb,x\nc,y (z)\n")
+    line = "--soft chart.csv --jobs stock.csv --machines 1 --objective clashes"
+    assert solved(command, line)["value"] == "8"
+
+
+def test_the_reading_options_go_to_the_soft_file_only_without_another(command, folder):
+    (folder / "sets.csv").write_text("a,b,c\na,b\n")
+    (folder / "sits.csv").write_text("student,exam\n1,a\n1,c\n2,a\n2,c\n")
+    clashes = "--machines 1 --objective clashes"
+    assert solved(command, f"--soft sets.csv --format groups {clashes}")["value"] == "4"
+    assert "--format" not in command(f"solve apart.csv --soft sets.csv {clashes}").err
+    (folder / "apart.csv").write_text("from,to\na\nc\n")
+    assert solved(command, f"apart.csv --soft sits.csv {clashes}")["value"] == "2"
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("--jobs goods.csv --machines 2 --resource kg", "'kg' has no limit"),
+        ("--jobs goods.csv --machines trucks.csv --resource kg", "line 1: .*'kg' has no limit"),
+        ("--jobs goods.csv --machines 2 --resource m3=4", "no column 'm3' for --resource"),
+        ("--jobs goods.csv --machines 2 --resource kg=-4", "'kg'.* -4"),
+        ("--jobs goods.csv --machines 2 --resource kg=", "not NAME or NAME=LIMIT"),
+        ("--jobs goods.csv --machines 2 --resource kg=4 --resource kg=5", "kg is given twice"),
+        ("--jobs goods.csv --machines 2 --resource worth=4", "line 2: demand of worth 'must'"),
+        ("--jobs bad.csv --machines 2 --resource kg=4", "line 2: demand of kg -1 must not be"),
+        ("--jobs goods.csv --machines bad.csv --objective cost", "line 2: cost -2 must not be"),
+        ("apart.csv --machines 2 --resource kg=4", "--resource kg needs a job list"),
+        ("--jobs goods.csv --machines 2 --value-column worth", "needs the objective left-out"),
+        ("apart.csv --machines 2 --soft soft.csv", "--soft needs the objective clashes"),
+        ("apart.csv --machines 2 --objective moves", "moves needs --previous"),
+        (
+            "square.csv --machines 2 --soft triangle.csv --objective clashes",
+            "line 2: 'x' is not a job",
+        ),
+        (
+            "--jobs goods.csv --machines 2 --soft square.csv --objective clashes",
+            "line 4: 'd' is not",
+        ),
+    ],
+)
+def test_bad_input_has_its_place(command, folder, line, message):
+    (folder / "bad.csv").write_text("name,kg,cost\na,-1,-2\n")
+    status, _, err = command(f"solve {line}")
+    assert status == 2
+    assert re.search(message, err.splitlines()[-1])

@@ -80,7 +80,9 @@ class Columns:
         """
         further = [at for at in self.inside if at not in keys]
         if self.header is None:
-            self._refuse_an_export(keys, further)
+            if self._is_export(keys, further):
+                choices = self._either(keys, self.likely_jobs(keys)) * owned
+                raise self.unclear("each column holds values of its own kind", *choices)
             return further
         if not known:
             known = [at for at in further if self.heading(at)]
@@ -134,19 +136,15 @@ class Columns:
                     *self._either(keys, jobs, [*jobs, at]),
                 )
 
-    def _refuse_an_export(self, keys: Sequence[int], further: Sequence[int]) -> None:
+    def _is_export(self, keys: Sequence[int], further: Sequence[int]) -> bool:
         """In a list of jobs the columns are of one kind, and in a database's export they differ."""
         if len(keys) + len(further) < 3 or len(self.body) < 3:
-            return
+            return False
         owners = self.cells(*keys)
         values = [self.cells(at) for at in further[: headings.MOST_COLUMNS]]
         is_full = all(len(cells) == len(self.body) for cells in values)
         is_apart = sum(map(len, map(set, values))) == len(set().union(*values))
-        if is_full and is_apart and len(set(owners)) < len(owners):
-            raise self.unclear(
-                "each column holds values of its own kind",
-                *self._either(keys, self.likely_jobs(keys)),
-            )
+        return is_full and is_apart and len(set(owners)) < len(owners)
 
     def unclear(self, fault: str, *choices: Choice) -> UnclearError:
         """Refuse the table, and show the columns to choose from."""

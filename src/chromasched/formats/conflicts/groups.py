@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 
 from chromasched.formats.advice import AS_MEMBERSHIPS, UnclearError, choice, doubt
+from chromasched.formats.conflicts.edge_list.layout import named_pair
 from chromasched.formats.conflicts.group_rows import GroupRows
 from chromasched.formats.conflicts.json_values import json_table
 from chromasched.formats.conflicts.marks import NO, YES, kind_of
@@ -36,7 +37,8 @@ def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
     else:
         _check_for_owners(rows)
         _warn_of_groups_in_columns(rows)
-        rows.warn_of_unread(columns := rows.of_jobs([]))
+        pair = named_pair(rows.header.cells) if rows.header and len(rows.inside) == 2 else None
+        rows.warn_of_unread(columns := rows.of_jobs([], sorted(pair or ())))
     groups = rows.jobs(columns, options.marks)
     rows.warn_of_possible_header(groups, options)
     rows.warn_of_amounts(groups)

@@ -93,7 +93,8 @@ def records_of(content: Any, name: str, amount: str) -> list[dict[str, Any]]:
     if isinstance(content, list):
         return [item if isinstance(item, dict) else {name: item} for item in content]
     values = list(content.values())
-    amount = amount if any(map(_is_amount, values)) else "value"
+    if amount in headings.SIZE and not any(map(_is_amount, values)):
+        amount = "value"
     if any(headings.key(key) in headings.NAMES for key in content):  # perhaps a key a column
         if isinstance(content.get(name), str) and not all(map(_is_amount, values)):
             return [content]

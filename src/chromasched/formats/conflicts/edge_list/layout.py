@@ -97,8 +97,10 @@ def _header_position(rows: list[Row], options: ReadOptions) -> int | None:
         if _differs_from_body(rows[position], below) and not _recurs(above, below):
             return position
     top = wide[0] if wide else 0
-    is_header = options.header or options.names_headers or heads_columns(rows[top], rows[top + 1 :])
-    return top if is_header else None
+    if options.header or options.names_headers:
+        return top
+    is_told = options.format == "edges" or options.columns
+    return top if not is_told and heads_columns(rows[top], rows[top + 1 :]) else None
 
 
 def _is_subheaded(rows: list[Row]) -> bool:

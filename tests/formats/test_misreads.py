@@ -155,6 +155,7 @@ def test_a_class_may_be_called_none():
         ("student,exams\ns1,ALG,BIO\ns2,BIO,CHE\n", "ALG~BIO/BIO~CHE"),
         ("student,exam,,\ns1,ALG,,CHE\ns1,BIO,,BIO\ns2,CHE,,ALG\n", "ALG~BIO/CHE"),
         ("student,exam,,exam\ns1,ALG,,CHE\ns1,BIO,,BIO\ns2,CHE,,ALG\n", "ALG~BIO/CHE"),
+        ("course,students\nALG,1,2\nBIO,2,3\nCHE,7\n", "ALG~BIO/CHE"),
         ("s1,ALG,,CHE\ns1,BIO\ns2,CHE\n", "ALG~BIO/CHE"),
         ("student,exam\ns1,art,resit\ns1,law\ns2,maths\n", "art~law/maths"),
         ("student,exam\ns1,ALG,BIO\ns2,BIO\ns3,CHE\n", None),
@@ -169,3 +170,21 @@ def test_a_list_may_run_on_but_notes_are_no_jobs(saved, text, graph):
             read(saved(text), format="memberships")
     else:
         assert shape(read(saved(text), format="memberships")) == expected(graph)
+
+
+@pytest.mark.parametrize("header", [None, True])
+@pytest.mark.parametrize("format", [None, "groups", "memberships", "adjacency-list"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "stud,subj,kind\nu1,PH1,written\nu1,CH1,written\nu2,CH1,oral\n",
+        "Export\n\nreg_no;acad_yr;subj_cd\n101;2031;PH1\n101;2031;CH1\n102;2031;CH1\n",
+        "matr,jahr,fach_nr\n101,2031,7\n101,2031,8\n102,2031,8\n",
+        "roll,dept,paper\nann,physics,maths\nann,physics,art\nbo,law,art\n",
+        "Name,Friends,Enemies\nAl,Bo,Cy\nBo,Al,Di\nCy,,Al\n",
+    ],
+)
+@pytest.mark.filterwarnings("ignore::chromasched.InputWarning")
+def test_unknown_columns_are_refused_and_shown(saved, text, format, header):
+    with pytest.raises(InputError, match=r"the columns are '.*--columns"):
+        read(saved(text), format=format, header=header)

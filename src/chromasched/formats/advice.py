@@ -99,7 +99,7 @@ def settled(items: Iterator[T], options: ReadOptions, trial: Trial) -> Iterator[
 def _sound(
     choices: tuple[Choice, ...], options: ReadOptions, trial: Trial, *, nested: bool = False
 ) -> Iterator[Choice]:
-    """Yield the choices that leave no doubt, alone or with one that settles a further question."""
+    """Yield the choices that leave no doubt, alone or with each answer to a further question."""
     for each in choices:
         chosen = replace(options, **each.options)
         try:
@@ -115,10 +115,11 @@ def _sound(
             further = tuple(
                 c for c in doubts[0].choices if c.options.keys().isdisjoint(each.options)
             )
-            for second in _sound(further, chosen, trial, nested=True):
-                yield Choice(
-                    f"{each.meaning} and {second.meaning}", {**each.options, **second.options}
-                )
+            # One answer alone would seem the right one, merely because the others fail.
+            if len(list(_sound(further, chosen, trial, nested=True))) == len(further):
+                for second in further:
+                    meaning = f"{each.meaning} and {second.meaning}"
+                    yield Choice(meaning, {**each.options, **second.options})
 
 
 @contextmanager

@@ -80,13 +80,12 @@ def test_a_likely_mistake_is_named(saved, format, text, graph, warning):
         ("ALG,BIO,CHE\nCHE,DRA,ALG\n", "a.csv"),
         ("01 04 07\n02 07 08\n03 08 09\n", "a.txt"),
         ("1 4 7 9\n2 4\n1 5 8\n", "a.txt"),
-        ("This is a note about the files.\nIt lists no conflicts.\n", "notes"),
         ("Y1,ALG,BIO,CHE\nY2,ALG,DRA\n", "a.csv"),
         ("name: demo\njobs: 3\n", "a.cfg"),
     ],
 )
 def test_other_tables_are_no_edge_lists_by_default(saved, text, name):
-    with pytest.raises(InputError, match="--format memberships") as caught:
+    with pytest.raises(InputError, match="--format (groups|memberships)") as caught:
         read(saved(text, name))
     assert "adjacency-list" not in str(caught.value)
     assert "--columns 1,2" not in str(caught.value)
@@ -123,6 +122,11 @@ def test_an_edge_list_that_may_be_none_is_named(saved, text, name, warning):
 )
 def test_a_bipartite_edge_list_stays_one(saved, text, options):
     assert shape(read(saved(text), **options)) == expected("s1~ALG/s1~BIO")
+
+
+def test_prose_is_refused(saved):
+    with pytest.raises(InputError, match="does not say which two columns"):
+        read(saved("This is a note about the files.\nIt lists no conflicts.\n", "notes"))
 
 
 def test_owners_are_not_read_as_members_of_groups(saved):

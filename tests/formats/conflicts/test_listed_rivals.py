@@ -54,6 +54,11 @@ def test_numbered_columns_of_conflicts(saved):
     assert shape(graph) == expected("Ann~Bo/Ann~Cy/Di~Ed")
 
 
+def test_the_header_says_which_columns_list_conflicts(saved):
+    graph = read(saved("Avoid 2,Avoid 1,Sits with,Guest\nCy,Bo,Di,Ann\n,Ed,Ann,Di\n"))
+    assert shape(graph) == expected("Ann~Bo/Ann~Cy/Di~Ed")
+
+
 def test_a_name_may_be_made_of_other_names(saved):
     text = "item,other\nsalt,water\nraw fish,salt water\n"
     assert shape(read(saved(text))) == expected("salt~water/raw fish~salt water")

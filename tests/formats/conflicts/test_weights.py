@@ -23,6 +23,7 @@ def weights_of(graph):
         ("a.csv", "1,2,3\n2,3\n", {}),
         ("a.csv", "from,to,note,weight\n1,2,hot,2\n2,1,,1\n3,2,,\n", {}),
         ("a.csv", "n,p,q\n3,1,2\n1,2,3\n", {"columns": "p,q,n"}),
+        ("a.csv", "weight,to,from\n3,1,2\n1,2,3\n", {}),
         ("a.txt", "1 2 {'weight': 3}\n2 3 {}\n", {}),
         ("a.csv", ",1,2,3\n1,,3,\n2,3,,1\n3,,1,\n", {}),
         ("a.stu", "1 2\n2 1\n1 2\n2 3\n", {}),

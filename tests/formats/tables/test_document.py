@@ -106,5 +106,5 @@ def test_paths_that_cannot_be_read(tmp_path):
     "text", ["汽油,柴油\n", "乙烯,乙醇\n", "硫酸,氢氧化钠\n硫酸,汽油\n", "鲫,鲢\n"]
 )
 def test_short_chinese_text_is_never_decoded_in_silence(saved, text):
-    with pytest.warns(InputWarning, match="pass --encoding"):
+    with pytest.warns(InputWarning, match="with --encoding"):
         read(saved(text.encode("gbk")))

@@ -17,18 +17,23 @@ from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables import headings
 from chromasched.formats.tables.document import Document
 from chromasched.formats.tables.table import HEAD_ROWS, Row, usable
+from chromasched.formats.tables.unread import warn_of_rows
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph, build_graph
+
+_MOST_TITLE_ROWS = 20
 
 
 def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
     table = json_table(document) or conflict_table(document, options)
     rows = _joined_neighbours(split_at_colons(table))
     refuse_lists_below_names(table, rows)
-    header = bool(options.header or options.names_headers)
-    if options.header is not False and not header and rows:
-        header = _is_header(rows[0], rows[1:])
-    top = rows.pop(0) if header and rows else None
+    wide = next((at for at, row in enumerate(rows[:_MOST_TITLE_ROWS]) if row.filled > 1), 0)
+    is_told = options.header or options.names_headers
+    if rows and options.header is not False and _is_header(rows[wide], rows[wide + 1 :]):
+        warn_of_rows(table, rows[:wide], "a title")
+        rows, is_told = rows[wide:], True
+    top = rows.pop(0) if is_told and rows else None
     yield read_columns(Columns(table, top, rows), options)
 
 
@@ -76,7 +81,7 @@ def _is_header(row: Row, below: list[Row]) -> bool:
 def _columns(rows: Columns) -> list[int]:
     """Return the column of the jobs, and then those of their conflicts."""
     cells = rows.header.cells if rows.header else []
-    rivals = [at for at, cell in enumerate(cells) if at and headings.is_opponent(cell)]
+    rivals = [at for at, cell in enumerate(cells) if headings.is_opponent(cell)]
     named = (
         at for at in rows.inside if at not in rivals and not headings.describes(rows.heading(at))
     )

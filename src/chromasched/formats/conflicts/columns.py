@@ -79,7 +79,7 @@ class Columns:
         further cells are jobs, which is believed if their headers are alike.
         """
         further = [at for at in self.inside if at not in keys]
-        if self.header is None:
+        if not known and not any(map(self.heading, further)):
             if self._is_export(keys, further):
                 choices = self._either(keys, self.likely_jobs(keys)) * owned
                 raise self.unclear("each column holds values of its own kind", *choices)
@@ -97,11 +97,11 @@ class Columns:
                     meaning = "jobs conflict where they share a name in one of those columns"
                     choices = [choice(meaning, columns=self.as_option([*known, *keys]))]
                 raise self.unclear(fault, *choices)
-        jobs = [*known, *self._run_on(keys, known)] if known else further
+        jobs = [*known, *self.run_on(keys, known)]
         self.refuse_unread_jobs(keys, jobs)
         return jobs
 
-    def _run_on(self, keys: Sequence[int], headed: Sequence[int]) -> list[int]:
+    def run_on(self, keys: Sequence[int], headed: Sequence[int]) -> list[int]:
         """Return the columns into which most rows continue their list, beyond the header."""
         assert self.header is not None
         last = len(self.header.cells) - 1
@@ -194,13 +194,15 @@ class Columns:
 
 
 def heads_columns(row: Row, below: Sequence[Row]) -> bool:
-    """Whether a row of three unknown words or more is built unlike most columns below it."""
+    """Whether three words or more occur nowhere below, and are familiar or unlike their columns."""
     words = first_cells([row])
     if not 3 <= len(words) <= headings.MOST_COLUMNS or len(below) < 2:
         return False
     columns = {at: {other.cell(at) for other in below} - {""} for at in words}
     if any(map(is_number, words.values())) or set().union(*columns.values()) & {*words.values()}:
         return False
+    if any(map(headings.names_a_kind, words.values())):
+        return True
     unlike = (
         cells and style_of(words[at]) not in map(style_of, cells) for at, cells in columns.items()
     )
@@ -219,3 +221,15 @@ def refuse_lists_below_names(table: Table, rows: Sequence[Row]) -> None:
                 "its own, above a list; put each name and its list on one line, below a header "
                 "such as exam,students or student,exams"
             )
+
+
+def refuse_pieces_of_lists(table: Table, rows: Sequence[Row], *, whole_too: bool = False) -> None:
+    """Refuse a list such as ['a', 'b'] that was split at its commas, or that stands for a name."""
+    for row in rows:
+        for cell in row.cells[:2]:
+            if cell[:2] in ("['", '["') and (whole_too or cell[-1] != "]"):
+                raise InputError(
+                    f"{table.place(row.line)}: {quoted(cell)} is a list or a piece of one, and no "
+                    "name; put each list in quotes, below a header such as exam,students or "
+                    "student,exams"
+                )

@@ -10,7 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from chromasched.formats.advice import AS_HEADER_OR_NOT, choice, doubt
-from chromasched.formats.conflicts.columns import Columns, heads_columns, refuse_lists_below_names
+from chromasched.formats.conflicts.columns import (
+    Columns,
+    heads_columns,
+    refuse_lists_below_names,
+    refuse_pieces_of_lists,
+)
 from chromasched.formats.conflicts.marks import BLANK, NO, YES, ZERO, kind_of
 from chromasched.formats.conflicts.weights import weigh_pairs
 from chromasched.formats.messages import is_trial, listed, quoted, warn
@@ -51,6 +56,7 @@ class GroupRows(Columns):
         if not isinstance(table, JsonTable):
             refuse_lists_below_names(table, table.head)
         rows = _without_brackets(split_at_colons(table))
+        refuse_pieces_of_lists(table, rows[:HEAD_ROWS])
         header = True if options.names_headers else options.header
         if isinstance(table, JsonRecords) and rows:
             return cls(table, rows[0], rows[1:], _holds_marks(rows[0], rows[1:]))
@@ -63,13 +69,14 @@ class GroupRows(Columns):
             warn_of_rows(table, [rows.pop()], "a row of totals")
         is_marked = _holds_marks(rows[top], rows[top + 1 :])
         is_marked = is_marked or _holds_other_marks(table, rows[top], rows[top + 1 :], options)
+        may_be_header = heads_columns(rows[top], rows[top + 1 : HEAD_ROWS])
         for at in dict.fromkeys((top, 0)):
             row, below = rows[at], rows[at + 1 :]
-            is_told = header and (at == 0 or options.names_headers)
+            is_told = header and (at == 0 or options.names_headers or may_be_header)
             if is_marked or is_told or _is_header(row, below, owned=owned):
                 warn_of_rows(table, rows[:at], "a title")
                 return cls(table, row, [r for r in below if r.cells != row.cells], is_marked)
-        if table.document.suffix != ".stu" and heads_columns(rows[top], rows[top + 1 : HEAD_ROWS]):
+        if may_be_header and table.document.suffix != ".stu":
             unknown = cls(table, rows[top], rows[top + 1 :], False)
             columns = unknown.as_option([0, *unknown.likely_jobs([0])])
             by_header = choice("these hold the owners and the jobs", columns=columns)
@@ -161,19 +168,14 @@ class GroupRows(Columns):
         if self.body and not len(graph):
             raise InputError(f"{self.table.name}: no row names a job")
         warn_of_lookalikes(self.table.name, list(map(str, graph.labels)))
-        self._check_names(set(map(str, graph.labels)))
+        self._warn_of_joined_names(set(map(str, graph.labels)))
         if len(graph) > 1 and not graph.conflict_count:
             doubt(self.table.name, "no two jobs were found together, so there are no conflicts")
         heading = "jobs in the header" if self.is_marked else "header skipped"
         graph.source = self.table.source(kind, heading if self.header else "no header", *phrases)
         return _weighed(graph, listing) if options.weights else graph
 
-    def _check_names(self, jobs: set[str]) -> None:
-        if pieces := [job for job in jobs if job[:2] in ("['", '["', "{'") and job[-1] not in "]}"]:
-            raise InputError(
-                f"{self.table.name}: {quoted(min(pieces))} is a piece of a list that was split at "
-                "its commas; put quotes around each list, or leave out the brackets"
-            )
+    def _warn_of_joined_names(self, jobs: set[str]) -> None:
         # "MA1/PH1" may be two exams, or one that two departments list.
         parts_of = ((job, re.split(r" ?[/+&] ?| and ", job)) for job in jobs)
         if joined := [job for job, parts in parts_of if parts[1:] and jobs.issuperset(parts)]:

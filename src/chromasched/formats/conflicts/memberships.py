@@ -29,6 +29,9 @@ def read_table(table: Table, options: ReadOptions) -> ConflictGraph:
     rows = GroupRows.of(table, options, owned=True)
     owner_columns, columns = _columns(rows, options)
     read = [*owner_columns, *columns]
+    whole, wanted = rows, set(read)
+    used = (row for row in rows.body if any(c and at in wanted for at, c in enumerate(row.cells)))
+    rows = replace(rows, body=list(used))
     follows_job = len(columns) == 1 and (owner_columns[0] > columns[0] or len(owner_columns) > 1)
     if rows.is_marked and follows_job:  # a row is a job, and marks its owners
         groups = [[usable(row.cells[0])] if row.cells[0] else [] for row in rows.body]
@@ -46,7 +49,7 @@ def read_table(table: Table, options: ReadOptions) -> ConflictGraph:
         column, marked = rows.marked_rows(read, options.marks)
         owners = [names * counts for names, counts in zip(owners, marked, strict=True)]
         read.append(column)
-    rows.warn_of_unread(read)
+    whole.warn_of_unread(read)
     jobs_of: dict[str, list[str]] = {}
     lone = [[job] for names, jobs in zip(owners, groups, strict=True) if not names for job in jobs]
     for names, jobs in zip(owners, groups, strict=True):
@@ -76,6 +79,7 @@ def _columns(rows: GroupRows, options: ReadOptions) -> tuple[list[int], list[int
     elif found.owner > found.jobs[0]:
         stem = headings.stem(rows.heading(found.owner))
         owners = [at for at in rows.inside if headings.stem(rows.heading(at)) == stem] or owners
+        owners += rows.run_on(found.jobs, owners)
     jobs = [at for at in found.jobs if at in rows.inside] or found.jobs[:1]
     return owners, rows.of_jobs(owners, jobs)
 
@@ -112,7 +116,7 @@ def _owners_after_jobs(
     rows: GroupRows, columns: list[int], groups: list[list[str]]
 ) -> list[list[str]]:
     """Here a job may have no owner or several, and it is the job that is written only once."""
-    stem_of = {at: headings.stem(rows.heading(at)) for at in columns}
+    stem_of = {at: headings.stem(rows.heading(at) or rows.heading(columns[0])) for at in columns}
     is_mixed = len(set(stem_of.values())) > 1
 
     def owner(column: int, cell: str) -> str:  # crane 1 is not room 1

@@ -8,14 +8,16 @@ from dataclasses import replace
 from chromasched.formats.advice import AS_EDGES, AS_GROUPS, AS_MEMBERSHIPS, UnclearError, doubt
 from chromasched.formats.conflicts import adjacency_list, memberships
 from chromasched.formats.conflicts.chart.reader import find_grid, read_chart
-from chromasched.formats.conflicts.columns import refuse_lists_below_names
+from chromasched.formats.conflicts.columns import refuse_lists_below_names, refuse_pieces_of_lists
 from chromasched.formats.conflicts.edge_list.layout import (
     EdgeLayout,
     find_edge_layout,
     has_edge_header,
     is_konect,
+    named_pair,
 )
 from chromasched.formats.conflicts.edge_list.reader import read_edge_list
+from chromasched.formats.conflicts.marks import HARMLESS, NO, YES, kind_of
 from chromasched.formats.conflicts.sheet_choice import conflict_table, other_table
 from chromasched.formats.messages import quoted
 from chromasched.formats.names import written_names
@@ -64,15 +66,30 @@ def _read_rows(table: Table, options: ReadOptions) -> ConflictGraph:
     is_told = options.columns or not options.takes_options
     if is_told and options.format != "edges" and _has_learners(layout):
         return memberships.read_table(table, options)
-    rivals = [cell for cell in (layout.header or Row(0, [])).cells if headings.is_rival(cell)]
     if options.columns:
         is_weighted = options.weights and not headings.is_opponent(options.columns[-1])
         has_lists = len(options.columns) > 2 + is_weighted
     else:
-        has_lists = len(rivals) > 1 and not options.marks
+        has_lists = not options.marks and _lists_rivals(layout)
     if has_lists:
         return adjacency_list.read_columns(replace(layout, body=list(layout.all_rows())), options)
-    return read_edge_list(layout, options)
+    graph = read_edge_list(layout, options)
+    refuse_pieces_of_lists(table, layout.body, whole_too=options.format != "edges")
+    return graph
+
+
+def _lists_rivals(layout: EdgeLayout) -> bool:
+    """Whether a further column is headed like "Avoid 2", and holds names and no flags."""
+    is_pair = layout.header and named_pair(layout.header.cells)
+    if is_pair and not headings.is_opponent(layout.heading(layout.columns[1])):
+        return False
+    is_numbered = any(map(is_number, layout.cells(*layout.columns)))
+    return any(
+        kind_of(cell) not in YES | NO | HARMLESS and (is_numbered or not is_number(cell))
+        for at in layout.filled[: headings.MOST_COLUMNS]
+        if at != layout.columns[1] and headings.is_rival(layout.heading(at))
+        for cell in set(layout.cells(at))
+    )
 
 
 def _has_learners(layout: EdgeLayout) -> bool:

@@ -255,6 +255,11 @@ def _of_one_kind(cells: Sequence[str], columns: list[int]) -> list[int]:
     return [at for at, stem in zip(columns, stems, strict=True) if stem == best]
 
 
+def names_a_kind(cell: str) -> bool:
+    """Whether this is a word such as "name" or "paper", which hardly names one job."""
+    return not cell[-1:].isdigit() and (key(cell) in NAMES or is_owner(cell) or is_owned(cell))
+
+
 def is_group_heading(cell: str) -> bool:
     return is_heading(cell) or is_owner(cell) or is_owned(cell)
 

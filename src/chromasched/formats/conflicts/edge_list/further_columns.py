@@ -145,7 +145,8 @@ def _unclear(layout: EdgeLayout, fault: str) -> UnclearError:
     )
     further = layout.cells(*layout.other_columns)
     is_ragged = _are_amounts(further) and len({row.filled for row in layout.body}) > 1
-    if _is_graph(layout) and names.isdisjoint(further) and not (is_series or is_ragged):
+    are_pairs = _recurs(layout) if layout.header else _is_graph(layout)
+    if are_pairs and names.isdisjoint(further) and not (is_series or is_ragged):
         meaning = "these two conflict, and the rest are remarks"
         kinds.append(choice(meaning, columns=layout.as_option(layout.columns)))
     return layout.unclear(fault, *kinds)

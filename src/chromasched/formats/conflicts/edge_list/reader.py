@@ -88,9 +88,10 @@ def _weights(
         records = attributes.records_of(table, rows, strict=True)
         columns, cells = [2], {line: each.get(WEIGHT, "") for line, each in records.items()}
     else:
-        free = [at for at in layout.other_columns if at not in taken and at > min(layout.columns)]
+        free = [at for at in layout.other_columns if at not in taken]
         free = [at for at in free if not headings.is_remark(layout.heading(at))]
         headed = [at for at in free if headings.key(layout.heading(at)).startswith(WEIGHT)]
+        free = [at for at in free if at > min(layout.columns)]
         columns = (layout.chosen(options.columns or ())[2:] or headed or free)[:1]
         column = table.numbers([usable(row.cell(at)) for at in columns for row in rows])
         cells = dict(zip((row.line for row in rows), column, strict=False))

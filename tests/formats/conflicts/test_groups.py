@@ -85,7 +85,7 @@ def test_a_likely_mistake_is_named(saved, format, text, graph, warning):
     ],
 )
 def test_other_tables_are_no_edge_lists_by_default(saved, text, name):
-    with pytest.raises(InputError, match="--format (groups|memberships)") as caught:
+    with pytest.raises(InputError, match=r"--format (groups|memberships)") as caught:
         read(saved(text, name))
     assert "adjacency-list" not in str(caught.value)
     assert "--columns 1,2" not in str(caught.value)

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+import numpy as np
+
 from chromasched.assembly.request import Request
 from chromasched.graphs.facts import GraphFacts
 from chromasched.model.arrays import Ints
@@ -55,6 +57,11 @@ class Route:
             _log(problem, proved, budget.elapsed - began)
             if not isinstance(proved.certificate, SolverProof):
                 return proved
+        if not len(problem):
+            nothing = problem.schedule_of(np.empty((0, 3), np.int64))
+            return Solution(
+                nothing, Fraction(0), Counting(), "search" if request.lots is None else "classes"
+            )
         from chromasched.search import search
 
         solution = search(problem, budget, facts, certify=self.certify, start=start)

@@ -160,7 +160,7 @@ def compiling(name: str, signature: str) -> Iterator[None]:
     with clock.stopped(), _interrupts_deferred():
         if _unannounced.acquire(blocking=False):
             _LOG.warning(_ANNOUNCEMENT)
-        _LOG.debug("compiling %s for %s", name, signature)
+        _LOG.debug("compiling %s", name)
         _compiling_threads.add(threading.get_ident())
         _current.running = True
         try:

@@ -24,8 +24,10 @@ _UNITS = "units"
 
 @dataclass(frozen=True)
 class ProblemOptions(Reading):
-    """All that files say about a problem. A command reads `machines` once, then its `instances`,
-    and calls its function with the `arguments` for each.
+    """All that files say about a problem, for every command that takes one.
+
+    A command reads the `machines` once, and then passes on the `arguments` for each of the
+    `instances`.
     """
 
     resources: Annotated[
@@ -149,7 +151,9 @@ class ProblemOptions(Reading):
         source = f"{soft.source}, {soft.conflict_count:,} soft conflicts"
         stated = replace(jobs._stated, soft_source=(self.soft, source), are_only_soft=path is None)
         warned = tuple(dict.fromkeys((*jobs._warnings, *soft._warnings)))
-        vars(jobs).update(_stated=stated, _warnings=warned)
+        if not isinstance(jobs, ConflictGraph):
+            return replace(jobs, _stated=stated, _warnings=warned)
+        jobs._stated, jobs._warnings = stated, warned
         return jobs
 
     @cached_property

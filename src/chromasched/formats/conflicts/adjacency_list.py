@@ -9,7 +9,7 @@ import numpy as np
 
 from chromasched.formats.conflicts.columns import Columns, heads_columns, refuse_lists_below_names
 from chromasched.formats.conflicts.edge_list.listed_rivals import rivals_in
-from chromasched.formats.conflicts.group_rows import split_at_colons
+from chromasched.formats.conflicts.group_header import split_at_colons
 from chromasched.formats.conflicts.json_values import json_table
 from chromasched.formats.conflicts.sheet_choice import conflict_table
 from chromasched.formats.names import warn_of_lookalikes

@@ -26,7 +26,7 @@ from chromasched.formats.tables import headings
 from chromasched.formats.tables.amounts import is_number
 from chromasched.formats.tables.csv_text import csv_cells, table_text
 from chromasched.formats.tables.document import Document
-from chromasched.formats.tables.table import Row, Table
+from chromasched.formats.tables.table import Table
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph
 
@@ -109,32 +109,18 @@ def _refuse_other_tables(table: Table, options: ReadOptions) -> None:
 
 
 def _check_unknown_file(table: Table) -> None:
-    """Under an unknown extension, only rows of two names and their attributes are an edge list."""
+    """Under an unknown extension, lines of settings or of single words are no edge list."""
     suffix = table.document.suffix
     if table.sheet or suffix in _TABLE_SUFFIXES:
         return
     pairs = [row for row in table.head if row.filled > 1]
-    remarked = _has_remarks(pairs)
-    unfit = [
-        row
-        for row in pairs[1:] or pairs
-        if row.cells[0].endswith((":", "="))
-        or not (remarked or row.cell(2)[:1] in ("", "{") or all(map(is_number, row.cells[2:])))
-    ]
+    unfit = [row for row in pairs if row.cells[0].endswith((":", "=")) or row.cell(1) == "="]
     unknown = f"the extension {quoted(suffix)} is not known"
     if unfit or 2 * len(pairs) < len(table.head):
         place = table.place((unfit or table.head)[0].line)
         fault = f"{unknown}, and this is no plain edge list"
         raise UnclearError(place, fault, AS_GROUPS, AS_MEMBERSHIPS, AS_EDGES)
     doubt(table.name, f"{unknown}, and each row was read as a conflict", AS_EDGES)
-
-
-def _has_remarks(rows: list[Row]) -> bool:
-    """Whether the third column describes pairs whose names recur, which rules out prose."""
-    names = [cell for row in rows for cell in row.cells[:2]]
-    narrow = all(all(map(is_number, row.cells[3:])) for row in rows)
-    remarks = {cell for row in rows if not is_number(cell := row.cell(2))} - {""}
-    return narrow and len(set(names)) < len(names) and remarks.isdisjoint(names)
 
 
 def edge_columns(graph: ConflictGraph, names: list[str]) -> list[list[str]]:

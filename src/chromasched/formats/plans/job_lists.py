@@ -69,11 +69,8 @@ def read_jobs(
         jobs = planned if jobs is None else _with_planned_jobs(jobs, planned, names)
     assert jobs is not None
     if "class" not in jobs.columns:
-        if (
-            are_soft
-            and not jobs.is_plan
-            and not (jobs.columns and set(jobs.columns) <= {"allowed", "together"})
-        ):
+        only_rules = jobs.is_plan or set() < set(jobs.columns) <= {"allowed", "together"}
+        if are_soft and not only_rules:
             graph = build_graph([], labels=[], source=graph.source)
             names = VertexNames(graph)
         shipment, indices = _of_jobs(graph, names, jobs, only_listed)

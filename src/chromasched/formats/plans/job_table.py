@@ -5,17 +5,22 @@ from __future__ import annotations
 import dataclasses
 import math
 import re
-import shlex
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from chromasched.formats.messages import listed, muted, quoted, warn
+from chromasched.formats.messages import listed, quoted, warn
 from chromasched.formats.names import is_placeholder
 from chromasched.formats.plans import class_cells
 from chromasched.formats.plans.amount_cells import read_amounts
+from chromasched.formats.plans.job_columns import (
+    advice_on_unread,
+    refuse_classes_under_other_header,
+    with_matching_names,
+    without_idle_groups,
+    without_remarks,
+)
 from chromasched.formats.tables import headings
-from chromasched.formats.tables.amounts import decimal_mark_of, is_number, read_amount, read_count
+from chromasched.formats.tables.amounts import decimal_mark_of, read_amount, read_count
 from chromasched.formats.tables.document import Document, load
 from chromasched.formats.tables.json_rows import JsonRecords
 from chromasched.formats.tables.records import Records, Schema, find_records, one_table, records_in
@@ -167,9 +172,9 @@ def _job_list(records: Records, names: VertexNames, asked: NamedColumns, is_firs
         if "job" not in records.columns:
             raise InputError(f"{records.place}: {quoted(name)} is the column of the jobs")
     table, rows = records.table, records.entries("job", ("quantity", "size", *named))
-    records = _with_matching_names(records, rows, names)
-    records = _without_idle_groups(records, rows, names)
-    records = _without_remarks(records, rows, sizes_named="size" in named)
+    records = with_matching_names(records, rows, names)
+    records = without_idle_groups(records, rows, names)
+    records = without_remarks(records, rows, sizes_named="size" in named)
     keys = list(map(headings.key, records.header.cells))
     places_jobs = "allowed" in records.columns and keys[records.columns["allowed"]] == "machine"
     timed = places_jobs and set(_PLAN_TIMES) <= set(keys)
@@ -187,7 +192,7 @@ def _job_list(records: Records, names: VertexNames, asked: NamedColumns, is_firs
             raise InputError(f"{table.name}: no jobs are listed below the header")
         found.columns["class"] = class_cells.read_classes(records, rows, further_classes, names)
     else:
-        _refuse_classes_under_other_header(records, rows, names)
+        refuse_classes_under_other_header(records, rows, names)
     _read_numbers(records, rows, found)
     if "allowed" in records.columns:
         cells = records.column(rows, "allowed")
@@ -201,7 +206,9 @@ def _job_list(records: Records, names: VertexNames, asked: NamedColumns, is_firs
         _check_for_flags(records, found.columns["together"])
     derived = [keys.index(word) for word in _PLAN_TIMES] if timed else []
     also_read = [*further_classes, *derived]
-    records.warn_of_unread(_JOB_LIST, rows, also_read, _advice(records, rows, also_read, names))
+    records.warn_of_unread(
+        _JOB_LIST, rows, also_read, advice_on_unread(records, rows, also_read, names)
+    )
     found.source = _source(records, further_classes, found)
     return found
 
@@ -269,90 +276,6 @@ def _check_for_flags(records: Records, groups: list[str | None]) -> None:
             f"all jobs with 0 in column {records.heading('together')} must share a machine; "
             "if 0 means no group, empty those cells",
         )
-
-
-def _advice(records: Records, rows: list[Row], also_read: list[int], names: VertexNames) -> str:
-    """Say how to use an ignored column that holds classes, or numbers that could all be sizes."""
-    read, header = {*records.columns.values(), *also_read}, records.header.cells
-    unread = {at: {row.cell(at) for row in rows} for at in range(len(header)) if at not in read}
-    for cells in unread.values() if "class" in records.columns else ():
-        if (known := cells - {"", "-"}) and None not in map(names.job_class, known):
-            return "if a column holds further classes, head it 'subsidiary'"
-    for at, cells in unread.items() if "size" not in records.columns else ():
-        is_plain = header[at].isprintable() and records.column_headed(header[at]) == at
-        if is_plain and _are_sizes(records, sorted(cells)):
-            return f"pass --size-column {shlex.quote(header[at])} if that column holds sizes"
-    return ""
-
-
-def _are_sizes(records: Records, cells: list[str]) -> bool:
-    """Whether a column would be read as sizes without any doubt."""
-    if not cells or not all(cell[:1].isdecimal() for cell in cells):
-        return False
-    mark = decimal_mark_of(cells := records.table.numbers(cells), records.table.separator)
-    with suppress(InputError), muted():
-        return bool(read_amounts("", cells, cells, "size", mark))
-    return False
-
-
-def _with_matching_names(records: Records, rows: list[Row], names: VertexNames) -> Records:
-    """Of "id" and "name", the jobs are in the column that the conflicts use."""
-
-    def matches(column: int) -> int:
-        return len({row.cell(column) for row in rows} & names.vertex_of.keys())
-
-    if "class" in records.columns or matches(records.columns["job"]):
-        return records
-    for at, cell in enumerate(records.header.cells[: headings.MOST_COLUMNS]):
-        is_name = headings.key(cell) in ("id", "jobid", "name", "jobname")
-        if is_name and at not in records.columns.values() and 2 * matches(at) > len(rows):
-            return replace(records, columns=records.columns | {"job": at})
-    return records
-
-
-def _without_idle_groups(records: Records, rows: list[Row], names: VertexNames) -> Records:
-    """A "group" or "category" is no class where the conflicts name the jobs, and none of these."""
-    column = records.columns.get("class")
-    if column is None or headings.key(records.header.cells[column]) not in ("group", "category"):
-        return records
-    relates_jobs = any(records.get(row, "job") in names.vertex_of for row in rows)
-    if names.vertex_of and not relates_jobs:
-        return records
-    if any(names.job_class(cell) is not None for cell in {row.cell(column) for row in rows}):
-        return records
-    return replace(records, columns={f: at for f, at in records.columns.items() if f != "class"})
-
-
-def _without_remarks(records: Records, rows: list[Row], *, sizes_named: bool) -> Records:
-    """Leave out a column "work" that describes the jobs, and an "allowed" that says yes or no."""
-    columns = dict(records.columns)
-    sizes, machines = (set(records.column(rows, field)) - {""} for field in ("size", "allowed"))
-    is_work = sizes and headings.key(records.header.cells[columns["size"]]) == "work"
-    if (
-        is_work
-        and not sizes_named
-        and not any(cell[0].isdigit() or is_number(cell) for cell in sizes)
-    ):
-        del columns["size"]
-    if machines and {cell.casefold() for cell in machines} <= {"yes", "no", "true", "false"}:
-        del columns["allowed"]
-    return replace(records, columns=columns)
-
-
-def _refuse_classes_under_other_header(
-    records: Records, rows: list[Row], names: VertexNames
-) -> None:
-    """Classes under an unknown header must not leave every job free of conflicts."""
-    if any(records.get(row, "job") in names.vertex_of for row in rows):
-        return
-    for column, heading in enumerate(records.header.cells):
-        if column in records.columns.values():
-            continue
-        if 2 * sum(names.job_class(row.cell(column)) is not None for row in rows) > len(rows):
-            raise InputError(
-                f"{records.place}: column {quoted(heading)} holds names from the conflict file; "
-                "head it 'class' if they are classes, or else 'job'"
-            )
 
 
 def _source(records: Records, further_classes: list[int], found: JobList) -> str:

@@ -19,8 +19,13 @@ LEFT_OUT_NOTE = "left out"
 _SCHEDULE = Schema(
     "a schedule",
     {
-        "job": (*headings.JOB, "node", "vertex"),
-        "machine": (*(w for w in headings.MACHINE if w not in headings.JOB), "colour", "color"),
+        "job": (*headings.JOB, "node", "vertex", *headings.OTHER_JOBS),
+        "machine": (
+            *(w for w in headings.MACHINE if w not in headings.JOB),
+            "colour",
+            "color",
+            *headings.OTHER_MACHINES,
+        ),
         "units": ("units", *headings.QUANTITY),
     },
     required=("job", "machine"),

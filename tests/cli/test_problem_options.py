@@ -55,6 +55,13 @@ def test_a_row_with_a_count_is_several_machines_that_a_pin_may_name(command, fol
     assert result["value"] == "40"
 
 
+def test_a_plan_survives_a_change_of_count(command, folder):
+    (folder / "plan.csv").write_text("item,truck\na,Van\nb,Van\nc,Lorry 1\n")
+    line = "apart.csv --previous plan.csv --objective moves"
+    assert solved(command, f"{line} --machines trucks.csv --output result.json")["value"] == "1"
+    assert command(f"verify {line} result.json").status == 0
+
+
 def test_an_unused_cost_is_only_named(command, folder):
     (folder / "trucks.csv").write_text("truck,cost\nVan,ask\n")
     status, _, err = command("solve --jobs goods.csv --machines trucks.csv")

@@ -46,8 +46,7 @@ class Fleet:
     # Why its costs cannot be read, and the unit of each limit, or under "" of the capacities.
     _cost_fault: str = field(default="", compare=False, repr=False)
     _units: Mapping[str, Unit] = field(default_factory=dict, compare=False, repr=False)
-    # The machines of each row with a count, and the file's word for a machine, such as "truck".
-    _kinds: Mapping[str, list[str]] = field(default_factory=dict, compare=False, repr=False)
+    # Its word for a machine, such as "truck".
     _word: str = field(default="", compare=False, repr=False)
 
     @classmethod
@@ -111,6 +110,16 @@ class Fleet:
         found.update(zip(self.names, indices, strict=True))
         found.update(zip(self.keys, indices, strict=True))
         return found
+
+    @cached_property
+    def _kinds(self) -> dict[str, list[str]]:
+        """The machines that a row with a count became: "Van 1" and "Van 2" under "Van"."""
+        kinds: dict[str, list[str]] = {}
+        for name in self.names:
+            kind, _, number = name.rpartition(" ")
+            if number.isdecimal() and kind and kind not in self._by_name:
+                kinds.setdefault(kind, []).append(name)
+        return kinds
 
     def find(self, machine: object) -> int | None:
         """Return the index of a machine given by key, name or index, tried in that order."""

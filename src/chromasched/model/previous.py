@@ -83,7 +83,9 @@ def checked_previous(
     gone: dict[str, dict[Any, None]] = {"job": {}, "machine": {}}
     for label, name, units in rows:
         job, machine = jobs.get(label), fleet.find(name)
-        machine = fleet.find(str(name)) if machine is None else machine
+        # A fleet's only "Van" is "Van 1" once there are two, and the other way round.
+        for spelling in (str(name), f"{name} 1", str(name).removesuffix(" 1")):
+            machine = fleet.find(spelling) if machine is None else machine
         if units is not None:
             units = parse_count(units, f"previous plan, job {label!r}", "units")
         if job is None:

@@ -161,12 +161,10 @@ def _fleet(records: Records) -> Fleet:
     if column is None:
         fleet = Fleet.of(speeds, capacities)
     else:
-        kinds = _machine_names(records, rows, column, counts)
-        names = [name for copies in kinds.values() for name in copies]
+        names = _machine_names(records, rows, column, counts)
         word = records.header.cells[column].casefold()
         fleet = replace(
             Fleet.of(dict(zip(names, speeds, strict=True)), capacities),
-            _kinds={kind: copies for kind, copies in kinds.items() if len(copies) > 1},
             _word=word if word.isalpha() and word not in _PLAIN_NAMES else "",
         )
     units = {"": unit} | {name: unit for name, (_, unit) in limits.items()}
@@ -216,10 +214,8 @@ def _name_column(records: Records) -> int | None:
     return records.columns.get("name", 0 if is_name else None)
 
 
-def _machine_names(
-    records: Records, rows: list[Row], column: int, counts: list[int]
-) -> dict[str, list[str]]:
-    """Return the machines of each row by its name. Several are numbered: "Van 1", "Van 2"."""
+def _machine_names(records: Records, rows: list[Row], column: int, counts: list[int]) -> list[str]:
+    """Return the machines of each row in turn. Several are numbered: "Van 1", "Van 2"."""
     kinds: dict[str, list[str]] = {}
     line_of: dict[str, int] = {}
     for row, count in zip(rows, counts, strict=True):
@@ -233,4 +229,4 @@ def _machine_names(
                     f"{place}: machine {quoted(name)} is already on line {line_of[name]}"
                 )
     warn_of_lookalikes(records.table.name, list(kinds), "machines")
-    return kinds
+    return [name for copies in kinds.values() for name in copies]

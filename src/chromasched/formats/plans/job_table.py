@@ -19,6 +19,7 @@ from chromasched.formats.plans.job_columns import (
     without_idle_groups,
     without_remarks,
 )
+from chromasched.formats.plans.schedules import NOTE, USES
 from chromasched.formats.tables import headings
 from chromasched.formats.tables.amounts import decimal_mark_of, read_amount, read_count
 from chromasched.formats.tables.document import Document, load
@@ -205,6 +206,12 @@ def _job_list(records: Records, names: VertexNames, asked: NamedColumns, is_firs
         ]
         _check_for_flags(records, found.columns["together"])
     derived = [keys.index(word) for word in _PLAN_TIMES] if timed else []
+    if found.is_plan:
+        derived += [
+            at
+            for at, cell in enumerate(records.header.cells)
+            if cell == NOTE or cell.startswith(USES)
+        ]
     also_read = [*further_classes, *derived]
     records.warn_of_unread(
         _JOB_LIST, rows, also_read, advice_on_unread(records, rows, also_read, names)

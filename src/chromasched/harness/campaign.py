@@ -87,7 +87,7 @@ def crosscheck(
     `batch` default to the makespan and the total completion time, on both kinds of machine. The
     objective "fewest-machines" without speeds has as many equal machines as it needs.
 
-    `capacities` to `previous`, and what a file states, apply as in `solve`. What an objective reads
+    `capacities` to `previous`, and what a file states, apply as in `solve`. What an objective needs
     is drawn at random unless it is given, and the objective "random" is drawn too, with its ranks.
     `sized` draws the other rules, and adds the fewest machines to the default objectives.
 

@@ -139,7 +139,8 @@ class CaseMaker:
         ranks = list(dict.fromkeys(",".join(objectives).split(",")))
         given = dict(self.given)
         data = random_objective_data(random, ranks, len(jobs), len(fleet or [1])).given()
-        stated = {"costs": fleet and fleet._costs, "values": jobs._stated.values}
+        # Values have a default, which only `sized` replaces.
+        stated = {"costs": fleet and fleet._costs, "values": jobs._stated.values or not self.sized}
         data = {name: x for name, x in data.items() if name not in given and not stated.get(name)}
         # Drawn data is by index, so it joins the rest only after the labels have been looked up.
         waiting = [each.name for each in OBJECTIVES if each.argument in data]

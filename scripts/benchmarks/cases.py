@@ -14,7 +14,11 @@ from benchmarks.measure import CPSAT, Options, Table, compared, milliseconds
 _FOLDER = Path(__file__).parents[2] / "tests" / "data"
 _ORACLES = {name: name for name in ("cpsat", "milp", "enumerate")}
 # The file's stem, the seconds for each case, and who else solves them.
-_SETS = (("optima", 1, CPSAT), ("sized_optima", 10, CPSAT | _ORACLES))
+_SETS = (
+    ("optima", 1, CPSAT),
+    ("sized_optima", 10, CPSAT | _ORACLES),
+    ("wide_optima", 10, CPSAT | _ORACLES),
+)
 _NOT_ARGUMENTS = ("jobs", "family", "name", "optimum", "polynomial")
 
 

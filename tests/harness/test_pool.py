@@ -8,14 +8,16 @@ import socket
 import subprocess
 import sys
 import time
+import tomllib
 
 import pytest
 
 import chromasched as cs
 import experiments
 from chromasched.cli import main
-from chromasched.harness import pool
+from chromasched.harness import comparison, pool
 from chromasched.harness.journal import Journal
+from tests.cases import ROOT
 
 distributed = pytest.importorskip("distributed")
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -139,3 +141,21 @@ def test_chunks_grow_to_their_size_and_lose_nothing():
     chunks = list(pool.chunked(range(1000), lambda task: 1, 64))
     assert [task for chunk in chunks for task in chunk] == list(range(1000))
     assert (len(chunks[0]), max(map(len, chunks))) == (4, 64)
+
+
+def test_psutil_is_required_since_loky_hangs_without_it_where_pgrep_is_missing():
+    required = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    assert any(each.startswith("psutil") for each in required)
+
+
+def test_a_comparison_gives_the_same_rows_on_a_cluster(cluster, monkeypatch):
+    def rows(**where):
+        runs = cs.compare(
+            graphs, {"dies": lambda graph, speeds: os._exit(3), "auto": "auto"}, [2, 1], **where
+        )
+        return [(run.instance, run.solver, run.status, run.value, run.note) for run in runs]
+
+    monkeypatch.setattr(comparison, "load_libraries", None)
+    graphs = [[(0, 1)], [(0, 1), (1, 2)]]
+    assert (found := rows(scheduler=cluster.address)) == rows(workers=1)
+    assert [row[2] for row in found] == ["error", "optimal"] * 2

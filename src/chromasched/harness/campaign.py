@@ -213,7 +213,11 @@ def _referee(
         raise InputError(f"oracle {oracle!r} is not one of: {', '.join(['auto', *ORACLES])}")
     if not isinstance(time_limit, numbers.Real) or not time_limit > 0:
         raise InputError(f"the time limit must be above zero, not {time_limit!r}")
-    sandbox = None if workers == 1 and callable(solver.target) else Sandbox(solver.attempt)
+    sandbox = None
+    if workers != 1 or not callable(solver.target):
+        # What cannot be sent stays here. The pool refuses it if the run is long enough to need one.
+        with contextlib.suppress(InputError):
+            sandbox = Sandbox(solver.attempt)
     seed = parse_count(seed, "crosscheck", "seed")
     return Referee(solver, sandbox, oracle, _parsed_ratio(ratio), time_limit, seed)
 

@@ -18,7 +18,7 @@ from chromasched.formats.atomic import check_writable
 from chromasched.harness.entries import Entry, entries_of
 from chromasched.harness.journal import Journal, locked
 from chromasched.harness.pool import run_in_order
-from chromasched.harness.runs import Run, Runs, ranked_values
+from chromasched.harness.runs import PROVED, Run, Runs, ranked_values
 from chromasched.harness.sandbox import DiedError, HungError, Sandbox
 from chromasched.harness.solvers import Attempt, Claim, Solver
 from chromasched.model.errors import InputError
@@ -209,7 +209,7 @@ def _checked(run: Run, claim: Claim, conflicts: Any, problem: dict[str, Any]) ->
         value=verdict.value,
         later_values=later_values,
         lower_bound=None if status == "infeasible" else bound,
-        certified=verdict.proved,
+        certified=verdict.proved and status in PROVED,
         note="" if verdict else verdict.summary,
     )
 

@@ -1,100 +1,150 @@
-"""Choose a branch that cuts off the master's solution.
+"""The branches that cut off the master's solution, the most promising first.
 
-The decisions that move the bound most come first: loads, or how many machines are used; then
-where a job goes; and last which jobs go together (Ryan and Foster).
+The decisions that move the bound most are loads, or how many machines are used; then where a job
+goes; and last which jobs go together (Ryan and Foster).
 """
 
 from __future__ import annotations
 
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
 import numpy as np
 
+from chromasched.model.arrays import Floats
 from chromasched.model.tree import Branch, CountBranch, LoadBranch, PairBranch, PlaceBranch
 from chromasched.search.general.branch_and_price.load_master import LoadMaster
 from chromasched.search.general.branch_and_price.master import WHOLE, Master
 from chromasched.search.general.branch_and_price.set_master import SetMaster
 
-# How strongly a pair in large sets is preferred.
-_LOAD_POWER = 8
+
+@dataclass(frozen=True)
+class BranchingTuning:
+    # The most candidates of one sort.
+    candidates: int = 40
+    # How strongly a pair in large sets is preferred.
+    load_power: int = 8
+    mode: int = 0
 
 
-def choose_branch(master: Master) -> Branch | None:
-    """Return `None` if the solution is whole."""
+TUNING = BranchingTuning()
+
+
+class Candidate(NamedTuple):
+    """`balance` is the smaller of the solution's shares in the two cases."""
+
+    branch: Branch
+    balance: float
+
+
+def candidates(master: Master) -> list[Candidate]:
+    """Return none if the solution is whole. Sorts that may compete take turns in the list."""
     if isinstance(master, LoadMaster):
-        return on_load(master) or on_pair(master)
+        found = on_loads(master)
+        if TUNING.mode & 4:
+            found = _in_turns(found, on_pairs(master))
+        return found or on_pairs(master)
     assert isinstance(master, SetMaster)
-    return on_count(master) or on_place(master) or on_pair(master)
+    counts = on_counts(master)
+    if counts and not master.lagrangian.charges_sets:
+        return counts
+    found = _in_turns(on_places(master), counts)
+    if TUNING.mode & 2:
+        found = _in_turns(found, on_pairs(master))
+    return found or on_pairs(master)
 
 
-def on_count(master: SetMaster) -> CountBranch | None:
-    """Where machines differ in what opening them costs, take all of them, or else one kind."""
-    openings = master.openings
-    if not openings.size or not np.ptp(openings, axis=1).any():
-        return None
-    kinds = np.vstack(
-        (np.ones(len(master.in_use), np.bool_), np.eye(len(master.in_use), dtype=np.bool_))
-    )
-    counts = kinds @ master.in_use
-    balance = np.abs(counts - np.rint(counts))
-    score = (balance > WHOLE) * balance * (kinds @ (openings.sum(axis=0) + WHOLE))
-    best = int(score.argmax())
-    return (
-        CountBranch(master.kinds.of_kinds(kinds[best]), int(counts[best])) if score[best] else None
-    )
+def _in_turns(*sorts: list[Candidate]) -> list[Candidate]:
+    return [each for turn in itertools.zip_longest(*sorts) for each in turn if each]
 
 
-def on_place(master: SetMaster) -> PlaceBranch | None:
+def _best(score: Floats, balance: Floats) -> Iterator[tuple[int, int, float]]:
+    """Yield the row, the column and the balance of the entries that score most."""
+    rows, columns = np.nonzero(balance > WHOLE / 4)
+    order = np.argsort(-score[rows, columns], kind="stable")[: TUNING.candidates]
+    rows, columns = rows[order], columns[order]
+    return zip(rows.tolist(), columns.tolist(), balance[rows, columns].tolist(), strict=True)
+
+
+def on_counts(master: SetMaster) -> list[Candidate]:
+    """Take the machines of one kind, or those from some kind on, if using one has its own cost."""
+    openings, count = master.openings, len(master.in_use)
+    differ = openings.size and np.ptp(openings, axis=1).any()
+    if not differ and not (TUNING.mode & 1 and master.lagrangian.charges_sets):
+        return []
+    later = np.triu(np.ones((count, count), np.bool_))[:-1]
+    kinds = np.vstack((later, np.eye(count, dtype=np.bool_)))
+    used: Floats = kinds @ master.in_use
+    balance = np.abs(used - np.rint(used))[:, None]
+    score = balance * (kinds @ (openings.sum(axis=0) + WHOLE))[:, None]
+    return [
+        Candidate(CountBranch(master.kinds.of_kinds(kinds[row]), int(used[row])), share)
+        for row, _, share in _best(score, balance)
+    ]
+
+
+def on_places(master: SetMaster) -> list[Candidate]:
     """Take a heavy job that is split between the first classes and the rest, or being left out.
 
     Where no set is charged, it matters only whether a job is placed.
     """
     used, count = np.flatnonzero(master.amounts > WHOLE), len(master.kinds.class_machine)
-    in_first = master.classes[used] <= np.arange(count)[:, None]
-    shares = (in_first * master.amounts[used]) @ master.sets[used]
     if not count:
-        return None
+        return []
+    in_first = np.tri(count, dtype=np.bool_)
+    shares = (in_first[:, master.classes[used]] * master.amounts[used]) @ master.sets[used]
     balance = np.minimum(shares, shares[-1] + master.left_out - shares) * master.node.alive
     balance[:-1] *= master.lagrangian.charges_sets
-    if balance.max() < WHOLE:
-        return None
     weights = master.node.merged(master.job_prices)
     score = np.round(balance, 6) * (weights + 0.01 * weights.mean() + WHOLE)
-    last, job = np.unravel_index(score.argmax(), score.shape)
-    return PlaceBranch(int(job), master.kinds.in_classes(np.arange(count) <= last))
+    # Of the cuts that split a job alike, take the one between the classes that differ most.
+    score *= master.contrasts[:, None]
+    return [
+        Candidate(PlaceBranch(job, master.kinds.in_classes(in_first[last])), share)
+        for last, job, share in _best(
+            score * (score == score.max(axis=0)), balance * (score == score.max(axis=0))
+        )
+    ]
 
 
-def on_load(master: LoadMaster) -> LoadBranch | None:
-    """Take the load that is most evenly split."""
+def on_loads(master: LoadMaster) -> list[Candidate]:
+    """Take the loads that are most evenly split."""
     below = master.loads_at_most()
     balance = np.minimum(below, 1 - below)
-    if balance.max() > WHOLE:
-        return LoadBranch(*divmod(int(np.round(balance, 6).argmax()), balance.shape[1]))
-    if master.beats_cutoff:
-        return None
+    best = _best(np.round(balance, 6), balance / 4)
+    found = [Candidate(LoadBranch(machine, load), share) for machine, load, share in best]
+    if found or master.beats_cutoff:
+        return found
     # Rounding lost a tie with the cutoff. Exact costs decide once these loads stand alone.
     for machine, (low, high) in enumerate(zip(*master.node.ranges, strict=True)):
         if low < high:
-            return LoadBranch(machine, min(int(np.argmax(below[machine] > 0.5)), high - 1))
-    return None
+            load = min(int(np.argmax(below[machine] > 0.5)), high - 1)
+            return [Candidate(LoadBranch(machine, load), 1.0)]
+    return []
 
 
-def on_pair(master: Master) -> PairBranch | None:
+def on_pairs(master: Master) -> list[Candidate]:
     """Take two jobs that the sets in use hold both together and apart.
 
     Large sets are scarce, so a branch within one does most. Small ones are easily replaced.
     """
     used = np.flatnonzero(master.amounts > WHOLE)
+    if not len(used):
+        return []
     jobs = np.flatnonzero(master.node.alive)
     sets = master.sets[used][:, jobs].astype(np.float64)
     together = (sets.T * master.amounts[used]) @ sets
     covered = np.diagonal(together)
-    balance = np.minimum(together, (covered[:, None] + covered) / 2 - together)
-    if balance.max(initial=0) < WHOLE / 4:
-        return None
+    balance = np.triu(np.minimum(together, (covered[:, None] + covered) / 2 - together))
     loads = master.sets[used] @ np.maximum(master.root.sizes, 1.0)
-    scarcity = (sets.T * (master.amounts[used] * (loads / loads.max()) ** _LOAD_POWER)) @ sets
+    scarcity = (sets.T * (master.amounts[used] * (loads / loads.max()) ** TUNING.load_power)) @ sets
     weights = master.node.merged(master.job_prices)[jobs]
     weights += 0.1 * weights.mean() + 1e-9
     score = np.round(balance, 6) * (scarcity / np.maximum(together, WHOLE) + 1e-9)
     score *= np.sqrt(weights[:, None] + weights)
-    first, second = np.unravel_index(score.argmax(), score.shape)
-    return PairBranch(int(jobs[first]), int(jobs[second]))
+    return [
+        Candidate(PairBranch(int(jobs[first]), int(jobs[second])), share)
+        for first, second, share in _best(score, balance)
+    ]

@@ -5,29 +5,29 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import TypeVar
 
 import numpy as np
 
-from chromasched.model.arrays import Flags, Ints
 from chromasched.model.problem import is_stronger
 from chromasched.runtime.steps import Steps
 from chromasched.search.general.branch_and_price.master import TOLERANCE, Duals, Master, Proof
-from chromasched.search.general.branch_and_price.pricing.exact import ExactPricer
-from chromasched.search.general.branch_and_price.pricing.local_search import improve_sets
-from chromasched.search.general.branch_and_price.pricing.problem import NO_LIMIT, PricingProblem
+from chromasched.search.general.branch_and_price.pricing import search
+from chromasched.search.general.branch_and_price.pricing.general_pricer import GeneralPricer
+from chromasched.search.general.branch_and_price.pricing.load_pricer import LoadPricer
+from chromasched.search.general.branch_and_price.pricing.problem import ClassSets, GeneralProblem
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class GenerationTuning:
-    # Local search makes so many moves from each of so many sets. It tries the next number of moves
-    # only where an exact search is `dearer` times as dear as the tries before.
+    # Tabu search makes so many moves from each set. It tries the next number of moves only where
+    # an exact search is `dearer` times as dear as the tries before.
     moves: tuple[int, ...] = (6, 60, 600)
-    starts: int = 60
     dearer: int = 10
-    # The most sets that one pass of local search adds.
-    sets_a_pass: int = 30
-    # Up to this many jobs the exact search alone is quicker.
-    tiny: int = 24
+    # A general exact search of up to so many steps is better than any tabu search.
+    quick: int = 150_000
     # The share of a node's gap that its bound may give away, to end the tailing off.
     closeness: float = 0.1
     # The most steps for a pricing search in a dive, which needs no proof.
@@ -41,12 +41,9 @@ class ColumnGeneration:
     """`hardness` is the number of steps that the latest exact search has taken so far."""
 
     def __init__(self, seed: int):
-        self._random = np.random.default_rng(seed)
-        self._pricer = ExactPricer()
-
-    @property
-    def hardness(self) -> int:
-        return self._pricer.steps
+        random = np.random.default_rng(seed)
+        self._by_load, self._general = LoadPricer(random), GeneralPricer(random)
+        self.hardness = self._steps = 0
 
     def run(self, master: Master, bound: Fraction, *, prove: bool = True) -> Steps[Proof | None]:
         """Return the best proof found. Stop once none could do much better than `bound`."""
@@ -78,61 +75,44 @@ class ColumnGeneration:
 
     def _heuristically(self, master: Master, duals: Duals) -> Steps[tuple[int, bool]]:
         """Return how many sets were added, and whether one of them exceeds the margin."""
-        added, decisive, spent = 0, False, 0
-        weights = master.node.merged(duals.weights)
+        node, problem, added, began = master.node, duals.problem, 0, self._steps
+        quick = isinstance(problem, GeneralProblem) and self.hardness <= TUNING.quick
+        if quick or len(duals.weights) <= search.TUNING.tiny:
+            return 0, False
+        in_use = master.amounts > TOLERANCE
+        used = ClassSets(master.sets[in_use], master.classes[in_use])
         for moves in TUNING.moves:
-            if len(weights) <= TUNING.tiny or decisive or self.hardness < TUNING.dearer * spent:
+            if self.hardness < TUNING.dearer * (self._steps - began):
                 break
-            for problem in duals.problems:
-                starts = self._starts(master, problem, weights, len(duals.problems))
-                seed = int(self._random.integers(1, 2**60))
-                sets, excess, steps = improve_sets(
-                    master.node, weights, problem, starts, moves, seed
-                )
-                best = np.argsort(-excess, kind="stable")[: TUNING.sets_a_pass]
-                best = best[excess[best] > 0]
-                new = master.add(sets[best][:, master.node.leader], problem.machine_class)
-                added, spent = added + new, spent + steps
-                decisive |= bool(new and excess[best[0]] > duals.margin)
-                yield steps + 15_000
-        return added, decisive
-
-    def _starts(self, master: Master, problem: PricingProblem, weights: Ints, rivals: int) -> Flags:
-        """Return sets in use, which have no reduced cost, and single jobs if those are too few."""
-        count = max(8, TUNING.starts // rivals)
-        used = np.flatnonzero(
-            (master.amounts > TOLERANCE) & (master.classes == problem.machine_class)
-        )
-        sets = master.sets[self._random.permutation(used)[:count]]
-        singles = np.zeros((max(2, count // 2 - len(sets)), len(weights)), np.bool_)
-        jobs = np.argsort(-weights * problem.jobs * self._random.random(len(weights)))[
-            : len(singles)
-        ]
-        singles[np.arange(len(jobs)), jobs] = True
-        return np.vstack((sets, singles))
+            if isinstance(problem, GeneralProblem):
+                work = self._general.heuristically(problem, used, moves)
+            else:
+                weights = node.merged(duals.weights)
+                work = self._by_load.heuristically(node, weights, problem, used, moves)
+            (sets, classes), excess = yield from self._counted(work)
+            new = master.add(sets[excess > 0][:, node.leader], classes[excess > 0])
+            added += new
+            if new and excess.max() > duals.margin:
+                return added, True
+        return added, False
 
     def exactly(self, master: Master, duals: Duals, limit: float) -> Steps[tuple[bool, int]]:
-        """Return whether every search ended, and how many sets they added."""
-        node, weights = master.node, master.node.merged(duals.weights)
-        self._pricer.begin_pass()
-        all_ended, found = True, []
-        if duals.general is None:
-            for problem in duals.problems:
-                limits = problem.limits
-                limits += duals.margin * ((limits >= 0) & (limits < NO_LIMIT))
-                ended, sets = yield from self._pricer.by_load(node, weights, problem, limit)
-                found.append(sets)
-                all_ended &= ended
+        """Return whether every search ended within `limit` steps, and how many sets they added."""
+        node, problem, self.hardness = master.node, duals.problem, 0
+        if isinstance(problem, GeneralProblem):
+            work = self._general.exactly(problem, duals.margin, limit)
         else:
-            jobs, machines, classes = duals.general
-            machines.limits[:] += duals.margin
-            all_ended, sets, levels = yield from self._pricer.in_general(jobs, machines, limit)
-            if not duals.problems:
-                return all_ended, master.add(sets[:, node.leader], classes[levels])
-            found = [sets[levels == level] for level in range(len(classes))]
-        added = 0
-        for problem, sets in zip(duals.problems, found, strict=True):
-            if len(sets) and problem.monotone and len(weights) > TUNING.tiny:
-                sets = improve_sets(node, weights, problem, sets, 0, 1)[0]
-            added += master.add(sets[:, node.leader], problem.machine_class) if len(sets) else 0
-        return all_ended, added
+            weights = node.merged(duals.weights)
+            work = self._by_load.exactly(node, weights, problem, duals.margin, limit)
+        ended, (sets, classes) = yield from self._counted(work, is_exact=True)
+        return ended, master.add(sets[:, node.leader], classes)
+
+    def _counted(self, work: Steps[T], *, is_exact: bool = False) -> Steps[T]:
+        try:
+            while True:
+                steps = next(work)
+                self._steps, self.hardness = self._steps + steps, self.hardness + is_exact * steps
+                yield steps
+        except StopIteration as stop:
+            outcome: T = stop.value
+            return outcome

@@ -23,7 +23,7 @@ from chromasched.search.general.branch_and_price.master import (
     Master,
     Proof,
 )
-from chromasched.search.general.branch_and_price.pricing.problem import NO_LIMIT, PricingProblem
+from chromasched.search.general.branch_and_price.pricing.problem import NO_LIMIT, LoadProblem
 from chromasched.search.general.branch_and_price.root import Root, in_one_chain
 from chromasched.search.general.branch_and_price.subproblem import Subproblem
 
@@ -153,6 +153,10 @@ class LoadMaster(Master):
         return self.value - float((self.cutoff - self._step) / self._unit)
 
     @property
+    def headroom(self) -> float:
+        return max(-self._excess, 0.0)
+
+    @property
     def beats_cutoff(self) -> bool:
         return self._excess < -TOLERANCE and self.uncovered < TOLERANCE
 
@@ -181,13 +185,11 @@ class LoadMaster(Master):
             table[0] = 0
             room = int(np.flatnonzero(table < NO_LIMIT)[-1])
             within = self.node.leaders_within(allowed)
-            problems.append(
-                PricingProblem(machine_class, within, room, table[: room + 1], True, False)
-            )
+            problems.append(LoadProblem(machine_class, within, table[: room + 1], False))
         spare = 0.99 * self._excess if self._excess > 0 else -closeness * self._excess
         margin = int(spare * factor) // len(rents)
         weights = np.rint(values * factor).astype(np.int64)
-        return _LoadDuals(weights, problems, margin, None, scale, round(shift * factor), charges)
+        return _LoadDuals(weights, problems, margin, scale, round(shift * factor), charges)
 
     def _scaled_costs(self, scale: Fraction) -> Ints:
         """Return the costs in weights, rounded down."""
@@ -200,8 +202,9 @@ class LoadMaster(Master):
 
     def proof(self, duals: Duals) -> Proof:
         assert isinstance(duals, _LoadDuals)
+        assert isinstance(duals.problem, list)
         tables = np.full(self._level_rows.shape, -1)
-        for problem in duals.problems:
+        for problem in duals.problem:
             tables[problem.machine_class, : problem.room + 1] = problem.limits
         tables[:, 0], tables[tables >= NO_LIMIT] = 0, -1
         held = tables[self._class_of]
@@ -209,9 +212,7 @@ class LoadMaster(Master):
         total = int(duals.weights.sum()) - duals.shift * self._volume + sum(least.tolist())
         step = self._step
         bound = None if least.max() == NO_LIMIT else math.ceil(total / duals.scale / step) * step
-        listed = tuple(
-            tuple(tables[p.machine_class, : p.room + 1].tolist()) for p in duals.problems
-        )
+        listed = tuple(tuple(tables[p.machine_class, : p.room + 1].tolist()) for p in duals.problem)
         table_of = tuple(self._class_of.tolist()) if len(listed) > 1 else ()
         return Proof(bound, Leaf(duals.weights, duals.scale, tables=listed, table_of=table_of))
 

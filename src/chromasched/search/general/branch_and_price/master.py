@@ -12,8 +12,7 @@ import numpy as np
 
 from chromasched.model.arrays import Bytes, Flags, Floats, Ints
 from chromasched.model.tree import Leaf
-from chromasched.search.general.branch_and_price.pricing.arrays import Jobs, Machines
-from chromasched.search.general.branch_and_price.pricing.problem import PricingProblem
+from chromasched.search.general.branch_and_price.pricing.problem import GeneralProblem, LoadProblem
 from chromasched.search.general.branch_and_price.root import Root
 from chromasched.search.general.branch_and_price.simplex import Simplex
 from chromasched.search.general.branch_and_price.subproblem import Subproblem
@@ -42,16 +41,11 @@ TUNING = MasterTuning()
 
 @dataclass(eq=False)
 class Duals:
-    """The duals in integers. Each set may exceed its limit by `margin`, at no loss that matters.
-
-    The general pricer takes `general`, if that is given: the jobs, the machines and their
-    classes. Otherwise `problems` are priced by load. The tabu search takes `problems` either way.
-    """
+    """The duals in integers. Each set may exceed its limit by `margin`, at no loss that matters."""
 
     weights: Ints
-    problems: list[PricingProblem]
+    problem: list[LoadProblem] | GeneralProblem
     margin: int
-    general: tuple[Jobs, Machines, Ints] | None
 
 
 class Proof(NamedTuple):
@@ -124,6 +118,11 @@ class Master:
     @property
     def beats_cutoff(self) -> bool:
         """Whether the sets in hand already show that the relaxation cannot close the node."""
+        raise NotImplementedError
+
+    @property
+    def headroom(self) -> float:
+        """By how much the value would have to rise to close the node."""
         raise NotImplementedError
 
     def is_settled(self, bound: Fraction) -> bool:

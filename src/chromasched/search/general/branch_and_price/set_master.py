@@ -73,6 +73,10 @@ class SetMaster(SetProgramme):
         return self.value - self._in_unit(self.cutoff - self.sums[0].cost.step)
 
     @property
+    def headroom(self) -> float:
+        return max(-self._excess, 0.0)
+
+    @property
     def beats_cutoff(self) -> bool:
         if self.minimising and self._in_unit(self.sums[0].cost.step) < 2 * TOLERANCE:
             return self._excess < -TOLERANCE and self.uncovered < TOLERANCE
@@ -106,9 +110,9 @@ class SetMaster(SetProgramme):
         self, multipliers: Multipliers, limits: Ints, margin: int, prices: Floats, factor: float
     ) -> SetDuals:
         rates = self.lagrangian.rates(multipliers.of_sums)
-        problems, general = self.inputs.priced(multipliers.weights, rates, limits)
+        problem = self.inputs.priced(multipliers.weights, rates, limits)
         weights = multipliers.weights
-        return SetDuals(weights, problems, margin, general, multipliers, prices, factor, limits)
+        return SetDuals(weights, problem, margin, multipliers, prices, factor, limits)
 
     def _spare(self, closeness: float) -> float:
         """Return how far a bound may lie below the master's value, and be as good."""
@@ -142,7 +146,7 @@ class SetMaster(SetProgramme):
 
     def limits_found(self, duals: SetDuals) -> list[int]:
         """Return each level's limit after pricing. That of a larger room holds for it too."""
-        most = self.inputs.limits_found(duals.problems, duals.limits)
+        most = self.inputs.limits_found(duals.problem, duals.limits)
         classes = self.kinds.level_class.tolist()
         for level in reversed(range(len(most) - 1)):
             if classes[level] == classes[level + 1]:

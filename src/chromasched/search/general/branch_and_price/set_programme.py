@@ -11,6 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -168,6 +169,13 @@ class SetProgramme(Master):
             slack = self._lp.add_columns(np.full(1, self._penalty), *entry)
             self._slacks = np.append(self._slacks, slack)
         return self._count_rows[machines, at_most]
+
+    @cached_property
+    def contrasts(self) -> Floats:
+        """How much each class differs from the next in what it charges. The last has 1."""
+        rates = self._coefficients[:, :, :CLASH].sum(axis=(0, 2))
+        steps = np.abs(np.diff(rates)) / np.maximum(np.maximum(rates[1:], rates[:-1]), 1e-300)
+        return np.append(steps + 0.02, 1.0)
 
     @property
     def in_use(self) -> Floats:

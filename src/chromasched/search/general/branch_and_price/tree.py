@@ -17,11 +17,11 @@ from chromasched.model.tree import Branch, Leaf, LoadBranch
 from chromasched.runtime.steps import Steps
 from chromasched.search.general.branch_and_price import branching, ties
 from chromasched.search.general.branch_and_price.column_generation import ColumnGeneration
-from chromasched.search.general.branch_and_price.load_master import LoadMaster
 from chromasched.search.general.branch_and_price.master import Basis, Master, Proof
 from chromasched.search.general.branch_and_price.set_master import SetMaster
 from chromasched.search.general.branch_and_price.simplex import LpFailure
 from chromasched.search.general.branch_and_price.small_weights import with_small_weights
+from chromasched.search.general.branch_and_price.strong_branching import StrongBranching
 from chromasched.search.general.branch_and_price.subproblem import Decision, Subproblem
 
 _STEPS_A_NODE = 30_000
@@ -48,6 +48,7 @@ class SearchTree:
         self._open: list[tuple[Fraction, int, _Node]] = [(Fraction(0), 1, self._root)]
         # Nodes in hand, and those that could be neither closed nor split.
         self._unsettled: list[_Node] = []
+        self._branching = StrongBranching(master)
         self.nodes = 0
 
     @property
@@ -77,10 +78,10 @@ class SearchTree:
             return
         if node.branch is not None:
             assert node.proof.bound is not None
-            basis = self.master.basis()
             for first in (True, False):
                 decisions = (*node.decisions, Decision(node.branch, first))
-                node.children.append(_Node(decisions, node.proof, basis))
+                node.children.append(_Node(decisions, node.proof, node.basis))
+            node.basis = None
             for child in reversed(node.children):
                 heapq.heappush(self._open, (node.proof.bound, next(self._serial), child))
         if node.branch is not None or self._closed(node):
@@ -96,15 +97,19 @@ class SearchTree:
         if basis is not None:
             master.return_to(basis)
         master.restrict(subproblem)
-        branch = yield from self._relax(node)
+        candidates = yield from self._relax(node)
         if self._closed(node):
             if node is self._root and isinstance(master, SetMaster):
                 node.proof = yield from with_small_weights(master, self._generation, node.proof)
             return
-        branch = branch or self._break_tie(node)
-        node.branch = None if self._closed(node) else branch
+        node.basis = master.basis()
+        if candidates:
+            node.branch = yield from self._branching.choose(node.decisions, candidates)
+        else:
+            branch = self._break_tie(node)
+            node.branch = None if self._closed(node) else branch
 
-    def _relax(self, node: _Node) -> Steps[Branch | None]:
+    def _relax(self, node: _Node) -> Steps[list[branching.Candidate]]:
         """Solve the node's relaxation, and again if its solution is a better schedule."""
         master = self.master
         while not self._closed(node):
@@ -112,20 +117,19 @@ class SearchTree:
             self._improve(node, (yield from self._generation.run(master, node.proof.bound)))
             if self._closed(node):
                 break
-            cutoff, branch = master.cutoff, branching.choose_branch(master)
-            if (branch is None or master.is_whole) and (schedule := master.rounded()) is not None:
+            cutoff, candidates = master.cutoff, branching.candidates(master)
+            if (not candidates or master.is_whole) and (schedule := master.rounded()) is not None:
                 self._offer(schedule)
             if master.cutoff == cutoff:
-                return branch
-        return None
+                return candidates
+        return []
 
     def _break_tie(self, node: _Node) -> Branch | None:
         """The solution is whole, but rounding has kept the node's bound below its value."""
         master = self.master
-        if isinstance(master, LoadMaster):
-            return branching.on_load(master)
-        assert isinstance(master, SetMaster)
-        if not master.minimising or not ties.adds_up_by_job(cost := master.sums[0].cost):
+        if not isinstance(master, SetMaster) or not master.minimising:
+            return None
+        if not ties.adds_up_by_job(cost := master.sums[0].cost):
             return None
         self._improve(node, Proof(ties.least_total(master.node, master.kinds, cost), Leaf()))
         return ties.on_tie(master)

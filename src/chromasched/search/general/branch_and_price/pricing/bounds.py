@@ -1,4 +1,4 @@
-"""Three bounds on what a set can still gain: by its room, by cliques, and by waiting times.
+"""Bounds on what a set can still gain: by its room, by cliques, by waiting times and by clashes.
 
 Each goes through the candidates from the last, and so bounds all those from some position on.
 """
@@ -108,4 +108,25 @@ def stop_by_waits(
         work += 4 + taken
         if best[0] > spare:
             return position + 1, work
+    return 0, work
+
+
+@subroutine
+def stop_by_clashes(
+    jobs: Jobs, stack: Stack, depth: int, spare: int, rate: int, scratch: Scratch
+) -> tuple[int, int]:
+    """The same where pairs clash. Two jobs that each give up to a pair's charge gain that once.
+
+    `clique_weights` holds what the later candidates have left to give.
+    """
+    count, left, work = stack.length[depth], scratch.clique_weights, 0
+    for position in range(count - 1, -1, -1):
+        job, rest = stack.jobs[depth, position], stack.gains[depth, position]
+        for later in range(count - 1, position, -1):
+            shared = min(rest, left[later], rate * jobs.soft[job, stack.jobs[depth, later]])
+            rest, left[later] = rest - shared, left[later] - shared
+        work += 4 + 2 * (count - position)
+        if rest > spare:
+            return position + 1, work
+        left[position], spare = rest, spare - rest
     return 0, work

@@ -11,7 +11,7 @@ from chromasched.model.arrays import Flags, Ints
 from chromasched.runtime.bits import lowest_bit, single_bit
 from chromasched.runtime.kernels import stepped_kernel
 from chromasched.runtime.steps import Steps
-from chromasched.search.general.branch_and_price.pricing.problem import PricingProblem, bit_rows
+from chromasched.search.general.branch_and_price.pricing.problem import LoadProblem, bit_rows
 from chromasched.search.general.branch_and_price.pricing.search import (
     DEPTH,
     STEPS,
@@ -22,7 +22,7 @@ from chromasched.search.general.branch_and_price.subproblem import Subproblem
 
 
 def price_by_load(
-    node: Subproblem, weights: Ints, problem: PricingProblem, patience: int, limit: float
+    node: Subproblem, weights: Ints, problem: LoadProblem, limit: float
 ) -> Steps[tuple[bool, Flags]]:
     jobs = np.flatnonzero(problem.jobs & (weights > 0) if problem.monotone else problem.jobs)
     shares = -(-weights[jobs] // node.sizes[jobs])
@@ -46,7 +46,7 @@ def price_by_load(
         _search(steps, problem.monotone, *arrays, state, found)
 
     yield 5000 + count * count // 3
-    return (yield from run_search(advance, jobs, len(weights), patience, limit))
+    return (yield from run_search(advance, jobs, len(weights), limit))
 
 
 @stepped_kernel

@@ -14,7 +14,7 @@ import numpy as np
 from chromasched.model.arrays import Flags, Ints
 from chromasched.runtime.kernels import kernel
 from chromasched.runtime.steps import Steps
-from chromasched.search.general.branch_and_price.pricing.problem import PricingProblem
+from chromasched.search.general.branch_and_price.pricing.problem import LoadProblem
 from chromasched.search.general.branch_and_price.subproblem import Subproblem
 
 _IMPOSSIBLE = -(2**60)
@@ -113,7 +113,7 @@ def _narrow_order(conflicts: Flags, first: int) -> tuple[float, list[int]]:
 
 
 def price_by_diagram(
-    diagram: Diagram, node: Subproblem, weights: Ints, problem: PricingProblem
+    diagram: Diagram, node: Subproblem, weights: Ints, problem: LoadProblem
 ) -> Flags:
     """Return the heaviest set of each load at which that exceeds the limit, and raise the limit."""
     jobs, width = diagram.jobs, problem.room + 1

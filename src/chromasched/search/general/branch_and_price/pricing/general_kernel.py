@@ -30,6 +30,7 @@ from chromasched.search.general.branch_and_price.pricing.arrays import (
 )
 from chromasched.search.general.branch_and_price.pricing.bounds import (
     fill_table,
+    stop_by_clashes,
     stop_by_cliques,
     stop_by_waits,
     table_bound,
@@ -196,9 +197,13 @@ def _choose_branches(
 ) -> int:
     """Leave only the first candidates to be tried, without one of which no set beats the limit."""
     spare, rate = machines.limits[machine] - stack.value[depth], machines.rates[machine, COMPLETION]
+    clashing = machines.rates[machine, CLASH]
     stop, work = stop_by_cliques(jobs, stack, depth, spare, scratch)
     if stop and rate:
         earlier, more = stop_by_waits(jobs, stack, depth, spare, rate, scratch)
+        stop, work = min(stop, earlier), work + more
+    if stop and clashing:
+        earlier, more = stop_by_clashes(jobs, stack, depth, spare, clashing, scratch)
         stop, work = min(stop, earlier), work + more
     stack.next[depth], stack.stop[depth] = 0, stop
     return work + 20

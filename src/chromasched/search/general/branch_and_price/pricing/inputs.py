@@ -13,7 +13,11 @@ from chromasched.search.general.branch_and_price.pricing.arrays import (
     Machines,
     Products,
 )
-from chromasched.search.general.branch_and_price.pricing.problem import PricingProblem, bit_rows
+from chromasched.search.general.branch_and_price.pricing.problem import (
+    GeneralProblem,
+    LoadProblem,
+    bit_rows,
+)
 from chromasched.search.general.branch_and_price.subproblem import Subproblem
 
 # Where several limits bind, each is scaled to about this before they are added up.
@@ -30,8 +34,7 @@ class PricingInputs:
     def __init__(self, node: Subproblem, kinds: MachineKinds, class_jobs: Flags, charged: bool):
         self._node, self._kinds, self._classes = node, kinds, kinds.level_class
         self._class_jobs, rooms = node.leaders_within(class_jobs), kinds.level_rooms
-        self._plain = not charged and rooms.shape[1] == 1 and bool(node.root.sizes.all())
-        self._by_load = self._plain and node.root.problem.has_unit_members
+        self._by_load = not charged and rooms.shape[1] == 1 and node.root.problem.has_unit_members
         if self._by_load:
             return
         terms = self._terms = node.root.terms.merged(node.leader)
@@ -53,13 +56,10 @@ class PricingInputs:
 
     def priced(
         self, weights: Ints, rates: Ints, limits: Ints
-    ) -> tuple[list[PricingProblem], tuple[Jobs, Machines, Ints] | None]:
-        """Return the problems for the tabu search, and for the general pricer if it is needed.
-
-        Each class has a row of `rates`, and each level an entry of `limits`.
-        """
+    ) -> list[LoadProblem] | GeneralProblem:
+        """Each class has a row of `rates`, and each level an entry of `limits`."""
         if self._by_load:
-            return self._problems_by_load(limits), None
+            return self._problems_by_load(limits)
         charges = rates[:, :-1] @ self._terms.alone + rates[:, -1:] * self._moved
         gains = np.where(
             self._usable, (self._node.merged(weights) - charges)[self._classes], BARRED
@@ -72,25 +72,20 @@ class PricingInputs:
         machines = Machines(
             np.ascontiguousarray(gains), rates, self._rooms, bulks, most_bulk, self._stays, limits
         )
-        levels = zip(self._classes.tolist(), self._kinds.level_rooms[:, 0].tolist(), strict=True)
-        problems = [
-            PricingProblem(at, self._class_jobs[at], room, limits[[level]], False, True)
-            for level, (at, room) in enumerate(levels if self._plain else ())
-        ]
-        return problems, (self._jobs, machines, self._classes)
+        return GeneralProblem(self._jobs, machines, self._classes)
 
-    def _problems_by_load(self, limits: Ints) -> list[PricingProblem]:
+    def _problems_by_load(self, limits: Ints) -> list[LoadProblem]:
         problems = []
         for machine_class, jobs in enumerate(self._class_jobs):
             levels = self._classes == machine_class
             rooms = self._kinds.level_rooms[levels, 0]
             table = np.maximum.accumulate(limits[levels]).repeat(np.diff(rooms, prepend=-1))
-            problems.append(PricingProblem(machine_class, jobs, int(rooms[-1]), table, True, True))
+            problems.append(LoadProblem(machine_class, jobs, table, True))
         return problems
 
-    def limits_found(self, problems: list[PricingProblem], limits: Ints) -> list[int]:
+    def limits_found(self, problems: list[LoadProblem] | GeneralProblem, limits: Ints) -> list[int]:
         """Return each level's limit, as the exact pricer has left it."""
-        if not self._by_load:
+        if isinstance(problems, GeneralProblem):
             return list(limits.tolist())
         levels = zip(self._classes.tolist(), self._kinds.level_rooms[:, 0].tolist(), strict=True)
         return [int(problems[at].limits[: room + 1].max()) for at, room in levels]

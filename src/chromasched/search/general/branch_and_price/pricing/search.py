@@ -20,21 +20,29 @@ class SearchTuning:
     # The first slice is short, so that a tiny search stays in the interpreted tier.
     first_slice: int = 200
     longest_slice: int = 2_000_000
+    # A search that has found a set stops after so many steps.
+    patience: int = 100_000
     # A search that took this many steps to find a set is not stopped for it.
     hard: int = 5_000_000
     # Only the latest sets are kept, which are the heaviest.
     sets_kept: int = 40
+    # Up to this many jobs the exact search alone is quicker than with a tabu search.
+    tiny: int = 24
+    # The sets that a pass of tabu search starts from, the fewest for a class, and the most it adds.
+    starts: int = 60
+    fewest_starts: int = 8
+    tabu_sets: int = 30
 
 
 TUNING = SearchTuning()
 
 
 def run_search(
-    advance: Callable[[int, Ints, Ints], None], jobs: Ints, width: int, patience: int, limit: float
+    advance: Callable[[int, Ints, Ints], None], jobs: Ints, width: int, limit: float
 ) -> Steps[tuple[bool, Flags]]:
     """Return whether the search ended, and its sets as rows over `width` jobs.
 
-    It gives up after `limit` steps, or after `patience` if it has found a set by then. Where sets
+    It gives up after `limit` steps, or after its patience if it has found a set by then. Where sets
     are hard to find it goes on, since only a search that ends gives a bound.
     `advance(steps, state, found)` is the kernel, whose vertex `v` stands for `jobs[v]`.
     """
@@ -42,7 +50,7 @@ def run_search(
     steps = TUNING.first_slice
     while len(jobs) and state[DEPTH] >= 0:
         before = int(state[STEPS])
-        if before > limit or (state[FOUND] and patience < before < TUNING.hard):
+        if before > limit or (state[FOUND] and TUNING.patience < before < TUNING.hard):
             break
         advance(steps, state, found)
         yield int(state[STEPS]) - before

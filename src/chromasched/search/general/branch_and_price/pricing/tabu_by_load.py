@@ -1,4 +1,4 @@
-"""Heuristic pricing: a short tabu search from each of the sets that the master now uses."""
+"""Heuristic pricing by load: a short tabu search from each of the sets that the master now uses."""
 
 from __future__ import annotations
 
@@ -7,12 +7,12 @@ import numpy as np
 from chromasched.model.arrays import Flags, Ints
 from chromasched.runtime.kernels import stepped_kernel, subroutine
 from chromasched.runtime.randomness import advance, below
-from chromasched.search.general.branch_and_price.pricing.problem import NO_LIMIT, PricingProblem
+from chromasched.search.general.branch_and_price.pricing.problem import NO_LIMIT, LoadProblem
 from chromasched.search.general.branch_and_price.subproblem import Subproblem
 
 
 def improve_sets(
-    node: Subproblem, weights: Ints, problem: PricingProblem, starts: Flags, moves: int, seed: int
+    node: Subproblem, weights: Ints, problem: LoadProblem, starts: Flags, moves: int, seed: int
 ) -> tuple[Flags, Ints, int]:
     """Return the best set from each start, by how much it exceeds its limit, and the steps taken.
 
@@ -26,7 +26,7 @@ def improve_sets(
     held, loss, freed, banned, members = np.zeros((5, len(jobs)), np.int64)
     if len(jobs):
         _improve(
-            *(steps, moves, seed, problem.room, int(problem.by_load), problem.monotone),
+            *(steps, moves, seed, problem.room, problem.monotone),
             *(conflicts.reshape(-1), weights[jobs], node.sizes[jobs], problem.limits),
             *(sets.reshape(-1), excess, held, loss, freed, banned, members),
         )
@@ -55,7 +55,6 @@ def _improve(
     moves: int,
     state: int,
     room: int,
-    stride: int,
     monotone: bool,
     conflicts: Ints,
     weights: Ints,
@@ -89,13 +88,13 @@ def _improve(
                 fits = not held[vertex] and not freed[vertex] and load + sizes[vertex] <= room
                 if fits and (taken < 0 or weights[vertex] > weights[taken]):
                     taken = vertex
-            if taken >= 0 and weight + weights[taken] - limits[stride * (load + sizes[taken])] < (
-                weight - limits[stride * load]
+            if taken >= 0 and weight + weights[taken] - limits[load + sizes[taken]] < (
+                weight - limits[load]
             ):
                 taken = -1
             if taken < 0:
-                if weight - limits[stride * load] > excess[start]:
-                    excess[start] = weight - limits[stride * load]
+                if weight - limits[load] > excess[start]:
+                    excess[start] = weight - limits[load]
                     for other in range(count):
                         sets[row + other] = held[other]
                 move += 1
@@ -111,7 +110,7 @@ def _improve(
                 if lightest >= 0 and not monotone:
                     dropped = lightest
                     best = weight - weights[lightest] - limits[load - sizes[lightest]]
-                if stride and listed:
+                if listed:
                     members[0], listed = lightest, 1
                 for _ in range(count):
                     vertex = vertex + 1 if vertex + 1 < count else 0
@@ -121,15 +120,13 @@ def _improve(
                         weight + weights[vertex] - loss[vertex],
                         load + sizes[vertex] - freed[vertex],
                     )
-                    if grown <= room and gained - limits[stride * grown] > best:
-                        taken, dropped, best = vertex, -1, gained - limits[stride * grown]
-                    for index in range(
-                        listed if (not freed[vertex] if stride else grown > room) else 0
-                    ):
+                    if grown <= room and gained - limits[grown] > best:
+                        taken, dropped, best = vertex, -1, gained - limits[grown]
+                    for index in range(0 if freed[vertex] else listed):
                         other = members[index]
                         shrunk = grown - sizes[other]
                         if shrunk <= room and not conflicts[vertex * count + other]:
-                            value = gained - weights[other] - limits[stride * shrunk]
+                            value = gained - weights[other] - limits[shrunk]
                             if value > best:
                                 taken, dropped, best = vertex, other, value
             for other in range(count):

@@ -1,4 +1,4 @@
-"""Drive the general pricer's kernel in slices, and keep its memory from one pass to the next."""
+"""The pricer for any charges and limits: a tabu search, and an exact one."""
 
 from __future__ import annotations
 
@@ -19,6 +19,12 @@ from chromasched.search.general.branch_and_price.pricing.arrays import (
     Stack,
     Table,
 )
+from chromasched.search.general.branch_and_price.pricing.problem import (
+    ClassSets,
+    GeneralProblem,
+    starting_sets,
+)
+from chromasched.search.general.branch_and_price.pricing.tabu import improve_sets
 
 
 @dataclass(frozen=True)
@@ -29,22 +35,59 @@ class GeneralTuning:
     # The sets that a pass may return, which the machines share, and the fewest for one machine.
     sets_a_pass: int = 40
     sets_a_machine: int = 3
+    # The sets that a pass of tabu search starts from, and the fewest for a machine.
+    starts: int = 40
+    fewest_starts: int = 4
     steps_a_pass: int = 20_000
+    steps_a_start: int = 3000
 
 
 TUNING = GeneralTuning()
 
 
 class GeneralPricer:
-    def __init__(self) -> None:
+    def __init__(self, random: np.random.Generator) -> None:
+        self._random = random
         self._memory: tuple[Stack, Scratch] | None = None
         self._cells: Ints = np.zeros(0, np.int64)
         self._slice = search.TUNING.first_slice
 
-    def price(
-        self, jobs: Jobs, machines: Machines, patience: int, limit: float
+    def heuristically(
+        self, problem: GeneralProblem, used: ClassSets, moves: int
+    ) -> Steps[tuple[ClassSets, Ints]]:
+        """Return the best sets that a tabu search finds, and how far they exceed their limits."""
+        jobs, machines, classes = problem
+        count = max(TUNING.fewest_starts, TUNING.starts // len(classes))
+        starts = [
+            starting_sets(used, machine_class, np.maximum(gains, 0), count, self._random)
+            for machine_class, gains in zip(classes.tolist(), machines.gains, strict=True)
+        ]
+        on = np.arange(len(classes)).repeat(list(map(len, starts)))
+        seed = int(self._random.integers(1, 2**60))
+        sets, excess, steps = improve_sets(jobs, machines, np.vstack(starts), on, moves, seed)
+        yield steps + TUNING.steps_a_start * len(classes)
+        best = np.argsort(-excess, kind="stable")[: max(search.TUNING.tabu_sets, len(classes))]
+        return ClassSets(sets[best], classes[on[best]]), excess[best]
+
+    def exactly(
+        self, problem: GeneralProblem, margin: int, limit: float
+    ) -> Steps[tuple[bool, ClassSets]]:
+        """Return whether the limits, raised by `margin`, are now true, and sets that exceeded them.
+
+        A search may stop early with a set in hand, and gives up after about `limit` steps.
+        """
+        jobs, machines, classes = problem
+        machines.limits[:] += margin
+        ended, sets, on = yield from self._search(jobs, machines, limit)
+        if len(sets) and sets.shape[1] > search.TUNING.tiny and not machines.rates.any():
+            sets, _, steps = improve_sets(jobs, machines, sets, on, 0, 1)
+            yield steps
+        return ended, ClassSets(sets, classes[on])
+
+    def _search(
+        self, jobs: Jobs, machines: Machines, limit: float
     ) -> Steps[tuple[bool, Flags, Ints]]:
-        """Return whether every search ended, sets above their limits, and their machines."""
+        """Run the kernel in slices. Each set's machine is returned too."""
         count, width = machines.gains.shape
         stack, scratch = self._memory_for(jobs)
         table = Table(self._cells, np.zeros(width, np.int64), np.zeros(2, np.int64))
@@ -52,7 +95,7 @@ class GeneralPricer:
         found = Found(
             np.zeros((*slots, width), np.int8), np.full(slots, BARRED), machines.limits.copy()
         )
-        until = kernel.Patience(int(min(limit, 2**62)), patience, search.TUNING.hard)
+        until = kernel.Patience(int(min(limit, 2**62)), search.TUNING.patience, search.TUNING.hard)
         state = np.zeros(kernel.STATE_LENGTH, np.int64)
         state[kernel.DEPTH] = -1
         yield TUNING.steps_a_pass

@@ -16,7 +16,7 @@ from chromasched.model.tree import Leaf, PairBranch
 from chromasched.search.general.bounds.counting import CountingBound
 from chromasched.search.general.branch_and_price import column_generation, root, solver, tree
 from chromasched.search.general.branch_and_price.algorithm import BranchAndPriceAlgorithm
-from chromasched.search.general.branch_and_price.pricing import exact
+from chromasched.search.general.branch_and_price.pricing import load_pricer, search
 from tests.graphs.shapes import any_graphs
 
 TOTAL = "total-completion"
@@ -32,6 +32,13 @@ def alone(patch):
     """Leave branch and price to find the schedules and the bounds."""
     patch.setattr("chromasched.search.ALGORITHMS", (CountingBound, BranchAndPriceAlgorithm))
     patch.setattr("chromasched.assembly.route.by_theorem", lambda *_, **__: None)
+
+
+def with_heuristics(patch):
+    """Turn on the tabu searches and the dives, which small instances otherwise skip."""
+    patch.setattr(search, "TUNING", replace(search.TUNING, tiny=0))
+    patch.setattr(column_generation, "TUNING", replace(column_generation.TUNING, quick=-1))
+    patch.setattr(solver, "TUNING", replace(solver.TUNING, fewest_jobs_to_dive=0))
 
 
 @pytest.fixture
@@ -62,11 +69,10 @@ def test_agrees_with_the_enumeration_and_its_certificate_verifies(request, heuri
     truth = cs.solve(graph, method="enumerate", **options)
     with pytest.MonkeyPatch.context() as patch:
         alone(patch)
-        if heuristics:  # local search and dives, which graphs this small otherwise skip
-            patch.setattr(column_generation, "TUNING", replace(column_generation.TUNING, tiny=0))
-            patch.setattr(solver, "TUNING", replace(solver.TUNING, fewest_jobs_to_dive=0))
+        if heuristics:
+            with_heuristics(patch)
         if diagram:
-            patch.setattr(exact, "TUNING", replace(exact.TUNING, steps_before_diagram=-1))
+            patch.setattr(load_pricer, "TUNING", replace(load_pricer.TUNING, steps_before_diagram=-1))
         result = cs.solve(graph, **options)
     assert (result.status, result.value) == (truth.status, truth.value)
     assert cs.verify(graph, result).proved
@@ -114,13 +120,13 @@ def wrong_answers_are_caught():
 
 
 def test_pricing_that_misses_a_set_is_caught(by_itself, monkeypatch):
-    price = exact.ExactPricer.by_load
+    price = load_pricer.LoadPricer._price
 
     def blind_to_large_sets(self, node, weights, problem, limit):
-        short = replace(problem, room=min(2, problem.room), limits=problem.limits[:3])
+        short = replace(problem, limits=problem.limits[:3])
         return (yield from price(self, node, weights, short, limit))
 
-    monkeypatch.setattr(exact.ExactPricer, "by_load", blind_to_large_sets)
+    monkeypatch.setattr(load_pricer.LoadPricer, "_price", blind_to_large_sets)
     assert wrong_answers_are_caught()
 
 
@@ -186,7 +192,7 @@ def test_a_run_that_is_cut_off_proves_the_bound_of_its_open_nodes(by_itself, mon
 
 
 def test_a_sparse_graph_is_priced_by_its_diagram(monkeypatch):
-    monkeypatch.setattr(exact, "TUNING", replace(exact.TUNING, steps_before_diagram=-1))
+    monkeypatch.setattr(load_pricer, "TUNING", replace(load_pricer.TUNING, steps_before_diagram=-1))
     graph = nx.circular_ladder_graph(21)
     result = cs.solve(graph, [9, 2, 1], certify=True)
     assert (result.value, result.certificate.kind) == (Fraction(15, 2), "tree")

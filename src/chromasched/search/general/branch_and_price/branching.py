@@ -23,65 +23,62 @@ from chromasched.search.general.branch_and_price.set_master import SetMaster
 @dataclass(frozen=True)
 class BranchingTuning:
     # The most candidates of one sort.
-    candidates: int = 40
+    candidates: int = 20
     # How strongly a pair in large sets is preferred.
     load_power: int = 8
-    mode: int = 0
 
 
 TUNING = BranchingTuning()
 
 
 class Candidate(NamedTuple):
-    """`balance` is the smaller of the solution's shares in the two cases."""
+    """A branch, and the shares of the solution that lie in its first and in its second case."""
 
     branch: Branch
-    balance: float
+    in_first: float
+    in_second: float
+
+    def cut_off(self, first: bool) -> float:
+        return self.in_second if first else self.in_first
 
 
 def candidates(master: Master) -> list[Candidate]:
     """Return none if the solution is whole. Sorts that may compete take turns in the list."""
     if isinstance(master, LoadMaster):
-        found = on_loads(master)
-        if TUNING.mode & 4:
-            found = _in_turns(found, on_pairs(master))
-        return found or on_pairs(master)
+        return on_loads(master) or on_pairs(master)
     assert isinstance(master, SetMaster)
     counts = on_counts(master)
     if counts and not master.lagrangian.charges_sets:
         return counts
-    found = _in_turns(on_places(master), counts)
-    if TUNING.mode & 2:
-        found = _in_turns(found, on_pairs(master))
-    return found or on_pairs(master)
+    return _in_turns(on_places(master), counts, on_pairs(master))
 
 
 def _in_turns(*sorts: list[Candidate]) -> list[Candidate]:
     return [each for turn in itertools.zip_longest(*sorts) for each in turn if each]
 
 
-def _best(score: Floats, balance: Floats) -> Iterator[tuple[int, int, float]]:
-    """Yield the row, the column and the balance of the entries that score most."""
-    rows, columns = np.nonzero(balance > WHOLE / 4)
-    order = np.argsort(-score[rows, columns], kind="stable")[: TUNING.candidates]
-    rows, columns = rows[order], columns[order]
-    return zip(rows.tolist(), columns.tolist(), balance[rows, columns].tolist(), strict=True)
+def _best(score: Floats, first: Floats, second: Floats) -> Iterator[tuple[int, int, float, float]]:
+    """Yield row, column and both shares of the entries that are most evenly split, for their score."""
+    balance = np.minimum(first, second) * (score > 0)
+    at = np.nonzero(balance > WHOLE / 4)
+    order = np.argsort(-np.round(balance[at], 6) * score[at], kind="stable")[: TUNING.candidates]
+    return zip(*(each[order].tolist() for each in (*at, first[at], second[at])), strict=True)
 
 
 def on_counts(master: SetMaster) -> list[Candidate]:
     """Take the machines of one kind, or those from some kind on, if using one has its own cost."""
     openings, count = master.openings, len(master.in_use)
     differ = openings.size and np.ptp(openings, axis=1).any()
-    if not differ and not (TUNING.mode & 1 and master.lagrangian.charges_sets):
+    if not differ and not master.lagrangian.charges_sets:
         return []
     later = np.triu(np.ones((count, count), np.bool_))[:-1]
     kinds = np.vstack((later, np.eye(count, dtype=np.bool_)))
     used: Floats = kinds @ master.in_use
-    balance = np.abs(used - np.rint(used))[:, None]
-    score = balance * (kinds @ (openings.sum(axis=0) + WHOLE))[:, None]
+    above = (used % 1)[:, None]
+    best = _best((kinds @ (openings.sum(axis=0) + WHOLE))[:, None], 1 - above, above)
     return [
-        Candidate(CountBranch(master.kinds.of_kinds(kinds[row]), int(used[row])), share)
-        for row, _, share in _best(score, balance)
+        Candidate(CountBranch(master.kinds.of_kinds(kinds[row]), int(used[row])), *shares)
+        for row, _, *shares in best
     ]
 
 
@@ -95,33 +92,31 @@ def on_places(master: SetMaster) -> list[Candidate]:
         return []
     in_first = np.tri(count, dtype=np.bool_)
     shares = (in_first[:, master.classes[used]] * master.amounts[used]) @ master.sets[used]
-    balance = np.minimum(shares, shares[-1] + master.left_out - shares) * master.node.alive
-    balance[:-1] *= master.lagrangian.charges_sets
+    rest = shares[-1] + master.left_out - shares
     weights = master.node.merged(master.job_prices)
-    score = np.round(balance, 6) * (weights + 0.01 * weights.mean() + WHOLE)
-    # Of the cuts that split a job alike, take the one between the classes that differ most.
-    score *= master.contrasts[:, None]
+    score = np.outer(master.contrasts, (weights + 0.01 * weights.mean() + WHOLE) * master.node.alive)
+    score[:-1] *= master.lagrangian.charges_sets
+    # Each job has one candidate: its most even split between classes that differ much.
+    merit = score * np.minimum(shares, rest)
+    score *= merit == merit.max(axis=0)
     return [
-        Candidate(PlaceBranch(job, master.kinds.in_classes(in_first[last])), share)
-        for last, job, share in _best(
-            score * (score == score.max(axis=0)), balance * (score == score.max(axis=0))
-        )
+        Candidate(PlaceBranch(job, master.kinds.in_classes(in_first[last])), *parts)
+        for last, job, *parts in _best(score, shares, rest)
     ]
 
 
 def on_loads(master: LoadMaster) -> list[Candidate]:
     """Take the loads that are most evenly split."""
     below = master.loads_at_most()
-    balance = np.minimum(below, 1 - below)
-    best = _best(np.round(balance, 6), balance / 4)
-    found = [Candidate(LoadBranch(machine, load), share) for machine, load, share in best]
+    best = _best(np.ones_like(below), below, 1 - below)
+    found = [Candidate(LoadBranch(machine, load), *shares) for machine, load, *shares in best]
     if found or master.beats_cutoff:
         return found
     # Rounding lost a tie with the cutoff. Exact costs decide once these loads stand alone.
     for machine, (low, high) in enumerate(zip(*master.node.ranges, strict=True)):
         if low < high:
             load = min(int(np.argmax(below[machine] > 0.5)), high - 1)
-            return [Candidate(LoadBranch(machine, load), 1.0)]
+            return [Candidate(LoadBranch(machine, load), 1.0, 1.0)]
     return []
 
 
@@ -137,14 +132,13 @@ def on_pairs(master: Master) -> list[Candidate]:
     sets = master.sets[used][:, jobs].astype(np.float64)
     together = (sets.T * master.amounts[used]) @ sets
     covered = np.diagonal(together)
-    balance = np.triu(np.minimum(together, (covered[:, None] + covered) / 2 - together))
+    apart = (covered[:, None] + covered) / 2 - together
     loads = master.sets[used] @ np.maximum(master.root.sizes, 1.0)
     scarcity = (sets.T * (master.amounts[used] * (loads / loads.max()) ** TUNING.load_power)) @ sets
     weights = master.node.merged(master.job_prices)[jobs]
     weights += 0.1 * weights.mean() + 1e-9
-    score = np.round(balance, 6) * (scarcity / np.maximum(together, WHOLE) + 1e-9)
-    score *= np.sqrt(weights[:, None] + weights)
+    score = (scarcity / np.maximum(together, WHOLE) + 1e-9) * np.sqrt(weights[:, None] + weights)
     return [
-        Candidate(PairBranch(int(jobs[first]), int(jobs[second])), share)
-        for first, second, share in _best(score, balance)
+        Candidate(PairBranch(int(jobs[first]), int(jobs[second])), *shares)
+        for first, second, *shares in _best(np.triu(score), together, apart)
     ]

@@ -28,6 +28,8 @@ class GenerationTuning:
     dearer: int = 10
     # A general exact search of up to so many steps is better than any tabu search.
     quick: int = 150_000
+    # One of more steps than this is not spent on smoothed duals.
+    hard: int = 400_000
     # The share of a node's gap that its bound may give away, to end the tailing off.
     closeness: float = 0.1
     # The most steps for a pricing search in a dive, which needs no proof.
@@ -58,6 +60,8 @@ class ColumnGeneration:
                 added, decisive = yield from self._heuristically(master, duals)
                 if decisive:
                     break
+                if smoothing and self.hardness > TUNING.hard:
+                    continue
                 limit = math.inf if prove else TUNING.dive_steps
                 ended, more = yield from self.exactly(master, duals, limit)
                 proof = master.proof(duals) if ended and prove else None

@@ -154,7 +154,7 @@ class LoadMaster(Master):
 
     @property
     def headroom(self) -> float:
-        return max(-self._excess, 0.0)
+        return -self._excess
 
     @property
     def beats_cutoff(self) -> bool:

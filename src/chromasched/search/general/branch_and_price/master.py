@@ -27,7 +27,7 @@ WHOLE = 1e-5
 class MasterTuning:
     # Once there are more sets than this for each row, the longest unused half is deleted.
     sets_a_row: int = 8
-    fewest_sets: int = 800
+    fewest_sets: int = 500
     # The cost of a solve in steps, fitted to measured times: a fixed part and one for each entry of
     # the matrix, and in each iteration parts for each entry and for each set in use.
     steps_a_solve: int = 30_000

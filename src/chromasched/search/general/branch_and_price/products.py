@@ -8,7 +8,18 @@ import numpy as np
 
 from chromasched.model.arrays import Flags, Floats, Ints, positions_in_runs, sums_by
 from chromasched.model.problem import Problem
-from chromasched.search.general.branch_and_price.pricing.arrays import Products
+
+
+class Products(NamedTuple):
+    """A column for each product whose copies count together.
+
+    Each job holds so many `copies` of it, and its single members have soft conflicts of weight
+    `partners` with it. `between` has the weights among these products.
+    """
+
+    copies: Ints
+    partners: Ints
+    between: Ints
 
 
 class Interplay(NamedTuple):

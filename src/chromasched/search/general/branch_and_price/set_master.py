@@ -74,7 +74,7 @@ class SetMaster(SetProgramme):
 
     @property
     def headroom(self) -> float:
-        return max(-self._excess, 0.0)
+        return -self._excess
 
     @property
     def beats_cutoff(self) -> bool:

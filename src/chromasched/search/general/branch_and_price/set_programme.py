@@ -39,12 +39,12 @@ class SetProgramme(Master):
 
     def __init__(self, root: Root, cutoff: Fraction | None):
         problem = root.problem
-        self.sums = [Sum(o.name.value, o.set_cost(problem), most) for o, most in problem.ceilings]
+        self.sums = [Sum(str(o.name), o.set_cost(problem), most) for o, most in problem.ceilings]
         self.units = [each.ceiling or each.cost.step for each in self.sums]
         self.minimising = False
         if isinstance(objective := problem.objective, SumObjective) and cutoff is not None:
             self.minimising = True
-            self.sums.insert(0, Sum(objective.name.value, objective.set_cost(problem), None))
+            self.sums.insert(0, Sum(str(objective.name), objective.set_cost(problem), None))
             self.units.insert(0, cutoff / len(root))
         super().__init__(root, cutoff, penalty=10.0 if self.minimising else 2.0)
         self.kinds = MachineKinds(root, _limits(problem, cutoff), [each.cost for each in self.sums])

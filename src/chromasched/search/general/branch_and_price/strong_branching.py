@@ -17,10 +17,12 @@ from chromasched.search.general.branch_and_price.subproblem import Decision, Sub
 @dataclass(frozen=True)
 class StrongBranchingTuning:
     # The most candidates that are tried at the root, and the fewest at any depth.
-    most_trials: int = 16
-    fewest_trials: int = 3
+    most_trials: int = 8
+    fewest_trials: int = 1
     # The number of trials halves over so many levels.
     halving: float = 4
+    # New sets take back part of what a trial gains. About this share stays.
+    trust: float = 0.5
     steps_a_trial: int = 30_000
 
 
@@ -28,32 +30,37 @@ TUNING = StrongBranchingTuning()
 
 
 class StrongBranching:
-    """A trial solves both cases with the sets in hand. Pseudo-costs remember what it found."""
+    """Pseudo-costs say how far a decision raises the value, for each share that it cuts off.
+
+    A candidate without them gets a trial, which solves both its cases with the sets in hand.
+    """
 
     def __init__(self, master: Master):
         self._master = master
-        self._gains: dict[Hashable, float] = {}
+        self._pseudo_costs: dict[Decision, float] = {}
 
-    def choose(self, decisions: Sequence[Decision], candidates: list[Candidate]) -> Steps[Branch]:
+    def choose(self, decisions: Sequence[Decision], candidates: list[Candidate]) -> Steps[Candidate]:
         """The master must have the node's solution, and is left with another."""
         master, trials = self._master, TUNING.most_trials / 2 ** (len(decisions) / TUNING.halving)
-        trials = max(TUNING.fewest_trials, int(trials))
-        if len(candidates) == 1 or trials < 2:
-            return candidates[0].branch
-        known = [c for c in candidates if c.branch in self._gains]
-        known.sort(key=lambda c: -self._gains[c.branch] * c.balance)
-        chosen = known[: trials // 2]
-        chosen += [c for c in candidates if c not in chosen][: trials - len(chosen)]
-        value, room, scores = master.value, master.headroom, []
-        for branch, balance in chosen:
-            gains = []
-            for first in (True, False):
-                risen = yield from self._try((*decisions, Decision(branch, first)))
-                gains.append(max(1e-6, min(risen - value, room)))
-            scores.append(math.sqrt(math.prod(gains)))
-            rate = scores[-1] / balance
-            self._gains[branch] = (self._gains.get(branch, rate) + rate) / 2
-        return chosen[scores.index(max(scores))].branch
+        trials = max(TUNING.fewest_trials, int(trials)) if len(candidates) > 1 else 0
+        value, headroom, best, most = master.value, master.headroom, candidates[0], 0.0
+        for candidate in candidates:
+            cases = [Decision(candidate.branch, first) for first in (True, False)]
+            if trials and cases[0] not in self._pseudo_costs:
+                trials -= 1
+                for case in cases:
+                    risen = yield from self._try((*decisions, case))
+                    self.learn(candidate, case.first, TUNING.trust * min(risen - value, headroom))
+            if cases[0] in self._pseudo_costs:
+                rises = (self._pseudo_costs.get(c, 0) * candidate.cut_off(c.first) for c in cases)
+                score = math.prod(max(1e-6, min(rise, headroom)) for rise in rises)
+                if score > most:
+                    best, most = candidate, score
+        return best
+
+    def learn(self, candidate: Candidate, first: bool, rise: float) -> None:
+        decision, cost = Decision(candidate.branch, first), max(rise, 0) / candidate.cut_off(first)
+        self._pseudo_costs[decision] = (self._pseudo_costs.get(decision, cost) + cost) / 2
 
     def _try(self, decisions: Sequence[Decision]) -> Steps[float]:
         """Return the master's value under these decisions, without any new set."""

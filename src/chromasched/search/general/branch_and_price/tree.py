@@ -29,11 +29,15 @@ _STEPS_A_NODE = 30_000
 
 @dataclass(eq=False)
 class _Node:
-    """A node starts with its parent's proof, which holds for it too, and from its basis."""
+    """A node starts with its parent's proof, which holds for it too, and from its basis.
+
+    `origin` is the candidate that the parent chose, and the parent's value.
+    """
 
     decisions: tuple[Decision, ...]
     proof: Proof
     basis: Basis | None = None
+    origin: tuple[branching.Candidate, float] | None = None
     branch: Branch | None = None
     children: list[_Node] = field(default_factory=list)
 
@@ -80,7 +84,7 @@ class SearchTree:
             assert node.proof.bound is not None
             for first in (True, False):
                 decisions = (*node.decisions, Decision(node.branch, first))
-                node.children.append(_Node(decisions, node.proof, node.basis))
+                node.children.append(_Node(decisions, node.proof, node.basis, node.origin))
             node.basis = None
             for child in reversed(node.children):
                 heapq.heappush(self._open, (node.proof.bound, next(self._serial), child))
@@ -98,13 +102,19 @@ class SearchTree:
             master.return_to(basis)
         master.restrict(subproblem)
         candidates = yield from self._relax(node)
+        if node.origin is not None:
+            (chosen, before), node.origin = node.origin, None
+            rise = master.value + min(0.0, master.headroom) - before
+            self._branching.learn(chosen, node.decisions[-1].first, rise)
         if self._closed(node):
             if node is self._root and isinstance(master, SetMaster):
                 node.proof = yield from with_small_weights(master, self._generation, node.proof)
             return
         node.basis = master.basis()
         if candidates:
-            node.branch = yield from self._branching.choose(node.decisions, candidates)
+            value = master.value
+            chosen = yield from self._branching.choose(node.decisions, candidates)
+            node.branch, node.origin = chosen.branch, (chosen, value)
         else:
             branch = self._break_tie(node)
             node.branch = None if self._closed(node) else branch

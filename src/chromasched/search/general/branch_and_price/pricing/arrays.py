@@ -5,23 +5,12 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from chromasched.model.arrays import Floats, Ints
+from chromasched.search.general.branch_and_price.products import Products
 
 # The columns of `Machines.rates`.
 COMPLETION, BATCH, SQUARED, CLASH, MOVE = range(5)
 # The gain of a job that may not go on a machine.
 BARRED = -(2**62)
-
-
-class Products(NamedTuple):
-    """A column for each product whose copies count together.
-
-    Each job holds so many `copies` of it, and its single members have soft conflicts of weight
-    `partners` with it. `between` has the weights among these products.
-    """
-
-    copies: Ints
-    partners: Ints
-    between: Ints
 
 
 class Jobs(NamedTuple):

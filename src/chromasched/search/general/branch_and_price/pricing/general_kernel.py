@@ -13,6 +13,7 @@ from typing import NamedTuple
 from chromasched.model.arrays import Ints
 from chromasched.runtime.bits import single_bit
 from chromasched.runtime.kernels import stepped_kernel, subroutine
+from chromasched.search.general.branch_and_price.products import Products
 from chromasched.search.general.branch_and_price.pricing.arrays import (
     BARRED,
     BATCH,
@@ -23,7 +24,6 @@ from chromasched.search.general.branch_and_price.pricing.arrays import (
     Found,
     Jobs,
     Machines,
-    Products,
     Scratch,
     Stack,
     Table,

@@ -6,12 +6,12 @@ import numpy as np
 
 from chromasched.model.arrays import Flags, Ints
 from chromasched.search.general.branch_and_price.kinds import MachineKinds
+from chromasched.search.general.branch_and_price.products import Products
 from chromasched.search.general.branch_and_price.pricing.arrays import (
     BARRED,
     SQUARED,
     Jobs,
     Machines,
-    Products,
 )
 from chromasched.search.general.branch_and_price.pricing.problem import (
     GeneralProblem,

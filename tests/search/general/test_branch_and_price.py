@@ -72,7 +72,9 @@ def test_agrees_with_the_enumeration_and_its_certificate_verifies(request, heuri
         if heuristics:
             with_heuristics(patch)
         if diagram:
-            patch.setattr(load_pricer, "TUNING", replace(load_pricer.TUNING, steps_before_diagram=-1))
+            patch.setattr(
+                load_pricer, "TUNING", replace(load_pricer.TUNING, steps_before_diagram=-1)
+            )
         result = cs.solve(graph, **options)
     assert (result.status, result.value) == (truth.status, truth.value)
     assert cs.verify(graph, result).proved

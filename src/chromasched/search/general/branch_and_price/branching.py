@@ -58,7 +58,7 @@ def _in_turns(*sorts: list[Candidate]) -> list[Candidate]:
 
 
 def _best(score: Floats, first: Floats, second: Floats) -> Iterator[tuple[int, int, float, float]]:
-    """Yield row, column and both shares of the entries that are most evenly split, for their score."""
+    """Yield row, column and both shares of the entries with the most score times balance."""
     balance = np.minimum(first, second) * (score > 0)
     at = np.nonzero(balance > WHOLE / 4)
     order = np.argsort(-np.round(balance[at], 6) * score[at], kind="stable")[: TUNING.candidates]
@@ -94,7 +94,9 @@ def on_places(master: SetMaster) -> list[Candidate]:
     shares = (in_first[:, master.classes[used]] * master.amounts[used]) @ master.sets[used]
     rest = shares[-1] + master.left_out - shares
     weights = master.node.merged(master.job_prices)
-    score = np.outer(master.contrasts, (weights + 0.01 * weights.mean() + WHOLE) * master.node.alive)
+    score = np.outer(
+        master.contrasts, (weights + 0.01 * weights.mean() + WHOLE) * master.node.alive
+    )
     score[:-1] *= master.lagrangian.charges_sets
     # Each job has one candidate: its most even split between classes that differ much.
     merit = score * np.minimum(shares, rest)

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from chromasched.model.problem import is_stronger
-from chromasched.model.tree import Branch
 from chromasched.runtime.steps import Steps
 from chromasched.search.general.branch_and_price.branching import Candidate
 from chromasched.search.general.branch_and_price.master import Master
@@ -39,7 +38,9 @@ class StrongBranching:
         self._master = master
         self._pseudo_costs: dict[Decision, float] = {}
 
-    def choose(self, decisions: Sequence[Decision], candidates: list[Candidate]) -> Steps[Candidate]:
+    def choose(
+        self, decisions: Sequence[Decision], candidates: list[Candidate]
+    ) -> Steps[Candidate]:
         """The master must have the node's solution, and is left with another."""
         master, trials = self._master, TUNING.most_trials / 2 ** (len(decisions) / TUNING.halving)
         trials = max(TUNING.fewest_trials, int(trials)) if len(candidates) > 1 else 0

@@ -13,7 +13,6 @@ from typing import NamedTuple
 from chromasched.model.arrays import Ints
 from chromasched.runtime.bits import single_bit
 from chromasched.runtime.kernels import stepped_kernel, subroutine
-from chromasched.search.general.branch_and_price.products import Products
 from chromasched.search.general.branch_and_price.pricing.arrays import (
     BARRED,
     BATCH,
@@ -35,6 +34,7 @@ from chromasched.search.general.branch_and_price.pricing.bounds import (
     stop_by_waits,
     table_bound,
 )
+from chromasched.search.general.branch_and_price.products import Products
 
 # Entries of `state`: the machine in hand and the depth, which is -1 before its search begins; the
 # steps in all, and when that search and its table began; and the number of searches given up.

@@ -6,7 +6,6 @@ import numpy as np
 
 from chromasched.model.arrays import Flags, Ints
 from chromasched.search.general.branch_and_price.kinds import MachineKinds
-from chromasched.search.general.branch_and_price.products import Products
 from chromasched.search.general.branch_and_price.pricing.arrays import (
     BARRED,
     SQUARED,
@@ -18,6 +17,7 @@ from chromasched.search.general.branch_and_price.pricing.problem import (
     LoadProblem,
     bit_rows,
 )
+from chromasched.search.general.branch_and_price.products import Products
 from chromasched.search.general.branch_and_price.subproblem import Subproblem
 
 # Where several limits bind, each is scaled to about this before they are added up.

@@ -58,7 +58,9 @@ def improve_sets(
 
     With no moves, it only adds to each set the jobs that fit and do not lower its value.
     """
-    starts = Starts(np.ascontiguousarray(sets, np.int8), np.ascontiguousarray(on), np.zeros(len(on), np.int64))
+    starts = Starts(
+        np.ascontiguousarray(sets, np.int8), np.ascontiguousarray(on), np.zeros(len(on), np.int64)
+    )
     held, members, gains, rivals, tabu_until = np.zeros((5, sets.shape[1]), np.int64)
     rooms, totals = np.zeros(jobs.demands.shape[1], np.int64), np.array([0, 0, seed, 0])
     walk = Walk(held, members, gains, rivals, tabu_until, rooms, totals)

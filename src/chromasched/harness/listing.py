@@ -44,7 +44,7 @@ def optima(
     The time limit covers solving and listing, but not the time between two schedules. If it runs
     out, this raises an error that is a `ChromaschedError` and a `TimeoutError`.
 
-    >>> [schedule.tolist() for schedule in optima([(0, 1), (1, 2)], [1, 1])]
+    >>> sorted(schedule.tolist() for schedule in optima([(0, 1), (1, 2)], [1, 1]))
     [[0, 1, 0], [1, 0, 1]]
     """
     if isinstance(conflicts, Shipment) and (conflicts.quantities != 1).any():

@@ -87,6 +87,17 @@ def test_the_refusal(command, line, message):
     assert re.search(message, messages)
 
 
+def test_raw_timings_end_without_a_time_limit(command):
+    result, _ = command("solve --jobs float-timings.json --machines 4 --threads 1 --time-limit 1e6")
+    assert Fraction(result["gap"]) < Fraction(1, 10**6)
+
+
+def test_a_product_without_units_may_have_any_size():
+    stock = Shipment.of([("a", "b"), ("z", "a")], [("a", None, 1), ("b", None, 3), ("z", None, 0)])
+    result = solve(stock, [1, 1], "total-completion", sizes={"z": 2})
+    assert (result.value, str(verify(stock, result).finding)) == (7, "optimal")
+
+
 def test_junit_names_a_test_by_its_class_and_adds_up_reruns(saved):
     cases = [("a", "1,200.5"), ("b", "0,25"), ("a", "2"), ("c", "1E-3"), ("d", "")]
     tests = "".join(f'<testcase classname="m.A" name="{n}" time="{t}"/>' for n, t in cases)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from chromasched import InputError, TooLargeError, read, read_fleet, read_shipment
+from chromasched import InputError, InputWarning, TooLargeError, read, read_fleet, read_shipment
 from chromasched.formats.conflicts import registry
 from chromasched.formats.plans.schedules import read_schedule
 from chromasched.formats.tables.document import MAX_FILE_BYTES
@@ -60,6 +60,28 @@ def test_a_cell_is_used_or_named_wherever_it_stands(saved, workbook, text, reade
             except InputError:
                 continue
         assert NOTE in names or any(NOTE in str(each.message) for each in caught), (row, column)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.json", '{"nodes": [{"id": 1, "zebra": 2}], "edges": []}'),
+        ("a.json", '[{"source": 1, "target": 2, "zebra": 2}]'),
+        ("a.gml", "graph [ node [ id 1 zebra [ x 2 ] ] ]"),
+        ("a.graphml", '<graphml><graph><node id="1"><data key="zebra"/></node></graph></graphml>'),
+        ("a.col", "p edge 2 1\ne 1 2 zebra\n"),
+        ("a.col", "p edge 2 1\nv 1 zebra\ne 1 2\n"),
+    ],
+)
+def test_a_graph_s_attributes_are_named(saved, name, text):
+    with pytest.warns(InputWarning, match="zebra"):
+        read(saved(text, name))
+
+
+def test_other_sheets_are_named_unless_they_are_for_another_reader(workbook):
+    sheets = {"Apart": [["from", "to"], [1, 2]], "Vans": [["name", "speed"]], "Notes": [["ask"]]}
+    with pytest.warns(InputWarning, match="was read, and 'Notes' left out"):
+        read(workbook(**sheets))
 
 
 ADVICE = re.compile(r"(?:pass|, or) (--(?:'[^']*'|[^'])+?) if ")

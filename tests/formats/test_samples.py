@@ -1,12 +1,8 @@
 """Small files of the kinds that people really hold, each through the command line."""
 
-import json
 import re
-from pathlib import Path
 
 import pytest
-
-from chromasched.cli import main
 
 pytestmark = pytest.mark.filterwarnings("always::chromasched.InputWarning")
 

@@ -101,7 +101,7 @@ def test_an_edge_may_deny_its_conflict(dumped, content):
     ],
 )
 def test_what_stands_beside_the_edges_is_named(dumped, content, key):
-    with pytest.warns(InputWarning, match=f"and not '{key}'"):
+    with pytest.warns(InputWarning, match=f"(and not |ignored .)'{key}'"):
         read(dumped(content))
 
 

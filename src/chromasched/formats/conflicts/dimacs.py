@@ -65,6 +65,8 @@ def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
             f"the weights of the edges, such as {quoted(weight)}, were ignored",
             UnreadWarning,
         )
+    if not only_edges and (other := re.search(rb"\n[ \t]*([xdv][ \t]+[-\d][^\n]*)", body)):
+        warn(document.name, f"lines such as {quoted(other[1])} were ignored", UnreadWarning)
     check_edge_count(document.place(line), declared, len(pairs), graph.conflict_count)
     yield graph
 

@@ -42,6 +42,8 @@ def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
         elif value == "[":
             path.append(key.lower())
             member = {} if len(path) == 2 else member
+            if len(path) == 3:
+                member.setdefault(key.lower(), "")
             if len(path) > MAX_DEPTH:
                 _refuse(document, item, f"lists are nested more than {MAX_DEPTH} deep")
         elif key and len(path) == 2:
@@ -57,6 +59,7 @@ def _add_member(graph: NodeGraph, kind: str, member: dict[str, str], end: re.Mat
     for needed in ("id",) if kind == "node" else ("source", "target"):
         if needed not in member:
             _refuse(graph.document, end, f"this {kind} has no {needed}")
+    graph.attributes |= member.keys() - {"id", "source", "target"}
     if kind == "edge":
         graph.add_edge(member["source"], member["target"], member.get("weight", ""))
     elif not graph.add_node(member["id"], member.get("label", member.get("name", ""))):

@@ -27,13 +27,12 @@ class _Collector:
 
     def __init__(self, document: Document, options: ReadOptions):
         self.document, self._options = document, options
-        self._weight_keys: set[str] = set()
+        self._key_names: dict[str, str] = {}
         self._is_weight = False
         self.graphs: list[NodeGraph] = []
         self.parser = XMLParser(target=self, encoding="utf-8")
         self._open: list[str] = []
         self._nodes: list[str] = []
-        self._label_keys: set[str] = set()
         self._label: list[str] | None = None
 
     def start(self, qualified: str, attributes: dict[str, str]) -> None:
@@ -44,18 +43,21 @@ class _Collector:
             self._refuse(f"elements are nested more than {MAX_DEPTH} deep")
         parent = self._open[-1] if self._open else ""
         self._open.append(tag)
-        self._is_weight = parent == "edge" and attributes.get("key") in self._weight_keys
-        if tag == "key" and attributes.get("attr.name", "").lower() in ("name", "label"):
-            self._label_keys.add(attributes.get("id", ""))
-        elif tag == "key" and attributes.get("attr.name", "").lower() == "weight":
-            self._weight_keys.add(attributes.get("id", ""))
+        key = attributes.get("key", "") if tag == "data" and parent in ("node", "edge") else ""
+        name = self._key_names.get(key, key)
+        if name and self.graphs:
+            self.graphs[-1].attributes.add(name)
+        self._is_weight = parent == "edge" and name.lower() == "weight"
+        if tag == "key":
+            fallback = attributes.get("yfiles.type", attributes.get("id", ""))
+            self._key_names[attributes.get("id", "")] = attributes.get("attr.name", fallback)
         elif tag == "graph":
             if "graph" not in self._open[:-1]:
                 self.graphs.append(NodeGraph(self.document, weighted=self._options.weights))
             self.graphs[-1].directed |= attributes.get("edgedefault") == "directed"
         elif parent == "graph":
             self._start_member(tag, attributes)
-        elif tag == "NodeLabel" or (parent == "node" and attributes.get("key") in self._label_keys):
+        elif tag == "NodeLabel" or (parent == "node" and name.lower() in ("name", "label")):
             self._label = []
 
     def _start_member(self, tag: str, attributes: dict[str, str]) -> None:

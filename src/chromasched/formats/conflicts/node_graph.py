@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-import re
 from array import array
 
 import numpy as np
 
 from chromasched.formats.conflicts.weights import pair_weight, weigh_pairs
-from chromasched.formats.messages import listed, quoted, warn
+from chromasched.formats.messages import UnreadWarning, listed, quoted, warn
 from chromasched.formats.names import cleaned, warn_of_lookalikes
+from chromasched.formats.tables import headings
 from chromasched.formats.tables.document import Document
 from chromasched.model.errors import InputError
 from chromasched.model.graph import ConflictGraph, build_graph
 
-_RULES = rb"(duration|processing[ _]?time|machine|allowed|together|quantity|compatible|weight)"
-# The name of an attribute in JSON, in GraphML and in GML.
-_RULE_ATTRIBUTE = re.compile(rb'(?im)"%b"\s*:|attr\.name="%b"|^[ \t]+%b[ \t]' % ((_RULES,) * 3))
-_SAMPLE_BYTES = 2**14
+_NAMING = ("label", "name")
 
 
 class NodeGraph:
@@ -28,7 +25,8 @@ class NodeGraph:
         self.weights: list[str] | None = [] if weighted else None
         self.directed = False
         self.label_of: dict[str, str] = {}
-        self.mark_key = ""
+        # The names of the nodes' and edges' further values.
+        self.attributes: set[str] = set()
         self._ends: list[str] = []
         self._harmless: list[str] = []
 
@@ -65,7 +63,12 @@ class NodeGraph:
         except UnicodeEncodeError:
             raise InputError(f"{self.document.name}: a name holds half a character") from None
         warn_of_lookalikes(self.document.name, jobs)
-        self._warn_of_attributes()
+        read = [*_NAMING * (by_label or labels == jobs), *["weight"] * (self.weights is not None)]
+        if unread := sorted(name for name in self.attributes if name.casefold() not in read):
+            fault = f"attributes were ignored ({listed(map(quoted, unread), 20)})"
+            if any(map(headings.describes, set(unread) - {"weight", "label", "id", "key"})):
+                fault += "; sizes, machines and groups are read from a job list, after --jobs"
+            warn(self.document.name, fault, UnreadWarning)
         naming = "jobs named by " + ("label" if by_label else "id")
         source = self.document.source(kind, naming, "directions ignored" * self.directed)
         pairs = np.array(ends).reshape(-1, 2)
@@ -75,21 +78,6 @@ class NodeGraph:
         cells = enumerate(self.weights, 1)
         weights = [pair_weight(cell, f"{self.document.name}, edge {at}") for at, cell in cells]
         return weigh_pairs(graph, pairs, weights, add=True)
-
-    def _warn_of_attributes(self) -> None:
-        """Name the attributes that look like rules. Nodes come first, and edges last."""
-        data = self.document.data
-        found = _RULE_ATTRIBUTE.findall(data[:_SAMPLE_BYTES] + data[-_SAMPLE_BYTES:])
-        if names := sorted(
-            {b"".join(groups).decode() for groups in found}
-            - {self.mark_key, "" if self.weights is None else "weight"}
-        ):
-            edges = "" if self.mark_key else ", and every edge was read as a conflict"
-            warn(
-                self.document.name,
-                f"attributes were ignored ({listed(map(quoted, names))}){edges}; "
-                "sizes, machines and groups are read from a job list, after --jobs",
-            )
 
     def _match_loosely(self) -> None:
         """Let an edge find its node although one of them spells the name with padding."""

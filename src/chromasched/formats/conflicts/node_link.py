@@ -36,6 +36,7 @@ _EDGE_KEYS = ("links", "edges", "conflicts")
 _WRAPPERS = ("elements", "graph")
 _DECORATIONS = ("data", "attributes", "options", "metadata", "meta", "style", "layout", "pan")
 _NUMBER = "\0number"
+_NAME_KEYS = ("id", "key", "name", "label")
 _END_KEYS = (("source", "target"), ("from", "to"))
 
 
@@ -66,7 +67,8 @@ def read(document: Document, options: ReadOptions) -> Iterator[ConflictGraph]:
         pairs = [(by_place[source], by_place[target]) for source, target in pairs]
     if not (options.marks or options.weights):
         _warn_of_third_items(document, edges, options)
-    _warn_of_unread_keys(document, content, nodes)
+    _warn_of_unread_keys(document, content)
+    graph.attributes = _attributes(nodes, edges)
     marked = _marked_edges(document, edges, options, graph)
     for number, (source, target) in enumerate(pairs, 1):
         if marked is None or number in marked:
@@ -97,7 +99,7 @@ def _marked_edges(
         return None
     if (marked := attributes.marked_records(document, records, options.marks)) is None:
         return None
-    graph.mark_key = marked[0]
+    graph.attributes.discard(marked[0])
     return set(marked[1])
 
 
@@ -112,18 +114,26 @@ def _with_ends_first(edge: Any) -> dict[str, Any]:
     return dict(zip(("source", "target"), map(fields.get, ends), strict=True)) | rest
 
 
-def _warn_of_unread_keys(document: Document, content: Any, nodes: list[Any]) -> None:
-    """Name further lists, as of sizes or machines, and conflicts that a node gives itself."""
+def _warn_of_unread_keys(document: Document, content: Any) -> None:
+    """Name further lists, as of sizes or machines."""
     known = (*_NODE_KEYS, *_EDGE_KEYS, *_WRAPPERS, *_DECORATIONS)
     parts = content if isinstance(content, dict) else {}
     unread = [k for k, v in parts.items() if k not in known and v and isinstance(v, list | dict)]
-    keys = set().union(*(node for node in map(_fields, nodes) if isinstance(node, dict)))
-    unread += sorted(filter(headings.is_opponent, keys))
     if unread:
         warn(
             document.name,
             f"only the nodes and edges were read, and not {listed(map(quoted, unread))}",
         )
+
+
+def _attributes(nodes: list[Any], edges: list[Any]) -> set[str]:
+    """Return the keys of the nodes and edges, but for those that name jobs."""
+    found: set[str] = set()
+    for keys in {tuple(each) for each in map(_fields, nodes) if isinstance(each, dict)}:
+        found |= set(keys) - {next((key for key in _NAME_KEYS if key in keys), "")}
+    for keys in {tuple(each) for each in map(_fields, edges) if isinstance(each, dict)}:
+        found |= set(keys) - set(_end_keys(dict.fromkeys(keys)) or ())
+    return found - {"data"}
 
 
 def _names_by_place(
@@ -254,7 +264,7 @@ def _name(value: Any) -> str | None:
 def _node_name(document: Document, number: int, node: Any) -> str:
     node = _fields(node)
     if isinstance(node, dict):
-        node = next((node[k] for k in ("id", "key", "name", "label") if k in node), str(number))
+        node = next((node[k] for k in _NAME_KEYS if k in node), str(number))
     name = _name(node)
     if name is None:
         raise InputError(f"{document.name}: the id of node {number + 1} is not text or a number")

@@ -5,13 +5,13 @@ from __future__ import annotations
 from chromasched.formats.conflicts.chart.reader import find_grid
 from chromasched.formats.conflicts.edge_list.layout import has_edge_header
 from chromasched.formats.conflicts.marks import praising
-from chromasched.formats.messages import EmptyFileError, listed, quoted, warn
+from chromasched.formats.messages import EmptyFileError, UnreadWarning, listed, quoted, warn
 from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables import headings
 from chromasched.formats.tables.document import Document
 from chromasched.formats.tables.opening import tables_of
 from chromasched.formats.tables.table import Table
-from chromasched.model.errors import InputError
+from chromasched.model.errors import InputError, InputWarning
 
 _MOST_TITLE_ROWS = 20
 _LIKELY_SHEETS = ("conflict", "edge", "chart", "matrix", "segregation", "graph", "enrol", "member")
@@ -32,12 +32,15 @@ def _likeliest(tables: list[Table], options: ReadOptions) -> Table:
         return tables[0]
     ranks = [_likelihood(table, options) for table in tables]
     best = tables[ranks.index(max(ranks))]
-    rivals = [t.sheet for t, rank in zip(tables, ranks, strict=True) if rank > 0 and t is not best]
+    others = [(t, rank) for t, rank in zip(tables, ranks, strict=True) if t.head and t is not best]
+    # A job list or a fleet is for another reader.
+    rivals = [table.sheet for table, rank in others if rank > 0 or not other_table(table)]
     if rivals:
         warn(
             best.name,
             f"sheet {quoted(best.sheet)} was read, and {listed(map(quoted, rivals))} left out; "
             "choose another with --sheet",
+            InputWarning if any(rank > 0 for _, rank in others) else UnreadWarning,
         )
     return best
 

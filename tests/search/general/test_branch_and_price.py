@@ -176,12 +176,12 @@ def test_a_graph_without_triangles_is_proved_to_need_four_machines():
 def test_a_run_that_is_cut_off_proves_the_bound_of_its_open_nodes(by_itself, monkeypatch):
     expand = tree.SearchTree.expand
 
-    def stop_early(self):
+    def stop_early(self, floor):
         if self.master.cutoff is not None and self.nodes == 4:
             self._unsettled += [entry[2] for entry in self._open]
             self._open.clear()
         else:
-            yield from expand(self)
+            yield from expand(self, floor)
 
     monkeypatch.setattr(tree.SearchTree, "expand", stop_early)
     graph, speeds = nx.mycielski_graph(6), [Fraction(1, rank) for rank in range(1, 8)]

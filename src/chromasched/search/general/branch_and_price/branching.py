@@ -43,14 +43,16 @@ class Candidate(NamedTuple):
 
 
 def candidates(master: Master) -> list[Candidate]:
-    """Return none if the solution is whole. Sorts that may compete take turns in the list."""
+    """Return none if the solution is whole. Sorts that compete take turns in the list.
+
+    Where no set is charged, new sets undo what a trial of a pair shows, so pairs do not compete.
+    """
     if isinstance(master, LoadMaster):
-        return on_loads(master) or on_pairs(master)
+        return on_loads(master) or on_pairs(master)[:1]
     assert isinstance(master, SetMaster)
-    counts = on_counts(master)
-    if counts and not master.lagrangian.charges_sets:
-        return counts
-    return _in_turns(on_places(master), counts, on_pairs(master))
+    if master.lagrangian.charges_sets:
+        return _in_turns(on_places(master), on_counts(master), on_pairs(master))
+    return on_counts(master) or on_places(master) or on_pairs(master)[:1]
 
 
 def _in_turns(*sorts: list[Candidate]) -> list[Candidate]:

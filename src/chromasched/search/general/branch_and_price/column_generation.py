@@ -27,7 +27,7 @@ class GenerationTuning:
     moves: tuple[int, ...] = (6, 60, 600)
     dearer: int = 10
     # A general exact search of up to so many steps is better than any tabu search.
-    quick: int = 150_000
+    quick: int = 130_000
     # One of more steps than this is not spent on smoothed duals.
     hard: int = 400_000
     # The share of a node's gap that its bound may give away, to end the tailing off.

@@ -37,7 +37,7 @@ TUNING = SolverTuning()
 class BranchAndPrice:
     """For single jobs whose numbers fit 64 bits. `schedule` and `value` are the best known.
 
-    A sum needs one tree, whose cutoff falls with the incumbent. Other objectives need one for each
+    A sum needs one tree, whose cutoff falls with the incumbent. A makespan needs one for each
     value that is ruled out.
     """
 
@@ -166,11 +166,7 @@ class BranchAndPrice:
         while not tree.exhausted and tree.nodes < nodes:
             due = tree.nodes and self._diving_steps <= TUNING.diving_share * self.steps
             diving = due and len(self._root) > TUNING.fewest_jobs_to_dive
-            seed = self._seed + self.steps
-            bound = max(self._floor, tree.bound or self._floor)
-            work = (
-                dive(master, self._generation, self.offer, bound, seed) if diving else tree.expand()
-            )
+            work = self._dive(tree) if diving else tree.expand(self._floor)
             for steps in work:
                 self._diving_steps += steps if diving else 0
                 yield steps
@@ -181,6 +177,10 @@ class BranchAndPrice:
         if is_stronger(tree.bound, Fraction(0) if self._proved is None else self._proved.bound):
             self._proved = tree.certificate()
             self.assume(self._proved.bound or self._floor)
+
+    def _dive(self, tree: SearchTree) -> Steps[None]:
+        bound = max(self._floor, tree.bound or self._floor)
+        return dive(tree.master, self._generation, self.offer, bound, self._seed + self.steps)
 
     def _is_moot(self, cutoff: Fraction | None) -> bool:
         return is_stronger(cutoff, self.value) or not is_stronger(cutoff, self._floor)

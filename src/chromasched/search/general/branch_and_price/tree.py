@@ -53,6 +53,7 @@ class SearchTree:
         # Nodes in hand, and those that could be neither closed nor split.
         self._unsettled: list[_Node] = []
         self._branching = StrongBranching(master)
+        self._floor = Fraction(0)
         self.nodes = 0
 
     @property
@@ -71,8 +72,9 @@ class SearchTree:
             bound = node.proof.bound if is_stronger(bound, node.proof.bound) else bound
         return bound
 
-    def expand(self) -> Steps[None]:
-        """Close or split the most promising open node."""
+    def expand(self, floor: Fraction) -> Steps[None]:
+        """Close or split the most promising open node. No bound up to `floor` is of any use."""
+        self._floor = floor
         node = heapq.heappop(self._open)[2]
         self._unsettled.append(node)
         self.nodes += 1
@@ -123,8 +125,8 @@ class SearchTree:
         """Solve the node's relaxation, and again if its solution is a better schedule."""
         master = self.master
         while not self._closed(node):
-            assert node.proof.bound is not None
-            self._improve(node, (yield from self._generation.run(master, node.proof.bound)))
+            known = max(self._floor, node.proof.bound or self._floor)
+            self._improve(node, (yield from self._generation.run(master, known)))
             if self._closed(node):
                 break
             cutoff, candidates = master.cutoff, branching.candidates(master)

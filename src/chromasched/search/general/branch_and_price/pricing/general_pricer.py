@@ -38,7 +38,7 @@ class GeneralTuning:
     # The sets that a pass of tabu search starts from, and the fewest for a machine.
     starts: int = 40
     fewest_starts: int = 4
-    steps_a_pass: int = 20_000
+    steps_a_pass: int = 35_000
     steps_a_start: int = 3000
 
 

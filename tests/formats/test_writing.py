@@ -14,7 +14,7 @@ from chromasched.formats.atomic import atomic_path
 from chromasched.formats.plans.schedules import read_schedule
 from chromasched.formats.tables import workbook_writer
 from chromasched.model.certificates import Counting
-from chromasched.model.objective import Objective
+from chromasched.model.objective import ObjectiveName
 
 AWKWARD = [
     "=1+1",
@@ -45,7 +45,7 @@ def result_of(conflicts, speeds, placements, batch=False):
         certificate=Counting(),
         conflicts=conflicts,
         fleet=fleet,
-        objective=Objective.MAKESPAN,
+        objective=ObjectiveName.MAKESPAN,
         batch=batch,
         _placements=rows,
     )

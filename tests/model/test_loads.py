@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from chromasched.model.loads import best_loads, ideal_loads
 from chromasched.model.machines import Machines
-from chromasched.model.objective import Objective
+from chromasched.model.objective import ObjectiveName
 from chromasched.model.objectives import objective_named
 from chromasched.search.engine.state import Cut
 from chromasched.search.unit.bipartite.load_cuts import CutBound
@@ -17,7 +17,7 @@ def fleets(draw, jobs, least=1):
     speeds = draw(st.lists(st.integers(1, 9), min_size=least, max_size=4))
     rooms = [draw(st.just(jobs) | st.integers(0, jobs)) for _ in speeds]
     speeds = tuple(map(Fraction, sorted(speeds, reverse=True)))
-    objective = draw(st.sampled_from([Objective.MAKESPAN, Objective.TOTAL_COMPLETION]))
+    objective = draw(st.sampled_from([ObjectiveName.MAKESPAN, ObjectiveName.TOTAL_COMPLETION]))
     return Machines(speeds, tuple(rooms), objective_named(objective, draw(st.booleans())))
 
 

@@ -10,7 +10,7 @@ from chromasched.model.graph import ConflictGraph
 from chromasched.model.machine_sets import MachineSets
 from chromasched.model.machines import Machines
 from chromasched.model.numbers import whole_if_possible
-from chromasched.model.objective import Objective
+from chromasched.model.objective import ObjectiveName
 from chromasched.model.objectives import objective_named
 from chromasched.model.problem import Problem
 from chromasched.model.result import Result, Status
@@ -35,7 +35,11 @@ def result_of(conflicts, speeds, placements, *, bound=1, capacities=None, rules=
     sizes = np.ones(len(rows), np.int64) if rules.sizes is None else rules.sizes[rows[:, 0]]
     sized = MachineSets(sizes, rows[:, 2], rows[:, 1], len(fleet))
     loads = tuple(whole_if_possible(load * rules.size_unit) for load in sized.loads)
-    model = {"objective": Objective.MAKESPAN, "batch": False, "certificate": Counting()} | fields
+    model = {
+        "objective": ObjectiveName.MAKESPAN,
+        "batch": False,
+        "certificate": Counting(),
+    } | fields
     rates = [speed / rules.size_unit for speed in fleet.speeds]
     objective = objective_named(model["objective"], model["batch"])
     value = objective.value(Problem(conflicts, Machines(rates, (), objective)), sized)
@@ -86,7 +90,7 @@ def unscheduled(conflicts, speeds, status, certificate, capacities=None, **field
         certificate=certificate,
         conflicts=conflicts,
         fleet=fleet,
-        objective=Objective.MAKESPAN,
+        objective=ObjectiveName.MAKESPAN,
         batch=False,
         **fields,
     )
@@ -108,7 +112,9 @@ def with_rules(speeds=(2, 1), **fields):
 
 def fewest(**fields):
     proof = {"certificate": Clique(np.array([0, 3])), "open_fleet": True}
-    return with_rules((1, 1), objective=Objective.FEWEST_MACHINES, capacities=12, **proof | fields)
+    return with_rules(
+        (1, 1), objective=ObjectiveName.FEWEST_MACHINES, capacities=12, **proof | fields
+    )
 
 
 def many_sized(**fields):
@@ -132,14 +138,14 @@ SAMPLES = {
     "no jobs": lambda: planted(0),
     "one machine": lambda: planted(5, [2]),
     "gap": lambda: planted(60, bound=Fraction(9, 10)),
-    "total": lambda: planted(20, objective=Objective.TOTAL_COMPLETION, bound=Fraction(9, 10)),
-    "batch": lambda: planted(9, [3, 2, 1], batch=True, objective=Objective.TOTAL_COMPLETION),
+    "total": lambda: planted(20, objective=ObjectiveName.TOTAL_COMPLETION, bound=Fraction(9, 10)),
+    "batch": lambda: planted(9, [3, 2, 1], batch=True, objective=ObjectiveName.TOTAL_COMPLETION),
     "many machines": lambda: planted(3000, range(100, 400)),
     "extreme speeds": lambda: planted(6, ["1e900", "1e-900", "0.3333333333"]),
     "shipment": shipment,
     "sized shipment": lambda: shipment(rules={"sizes": ["0.5", 2, "1/3", 4]}),
     "rules": with_rules,
-    "sized total": lambda: with_rules(objective=Objective.TOTAL_COMPLETION),
+    "sized total": lambda: with_rules(objective=ObjectiveName.TOTAL_COMPLETION),
     "sized batch": lambda: with_rules(batch=True),
     "fewest": fewest,
     "split group": split_group,

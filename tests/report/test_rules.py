@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 import chromasched as cs
-from chromasched.model.objective import Objective
+from chromasched.model.objective import ObjectiveName
 from chromasched.report.advice import advice
 from chromasched.report.job_table import job_table_of
 from chromasched.report.machines import machine_views
@@ -63,7 +63,7 @@ def test_the_page_and_the_spreadsheet_agree(result, tmp_path):
 
 @pytest.mark.parametrize("batch", [False, True])
 def test_the_machines_add_up_to_the_total(batch):
-    result = with_rules(objective=Objective.TOTAL_COMPLETION, batch=batch)
+    result = with_rules(objective=ObjectiveName.TOTAL_COMPLETION, batch=batch)
     assert [m.total for m in machine_views(result)] == ([9, 8] if batch else [Fraction(33, 4), 6])
 
 

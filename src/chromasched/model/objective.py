@@ -48,6 +48,3 @@ class ObjectiveName(StrEnum):
                 f"best for {ranked[0]}"
             )
         return ranked
-
-
-Objective = ObjectiveName

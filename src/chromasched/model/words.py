@@ -5,7 +5,13 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from chromasched.model.objectives import LOAD_OBJECTIVES, Objective, objective_named
+from chromasched.model.objectives import (
+    LOAD_OBJECTIVES,
+    BottleneckObjective,
+    Objective,
+    SumObjective,
+    objective_named,
+)
 from chromasched.model.result import Result
 
 # A quoted name and an option such as --machines are matched only to be left as they are.
@@ -62,6 +68,18 @@ def is_timed(result: Result) -> bool:
         return True
     uneven = result.batch or any(speed != 1 for speed in result.fleet.speeds)
     return uneven and (is_classic(result) or any(each.reads_speeds for each in objectives))
+
+
+def is_finish_time(result: Result) -> bool:
+    """Whether the value and its bound are moments, which a timeline can mark."""
+    first = objectives_of(result)[0]
+    return first.is_timed and isinstance(first, BottleneckObjective)
+
+
+def is_sum_of_times(result: Result) -> bool:
+    """Whether the value adds up completion times, of which each machine has its part."""
+    first = objectives_of(result)[0]
+    return first.is_timed and isinstance(first, SumObjective)
 
 
 def is_classic(result: Result) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from chromasched.model import certificates as proof
 from chromasched.model.numbers import counted, exact_text
-from chromasched.model.objective import Objective
+from chromasched.model.objective import ObjectiveName
 from chromasched.model.result import Result, Status
 from chromasched.model.shipment import has_units
 from chromasched.model.terms import Terms, room_in_all
@@ -36,10 +36,10 @@ def _advice(result: Result) -> str:
 
 def _best_anyway(result: Result, terms: Terms) -> str:
     """Say which option gives the best plan although not every rule can hold."""
-    ranked = ",".join([Objective.LEFT_OUT, *result.objective_values])
+    ranked = ",".join([ObjectiveName.LEFT_OUT, *result.objective_values])
     ways = f"give {'machines and ' * result.open_fleet}--objective {ranked}"
     if terms.graph.conflict_count and not has_units(result.conflicts):
-        ways += f", or give the conflicts as --soft with --objective {Objective.CLASHES}"
+        ways += f", or give the conflicts as --soft with --objective {ObjectiveName.CLASHES}"
     return f"For the best {plan_noun(result)} anyway, {ways}."
 
 
@@ -74,7 +74,7 @@ def _more_room(result: Result, terms: Terms) -> str:
 
 def _how_many(result: Result) -> str:
     """Say how to ask for the number of machines."""
-    fleet, options = result.fleet, f"--objective {Objective.FEWEST_MACHINES}"
+    fleet, options = result.fleet, f"--objective {ObjectiveName.FEWEST_MACHINES}"
     if (
         len(set(fleet.capacities)) > 1
         or result.rules.resources

@@ -9,10 +9,10 @@ import numpy as np
 
 from chromasched.model.machine_sets import MachineSets
 from chromasched.model.numbers import amount_text
-from chromasched.model.objective import Objective
 from chromasched.model.result import Result
 from chromasched.model.shipment import Shipment
 from chromasched.model.timetable import JobSequence, job_sequences
+from chromasched.model.words import is_sum_of_times
 from chromasched.report.marks import Mark, mark_of
 
 
@@ -48,6 +48,7 @@ class MachineView:
 def machine_views(result: Result) -> list[MachineView]:
     """Return the machines in the caller's order. Without a schedule they are empty."""
     fleet, scheduled = result.fleet, result.value is not None
+    has_parts = is_sum_of_times(result)
     resources, costs = result.rules.resources, result.rules.costs
     finishes = result.finish_times if scheduled else [Fraction(0)] * len(fleet)
     return [
@@ -59,7 +60,7 @@ def machine_views(result: Result) -> list[MachineView]:
             capacity=fleet.capacities[index],
             load=result.loads[index] if scheduled else 0,
             finish=finishes[index],
-            total=_total_completion(result, sequence),
+            total=_total_completion(result, sequence) if has_parts else Fraction(0),
             sequence=sequence,
             usage=[(result.usage[r.name][fleet.keys[index]], r.limits[index]) for r in resources],
             cost=None if costs is None else costs[index],
@@ -94,7 +95,7 @@ def units_by_machine(result: Result, vertices: list[int]) -> list[dict[int, int]
 
 
 def _total_completion(result: Result, sequence: JobSequence) -> Fraction:
-    if result.objective is not Objective.TOTAL_COMPLETION or not len(sequence):
+    if not len(sequence):
         return Fraction(0)
     alone = MachineSets(sequence.sizes, sequence.units, np.zeros(len(sequence), np.int64), 1)
     return (

@@ -7,10 +7,16 @@ import os
 from chromasched.explanation import Explanation, explain
 from chromasched.formats.atomic import atomic_path
 from chromasched.formats.plans.loading_sheets import loading_sheets
-from chromasched.model.objective import Objective
 from chromasched.model.result import Result, Status
 from chromasched.model.shipment import has_units
-from chromasched.model.words import Words, is_classic, is_timed, objectives_of
+from chromasched.model.words import (
+    Words,
+    is_classic,
+    is_finish_time,
+    is_sum_of_times,
+    is_timed,
+    objectives_of,
+)
 from chromasched.report import verdict
 from chromasched.report.class_chart import class_chart_of
 from chromasched.report.consequences import consequences, cut_short
@@ -64,8 +70,8 @@ def report_html(result: Result, title: str | None = None) -> str:
         has_conflicts=verdict.has_conflicts(result),
         has_rules=has_placement_rules(result),
         counts_machines=any(each.counts_machines for each in objectives_of(result)),
-        is_total=result.objective is Objective.TOTAL_COMPLETION,
-        is_makespan=result.objective is Objective.MAKESPAN,
+        is_total=is_sum_of_times(result),
+        is_makespan=is_finish_time(result),
         machines=machines,
         listed=last_to_finish(machines, _MAX_LISTED_MACHINES),
         timeline=timeline_of(result, machines) if any(result.loads) else None,

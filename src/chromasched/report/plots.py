@@ -17,9 +17,8 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from chromasched.formats.atomic import atomic_path
 from chromasched.model.errors import InputWarning
 from chromasched.model.numbers import amount_text, counted, decimal_text
-from chromasched.model.objective import Objective
 from chromasched.model.result import Result
-from chromasched.model.words import is_timed
+from chromasched.model.words import is_finish_time, is_sum_of_times, is_timed
 from chromasched.report import verdict
 from chromasched.report.class_chart import class_chart_of
 from chromasched.report.conflict_plots import draw_class_chart, draw_network
@@ -83,9 +82,9 @@ def plot_loads(result: Result, *, ax: Axes | None = None) -> Axes:
         )
         ax.set_ylim(edges[-1], edges[0])
         ax.set_ylabel(f"Machines, {'latest' if timed else 'fullest'} first", **plain(9))
-    if result.objective is Objective.MAKESPAN:
+    if is_finish_time(result):
         _bound_line(ax, result, scale * float(result.lower_bound / horizon))
-    elif result.objective is Objective.TOTAL_COMPLETION and result.value:
+    elif is_sum_of_times(result) and result.value:
         value, bound = decimal_text(result.value), decimal_text(result.lower_bound)
         caption(ax, f"The completion times add up to {value}, against a proved bound of {bound}.")
     return ax

@@ -11,11 +11,10 @@ import numpy as np
 
 from chromasched.model.arrays import Flags, Ints
 from chromasched.model.numbers import amount_text, counted, decimal_text
-from chromasched.model.objective import Objective
 from chromasched.model.result import Result
 from chromasched.model.shipment import has_units
 from chromasched.model.timetable import JobSequence
-from chromasched.model.words import Words, is_timed
+from chromasched.model.words import Words, is_finish_time, is_timed
 from chromasched.report.machines import MachineView, last_to_finish
 from chromasched.report.rules import are_pinned, group_numbers, group_text
 from chromasched.report.text import shortened, width_of
@@ -123,7 +122,7 @@ def timeline_of(result: Result, machines: list[MachineView]) -> Timeline:
         notes.append("A hatched job is kept together with the rest of its group.")
     if any(room is not None for room in rooms):
         notes.append("The upright line is the machine's capacity.")
-    is_time = result.objective is Objective.MAKESPAN
+    is_time = is_finish_time(result)
     bound = float(result.lower_bound / horizon) if is_time else None
     capacities = [None if room is None else float(room / horizon) for room in rooms]
     words = Words.of(result)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import chromasched as cs
 from chromasched.model.machines import Machines
-from chromasched.model.objective import Objective
+from chromasched.model.objective import ObjectiveName
 from chromasched.model.objectives import objective_named
 from chromasched.search.general.bounds.cliques import LargeClique
 from chromasched.search.unit.annealing.annealing import Annealing
@@ -48,7 +48,7 @@ def test_a_floor_never_gives_more_than_the_best_loads_above_it(speeds, batch, da
     jobs, prices = 9, sorted(data.draw(st.integers(1, 6)) for _ in speeds)
     speeds = tuple(map(Fraction, sorted(speeds, reverse=True)))
     rooms = (data.draw(st.integers(0, jobs)), data.draw(st.integers(0, jobs)), jobs)
-    machines = Machines(speeds, rooms, objective_named(Objective.TOTAL_COMPLETION, batch))
+    machines = Machines(speeds, rooms, objective_named(ObjectiveName.TOTAL_COMPLETION, batch))
     floor = data.draw(st.integers(jobs * prices[0], jobs * prices[-1]))
     best = min(
         machines.value(loads)

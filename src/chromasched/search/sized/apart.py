@@ -13,7 +13,7 @@ from chromasched.graphs.subgraph import induced
 from chromasched.model.allowed import Allowed
 from chromasched.model.arrays import Ints
 from chromasched.model.certificates import Cause, Rules
-from chromasched.model.objective import Objective
+from chromasched.model.objective import ObjectiveName
 from chromasched.model.problem import is_stronger
 from chromasched.model.support import (
     SIZED_JOBS,
@@ -86,7 +86,7 @@ class JobsApart(Algorithm):
         """For each k, look for the k jobs in conflict whose smallest is largest."""
         problem, machines = self.search.problem, self.search.problem.machines
         if (
-            machines.objective.name is not Objective.MAKESPAN
+            machines.objective.name is not ObjectiveName.MAKESPAN
             or machines.speeds[0] == machines.speeds[-1]
         ):
             return

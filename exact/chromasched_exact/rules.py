@@ -6,6 +6,7 @@ import bisect
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterator, Sequence
 from functools import cached_property
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from chromasched_exact.instance import LEFT_OUT, Instance, totals_by_machine
@@ -45,9 +46,13 @@ class Rules:
         self.optional = {job for objective in self.objectives for job in objective.optional}
         self.resources = list(_resources(instance))
 
-    @cached_property
-    def required_weights(self) -> list[int]:
-        return self._required(self._instance.weights)
+    def lower_bound(self, apart: int = 0) -> int:
+        """Bound the cost with no regard to conflicts, but that so many jobs need a machine each."""
+        for demands, rooms in self.resources:
+            roomiest = list(accumulate(sorted(rooms, reverse=True), initial=0))
+            apart = max(apart, bisect.bisect_left(roomiest, sum(self._required(demands))))
+        least = self.objective.lower_bound(self._required(self._instance.weights), apart)
+        return max(least, self.objective.cost_before_any_job())
 
     def kind(self, index: int) -> Hashable:
         """Return all that tells a machine from another. Two of one kind can swap their jobs."""

@@ -5,16 +5,13 @@ from __future__ import annotations
 import math
 import time
 from collections import Counter
-from collections.abc import Callable, Hashable, Sequence
-from typing import TypeVar
+from collections.abc import Hashable, Sequence
 
 from chromasched_exact.call import Limits, Outcome
 from chromasched_exact.greedy import greedy_schedule
 from chromasched_exact.problem import Problem, rules_of
-from chromasched_exact.supervision import OutOfTimeError, supervise
+from chromasched_exact.supervision import OutOfTimeError
 from chromasched_exact.whole_numbers import exact
-
-T = TypeVar("T")
 
 
 class Run:
@@ -28,9 +25,9 @@ class Run:
         self.work_done = 0.0
         self.best: list[int] | None = None
         self.best_cost: int | None = None
-        objective = rules.objective
-        least = objective.lower_bound(rules.required_weights)
-        self.bound = max(least, objective.cost_before_any_job())
+        # A bound that reaches this settles the run. It is the best cost, less the gap allowed.
+        self.target: int | None = None
+        self.bound = rules.lower_bound()
         self.infeasible = rules.is_plainly_infeasible()
         self._gap = exact(limits.gap)
         if not problem.jobs and not self.infeasible:
@@ -51,9 +48,10 @@ class Run:
     @property
     def settled(self) -> bool:
         """Whether the answer is proved, or as close to that as the caller asked."""
-        if self.best_cost is None:
-            return self.infeasible
-        return self.best_cost - self.bound <= self._gap * self.best_cost
+        return self.infeasible if self.target is None else self.bound >= self.target
+
+    def is_within_gap(self, cost: int, bound: int) -> bool:
+        return cost - max(bound, self.bound) <= self._gap * cost
 
     def check_time(self) -> None:
         if not self.remaining or self.work_left <= 0:
@@ -95,6 +93,7 @@ class Run:
         cost = self.problem.cost_of(machine_of)
         if self.best_cost is None or cost < self.best_cost:
             self.best, self.best_cost = list(machine_of), cost
+            self.target = math.ceil(cost * (1 - self._gap))
             self.bound = min(self.bound, cost)
             self._report()
 
@@ -119,17 +118,6 @@ class Run:
             return Outcome("infeasible" if self.infeasible else "unknown", None, None, bound, work)
         value = self.best_cost * self.problem.cost_unit
         return Outcome("optimal" if value == bound else "feasible", self.best, value, bound, work)
-
-    def supervise(
-        self, solve: Callable[[], T], cancel: Callable[[], object], poll: Callable[[], object]
-    ) -> T:
-        """Run a native solver until it ends, the run is settled or the limits are reached."""
-
-        def should_stop() -> bool:
-            poll()
-            return self.settled or not self.remaining
-
-        return supervise(solve, cancel, should_stop)
 
     def _report(self) -> None:
         if self.limits.on_progress is not None:

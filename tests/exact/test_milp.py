@@ -89,14 +89,14 @@ def test_a_solver_that_fails_is_one_clear_line(monkeypatch):
 
 
 def test_a_false_infeasible_on_a_long_chain_of_carries_is_not_believed(monkeypatch):
-    solve, lies = backend._solve, []
+    solve, lies = backend.MilpSolver._solve, []
 
-    def wrong_at_first(model, run, name, second_opinion=False):
-        is_wrong = model.most_digits > 2 and not second_opinion
+    def wrong_at_first(solver, goal, name, second_opinion=False):
+        is_wrong = solver._model.most_digits > 2 and not second_opinion
         lies.append(is_wrong)
-        return (True, float("inf")) if is_wrong else solve(model, run, name, second_opinion)
+        return (True, float("inf")) if is_wrong else solve(solver, goal, name, second_opinion)
 
-    monkeypatch.setattr(backend, "_solve", wrong_at_first)
+    monkeypatch.setattr(backend.MilpSolver, "_solve", wrong_at_first)
     sizes = [10**30 + extra for extra in (0, 2, 4, 5, 2, 0)]
     problem = Problem(6, [(1, 3), (1, 4)], [1] * 4, "total-completion", True, sizes=sizes)
     assert_optimum(problem, solve_milp(problem, AMPLE), 6 * 10**30 + 14)

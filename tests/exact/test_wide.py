@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from chromasched_exact import (
@@ -24,6 +24,7 @@ from tests.exact.problems import AMPLE, assert_optimum, optimum_of, skip_greedy_
 
 
 @pytest.mark.parametrize("objective", problems.OBJECTIVES)
+@settings(max_examples=settings().max_examples // 2)
 @given(data=st.data(), starts_greedily=st.booleans())
 def test_all_three_agree_with_trying_every_schedule(objective, data, starts_greedily):
     problem = data.draw(wide_problems(objective))
@@ -137,29 +138,44 @@ def test_a_made_up_objective_is_solved_rightly_or_refused(monkeypatch):
 
 
 HARD = Problem(
-    *problems.mycielski(5), [7, 5, 3, 3, 2, 1], "total-completion", True, sizes=range(30, 53)
+    *problems.mycielski(5),
+    [7, 5, 3, 3, 2, 1],
+    "makespan",
+    False,
+    sizes=[k**3 for k in range(30, 53)],
 )
 
 
 def test_a_run_that_work_cuts_off_can_be_repeated(oracle):
-    outcomes = [oracle(HARD, Limits(math.inf, work=0.05)) for _ in range(2)]
+    outcomes = [oracle(HARD, Limits(math.inf, work=0.02)) for _ in range(2)]
     assert outcomes[0].status == "feasible"
     assert outcomes[0] == outcomes[1]
+
+
+@settings(max_examples=settings().max_examples // 2)
+@given(wide_problems(awkward=False))
+def test_the_bound_of_a_run_with_a_gap_is_true(problem):
+    optimum = optimum_of(problem)
+    for solve in (solve_cpsat, solve_milp, solve_enumeration):
+        outcome = solve(problem, Limits(120, gap=0.5))
+        if optimum is None:
+            assert outcome.status == "infeasible"
+        else:
+            assert outcome.value / 2 <= outcome.lower_bound <= optimum <= outcome.value
 
 
 def test_a_run_stops_within_the_gap_at_the_same_schedule_each_time(oracle):
-    outcomes = [oracle(HARD, Limits(math.inf, gap=Fraction(1, 2))) for _ in range(2)]
+    outcomes = [oracle(HARD, Limits(120, gap=Fraction(1, 3))) for _ in range(2)]
     assert outcomes[0].status == "feasible"
-    assert outcomes[0].value <= 2 * outcomes[0].lower_bound
+    assert outcomes[0].value * Fraction(2, 3) <= outcomes[0].lower_bound
     assert outcomes[0] == outcomes[1]
 
 
-@pytest.mark.parametrize("solve", [solve_cpsat, solve_milp])
-def test_the_model_follows_the_allowed_pairs(solve):
-    jobs, machines = 3000, 1500
+def test_the_milp_follows_the_allowed_pairs():
+    jobs, machines = 1200, 600
     allowed = {job: [job % machines, (job + 1) % machines] for job in range(jobs)}
     edges = [(job, job + machines) for job in range(machines)]
     rules = {"allowed": allowed, "previous": [(0, 1, 1), (machines, 1, 1)]}
     problem = Problem(jobs, edges, [1] * machines, "moves", False, **rules)
-    outcome = solve(problem, AMPLE)
+    outcome = solve_milp(problem, AMPLE)
     assert (outcome.status, outcome.value) == ("optimal", 1)

@@ -66,6 +66,5 @@ def _affordable_plan(run: Run, guidance: Guidance) -> Plan | None:
         return None
     plan = Plan(run, guidance)
     if rules.objective.charges_machines:
-        apart = len(plan.symmetry.pinned)
-        run.raise_bound(rules.objective.lower_bound(rules.required_weights, apart))
+        run.raise_bound(rules.lower_bound(len(plan.symmetry.pinned)))
     return plan if not run.settled and plan.size <= affordable else None

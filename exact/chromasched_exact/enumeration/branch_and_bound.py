@@ -75,7 +75,10 @@ class BranchAndBound:
                 steps = node.waiting.bit_count() * len(node.machines) * len(node.costs)
                 count_partial_schedule(run, len(self._cheapest_way_to), steps)
                 stack.extend(self._children(node))
-        run.nothing_better()
+        if run.target is None:
+            run.nothing_better()
+        else:
+            run.raise_bound(run.target)
 
     def _root(self) -> _Node:
         problem, rules, machines = self._problem, self._run.rules, []
@@ -90,7 +93,7 @@ class BranchAndBound:
 
     def _most_costs(self) -> Iterator[int | None]:
         """Yield the most that each cost may be in a schedule that is worth finding."""
-        yield None if self._run.best_cost is None else self._run.best_cost - 1
+        yield None if self._run.target is None else self._run.target - 1
         yield from (ceiling.most for ceiling in self._run.rules.ceilings)
 
     def _can_win(self, costs: Costs) -> bool:

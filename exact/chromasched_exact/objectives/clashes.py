@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 from chromasched_exact.digits import Term
 from chromasched_exact.instance import LEFT_OUT, Instance, units_by_product
 from chromasched_exact.model import Model, Sum
-from chromasched_exact.objectives.base import Share, SumObjective
+from chromasched_exact.objectives.base import Share, SumObjective, sum_of_steps
 from chromasched_exact.whole_numbers import multiples
 
 
@@ -61,6 +61,12 @@ class Clashes(SumObjective):
 
     def mark(self, index: int) -> Hashable:
         return None
+
+    def least_final_cost(
+        self, cost: int, shares: Sequence[Share], cheapest: Mapping[int, int]
+    ) -> int:
+        """A product's second unit on a machine is free, so only one unit of each adds its step."""
+        return sum_of_steps(cost, {self._product_of[job]: cheapest[job] for job in cheapest})
 
     def model_size(self, index: int, jobs: int) -> int:
         return len(self._pairs) * jobs // max(self.instance.jobs, 1)

@@ -15,6 +15,7 @@ from chromasched_exact.whole_numbers import Multiples, multiples
 
 class Cost(SumObjective):
     charges_machines = True
+    is_packing = True
 
     def __init__(self, instance: Instance):
         super().__init__(instance)

@@ -11,7 +11,5 @@ from chromasched_exact.whole_numbers import Multiples
 class FewestMachines(Cost):
     """The cost where every machine costs 1."""
 
-    is_packing = True
-
     def _stated_prices(self) -> Multiples:
         return Multiples([1] * len(self.instance.machines), Fraction(1))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
 
 from chromasched_exact.digits import Term
@@ -15,6 +15,8 @@ from chromasched_exact.whole_numbers import multiples
 
 class LeftOut(SumObjective):
     """A job of infinite value must be placed, and its whole group with it."""
+
+    is_packing = True
 
     def __init__(self, instance: Instance):
         super().__init__(instance)
@@ -38,6 +40,10 @@ class LeftOut(SumObjective):
     def terms(self, model: Model) -> Sum:
         return Sum(0, [Term(self._values[job], out, 1) for job, out in model.left_out.items()])
 
+    def lower_bound(self, weights: Sequence[int], machines: int = 0) -> int:
+        room = sum(machine.room for machine in self.instance.machines)
+        return self._least_loss(range(self.instance.jobs), room)
+
     def mark(self, index: int) -> Hashable:
         return None
 
@@ -47,13 +53,17 @@ class LeftOut(SumObjective):
     def least_final_cost(
         self, cost: int, shares: Sequence[Share], cheapest: Mapping[int, int]
     ) -> int:
-        """What has no room stays behind, at no less than the lowest values by weight."""
-        weights, least = self.instance.weights, sum_of_steps(cost, cheapest)
-        placeable = [job for job, after in cheapest.items() if after == cost and weights[job]]
-        excess = sum(weights[job] for job in placeable) - sum(share.room for share in shares)
-        for job in sorted(placeable, key=lambda job: Fraction(self._values[job], weights[job])):
-            if excess <= 0:
-                break
-            least += self._values[job] * min(excess, weights[job]) // weights[job]
+        placeable = [job for job, after in cheapest.items() if after == cost]
+        room = sum(share.room for share in shares)
+        return sum_of_steps(cost, cheapest) + self._least_loss(placeable, room)
+
+    def _least_loss(self, jobs: Iterable[int], room: int) -> int:
+        """Bound the value of what has no room, as if jobs could be split: the cheapest go first."""
+        weights, loss = self.instance.weights, 0
+        jobs = [job for job in jobs if weights[job]]
+        excess = sum(weights[job] for job in jobs) - room
+        spared = (job for job in jobs if job in self.optional and excess > 0)
+        for job in sorted(spared, key=lambda job: Fraction(self._values[job], weights[job])):
+            loss += self._values[job] * max(0, min(excess, weights[job])) // weights[job]
             excess -= weights[job]
-        return least
+        return loss

@@ -33,10 +33,10 @@ def _dispatch(words: list[str]) -> None:
         summary = (function.__doc__ or name).splitlines()[0]
         app.command(name, short_help=summary)(with_groups_expanded(function))
     command = typer.main.get_command(app)
-    if words and words[0] in COMMANDS:
-        refuse_repeats(vars(command)["commands"][words[0]], words[1:])
     # Typer's own main would answer a closed pipe with status 1, which here means "infeasible".
     with command.make_context("chromasched", words or ["--help"]) as context:
+        if words and words[0] in COMMANDS:
+            refuse_repeats(context, words[0], words[1:])
         command.invoke(context)
 
 

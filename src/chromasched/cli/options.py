@@ -159,9 +159,10 @@ def check_inputs(
         raise InputError("standard input (-) can be read only once")
 
 
-def refuse_repeats(command: Any, words: list[str]) -> None:
+def refuse_repeats(parent: Any, name: str, words: list[str]) -> None:
     """Refuse an option that is given twice, where only the last would count."""
-    context = command.context_class(command, resilient_parsing=True)
+    command = parent.command.commands[name]
+    context = command.context_class(command, parent, resilient_parsing=True)
     _, _, given = command.make_parser(context).parse_args(list(words))
     for option in given:
         if option.param_type_name == "option" and not option.multiple and given.count(option) > 1:

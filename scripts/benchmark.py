@@ -18,7 +18,7 @@ from benchmarks.measure import Options
 
 SECTIONS = (
     "theorems", "startup", "cases", "proofs", "bipartite", "conjecture", "colouring", "scale",
-    "loading", "quantities", "sized", "mixes", "questions", "peers",
+    "loading", "quantities", "sized", "mixes", "questions", "pressure", "peers",
 )  # fmt: skip
 
 

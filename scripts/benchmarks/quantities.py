@@ -12,7 +12,16 @@ from fractions import Fraction
 from functools import partial
 
 import chromasched as cs
-from benchmarks.measure import Options, Table, best_times, in_fresh_process
+from benchmarks.measure import (
+    Options,
+    Table,
+    best_times,
+    compared,
+    in_fresh_process,
+    outcome,
+    percent_gap,
+)
+from benchmarks.stock_lists import SHAPES, stock_lists
 
 CLASSES, MACHINES = 20, 10
 SMALL, LARGE = 3_000, 3_000_000
@@ -52,7 +61,7 @@ class Case:
 
 
 def run(options: Options) -> list[Table]:
-    return [_scaling(options), _sized_scaling(options), _densities(options)]
+    return [_scaling(options), _sized_scaling(options), _densities(options), _planning(options)]
 
 
 def _all_optimal(cases: list[Case], units: int) -> bool:
@@ -88,7 +97,7 @@ def _sized_scaling(options: Options) -> Table:
     )
     for figure in ("proved", "median ms", "worst gap %"):
         table.columns += [f"{figure}, small", f"{figure}, large"]
-    models = [*MODELS[:5], MODELS[6], ("fewest-machines", False, True)]
+    models = [*MODELS[:5], *MODELS[6:], ("fewest-machines", False, True)]
     rows = list(itertools.product(models, (CLASSES, 1000)))
     for model, products in rows[:1] if options.quick else rows:
         cases = [Case(0.3, *model, options.seed + k, products) for k in range(count)]
@@ -127,4 +136,17 @@ def _densities(options: Options) -> Table:
             sorted(result.seconds for result in results)[len(results) // 2],
             100 * float(max(result.gap or 0 for result in results)),
         )
+    return table
+
+
+def _planning(options: Options) -> Table:
+    seconds = 1 if options.quick else 10
+    table = Table(
+        f"Large stock lists with weights, volumes and pallets, {seconds} s each",
+        ["stock list and objective", "result", "gap of the first %", "MB"],
+    )
+    shapes = list(SHAPES)[:1] if options.quick else SHAPES
+    instances = stock_lists(options.seed, *shapes)
+    for each in compared("stock-lists", instances, options, time_limit=seconds):
+        table.add(each.instance, outcome(each), percent_gap(each), each.megabytes)
     return table

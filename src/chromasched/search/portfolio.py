@@ -17,13 +17,16 @@ from chromasched.search.quantities.equal_units.heaviest_load import HeaviestLoad
 from chromasched.search.quantities.equal_units.late_acceptance import LateAcceptance
 from chromasched.search.quantities.equal_units.patterns.algorithm import PatternSearch
 from chromasched.search.quantities.equal_units.twins import MERGE_TWINS
+from chromasched.search.quantities.few_repeats import COPY_FEW_REPEATS
 from chromasched.search.quantities.in_pieces import InPieces
 from chromasched.search.quantities.products.batch_prices.algorithm import BatchPrices
 from chromasched.search.quantities.products.cutting_stock.algorithm import CuttingStock
+from chromasched.search.quantities.products.cutting_stock.pooled import PooledStock
 from chromasched.search.quantities.products.first_packing import FirstPacking
 from chromasched.search.quantities.products.fluid import FluidRelaxation
 from chromasched.search.quantities.products.integer_amounts import IntegerAmounts
 from chromasched.search.quantities.products.repacking import Repacking
+from chromasched.search.quantities.products.staying_put import StayingPut
 from chromasched.search.quantities.representatives import Representatives
 from chromasched.search.reductions.groups import MERGE_GROUPS
 from chromasched.search.reductions.sizes import DROP_IDLE_SIZES
@@ -51,6 +54,7 @@ PRESOLVERS: tuple[Presolver, ...] = (
     MERGE_GROUPS,
     DROP_IDLE_SIZES,
     MERGE_TWINS,
+    COPY_FEW_REPEATS,
 )
 
 # They open in this order, so the cheap ones come first.
@@ -90,7 +94,9 @@ ALGORITHMS: tuple[type[Algorithm], ...] = (
     Benders,
     Repacking,
     BatchPrices,
+    PooledStock,
     CuttingStock,
+    StayingPut,
     IntegerAmounts,
     InPieces,
     LocalSearch,

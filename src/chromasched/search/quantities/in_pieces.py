@@ -63,6 +63,11 @@ class InPieces(Algorithm):
         self._units = int(search.problem.job_units.sum())
         self._pieces: Pieces | None = None
         self._finished = False
+        # The model of whole amounts settles most lists of few products within its first round.
+        problem = search.problem
+        self._waits = self._units > TUNING.tiny and not (
+            flows_apply(problem) or has_many_classes(problem)
+        )
 
     @staticmethod
     def applies(search: Search) -> bool:
@@ -87,8 +92,11 @@ class InPieces(Algorithm):
         due = this_round.effort >= wait if many else this_round.long
         if self._finished or not (due or closed):
             return []
+        if self._waits and not closed:
+            self._waits = False
+            return []
         self._pieces = self._pieces or Pieces(problem, _piece_counts(problem))
-        if closed and len(self._pieces.owners) < self._units:
+        if closed and not self._pieces.are_all_units:
             return []
         return [Task(partial(self._solve, self._pieces, closed))] * (
             this_round.width if many else 1
@@ -96,7 +104,7 @@ class InPieces(Algorithm):
 
     def _solve(self, pieces: Pieces, closed: bool, worker: Worker) -> None:
         problem, tiny = worker.problem, self._units <= TUNING.tiny
-        if len(pieces.owners) == self._units:
+        if pieces.are_all_units:
             simpler = Simpler(pieces.sample, pieces.rows, pieces.translated)
         elif flows_apply(problem):
             simpler = Simpler(_as_unit_jobs(pieces, problem), partial(self._mended, pieces, worker))

@@ -32,18 +32,20 @@ class Pieces:
         self.sample = replace(sample, machines=replace(problem.machines, capacities=rooms))
         each, larger = np.divmod(problem.job_units[self.owners], counts[self.owners])
         self.amounts = each + (positions_in_runs(counts) < larger)
+        self.are_all_units = len(self.owners) == problem.job_units.sum()
 
     def weighted(self) -> Problem:
         """Return the problem in which each piece weighs what all its units do."""
         sample, amounts, problem = self.sample, self.amounts, self._problem
         ones = np.ones(len(sample), np.int64)
         owners, sizes, counts = sample.members or (np.arange(len(sample)), sample.job_sizes, ones)
+        timed = any(objective.sees_members for objective in problem.objectives)
         resources, values = sample.resources, sample.values
         weighted = replace(
             sample,
             machines=problem.machines,
             sizes=sample.job_sizes * amounts,
-            members=Members(owners, sizes, counts * amounts[owners]),
+            members=Members(owners, sizes, counts * amounts[owners]) if timed else None,
             resources=resources and replace(resources, demands=resources.demands * amounts),
             values=values and replace(values, whole=values.whole * amounts),
         )
@@ -100,9 +102,11 @@ class Pieces:
     def translated(self, certificate: proof.Certificate) -> proof.Certificate:
         """Restate what was proved of `sample` for the whole, since fewer units never cost more."""
         match certificate:
-            case proof.SolverProof(solver, _, pieces):
+            case proof.SolverProof(solver, checkable, pieces):
                 witness = None if pieces is None else np.unique(self.owners[pieces])
-                return proof.SolverProof(solver, jobs=witness)
+                if isinstance(checkable := self.translated(checkable), proof.SolverProof):
+                    checkable = proof.Counting()
+                return proof.SolverProof(solver, checkable, witness)
             case Tree():
                 return proof.renamed(certificate, self.owners)
             case proof.Clique(pieces) | proof.Rules(_, pieces):
@@ -110,6 +114,9 @@ class Pieces:
                 blocked = getattr(certificate, "cause", None) is proof.Cause.BLOCKED
                 if not blocked or len(jobs) == len(pieces):  # it cannot name two units of one job
                     return replace(certificate, jobs=jobs)
-            case proof.CapacityPrices() if len(self.owners) == self._problem.job_units.sum():
+            case proof.Counting() | proof.CapacityPrices() if self.are_all_units:
                 return certificate
+            case proof.UnitPrices(_, prices) if self.are_all_units:  # copies have equal prices
+                jobs, firsts = np.unique(self.owners, return_index=True)
+                return replace(certificate, jobs=jobs, prices=prices[firsts])
         return proof.SolverProof("search")

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import highspy
 import numpy as np
 
@@ -117,6 +119,16 @@ class Simplex:
         self._lp.addCols(count, costs, np.zeros(count), np.full(count, np.inf), *entries)
         self.values = np.append(self.values, np.zeros(count))
         return np.arange(first, first + count, dtype=np.int32)
+
+    def add_column(self, cost: float, rows: Sequence[int], values: Sequence[float]) -> None:
+        """Add one column. The entries of a row that repeats add up."""
+        distinct, at = np.unique(rows, return_inverse=True)
+        self.add_columns(
+            np.array([cost]),
+            np.zeros_like(distinct),
+            distinct,
+            np.bincount(at, values).astype(np.float64),
+        )
 
     def delete_columns(self, columns: Ints) -> None:
         self._lp.deleteCols(len(columns), columns)

@@ -12,6 +12,8 @@ import numpy as np
 from chromasched.model.arrays import Ints
 from chromasched.model.objectives import SetCost
 from chromasched.model.problem import Problem
+from chromasched.search.engine.worker import Worker
+from chromasched.search.general.cpsat.runner import solve_model
 from chromasched.search.quantities.products.machine_kinds import MachineKinds
 from chromasched.search.quantities.products.packing import Dimensions
 
@@ -23,6 +25,7 @@ class ModelTuning:
     largest_sum: int = 2**50
     # A cost is left out of the model if it takes more products of two variables.
     most_products: int = 60
+    steps_of_building: int = 800_000
 
 
 TUNING = ModelTuning()
@@ -149,6 +152,28 @@ class MachineLoad:
         product = model.new_int_var(0, first[1] * second[1], "")
         model.add_multiplication_equality(product, [factors[0], factors[-1]])
         return product, first[1] * second[1]
+
+
+def heaviest_loads(
+    worker: Worker, machine: int, weights: Ints, most: Ints, steps: int
+) -> tuple[Ints, int, int]:
+    """Solve one machine's knapsack with conflicts, for up to `most` units of each job.
+
+    Return ever heavier loads, a limit on the weight of any load, and the steps taken.
+    """
+    from ortools.sat.python.cp_model import CpModel
+
+    model = CpModel()
+    load = MachineLoad(model, worker.problem, machine, most * (weights > 0))
+    model.maximize(load.total(weights))
+    solved = solve_model(worker, model, steps, should_stop=lambda: worker.budget.spent)
+    heaviest = sum(int(weights[job]) * units for job, units in load.most.items())
+    if solved.bound is not None and solved.solutions and heaviest < 2**53:
+        heaviest = min(heaviest, math.ceil(solved.bound))
+    loads = np.zeros((len(solved.solutions), len(weights)), np.int64)
+    for job, units in load.units.items():
+        loads[:, job] = [values[units.index] for values in solved.solutions]
+    return loads, heaviest, solved.steps + TUNING.steps_of_building
 
 
 class AmountsModel:

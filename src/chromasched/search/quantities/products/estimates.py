@@ -53,6 +53,11 @@ class FloatCost:
         )
         self.clash, self.move, self.omission = map(self.counted, others)
 
+    @property
+    def reads_amounts(self) -> bool:
+        """Whether what one job should do depends on how much of the others each machine has."""
+        return bool(self.completion.size or self.batch_completion.size or self.squared_load.size)
+
     def counted(self, value: Fraction) -> float:
         return float(min(value / self.unit, TUNING.widest))
 
@@ -98,9 +103,8 @@ class FloatCost:
             peaks = ((counts > 0) * bands.tops[:, None]).max(axis=0)
             fixed += rates * counts.sum(axis=0) * np.maximum(peak - peaks, 0)
             first += rates * profile.sum() * np.maximum(peaks, peak)
-        if self.clash and packing.clashes is not None and machines.size:
-            present = np.isin(machines, list(packing.places[job])) if packing.places[job] else False
-            fixed += self.clash * np.where(present, 0, packing.clashes.weights[job, machines])
+        if self.clash and packing.clashes is not None:
+            fixed += self.clash * packing.clashes.weights(job)[machines]
         return charges
 
 

@@ -51,6 +51,11 @@ class FirstFit:
         self._closed = np.zeros((len(heads), len(problem.machines)), np.bool_)
         self._rows: list[Ints] = [np.empty((0, 3), np.int64)]
 
+    def place_anywhere(self, jobs: Ints, machines: Ints, rooms: Ints | None = None) -> None:
+        """Try all the machines, in this order, for all that is missing of each job in turn."""
+        everywhere = np.tile([0, len(machines)], (len(jobs), 1))
+        self.place(np.column_stack((jobs, everywhere, self.missing[jobs])), machines, rooms)
+
     def place(self, wishes: Ints, machines: Ints, rooms: Ints | None = None) -> None:
         """Take rows (job, first, last, units) in turn, and try `machines[first:last]` for each.
 

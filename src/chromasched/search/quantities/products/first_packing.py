@@ -86,12 +86,10 @@ def _first_fit(problem: Problem, guide: FloatCost, jobs: Ints, *, evenly: bool) 
         demands, limits = Dimensions.of(problem)
         held = (limits / np.maximum(problem.job_units @ demands, 1)).min(axis=1)
         machines = np.argsort(guide.opening / np.maximum(held, 1e-30), kind="stable")
-    everywhere = np.tile([0, width], (len(jobs), 1))
-    wishes = np.column_stack((jobs, everywhere, problem.job_units[jobs]))
     slowness = guide.squared_load if guide.squared_load.size else guide.completion
     if evenly and slowness.size and not guide.opening.size:
         shares = problem.volume / slowness / (1 / slowness).sum()
         for factor in TUNING.shares:
-            fit.place(wishes, machines, np.ceil(factor * shares).astype(np.int64))
-    fit.place(wishes, machines)
+            fit.place_anywhere(jobs, machines, np.ceil(factor * shares).astype(np.int64))
+    fit.place_anywhere(jobs, machines)
     return fit.rows()

@@ -29,8 +29,9 @@ from chromasched.search.quantities.products.targets import bans_large_jobs, set_
 @dataclass(frozen=True)
 class FluidTuning:
     first_effort: int = 2_500_000
-    # Rounding off gets so many more steps for each job and machine.
+    # Rounding off gets so many more steps for each job and machine, up to a limit.
     steps_a_job: int = 30_000
+    most_steps: int = 200_000_000
     # A split job of one unit is pinned, and the rest planned again, if it is this part of a load.
     bulky: float = 0.02
     most_dives: int = 4
@@ -146,7 +147,9 @@ class FluidRelaxation(Algorithm):
         if not complete(packing, Estimates(problem).guide, hardest_first(problem).tolist()):
             return None
         repacker = Repacker(worker, packing.rows())
-        effort += TUNING.steps_a_job * (len(problem) + len(problem.machines))
+        effort += min(
+            TUNING.steps_a_job * (len(problem) + len(problem.machines)), TUNING.most_steps
+        )
         if bans_large_jobs(problem.objective):
             repacker.mend(effort, target)
         else:

@@ -10,7 +10,7 @@ from typing import Any
 from chromasched.model.objectives import SetCost
 from chromasched.model.problem import Problem
 from chromasched.search.quantities.products.packing import Dimensions
-from chromasched.search.quantities.products.targets import set_cost_of
+from chromasched.search.quantities.products.targets import all_costs
 
 
 class MachineKinds:
@@ -21,7 +21,7 @@ class MachineKinds:
     """
 
     def __init__(self, problem: Problem):
-        self._costs = [set_cost_of(problem), *(o.set_cost(problem) for o, _ in problem.ceilings)]
+        self._costs = all_costs(problem)
         limits = Dimensions.of(problem).limits.tolist()
         homes = set() if problem.previous is None else set(problem.previous.machines.tolist())
         kinds: dict[tuple[Any, ...], list[int]] = {}

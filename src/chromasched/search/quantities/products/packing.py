@@ -87,7 +87,9 @@ class Packing:
             self._rivals[self._shut_out(key // width), key % width] += count
         timed = any(objective.sees_members for objective in problem.objectives)
         self.bands = SizeBands(problem, jobs, machines, units) if timed else None
-        self.clashes = None if problem.soft is None else ClashWeights(problem, jobs, machines)
+        self.clashes = (
+            None if problem.soft is None else Clashes(problem, self.places, jobs, machines)
+        )
         # `before[job][machine]` units were there in the previous plan, and `stayed` still are.
         self.before: dict[int, dict[int, int]] = {}
         if (plan := problem.previous) is not None:
@@ -114,6 +116,11 @@ class Packing:
         admitted: Flags = self._rivals[self._family[jobs], machine] == 0
         admitted &= usable.table[usable.row_of[jobs], machine]
         return admitted
+
+    def may_stay(self, job: int, machine: int) -> bool:
+        """Whether a job is on a machine where no other job shuts it out."""
+        own = self.problem.machines_needed[job] > 1
+        return machine in self.places[job] and self._rivals[self._family[job], machine] == own
 
     def conflicts_with(self, job: int, others: list[int]) -> bool:
         shut_out = set(self._shut_out(self._family[job]).tolist())
@@ -192,25 +199,31 @@ class SizeBands:
         return counts.astype(np.float64)
 
 
-class ClashWeights:
-    """A job that came to a machine would clash there by `weights[job, machine]`."""
+class Clashes:
+    """`total` is the weight of the soft conflicts that share a machine, given each job's places."""
 
-    def __init__(self, problem: Problem, jobs: Ints, machines: Ints):
+    def __init__(self, problem: Problem, places: list[dict[int, int]], jobs: Ints, machines: Ints):
         assert problem.soft is not None
         pairs, whole = problem.soft.pairs, problem.soft.whole
-        inner = pairs[:, 0] == pairs[:, 1]
-        ends = np.vstack((pairs[~inner], pairs[~inner, ::-1]))
-        order = np.argsort(ends[:, 0], kind="stable")
-        self._starts = np.searchsorted(ends[order, 0], np.arange(len(problem) + 1))
-        self._others, self._whole = ends[order, 1], np.tile(whole[~inner], 2)[order]
-        self.weights = np.zeros((len(problem), len(problem.machines)), np.int64)
-        self.weights[pairs[inner, 0]] = whole[inner, None]
-        self.total = 0
-        for job, machine in zip(jobs.tolist(), machines.tolist(), strict=True):
-            self.add(job, machine, 1)
+        inner, self._places, self._width = pairs[:, 0] == pairs[:, 1], places, len(problem.machines)
+        rows = np.column_stack((pairs, whole))[~inner]
+        rows = np.vstack((rows, rows[:, [1, 0, 2]]))
+        self._rows = rows[np.argsort(rows[:, 0], kind="stable")]
+        self._starts = np.searchsorted(self._rows[:, 0], np.arange(len(problem) + 1))
+        self._within = sums_by(pairs[inner, 0], whole[inner], len(problem))
+        self.total = problem.soft.clashing_weight(jobs, machines)
+
+    def weights(self, job: int) -> Floats:
+        """Return what would clash if the job came to each machine."""
+        weights = np.full(self._width, float(self._within[job]))
+        for _, other, weight in self._rows[slice(*self._starts[job : job + 2])].tolist():
+            for machine in self._places[other]:
+                weights[machine] += weight
+        weights[list(self._places[job])] = 0
+        return weights
 
     def add(self, job: int, machine: int, change: int) -> None:
         """Record that a job has come to a machine, or with -1 that it has left."""
-        run = slice(*self._starts[job : job + 2])
-        self.total += change * int(self.weights[job, machine])
-        self.weights[self._others[run], machine] += change * self._whole[run]
+        rows = self._rows[slice(*self._starts[job : job + 2])].tolist()
+        met = sum(weight for _, other, weight in rows if machine in self._places[other])
+        self.total += change * (met + int(self._within[job]))

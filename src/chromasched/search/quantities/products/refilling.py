@@ -68,7 +68,8 @@ class Refiller:
         packing, chance, before = self._packing, self._chance, self.rank
         packing.journal.clear()
         newcomer, jobs = self._ruin()
-        noisy = {job: self._priority[job] * TUNING.noise ** chance.random() for job in jobs}
+        noise = TUNING.noise ** chance.random() ** 2
+        noisy = {job: self._priority[job] * noise ** chance.random() for job in jobs}
         order = sorted(jobs, key=lambda job: (not self._required[job], -noisy[job]))
         if chance.random() < 0.5:
             order.insert(0, newcomer)
@@ -76,7 +77,11 @@ class Refiller:
             for job in order:
                 send_home(packing, job)
         whole = complete(packing, self._estimates.guide, order)
-        if self._paid(len(order), len(packing.journal)) and whole:
+        if (
+            self._paid(len(order), len(packing.journal))
+            and whole
+            and self._estimates.guide.reads_amounts
+        ):
             self.rank = self._estimates.rank(packing)
             self.descend(order)
         if not whole or (rank := self._estimates.rank(packing)) > before:

@@ -53,18 +53,24 @@ class Repacking(Algorithm):
 
     def _improve(self, worker: Worker) -> None:
         assert worker.start is not None
-        Repacker(worker, worker.start.schedule).improve(worker.effort)
+        repacker = Repacker(worker, worker.start.schedule)
+        # Many jobs take longer than a round to descend, so only every other round begins with that.
+        repacker.has_descended = worker.round % 2 == 0
+        repacker.improve(worker.effort)
 
 
 class Repacker:
-    """Offers a schedule, and whatever better ones it can make of it."""
+    """Offers a schedule, and whatever better ones it can make of it.
+
+    Once it `has_descended`, refilling every job in turn is not tried again.
+    """
 
     def __init__(self, worker: Worker, rows: Ints):
         self._worker, self._problem = worker, worker.problem.rounded
         self._estimates = Estimates(self._problem)
         self._chance = random.Random(worker.seed)
         self._rows, self._score = rows, worker.problem.score(rows)
-        self._steps = 0
+        self._steps, self.has_descended = 0, False
         worker.offer(rows)
 
     @property
@@ -146,7 +152,12 @@ class Repacker:
     def _refill(self, problem: Problem, steps: int, *, until_valid: bool = False) -> None:
         packing, end = self._packing(problem), self._steps - steps
         refiller = Refiller(packing, self._estimates, self._chance, self._spend)
-        refiller.descend(range(len(problem)))
+        if (soft := problem.soft) is not None:
+            pairs, _ = soft.clashes(self._rows[:, 0], self._rows[:, 1])
+            refiller.descend(np.unique(soft.pairs[pairs, 0]).tolist())
+        if not self.has_descended or problem is not self._problem:
+            refiller.descend(range(len(problem)))
+            self.has_descended = True
         self._keep(packing)
         while self._steps > end and self._spend(0):
             refiller.disturb()

@@ -1,4 +1,4 @@
-"""Turn a value to aim at into limits on each machine."""
+"""Read any objective in one of two ways: as a sum of set costs, or as limits on each machine."""
 
 from __future__ import annotations
 
@@ -13,6 +13,11 @@ def set_cost_of(problem: Problem) -> SetCost:
     """Return the objective as a sum. A bottleneck has none, since limits stand for it."""
     objective = problem.objective
     return objective.set_cost(problem) if isinstance(objective, SumObjective) else SetCost()
+
+
+def all_costs(problem: Problem) -> list[SetCost]:
+    """Return the objective as a sum, and then the sum under each ceiling."""
+    return [set_cost_of(problem), *(each.set_cost(problem) for each, _ in problem.ceilings)]
 
 
 def bans_large_jobs(objective: Objective) -> bool:

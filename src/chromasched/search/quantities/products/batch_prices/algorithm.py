@@ -10,25 +10,25 @@ import numpy as np
 
 from chromasched.model.certificates import UnitPrices
 from chromasched.model.objectives import BatchTotalCompletion
-from chromasched.model.support import QUANTITIES
+from chromasched.model.support import EVERY_JOB_PLACED
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
-from chromasched.search.quantities.products.batch_prices import relaxation
+from chromasched.search.general.branch_and_price.algorithm import within_reach
+from chromasched.search.quantities.equal_units.classes import flows_apply
 from chromasched.search.quantities.products.batch_prices.ascent import PriceAscent
 from chromasched.search.quantities.products.batch_prices.plans import BatchPlan
 from chromasched.search.quantities.products.batch_prices.relaxation import BatchRelaxation
 from chromasched.search.quantities.products.estimates import Estimates
 from chromasched.search.quantities.products.filling import complete, hardest_first
-from chromasched.search.quantities.products.packing import Packing, packings_apply
+from chromasched.search.quantities.products.packing import Packing
 from chromasched.search.quantities.products.repacking import Repacker
 from chromasched.search.quantities.products.targets import set_cost_of
 
 
 @dataclass(frozen=True)
 class BatchPriceTuning:
-    # Fewer levels than this would round away most of the bound.
-    fewest_levels: int = 8
+    most_machines: int = 1000
     share: float = 4.0
     # The prices suggest new batches after so many steps of the ascent.
     steps_between_suggestions: int = 20
@@ -42,11 +42,12 @@ TUNING = BatchPriceTuning()
 
 
 class BatchPrices(Algorithm):
-    """It starts once there is a schedule, whose value sets the scale of the prices."""
+    """It starts once there is a schedule, whose value sets the scale of the prices.
 
-    supports = QUANTITIES.only(BatchTotalCompletion).also(
-        "zero_sizes", "resources", "ceilings", "soft", "previous"
-    )
+    Single jobs, and very many products, get only a bound, from their sizes and the capacities.
+    """
+
+    supports = EVERY_JOB_PLACED.only(BatchTotalCompletion)
 
     def __init__(self, search: Search):
         super().__init__(search)
@@ -57,17 +58,21 @@ class BatchPrices(Algorithm):
 
     @staticmethod
     def applies(search: Search) -> bool:
-        problem, width = search.problem, len(search.problem.machines)
-        cells = len(problem) * width * TUNING.fewest_levels
-        fits = problem.fits_int64 and cells <= relaxation.TUNING.most_cells
-        return packings_apply(problem) and width > 1 and fits
+        problem = search.problem
+        if problem.has_single_jobs and (problem.sizes is None or within_reach(problem)):
+            return False
+        return (
+            not flows_apply(problem)
+            and problem.fits_int64
+            and 1 < len(problem.machines) <= TUNING.most_machines
+        )
 
     def tasks(self, this_round: Round) -> list[Task]:
         due = this_round.long and self.search.incumbent.value
         climbing = self._ascent is None or not self._ascent.converged
         if not due or not (climbing or self._plan):
             return []
-        return [Task(self._run, TUNING.share if climbing else 1)]
+        return [Task(self._run, TUNING.share if climbing and self._plan else 1)]
 
     def _run(self, worker: Worker) -> None:
         assert worker.start is not None
@@ -76,7 +81,7 @@ class BatchPrices(Algorithm):
             self._ascent = PriceAscent(self._relaxation)
         chance, left, best = random.Random(worker.seed), worker.effort, None
         value = float(worker.start.value / self._relaxation.time_unit)
-        while left > 0:
+        while left > 0 and (self._plan or not self._ascent.converged):
             steps = 0 if self._ascent.converged else self._climb(self._ascent, value, chance)
             steps += self._move(chance)
             if self._plan is not None and self._plan.cost < self._best_cost:
@@ -96,7 +101,7 @@ class BatchPrices(Algorithm):
         batches = ascent.advance(min(value, self._best_cost))
         steps = len(batches) * self._relaxation.steps_a_batch
         if (
-            self._relaxation.knows_all_conflicts
+            self._relaxation.keeps_conflicts
             and self._ascents % TUNING.steps_between_suggestions == 0
         ):
             machines = chance.sample(range(len(batches)), len(batches))
@@ -110,7 +115,7 @@ class BatchPrices(Algorithm):
 
     def _move(self, chance: random.Random) -> int:
         if self._plan is None:
-            return self._relaxation.steps_a_batch
+            return 0
         plan = self._plan.neighbour(chance)
         self._idle = 0 if plan.cost < self._plan.cost else self._idle + 1
         if plan.cost <= self._plan.cost or (
@@ -128,11 +133,11 @@ class BatchPrices(Algorithm):
             return
         certificate = UnitPrices(
             jobs=np.arange(len(problem)),
-            prices=ascent.best.units,
+            prices=ascent.best.units[tables.lot_of],
             time_unit=tables.time_unit,
             size_prices=tuple(ascent.best.sizes.tolist()),
             size_unit=problem.machines.size_unit,
             levels=tuple(tables.levels.tolist()),
             rivals=tables.rivals,
         )
-        worker.incumbent.trust(bound, certificate.kind)
+        worker.incumbent.certify(bound, certificate)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
@@ -9,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from chromasched.graphs.subgraph import induced
-from chromasched.model.arrays import Flags, Ints
+from chromasched.model.arrays import Flags, Ints, sums_by
+from chromasched.model.graph import build_graph
 from chromasched.model.problem import Problem
 from chromasched.search.quantities.equal_units.classes import conflict_sets
 from chromasched.search.quantities.equal_units.patterns.tree import maximal_patterns
@@ -22,6 +24,8 @@ class RelaxationTuning:
     # one for each machine, level and job.
     most_levels: int = 128
     most_cells: int = 4_000_000
+    # Rather than have fewer levels than this, jobs are merged by size and their conflicts ignored.
+    fewest_levels: int = 16
     # The conflicts of the smaller families are ignored to keep within these.
     most_rivals: int = 64
     most_patterns: int = 400
@@ -43,11 +47,17 @@ class BatchRelaxation:
     """Prices and costs are whole multiples of `time_unit`.
 
     `unit_costs[machine, level]` is what one unit costs in a batch of that level, rounded down.
-    `rivals` are the leaders of the families whose conflicts count.
+    `rivals` are the leaders of the families whose conflicts count. The caller's job j has the
+    price of job `lot_of[j]` of `problem`.
     """
 
     def __init__(self, problem: Problem, value: Fraction):
-        self.problem, machines = problem, problem.machines
+        machines = problem.machines
+        self.lot_of: Ints = np.arange(len(problem))
+        cells = len(problem) * len(machines) * TUNING.fewest_levels
+        if by_size := problem.has_single_jobs or cells > TUNING.most_cells:
+            problem, self.lot_of = _by_size(problem)
+        self.problem = problem
         self.rooms = np.array(machines.capacities, np.int64)
         self.most_on_a_machine = np.where(problem.machines_needed > 1, 1, problem.job_units)
         # No sum over the jobs can overflow, and every price stays exact as a float.
@@ -57,7 +67,7 @@ class BatchRelaxation:
         exponent = doublings[0].bit_length() - doublings[1].bit_length() + 1
         self.time_unit = machines.time_unit * Fraction(2) ** exponent
         count = TUNING.most_cells // (len(problem) * len(machines))
-        self.levels = _levels(problem, min(count, TUNING.most_levels))
+        self.levels = _levels(problem.peaks, min(count, TUNING.most_levels))
         self.unit_costs = np.array(
             [
                 [min(self.top, level // (speed * self.time_unit)) for level in self.levels.tolist()]
@@ -67,7 +77,9 @@ class BatchRelaxation:
         self.level_of = np.searchsorted(self.levels, problem.peaks, "right") - 1
         self._usable = problem.usable.table[problem.usable.row_of].T
         self.rivals, self._holds = _patterns(problem)
-        self.knows_all_conflicts = len(self.rivals) == np.count_nonzero(problem.graph.degrees)
+        self.keeps_conflicts = not by_size and len(self.rivals) == np.count_nonzero(
+            problem.graph.degrees
+        )
         family_of = np.zeros(len(problem), np.int64)
         family_of[self.rivals] = 1 + np.arange(len(self.rivals))
         patterns, members = np.nonzero(self._holds[:, 1:])
@@ -96,9 +108,21 @@ class BatchRelaxation:
         return admitted
 
 
-def _levels(problem: Problem, count: int) -> Ints:
+def _by_size(problem: Problem) -> tuple[Problem, Ints]:
+    """Return a relaxation with a job for each level of size, and the level of each job."""
+    sizes, counts = problem.member_sizes
+    levels = _levels(
+        sizes, min(TUNING.most_levels, math.isqrt(TUNING.most_cells // len(problem.machines)))
+    )
+    level_of = np.searchsorted(levels, sizes, "right") - 1
+    graph = build_graph(np.empty((0, 2), np.int64), len(levels))
+    quantities = sums_by(level_of, counts, len(levels))
+    return Problem(graph, problem.machines, levels, quantities=quantities), level_of
+
+
+def _levels(sizes: Ints, count: int) -> Ints:
     """Return rising sizes from the smallest: all of them, or `count` that are evenly spread."""
-    sizes = np.unique(problem.peaks)
+    sizes = np.unique(sizes)
     if len(sizes) <= count:
         return sizes
     by_size = np.searchsorted(sizes, np.linspace(0, sizes[-1], count // 2, endpoint=False))

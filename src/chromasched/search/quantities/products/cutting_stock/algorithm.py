@@ -3,25 +3,34 @@
 from __future__ import annotations
 
 import contextlib
-import math
+import random
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
-from chromasched.model.arrays import Floats, Ints
-from chromasched.model.objectives import SetCost, SumObjective
-from chromasched.model.problem import Problem
+from chromasched.model.arrays import Floats
 from chromasched.model.support import ANY_QUANTITIES
+from chromasched.runtime.randomness import random_state
+from chromasched.runtime.steps import Steps
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
-from chromasched.search.general.cpsat.runner import solve_model
-from chromasched.search.quantities.products.amounts_model import MachineLoad, numbers_fit
-from chromasched.search.quantities.products.cutting_stock.master import Column, Order, StockMaster
+from chromasched.search.quantities.products.amounts_model import heaviest_loads
+from chromasched.search.quantities.products.cutting_stock.knapsack import (
+    Knapsack,
+    Load,
+    improve_loads,
+)
+from chromasched.search.quantities.products.cutting_stock.master import Column, StockMaster
+from chromasched.search.quantities.products.cutting_stock.order import (
+    Order,
+    Prices,
+    is_cutting_stock,
+)
 from chromasched.search.quantities.products.machine_kinds import MachineKinds
-from chromasched.search.quantities.products.packing import Dimensions, packings_apply
+from chromasched.search.quantities.products.packing import Dimensions
 from chromasched.search.quantities.products.repacking import Repacker
 from chromasched.search.quantities.products.targets import set_cost_of
 
@@ -31,12 +40,20 @@ class CuttingStockTuning:
     most_jobs: int = 200
     most_kinds: int = 12
     # With fewer machines than this, the model of whole amounts does better.
-    fewest_machines: int = 8
-    # The most steps for one exact pricing, and what building its model and the master take.
-    steps_a_pricing: int = 4_000_000
-    steps_of_building: int = 600_000
+    fewest_machines: int = 12
+    # The heuristic pricing improves so many of a kind's columns, in so many steps for each job.
+    starts: int = 6
+    steps_a_job: int = 3000
+    steps_an_exact_pricing: int = 8_000_000
+    steps_of_mending: int = 4_000_000
+    steps_a_column: int = 8000
+    steps_a_master: int = 100_000
+    # A solve ends once so many passes have gained less than is near enough.
+    patience: int = 6
     # The programme is solved once its bound is this near, in the cheapest machine's cost.
     near_enough: Fraction = Fraction(1, 50)
+    dives: int = 6
+    most_proofs: int = 100
     tolerance: float = 1e-6
     least_steps: int = 40_000_000
 
@@ -45,25 +62,29 @@ TUNING = CuttingStockTuning()
 
 
 class CuttingStock(Algorithm):
-    supports = ANY_QUANTITIES.only(SumObjective)
+    supports = ANY_QUANTITIES
 
     def __init__(self, search: Search):
         super().__init__(search)
         self._progress: Iterator[int] | None = None
+        self._passes = 0
         self._worker: Worker
         self._finished = False
+        problem = search.problem
+        cost = set_cost_of(problem)
+        self._near = TUNING.near_enough * min(filter(None, cost.opening), default=cost.step)
+        leaders_conflict = np.zeros((len(problem), len(problem)), np.bool_)
+        leaders_conflict[tuple(problem.graph.edges.T)] = True
+        self._conflicts = (leaders_conflict | leaders_conflict.T)[
+            np.ix_(problem.leaders, problem.leaders)
+        ]
 
     @staticmethod
     def applies(search: Search) -> bool:
         problem = search.problem
-        return (
-            packings_apply(problem)
-            and len(problem) <= TUNING.most_jobs
-            and len(problem.machines) >= TUNING.fewest_machines
-            and all(cost.term_names <= {"opening", "omission"} for cost in _costs(problem))
-            and numbers_fit(problem)
-            and len(MachineKinds(problem).members) <= TUNING.most_kinds
-        )
+        if len(problem) > TUNING.most_jobs or len(problem.machines) < TUNING.fewest_machines:
+            return False
+        return is_cutting_stock(problem) and len(MachineKinds(problem).members) <= TUNING.most_kinds
 
     def tasks(self, this_round: Round) -> list[Task]:
         share = max(1, TUNING.least_steps / this_round.effort)
@@ -73,7 +94,7 @@ class CuttingStock(Algorithm):
         from chromasched.search.general.branch_and_price.simplex import LpFailure
 
         self._worker, left = worker, worker.effort
-        self._progress = self._progress or self._dive()
+        self._progress = self._progress or self._stages()
         with contextlib.suppress(LpFailure):
             for steps in self._progress:
                 left -= steps
@@ -81,54 +102,86 @@ class CuttingStock(Algorithm):
                     return
         self._finished = True
 
-    def _dive(self) -> Iterator[int]:
-        """Fix the machines that the programme uses whole, and plan the rest again. Yield steps."""
-        problem = self.search.problem
-        machines, ceilings = MachineKinds(problem).members, [c.value for c in problem.ceilings]
-        order = Order(
-            problem, problem.job_units.astype(np.int64), machines, _costs(problem), ceilings
-        )
-        columns, rows = _first_columns(order, self._worker), list[tuple[int, int, int]]()
-        while order.units.any() and any(order.machines):
-            master = StockMaster(order, columns)
-            while True:
-                uses, steps, is_solved = self._generate(master, at_root=not rows)
-                yield steps
-                if is_solved:
-                    break
-            columns = master.columns
-            if uses.max(initial=0) < TUNING.tolerance:
+    def _stages(self) -> Steps[None]:
+        """Dive before the proof, whose exact pricing costs more, and a few times after it."""
+        order = Order.of(self.search.problem)
+        root = StockMaster(order, _first_columns(order, self._worker))
+        for dive in range(TUNING.dives):
+            yield from self._dive(root)
+            if not dive:
+                yield from self._prove(root)
+
+    def _dive(self, master: StockMaster) -> Steps[None]:
+        """Fix the machines that the programme uses whole, and plan the rest again."""
+        rows: list[tuple[int, int, int]] = []
+        while (uses := (yield from self._generate(master))).max(initial=0) > TUNING.tolerance:
+            order = _after_fixing(master.order, master.columns, uses, rows)
+            if not order.units.any() or not any(order.machines):
                 break
-            order = _after_fixing(order, columns, uses, rows)
+            most_used = np.argsort(-uses, kind="stable")[: 2 * len(order.units)]
+            master = StockMaster(order, [master.columns[index] for index in most_used])
+            yield TUNING.steps_a_column * 3 * len(order.units)
         Repacker(self._worker, np.array(rows, np.int64).reshape(-1, 3)).improve(
-            TUNING.steps_a_pricing
+            TUNING.steps_of_mending
         )
+        yield TUNING.steps_of_mending
 
-    def _generate(self, master: StockMaster, *, at_root: bool) -> tuple[Floats, int, bool]:
-        """Solve the master and price each kind. Return the uses, the steps and if it is solved."""
-        order, count = master.order, len(master.columns)
-        value, uses, prices = master.solve()
-        heaviest, steps = {}, 0
-        for kind in master.kinds:
-            found, heaviest[kind], taken = _price(self._worker, order, kind, prices.weights)
-            steps += taken
-            for column in filter(master.pays, found):
-                master.add(column)
-        bound, cost = master.bound(prices, heaviest), order.costs[0]
-        if at_root:
-            most = sum(cost.opening) + cost.omission * _total_value(order.problem)
-            whole = math.ceil(bound / cost.step) * cost.step
-            self._worker.incumbent.trust(whole if whole <= most else None, "column generation")
-        near = TUNING.near_enough * min(filter(None, cost.opening), default=cost.step)
-        return uses, steps, len(master.columns) == count or value - bound < near
+    def _generate(self, master: StockMaster) -> Steps[Floats]:
+        """Add columns from the heuristic pricing while that pays, and return their uses."""
+        values: list[Fraction] = []
+        while True:
+            value, uses, prices = master.solve()
+            values.append(value)
+            if len(values) > TUNING.patience and values[-1 - TUNING.patience] - value < self._near:
+                return uses
+            found = [c for kind in master.kinds for c in self._heavy(master, kind, uses, prices)]
+            added = master.add_those_that_pay(found)
+            pricing = len(master.kinds) * TUNING.steps_a_job * len(prices.weights)
+            yield TUNING.steps_a_master + pricing + TUNING.steps_a_column * added
+            if not added:
+                return uses
 
+    def _prove(self, master: StockMaster) -> Steps[None]:
+        """Price every kind with CP-SAT and record the bound, until it is near the programme's."""
+        order = master.order
+        for _attempt in range(TUNING.most_proofs):
+            value, _, prices = master.solve()
+            found, heaviest = [], {}
+            for kind in master.kinds:
+                loads, heaviest[kind], steps = heaviest_loads(
+                    self._worker,
+                    order.machines[kind][0],
+                    prices.weights,
+                    order.units,
+                    TUNING.steps_an_exact_pricing,
+                )
+                found += [Column(kind, units) for units in loads]
+                yield steps
+            bound = order.bound(prices, heaviest)
+            self._worker.incumbent.trust(bound, "column generation")
+            if bound is None or value - bound < self._near or not master.add_those_that_pay(found):
+                return
+            yield from self._generate(master)
 
-def _costs(problem: Problem) -> list[SetCost]:
-    return [set_cost_of(problem), *(each.set_cost(problem) for each, _ in problem.ceilings)]
-
-
-def _total_value(problem: Problem) -> int:
-    return 0 if problem.values is None else int(problem.values.whole @ problem.job_units)
+    def _heavy(self, master: StockMaster, kind: int, uses: Floats, prices: Prices) -> list[Column]:
+        """Price heuristically, from nothing and from columns in use."""
+        order, self._passes = master.order, self._passes + 1
+        problem, machine, count = order.problem, order.machines[kind][0], len(order.units)
+        most = np.where(problem.machines_needed > 1, order.units > 0, order.units)
+        most *= problem.usable.permits(np.arange(count), np.full(count, machine))
+        demands, limits = Dimensions.of(problem)
+        knapsack = Knapsack(prices.weights, most, demands, limits[machine], self._conflicts)
+        seed = random_state(self.search.budget.seed, self._passes)
+        in_use = [master.columns[index] for index in np.flatnonzero(uses).tolist()]
+        starts = [units for at, units in in_use if at == kind]
+        found = np.zeros((TUNING.starts, count), np.int64)
+        for row, units in enumerate(
+            random.Random(seed).sample(starts, min(len(starts), TUNING.starts - 1))
+        ):
+            found[row] = units
+        empty = Load(np.zeros(count, np.int64), limits[machine].copy(), np.zeros(count, np.int64))
+        improve_loads(TUNING.steps_a_job * count, knapsack, empty, found, seed)
+        return [Column(kind, units) for units in found]
 
 
 def _first_columns(order: Order, worker: Worker) -> list[Column]:
@@ -146,29 +199,6 @@ def _first_columns(order: Order, worker: Worker) -> list[Column]:
         held[machines, jobs] = units
         columns += [Column(kind, held[m]) for kind, run in enumerate(order.machines) for m in run]
     return columns
-
-
-def _price(worker: Worker, order: Order, kind: int, weights: Ints) -> tuple[list[Column], int, int]:
-    """Solve a knapsack with conflicts. Return columns, a limit on their weight, and the steps."""
-    from ortools.sat.python.cp_model import CpModel
-
-    model = CpModel()
-    load = MachineLoad(model, order.problem, order.machines[kind][0], order.units * (weights > 0))
-    model.maximize(load.total(weights))
-    solved = solve_model(
-        worker, model, TUNING.steps_a_pricing, should_stop=lambda: worker.budget.spent
-    )
-    heaviest = sum(int(weights[job]) * most for job, most in load.most.items())
-    if solved.bound is not None and solved.solutions and heaviest < 2**53:
-        heaviest = min(heaviest, math.ceil(solved.bound))
-    found = np.zeros((len(solved.solutions), len(weights)), np.int64)
-    for job, units in load.units.items():
-        found[:, job] = [values[units.index] for values in solved.solutions]
-    return (
-        [Column(kind, units) for units in found],
-        heaviest,
-        solved.steps + TUNING.steps_of_building,
-    )
 
 
 def _after_fixing(

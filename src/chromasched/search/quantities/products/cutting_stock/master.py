@@ -1,4 +1,4 @@
-"""The linear programme of cutting stock, and the exact bound that its prices give."""
+"""The linear programme of cutting stock: how often to use each load of a machine."""
 
 from __future__ import annotations
 
@@ -10,14 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from chromasched.model.arrays import Floats, Ints
-from chromasched.model.objectives import SetCost
-from chromasched.model.problem import Problem
+from chromasched.search.quantities.products.cutting_stock.order import Order, Prices
 
 
 @dataclass(frozen=True)
 class MasterTuning:
     # The dearest unit gets this weight.
-    top_weight: int = 2**22
+    top_weight: int = 2**21
     # A required unit that no column covers, or a ceiling's excess, costs so many of the dearest.
     penalty: float = 1000.0
     most_iterations: int = 50_000
@@ -34,39 +33,6 @@ class Column(NamedTuple):
     units: Ints
 
 
-class Order(NamedTuple):
-    """What is still to be planned: units of each job, and the machines of each kind.
-
-    `costs` begins with the objective, and each later one may come to its entry of `ceilings`.
-    """
-
-    problem: Problem
-    units: Ints
-    machines: list[list[int]]
-    costs: list[SetCost]
-    ceilings: list[Fraction]
-
-    def openings(self, kind: int) -> list[Fraction]:
-        """Return what a machine of a kind adds to each cost. The kind must have one left."""
-        machine = self.machines[kind][0]
-        return [cost.opening[machine] if cost.opening else Fraction(0) for cost in self.costs]
-
-    def omissions(self, job: int) -> list[Fraction] | None:
-        """Return what leaving out a unit adds to each cost, or `None` if it is required."""
-        values = self.problem.values
-        if values is None or values.required[job]:
-            return None
-        return [cost.omission * int(values.whole[job]) for cost in self.costs]
-
-
-class Prices(NamedTuple):
-    """A unit is worth `weights[job] * unit`. The costs count with their `multipliers`."""
-
-    weights: Ints
-    unit: Fraction
-    multipliers: list[Fraction]
-
-
 class StockMaster:
     """Covers the order at the least cost. There is a row for each job, kind and ceiling."""
 
@@ -76,7 +42,7 @@ class StockMaster:
         self.order, self.columns = order, list[Column]()
         self.kinds = [kind for kind, machines in enumerate(order.machines) if machines]
         jobs = range(len(order.units))
-        charges = [*map(order.openings, self.kinds), *filter(None, map(order.omissions, jobs))]
+        charges = [*map(order.openings, self.kinds), *filter(None, map(self._omissions, jobs))]
         self._scales = [
             max([each[k] for each in charges], default=0) or Fraction(1)
             for k in range(len(order.costs))
@@ -87,15 +53,15 @@ class StockMaster:
             self._lp.add_rows(1, float(least))
         self._ceiling_rows = len(jobs) + len(order.machines) + np.arange(len(ceilings))
         for job in jobs:
-            costs = order.omissions(job)
+            costs = self._omissions(job)
             self._add(None if costs is None else self._scaled(costs), [job], [1.0])
         for row in self._ceiling_rows.tolist():
             self._add(None, [row], [1.0])
         self._first, self._known = len(self._lp.values), set[tuple[int, bytes]]()
         for kind, units in columns:
-            self.add(Column(kind, np.minimum(units, order.units)))
+            self._add_column(Column(kind, np.minimum(units, order.units)))
 
-    def add(self, column: Column) -> None:
+    def _add_column(self, column: Column) -> None:
         kind, jobs = column.kind, np.flatnonzero(column.units).tolist()
         if (
             jobs
@@ -107,8 +73,14 @@ class StockMaster:
             rows, entries = [*jobs, len(column.units) + kind], [*column.units[jobs], -1.0]
             self._add(self._scaled(self.order.openings(kind)), rows, entries)
 
-    def pays(self, column: Column) -> bool:
-        """Whether a column would lower the value of the last solution."""
+    def add_those_that_pay(self, columns: Sequence[Column]) -> int:
+        """Add the new columns that would lower the last solution's value, and count them."""
+        count = len(self.columns)
+        for column in filter(self._pays, columns):
+            self._add_column(column)
+        return len(self.columns) - count
+
+    def _pays(self, column: Column) -> bool:
         duals, count = self._lp.prices, len(column.units)
         costs = self._scaled(self.order.openings(column.kind))
         cost = costs[0] + duals[count + column.kind] + costs[1:] @ duals[self._ceiling_rows]
@@ -128,31 +100,12 @@ class StockMaster:
         )
         return Fraction(self._lp.objective) * scale, self._lp.values[self._first :].clip(0), prices
 
-    def bound(self, prices: Prices, heaviest: dict[int, int]) -> Fraction:
-        """Return what every plan costs, if no machine of a kind holds more than its `heaviest`.
-
-        This is Lagrange's bound. Prices at which a kind just breaks even are tried too (Farley).
-        """
-        order = self.order
-
-        def charged(costs: list[Fraction]) -> Fraction:
-            return sum(map(Fraction.__mul__, costs, prices.multipliers), Fraction(0))
-
-        openings = {kind: charged(order.openings(kind)) for kind in self.kinds}
-        omissions = (order.omissions(job) for job in range(len(order.units)))
-        limits = [None if costs is None else charged(costs) for costs in omissions]
-        jobs = list(zip(prices.weights.tolist(), limits, order.units.tolist(), strict=True))
-
-        def at(unit: Fraction) -> Fraction:
-            worth = sum(n * (w * unit if top is None else min(w * unit, top)) for w, top, n in jobs)
-            gains = (
-                len(order.machines[k]) * max(0, heaviest[k] * unit - openings[k])
-                for k in self.kinds
-            )
-            return Fraction(worth - sum(gains)) - charged([Fraction(0), *order.ceilings])
-
-        even = {openings[kind] / heaviest[kind] for kind in self.kinds if heaviest[kind]}
-        return max(map(at, {prices.unit, *even}))
+    def _omissions(self, job: int) -> list[Fraction] | None:
+        """Return what leaving out a unit adds to each cost, or `None` if it is required."""
+        values = self.order.problem.values
+        if values is None or values.required[job]:
+            return None
+        return [cost.omission * int(values.whole[job]) for cost in self.order.costs]
 
     def _scaled(self, costs: list[Fraction]) -> Floats:
         return np.array(
@@ -167,7 +120,4 @@ class StockMaster:
         cost = TUNING.penalty if costs is None else costs[0]
         if costs is not None:
             rows, entries = [*rows, *self._ceiling_rows], [*entries, *-costs[1:]]
-        owners = np.zeros(len(rows), np.int64)
-        self._lp.add_columns(
-            np.array([cost]), owners, np.array(rows), np.array(entries, np.float64)
-        )
+        self._lp.add_column(cost, rows, entries)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from chromasched.model.objectives import SumObjective
-from chromasched.model.problem import Problem, is_stronger
+from chromasched.model.problem import LEFT_OUT, Problem, is_stronger
 from chromasched.model.support import ANY_SINGLE_JOBS
 from chromasched.runtime.randomness import random_state
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
@@ -25,7 +25,7 @@ class EffortTuning:
     most_jobs: int = 1000
     # Machines times jobs, for a sum over machines that cannot stand in for each other.
     most_choices: int = 300_000
-    # Up to here it starts before the other algorithms have had time, and never gives way to CP-SAT.
+    # Up to here it starts before the other algorithms have had time, and outlasts CP-SAT's word.
     tiny: int = 30
     tiny_effort: int = 5_000_000
     # Otherwise it starts once a round has this effort for each pair of jobs.
@@ -80,9 +80,10 @@ class BranchAndPriceAlgorithm(Algorithm):
 
     def expects_certificate(self) -> bool:
         solver = self._solver
-        if self._tiny or solver is None:
+        if solver is None:
             return self._tiny
-        near = solver.steps < TUNING.unasked_effort and solver.hardness < TUNING.easy
+        easy = self._tiny or solver.hardness < TUNING.easy
+        near = easy and solver.steps < TUNING.unasked_effort
         return near and (
             len(self.search.problem) <= TUNING.small
             or solver.steps - self._last_gain < self._patience
@@ -126,8 +127,8 @@ class BranchAndPriceAlgorithm(Algorithm):
         """A large master converges only where its sets are small."""
         best = self.search.incumbent.best
         used = sum(map(bool, best.loads)) if best else len(self.search.problem.machines)
-        small_sets = len(self.search.problem) <= TUNING.small_set * used
-        if small_sets:
+        placed = int((best.schedule != LEFT_OUT).sum()) if best else len(self.search.problem)
+        if placed <= TUNING.small_set * used:
             return TUNING.patience
         return TUNING.patience_with_large_sets * (
             len(self.search.problem) <= TUNING.most_jobs_in_large_sets

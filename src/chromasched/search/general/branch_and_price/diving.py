@@ -11,7 +11,7 @@ import numpy as np
 from chromasched.model.arrays import Ints
 from chromasched.runtime.steps import Steps
 from chromasched.search.general.branch_and_price.column_generation import ColumnGeneration
-from chromasched.search.general.branch_and_price.master import WHOLE, Master
+from chromasched.search.general.branch_and_price.master import WHOLE, Basis, Master
 from chromasched.search.general.branch_and_price.simplex import LpFailure
 from chromasched.search.general.branch_and_price.subproblem import Subproblem
 
@@ -41,10 +41,11 @@ def dive(
     random, retreats = np.random.default_rng(seed), TUNING.retreats
     # Each step is the serials that it fixed, the doubtful one first.
     path: list[list[int]] = []
+    bases: list[Basis] = []
     refused: list[int] = []
     while True:
         fixed = [serial for step in path for serial in step]
-        node = Subproblem(master.root, ())
+        node = Subproblem(master.root, (), is_dive=True)
         node.alive &= ~master.sets[np.isin(master.serials, fixed)].any(axis=0)
         master.restrict(node, fixed)
         try:
@@ -56,6 +57,7 @@ def dive(
             if not path or not retreats:
                 return
             refused.append(path.pop()[0])
+            master.recall(bases.pop())
             retreats -= 1
             continue
         amounts = master.amounts * (master.sets & node.alive).any(axis=1)
@@ -66,4 +68,5 @@ def dive(
                 offer(schedule)
             return
         score[np.isin(master.serials, refused)] *= 0.01
+        bases.append(master.basis())
         path.append([master.serials[score.argmax()], *master.serials[whole]])

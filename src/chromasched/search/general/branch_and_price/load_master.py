@@ -162,7 +162,7 @@ class LoadMaster(Master):
 
     def is_settled(self, bound: Fraction) -> bool:
         # Under a pair, and in a dive, only closing counts: the bound hardly moves before that.
-        return self.beats_cutoff and bool(self.node.pairs or not self.node.alive.all())
+        return self.beats_cutoff and bool(self.node.pairs or self.node.is_dive)
 
     def plain_bound(self, node: Subproblem) -> Fraction | None:
         return node.cheapest_total()

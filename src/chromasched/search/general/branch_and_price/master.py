@@ -25,9 +25,11 @@ WHOLE = 1e-5
 
 @dataclass(frozen=True)
 class MasterTuning:
+    # The shares of the best prices so far that are mixed into the duals (Wentges).
+    smoothings: tuple[float, ...] = (0.7, 0.4, 0.0)
     # Once there are more sets than this for each row, the longest unused half is deleted.
     sets_a_row: int = 8
-    fewest_sets: int = 500
+    fewest_sets: int = 800
     # The cost of a solve in steps, fitted to measured times: a fixed part and one for each entry of
     # the matrix, and in each iteration parts for each entry and for each set in use.
     steps_a_solve: int = 30_000
@@ -128,10 +130,6 @@ class Master:
     def is_settled(self, bound: Fraction) -> bool:
         """Whether more sets could not raise a node's bound enough to be worth finding."""
         raise NotImplementedError
-
-    def smoothings(self) -> Sequence[float]:
-        """Return the shares of the centre to try in the duals, until one of them gives a set."""
-        return (0.0,)
 
     def duals(self, closeness: float = 0.0, smoothing: float = 0.0) -> Duals:
         """Where the node cannot be closed, the margin may cost `closeness` of its gap."""
@@ -246,6 +244,20 @@ class Master:
         each += TUNING.iteration_steps_a_set * np.count_nonzero(self.amounts > TOLERANCE)
         return TUNING.steps_a_solve + int(TUNING.steps_an_entry * entries + iterations * each)
 
+    def smoothings(self) -> Sequence[float]:
+        """Return the shares of the centre to try in the duals, until one of them gives a set."""
+        return (0.0,) if self._centre is None else TUNING.smoothings
+
+    def _smoothed_prices(self, smoothing: float) -> Floats:
+        prices = self._lp.prices * (1 - smoothing)
+        if self._centre is not None:
+            prices[: len(self._centre.prices)] += smoothing * self._centre.prices
+        return prices
+
+    def _offer_centre(self, centre: Centre) -> None:
+        if self._centre is None or centre.bound > self._centre.bound:
+            self._centre = centre
+
     @property
     def job_prices(self) -> Floats:
         return np.maximum(self._lp.prices[: len(self.root)], 0)
@@ -279,13 +291,17 @@ class Master:
         packed, others = np.packbits(self.sets[basic], axis=1), np.delete(columns, self._columns)
         return Basis(self._solves, packed, self.classes[basic], others, rows, self._centre)
 
+    def recall(self, basis: Basis) -> None:
+        """Add again those sets of a basis that have been deleted. Call `restrict` after this."""
+        sets = np.unpackbits(basis.packed_sets, axis=1, count=len(self.root)).view(np.bool_)
+        self.add(sets, basis.classes)
+
     def return_to(self, basis: Basis) -> None:
         """Start the next solve from an earlier basis. Call `restrict` after this."""
         self._centre = basis.centre
         if basis.solves == self._solves:
             return
-        sets = np.unpackbits(basis.packed_sets, axis=1, count=len(self.root)).view(np.bool_)
-        self.add(sets, basis.classes)
+        self.recall(basis)
         keys = _keys(basis.packed_sets, basis.classes)
         basic = np.searchsorted(self.serials, [self._serial_of[key] for key in keys])
         self._last_used[basic] = self._solves + 1

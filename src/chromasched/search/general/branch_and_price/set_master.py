@@ -17,16 +17,8 @@ from chromasched.search.general.branch_and_price.root import Root
 from chromasched.search.general.branch_and_price.set_programme import SetProgramme
 from chromasched.search.general.branch_and_price.subproblem import Subproblem
 
-
-@dataclass(frozen=True)
-class SetMasterTuning:
-    # The shares of the best prices so far that are mixed into the duals (Wentges).
-    smoothings: tuple[float, ...] = (0.7, 0.4, 0.0)
-    # The share of what a bound has to spare that the margin takes.
-    margin: float = 0.9
-
-
-TUNING = SetMasterTuning()
+# The share of what a bound has to spare that the margin takes.
+_MARGIN = 0.9
 # The weights stay below the first, and their sum below the second.
 _LARGEST_WEIGHT, _LARGEST_TOTAL = 2**44, 2**50
 # Enough where nothing is charged, so that no two values have to be told apart.
@@ -87,18 +79,12 @@ class SetMaster(SetProgramme):
             return self.beats_cutoff
         return self.value <= self._in_unit(bound) + TOLERANCE
 
-    def smoothings(self) -> Sequence[float]:
-        return (0.0,) if self._centre is None else TUNING.smoothings
-
     def duals(self, closeness: float = 0.0, smoothing: float = 0.0) -> SetDuals:
-        prices = self._lp.prices.copy()
-        if smoothing and self._centre is not None:
-            prices *= 1 - smoothing
-            prices[: len(self._centre.prices)] += smoothing * self._centre.prices
+        prices = self._smoothed_prices(smoothing)
         multipliers, factor = self._rounded(prices)
         levels = np.rint(np.clip(prices[self.level_rows] * factor, -(2.0**58), 2.0**58))
         limits = levels.astype(np.int64) + len(self.root) * self._has_digits_to_spare
-        spare = (1 - smoothing) * TUNING.margin * self._spare(closeness) * factor
+        spare = (1 - smoothing) * _MARGIN * self._spare(closeness) * factor
         margin = int(min(spare, 2.0**60)) // max(1, self.lagrangian.most_used(self.cutoff))
         return self.duals_of(multipliers, limits, margin, prices, factor)
 
@@ -166,9 +152,8 @@ class SetMaster(SetProgramme):
     def _move_centre(self, duals: SetDuals, most: list[int]) -> None:
         used = len(self.kinds.machines)
         bound = self.lagrangian.surplus(duals.multipliers, most, self.node, used) / duals.factor
-        if self._centre is None or bound > self._centre.bound:
-            duals.prices[self.level_rows] = np.array(most) / duals.factor
-            self._centre = Centre(duals.prices, bound)
+        duals.prices[self.level_rows] = np.array(most) / duals.factor
+        self._offer_centre(Centre(duals.prices, bound))
 
     def _with_fewer_digits(self, given: Multipliers, most: list[int]) -> Proof | None:
         """Divide a leaf that closes its node by about as much as leaves it doing so."""

@@ -27,6 +27,9 @@ from chromasched.search.general.branch_and_price.tree import SearchTree
 class SolverTuning:
     # The share of all steps that goes to dives.
     diving_share: float = 0.2
+    # All dives may take this many times the steps of the trees, and so many more.
+    longest_dive: float = 1.0
+    short_dive: int = 10_000_000
     # Up to this many jobs the tree finds schedules as soon as a dive would.
     fewest_jobs_to_dive: int = 20
 
@@ -172,14 +175,26 @@ class BranchAndPrice:
                 yield steps
                 if self._is_moot(master.cutoff):
                     return
+                if diving and self._diving_steps > self._most_diving_steps:
+                    break
             if self._is_moot(master.cutoff):
                 return
         if is_stronger(tree.bound, Fraction(0) if self._proved is None else self._proved.bound):
             self._proved = tree.certificate()
             self.assume(self._proved.bound or self._floor)
 
+    @property
+    def _most_diving_steps(self) -> float:
+        """A dive is broken off once it starves the tree, unless no schedule is known."""
+        tree_steps = self.steps - self._diving_steps
+        return (
+            math.inf if self.value is None else TUNING.longest_dive * tree_steps + TUNING.short_dive
+        )
+
     def _dive(self, tree: SearchTree) -> Steps[None]:
         bound = max(self._floor, tree.bound or self._floor)
+        if tree.root_basis is not None:
+            tree.master.recall(tree.root_basis)
         return dive(tree.master, self._generation, self.offer, bound, self._seed + self.steps)
 
     def _is_moot(self, cutoff: Fraction | None) -> bool:

@@ -27,10 +27,11 @@ class Subproblem:
     """Jobs that must share a machine are merged into their `leader`, which alone stays `alive`.
 
     `allowed` and `optional` are the root's, less what the branches on single jobs have taken.
+    In a dive, the jobs that have been placed are not alive either.
     """
 
-    def __init__(self, root: Root, decisions: Sequence[Decision]):
-        self.root, self._decisions = root, decisions
+    def __init__(self, root: Root, decisions: Sequence[Decision], *, is_dive: bool = False):
+        self.root, self._decisions, self.is_dive = root, decisions, is_dive
         self.pairs = tuple(d for d in decisions if isinstance(d.branch, PairBranch))
         self.counts = [(b, first) for b, first in decisions if isinstance(b, CountBranch)]
         self.conflicts, self.demands = root.conflicts.copy(), root.demands.copy()

@@ -54,6 +54,7 @@ class SearchTree:
         self._unsettled: list[_Node] = []
         self._branching = StrongBranching(master)
         self._floor = Fraction(0)
+        self.root_basis: Basis | None = None
         self.nodes = 0
 
     @property
@@ -113,6 +114,7 @@ class SearchTree:
                 node.proof = yield from with_small_weights(master, self._generation, node.proof)
             return
         node.basis = master.basis()
+        self.root_basis = self.root_basis or node.basis
         if candidates:
             value = master.value
             chosen = yield from self._branching.choose(node.decisions, candidates)

@@ -1,4 +1,4 @@
-"""Under every objective and rule, the checker scores as a listing does, and never bounds above it."""
+"""Under every objective and rule, the checker scores as a listing does, and bounds no higher."""
 
 import random
 from dataclasses import replace

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from chromasched.model.arrays import Ints
+from chromasched.model.numbers import exact_text
 from chromasched.verification.fields import field, fraction, list_of, named_jobs
 from chromasched.verification.objectives.clashes import clashing
 from chromasched.verification.objectives.moves import moved
@@ -50,7 +51,7 @@ def misstated_consequences(
         said, found = tallies()
         for thing in {**said, **found}:
             if (stated_amount := said.get(thing, 0)) != (amount := found.get(thing, 0)):
-                yield f"{key} has {quoted(str(stated_amount))} for {describe(thing)}, not {amount}"
+                yield f"{key} has {exact_text(stated_amount)} for {describe(thing)}, not {exact_text(amount)}"
                 break
 
 

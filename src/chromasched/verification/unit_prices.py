@@ -1,4 +1,4 @@
-"""The `unit-prices` certificate: a total completion time on batch machines, by a price on each unit.
+"""The `unit-prices` certificate: a total on batch machines, from a price on each unit.
 
 All units are paid their prices. Each machine then gives back the most that it could gain by
 itself, over every time that it could run for, so what is left is a floor under any schedule.
@@ -136,7 +136,7 @@ def _maximal_sets(classes: Ints, workload: Workload, deadline: Deadline) -> Flag
 
 
 def _best_gain(lots: Lots, margins: Ints, costs: list[int], sets: Ints) -> int:
-    """Return the most that a machine gains, if a unit costs `costs[k]` where it runs for level k."""
+    """Return the most that a machine gains, if a unit costs `costs[k]` in a run for level k."""
     if not margins.any():
         return 0
     gains = np.maximum(margins - np.array(costs, np.int64)[:, None], 0)

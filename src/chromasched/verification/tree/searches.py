@@ -26,6 +26,7 @@ class Searches:
 
     def __init__(self, deadline: Deadline):
         self.deadline = deadline
+        self._first_steps = TUNING.first_steps
         self._diagram: Diagram | None = None
         self._states_worth_trying = TUNING.least_states
 
@@ -70,10 +71,11 @@ class Searches:
         return next(found for found in map(search, self._stages()) if found is not None)
 
     def _stages(self) -> Iterator[int]:
-        steps = TUNING.first_steps
+        steps = self._first_steps
         while True:
             self.deadline.check()
             yield steps
+            self._first_steps = max(self._first_steps, min(steps, TUNING.most_first_steps))
             steps = min(3 * steps, TUNING.most_steps)
 
     def _race(

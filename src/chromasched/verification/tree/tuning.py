@@ -12,9 +12,10 @@ class Tuning:
     most_load_cells: int = 20_000_000
     # Up to this room, sets of jobs of equal size are searched for all loads at once.
     most_table_room: int = 4096
-    # A search starts with few steps, so that a small one stays interpreted. It then looks at the
-    # clock, and hears Ctrl-C, after at most the larger number.
+    # A search starts with few steps, so that a small one stays interpreted, and with more if earlier
+    # ones needed them. It looks at the clock, and hears Ctrl-C, after at most `most_steps`.
     first_steps: int = 100
+    most_first_steps: int = 8000
     most_steps: int = 2_000_000
     # The steps that a search which ignores the room takes alone.
     head_start: int = 20_000
@@ -27,7 +28,7 @@ class Tuning:
     pull_of_a_decided_neighbour: float = 0.6
     # The search for a profitable set takes so many steps before it prepares tables and dominance,
     # and tries so many mixes of the dimensions. Its tables grow with the steps, within this range.
-    hasty_steps: int = 10_000
+    hasty_steps: int = 100_000
     surrogate_attempts: int = 25
     least_table_cells: int = 40_000
     most_table_cells: int = 30_000_000

@@ -184,6 +184,13 @@ def test_a_stored_result_asks_for_each_rule_again(planned, rule):
         cs.verify(PATH, document, **{name: PLANNED[name] for name in PLANNED.keys() - {rule}})
 
 
+def test_a_stored_result_names_the_resource_that_is_missing_and_takes_a_further_one(planned):
+    document, other = result_document(planned), {"demands": {"m3": [1] * 3}, "limits": {"m3": 2}}
+    with pytest.raises(cs.InputError, match="solved with the resource 'kg'"):
+        cs.verify(PATH, document, **PLANNED | other)
+    assert cs.verify(PATH, document, **PLANNED | {key: PLANNED[key] | other[key] for key in other})
+
+
 def test_a_result_brings_its_rules_in_any_order_of_jobs_and_yields_to_those_given(planned):
     assert cs.verify([("c", "b"), ("b", "a")], planned).proved
     assert "above its limit of 2" in str(cs.verify(PATH, planned, limits={"kg": 2}))
@@ -195,7 +202,7 @@ def test_a_result_brings_its_rules_in_any_order_of_jobs_and_yields_to_those_give
 def test_what_a_stored_result_lists_is_checked_too(planned):
     for edits, fault in (
         ({"usage.kg.M1": 99}, "usage has 99 for 'kg' on machine 'M1'"),
-        ({"usage": {}}, "usage has 0 for 'kg'"),
+        ({"usage.kg": {}}, "usage has 0 for 'kg'"),
         ({"clashes": []}, "clashes has 0 for jobs 'a' and 'c'"),
         ({"clashes.0.weight": 1}, "clashes has 1 for jobs 'a' and 'c'"),
         ({"clashes.0.jobs": ["a"]}, "a clash does not have two jobs"),

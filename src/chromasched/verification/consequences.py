@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Container, Hashable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -42,16 +42,16 @@ def misstated_consequences(
             lambda key: f"jobs {name(key[0])} and {name(key[1])} on machine {quoted(key[2])}",
         ),
         "usage": (
-            lambda: (_stated_usage(stated), _usage(placed, workload, machines)),
+            lambda: (_stated_usage(stated), _usage(stated["usage"], placed, workload, machines)),
             lambda key: f"{quoted(key[0])} on machine {quoted(key[1])}",
         ),
     }
     for key in stated:
-        tallies, describe = checks[key]
+        tallies, subject = checks[key]
         said, found = tallies()
         for thing in {**said, **found}:
-            if (stated_amount := said.get(thing, 0)) != (amount := found.get(thing, 0)):
-                yield f"{key} has {exact_text(stated_amount)} for {describe(thing)}, not {exact_text(amount)}"
+            if (wrong := said.get(thing, 0)) != (right := found.get(thing, 0)):
+                yield f"{key} has {exact_text(wrong)} for {subject(thing)}, not {exact_text(right)}"
                 break
 
 
@@ -79,10 +79,13 @@ def _clashes(placed: Placed, workload: Workload, machines: tuple[str, ...]) -> T
     return {(*sorted(pair), machines[at]): weight * weights.unit for pair, at, weight in found}
 
 
-def _usage(placed: Placed, workload: Workload, machines: tuple[str, ...]) -> Tally:
+def _usage(
+    listed: Container[str], placed: Placed, workload: Workload, machines: tuple[str, ...]
+) -> Tally:
     return {
         (resource, machine): total * unit
         for resource, (whole, unit) in workload.demands.items()
+        if resource in listed
         for machine, total in zip(
             machines, placed.totals(whole[placed.jobs] * placed.units), strict=True
         )

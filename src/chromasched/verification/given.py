@@ -20,19 +20,19 @@ from chromasched.model.resources import Demands, ResourceLimits
 from chromasched.model.rules import JobRules
 from chromasched.verification.claim import Claim
 from chromasched.verification.objectives import OBJECTIVES
-from chromasched.verification.problem import Instance
+from chromasched.verification.problem import Instance, quoted
 from chromasched.verification.rules import RuleReader, Rules
 
 # What a message calls each rule that a stored result may need, and the options that state it.
 _NEEDS = {
-    "sizes": ("job sizes", "--jobs, and --size-column if it had one"),
-    "allowed": ("allowed machines", "--jobs"),
-    "together": ("groups", "--jobs"),
-    "demands": ("resources", "--jobs and --resource"),
-    "costs": ("costs", "--machines with the column cost"),
-    "values": ("values", "--jobs and --value-column"),
-    "soft": ("soft conflicts", "--soft"),
-    "previous": ("a previous plan", "--previous"),
+    "sizes": ("job sizes", ("--jobs", "--size-column if it had one")),
+    "allowed": ("allowed machines", ("--jobs",)),
+    "together": ("groups", ("--jobs",)),
+    "demands": ("resources", ("--jobs", "--resource")),
+    "costs": ("costs", ("--machines with the column cost",)),
+    "values": ("values", ("--jobs", "--value-column")),
+    "soft": ("soft conflicts", ("--soft",)),
+    "previous": ("a previous plan", ("--previous",)),
 }
 
 
@@ -63,27 +63,42 @@ def rules_for(claim: Claim, instance: Instance, given: Given) -> Rules:
         )
     at_hand = _at_hand(claim, instance, given, own)
     if missing := [rule for rule in _NEEDS if rule in claim.needs and rule not in at_hand]:
-        options = "; ".join(dict.fromkeys(_NEEDS[rule][1] for rule in missing))
-        arguments = [*missing, *["limits"] * ("demands" in missing)]
-        raise InputError(
-            f"the result was solved with {' and '.join(_NEEDS[rule][0] for rule in missing)}: "
-            f"give the same as to solve ({options}; from Python, "
-            f"{' and '.join(rule + '=' for rule in arguments)})"
-        )
+        raise InputError(_lacking(missing))
     if given.fleet is not None and "sizes" not in at_hand and claim.rules is None:
         given.fleet.require_whole_capacities()
     rules = own
     if at_hand:
         theirs = _callers_rules(claim, instance, given, own)
         rules = _joined(own, theirs, at_hand, instance, given) if claim.rules else theirs
+    usage = claim.consequences.get("usage")
+    if isinstance(usage, dict) and (others := [n for n in usage if n not in rules.demands]):
+        raise InputError(
+            f"the result was solved with the resource {quoted(others[0])}: give that too "
+            "(--resource; from Python, in demands= and limits=)"
+        )
     for rank in claim.ranks:
-        argument = rank.objective.argument
-        if rank.objective.needs_argument and getattr(rules, argument or "") is None:
+        argument = rank.objective.argument or ""
+        if rank.objective.needs_argument and getattr(rules, argument) is None:
+            words, options = _NEEDS[argument]
             raise InputError(
-                f"the objective {rank.objective.name} needs {_NEEDS[argument or ''][0]} "
-                f"({_NEEDS[argument or ''][1]}; from Python, {argument}=)"
+                f"the objective {rank.objective.name} needs {words} "
+                f"({_listed(options)}; from Python, {argument}=)"
             )
     return rules
+
+
+def _lacking(rules: list[str]) -> str:
+    options = dict.fromkeys(option for rule in rules for option in _NEEDS[rule][1])
+    arguments = [f"{rule}=" for rule in rules] + ["limits="] * ("demands" in rules)
+    inputs = "job list" if "--jobs" in options else "input"
+    return (
+        f"the result was solved with {_listed([_NEEDS[rule][0] for rule in rules])}: give the same "
+        f"{inputs} as to solve ({_listed(list(options))}; from Python, {_listed(arguments)})"
+    )
+
+
+def _listed(words: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
 
 
 def _refuse_unread(claim: Claim, given: Given) -> None:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from chromasched.model.certificates import SolverProof
 from chromasched.model.numbers import counted, decimal_text, fraction_text, whole_if_possible
 from chromasched.model.result import Status
+from chromasched.report.text import decimal_and_exact
 from chromasched.verification.bounds import Proved, proved_bound
 from chromasched.verification.claim import Claim, Rank
 from chromasched.verification.consequences import misstated_consequences
@@ -147,12 +148,8 @@ def _overstatements(
 def _finding(outcomes: Sequence[Outcome]) -> tuple[Finding, str]:
     """Ranked objectives are as proved as the least proved of them."""
     scored = [(each.rank.objective, each.value) for each in outcomes if each.value is not None]
-    words = [objective.describe(_text(value)) for objective, value in scored]
-    valid = (
-        f"Valid schedule {', '.join(words[:-1])}{' and ' * (len(words) > 1)}{words[-1]}. "
-        if words
-        else ""
-    )
+    words = " and ".join(objective.describe(_shown(value)) for objective, value in scored)
+    valid = f"Valid schedule {words}. " if words else ""
     for each in outcomes:
         if each.obstacle:
             source = _source(each.rank, checkable=True)
@@ -175,10 +172,10 @@ def _finding_of_rank(outcome: Outcome) -> tuple[Finding, str]:
     word, source = _solver_word(rank), _source(rank, checkable=True)
     if bound == IMPOSSIBLE:
         return Finding.INFEASIBLE, f"Infeasible, proved by {source}: no schedule exists."
-    proof = f"{source} proves the lower bound {_text(bound)}"
+    proof = f"{source} proves the lower bound {_shown(bound)}"
     if word == IMPOSSIBLE:
         return Finding.SOLVER_INFEASIBLE, f"Infeasible on {_source(rank)} alone; it is not proved."
-    hearsay = f" The bound {_text(word)} rests on {_source(rank)}." if word > bound else ""
+    hearsay = f" The bound {_shown(word)} rests on {_source(rank)}." if word > bound else ""
     if value is None:
         return Finding.NO_SCHEDULE, f"No schedule to check; {proof}.{hearsay}"
     if value == bound:
@@ -213,3 +210,8 @@ def _source(rank: Rank, *, checkable: bool = False) -> str:
 def _text(number: Bound) -> str:
     exact = fraction_text(Fraction(number))
     return exact if len(exact) <= 60 else f"about {decimal_text(Fraction(number), 20)}"
+
+
+def _shown(number: Bound) -> str:
+    """A finding leads with the decimal. A fault quotes the fraction, as the result has it."""
+    return decimal_and_exact(Fraction(number))

@@ -12,7 +12,7 @@ class Tuning:
     most_load_cells: int = 20_000_000
     # Up to this room, sets of jobs of equal size are searched for all loads at once.
     most_table_room: int = 4096
-    # A search starts with few steps, so that a small one stays interpreted, and with more if earlier
+    # A search starts with few steps, so that a small one stays interpreted, or with more if earlier
     # ones needed them. It looks at the clock, and hears Ctrl-C, after at most `most_steps`.
     first_steps: int = 100
     most_first_steps: int = 8000

@@ -177,6 +177,35 @@ def test_no_prices_bound_above_the_optimum(batch):
     assert better or not batch
 
 
+@pytest.mark.parametrize(
+    ("change", "fault"),
+    [
+        ({"time_unit": Fraction(0)}, "must be above 0"),
+        ({"size_unit": 0.5}, "not an exact number"),
+        ({"levels": (2, 1)}, "the levels do not rise"),
+        ({"prices": (3, -1)}, "one price of 0 or more for each machine"),
+        ({"thresholds": (5,)}, "1 thresholds for 2 levels"),
+        ({"time_unit": Fraction(1)}, "the time unit is longer"),
+        ({"jobs": np.array([0, 0, 1])}, "0 has two prices"),
+        ({"jobs": np.array([0, 1])}, "3 prices for 2 jobs"),
+        ({"rivals": np.array([3])}, "outside the range"),
+        ({"size_prices": (0,)}, "one price of 0 or more for each machine"),
+        ({"size_prices": (0, 0), "levels": (2,)}, "the size of 2 has no level"),
+        ({"size_prices": (0, 0), "size_unit": Fraction(2)}, "no multiple of the size unit"),
+    ],
+)
+def test_malformed_prices_fail(change, fault):
+    jobs, units = np.arange(3), (Fraction(1, 4), Fraction(1))
+    stated = CapacityPrices(*units, (3, 0), (1, 2), (5, 4))
+    if batch := not change.keys() <= vars(stated).keys():
+        stated = UnitPrices(jobs, jobs + 5, units[0], (0, 0), units[1], (1, 2), jobs)
+    graph, options = cs.ConflictGraph.from_edges([], jobs=3), {"objective": "total-completion"}
+    result = result_of(
+        graph, [4, 1], None, replace(stated, **change), "unknown", batch=batch, **options
+    )
+    assert fault in str(cs.verify(graph, result, sizes=[2, 2, 1]))
+
+
 def test_a_price_on_the_room_of_the_fast_machine_lifts_the_bound():
     asked = Question(
         [1] * 3, [], [4, 1], ["total-completion"], False, [2, None], {"sizes": [2, 2, 1]}

@@ -1,5 +1,6 @@
 """Ranked objectives and the planners' rules: what passes, and the fault that each forgery gets."""
 
+import contextlib
 import copy
 import json
 import math
@@ -7,11 +8,13 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import chromasched as cs
 from chromasched.formats.plans.result_json import result_document
 from tests.verification.examples import PATH, RING
-from tests.verification.test_tampering import DELETED, with_edits
+from tests.verification.test_tampering import DELETED, junk, paths_in, with_edits
 
 # A machine with k jobs of the ring holds the weight 3k, and is charged k squared.
 EVEN = {"weights": [3] * 5, "most": [2], "scale": "1", "multipliers": {"left-out": "3"}}
@@ -125,6 +128,15 @@ def test_an_edit_fails_with_its_fault(edits, fault):
     verdict = verdict_on(edits)
     assert verdict.finding == "failed"
     assert fault in str(verdict)
+
+
+@settings(max_examples=5 * settings().max_examples)
+@given(st.sampled_from(list(paths_in(RANKED))), st.just(DELETED) | junk)
+def test_any_edit_gets_a_sound_answer(path, value):
+    with contextlib.suppress(cs.InputError) if path == "machines" else contextlib.nullcontext():
+        verdict = verdict_on({path: value})
+        assert "\x1b" not in str(verdict)
+        assert "yet the certificate says" not in str(verdict) or path.startswith("machines")
 
 
 def test_the_first_case_of_a_place_branch_requires_the_job_and_keeps_it_there():

@@ -240,7 +240,7 @@ junk = st.recursive(
 @given(data=st.data())
 def test_any_edit_gets_a_sound_answer(name, data):
     result = EXAMPLES[name][0]
-    path = data.draw(st.sampled_from(list(paths_in(result_document(result)))))
+    path = data.draw(st.sampled_from(list(paths_in(edited(name, {})))))
     edits = {path: data.draw(st.just(DELETED) | junk)}
     # With other machines, the caller's rules may name one that is missing.
     unreadable = path.startswith(("format", "needs")) or (name in RULES and "machines" in path)

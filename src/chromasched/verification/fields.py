@@ -59,6 +59,7 @@ def fraction(holder: Mapping[str, Any], key: str, *, signed: bool = False) -> Fr
     text = stated if isinstance(stated, str) else quoted(stated)
     parts = _NUMBER.fullmatch(text)
     if parts is None or not Decimal(parts[2] or 1) or (text[0] == "-" and not signed):
-        raise FaultError(f'{key} {quoted(stated)} is not a number such as "2/3"')
+        what = key if re.fullmatch("[a-z_]+", str(key)) else quoted(key)
+        raise FaultError(f'{what} {quoted(stated)} is not a number such as "2/3"')
     # Decimal is not stopped by Python's limit on the digits of an integer.
     return Fraction(Decimal(parts[1])) / Fraction(Decimal(parts[2] or 1))

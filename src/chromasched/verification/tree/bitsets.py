@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -15,6 +15,18 @@ from chromasched.runtime.kernels import subroutine
 Search: TypeAlias = Callable[[int], bool | None]
 # What a search's kernel returns in place of the depth at which to go on.
 EXHAUSTED, FOUND = -1, -2
+
+
+class Scratch(NamedTuple):
+    """For a cover by cliques: the items left, one clique, and each item's weight left to cover."""
+
+    pool: Ints
+    members: Ints
+    unpaid: Ints
+
+
+def cover_scratch(count: int) -> Scratch:
+    return Scratch(candidate_stack(count, 0), np.empty(count, np.int64), np.empty(count, np.int64))
 
 
 def resumable(advance: Callable[[int, int], int]) -> Search:

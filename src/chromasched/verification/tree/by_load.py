@@ -8,6 +8,8 @@ set, which is no lighter, has been looked at.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from chromasched.model.arrays import Flags, Ints
@@ -28,6 +30,37 @@ from chromasched.verification.tree.bitsets import (
 NO_LIMIT = 2**62
 
 
+class Question(NamedTuple):
+    """The items' conflicts as bitsets, their weights and sizes, and the limit for each load."""
+
+    conflicts: Ints
+    weights: Ints
+    sizes: Ints
+    limits: Ints
+
+
+class Stack(NamedTuple):
+    """For each depth, the candidates, and in `held` the weight and the load.
+
+    Rows `2 * depth` and the next of `passed` are the items that lack one conflict, and two.
+    """
+
+    candidates: Ints
+    held: Ints
+    passed: Ints
+
+
+class Scratch(NamedTuple):
+    """`pool[0]` is the items left to cover, and `pool[1]` those of a size above 1.
+
+    `gains[k]` is the most weight at load k so far, or -1.
+    """
+
+    pool: Ints
+    members: Ints
+    gains: Ints
+
+
 def load_search(conflicts: Flags, items: Ints, weights: Ints, sizes: Ints, limits: Ints) -> Search:
     """Look for a set of `items` with a load k >= 1 that weighs more than `limits[k]`."""
     if not len(items):
@@ -38,40 +71,26 @@ def load_search(conflicts: Flags, items: Ints, weights: Ints, sizes: Ints, limit
         np.minimum(sizes[items], len(limits)).astype(np.int64),
         min(len(items), len(limits)),
     )
-    arrays = (
-        packed(among(conflicts, items)),
-        weights[items],
-        sizes,
-        limits,
+    question = Question(packed(among(conflicts, items)), weights[items], sizes, limits)
+    stack = Stack(
         candidate_stack(len(items), depth),
         np.zeros((depth + 1, 2), np.int64),
         np.zeros((2 * depth + 2, (len(items) + 63) // 64), np.int64),
+    )
+    scratch = Scratch(
         np.vstack((candidate_stack(len(items), 0), packed((sizes > 1)[None]))),
         np.empty(len(items), np.int64),
         np.empty(len(limits), np.int64),
     )
-    return resumable(lambda steps, depth: _search(steps, depth, *arrays))
+    return resumable(lambda steps, depth: _search(steps, depth, question, stack, scratch))
 
 
 @stepped_kernel
-def _search(
-    steps: int,
-    depth: int,
-    conflicts: Ints,
-    weights: Ints,
-    sizes: Ints,
-    limits: Ints,
-    candidates: Ints,
-    held: Ints,
-    passed: Ints,
-    pool: Ints,
-    members: Ints,
-    gains: Ints,
-) -> int:
-    """`held` has the weight and load at each depth. `pool[1]` is the items of a size above 1.
-
-    Rows `2 * depth` and the next of `passed` are the items that lack one conflict, and two.
-    """
+def _search(steps: int, depth: int, question: Question, stack: Stack, scratch: Scratch) -> int:
+    """Search on from `depth`, and return the depth at which to go on, or the outcome."""
+    conflicts, weights, sizes, limits = question
+    candidates, held, passed = stack
+    pool = scratch.pool
     while depth >= 0 and steps > 0:
         weight, load, large = held[depth, 0], held[depth, 1], 0
         for word in range(pool.shape[1]):
@@ -80,9 +99,9 @@ def _search(
         if _stays_replaceable(conflicts, passed, depth, pool):
             work = -1
         elif large:
-            work = _cover(conflicts, weights, sizes, limits, weight, load, pool, members, gains)
+            work = _cover(question, weight, load, scratch)
         else:
-            work = _cover_unit_items(conflicts, weights, limits, weight, load, pool, members)
+            work = _cover_unit_items(question, weight, load, scratch)
         steps -= abs(work)
         if work < 0:
             depth -= 1
@@ -144,10 +163,10 @@ def _can_block(conflicts: Ints, item: int, twice: bool, pool: Ints) -> bool:
 
 
 @subroutine
-def _cover_unit_items(
-    conflicts: Ints, weights: Ints, limits: Ints, weight: int, load: int, pool: Ints, members: Ints
-) -> int:
+def _cover_unit_items(question: Question, weight: int, load: int, scratch: Scratch) -> int:
     """Return the work done, negated if no items of the pool can break a limit."""
+    conflicts, weights, _, limits = question
+    pool, members = scratch.pool, scratch.members
     work = 1
     for reached in range(load + 1, len(limits)):
         top = first_member(pool, 0)
@@ -164,18 +183,10 @@ def _cover_unit_items(
 
 
 @subroutine
-def _cover(
-    conflicts: Ints,
-    weights: Ints,
-    sizes: Ints,
-    limits: Ints,
-    weight: int,
-    load: int,
-    pool: Ints,
-    members: Ints,
-    gains: Ints,
-) -> int:
-    """Do the same for any sizes. `gains[k]` is the most weight at load k so far, or -1."""
+def _cover(question: Question, weight: int, load: int, scratch: Scratch) -> int:
+    """Do as `_cover_unit_items` does, for any sizes."""
+    conflicts, weights, sizes, limits = question
+    pool, members, gains = scratch
     work, reached = 1, load
     gains[load] = weight
     while True:

@@ -6,6 +6,8 @@ still needed pays for. A heavier set must hold one of the others, so only those 
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from chromasched.model.arrays import Flags, Ints
@@ -13,9 +15,11 @@ from chromasched.runtime.bits import lowest_bit, single_bit
 from chromasched.runtime.kernels import stepped_kernel, subroutine
 from chromasched.verification.tree.bitsets import (
     FOUND,
+    Scratch,
     Search,
     among,
     candidate_stack,
+    cover_scratch,
     discard,
     first_member,
     greedy_clique,
@@ -24,46 +28,44 @@ from chromasched.verification.tree.bitsets import (
 )
 
 
+class Stack(NamedTuple):
+    """For each depth: the candidates, those to branch on, and the weight that is still allowed.
+
+    `is_covered` says whether the depth has its `branches` yet.
+    """
+
+    candidates: Ints
+    branches: Ints
+    spare: Ints
+    is_covered: Ints
+
+
 def weight_search(conflicts: Flags, items: Ints, weights: Ints, limit: int) -> Search:
     """Look for a set of `items`, whose weights are positive, that weighs more than `limit` >= 0."""
     items, count = items[np.argsort(weights[items], kind="stable")], len(items)
-    held = np.zeros((count + 1, 2), np.int64)
-    held[0, 0] = limit
-    arrays = (
-        packed(among(conflicts, items)),
-        weights[items],
+    stack = Stack(
         candidate_stack(count, count),
         candidate_stack(count, count),
-        held,
-        candidate_stack(count, 0),
-        np.empty(count, np.int64),
-        np.empty(count, np.int64),
+        np.full(count + 1, limit, np.int64),
+        np.zeros(count + 1, np.int64),
     )
+    arrays = packed(among(conflicts, items)), weights[items], stack, cover_scratch(count)
     return resumable(lambda steps, depth: _search(steps, depth, *arrays))
 
 
 @stepped_kernel
 def _search(
-    steps: int,
-    depth: int,
-    conflicts: Ints,
-    weights: Ints,
-    candidates: Ints,
-    branches: Ints,
-    held: Ints,
-    pool: Ints,
-    members: Ints,
-    unpaid: Ints,
+    steps: int, depth: int, conflicts: Ints, weights: Ints, stack: Stack, scratch: Scratch
 ) -> int:
-    """`held` has the weight still allowed at each depth, and whether it has its `branches`."""
+    """Search on from `depth`, and return the depth at which to go on, or the outcome."""
+    candidates, branches, pool = stack.candidates, stack.branches, scratch.pool
     words = pool.shape[1]
     while depth >= 0 and steps > 0:
-        if not held[depth, 1]:
-            held[depth, 1] = 1
+        if not stack.is_covered[depth]:
+            stack.is_covered[depth] = 1
             for word in range(words):
                 pool[0, word], branches[depth, word] = candidates[depth, word], 0
-            spare = held[depth, 0]
-            steps -= _cover(conflicts, weights, spare, pool, members, unpaid, branches, depth)
+            steps -= _cover(conflicts, weights, stack, depth, scratch)
         item = _last_member(branches, depth)
         if item < 0:
             depth -= 1
@@ -72,27 +74,19 @@ def _search(
         discard(candidates, depth, item)
         for word in range(words):
             candidates[depth + 1, word] = candidates[depth, word] & ~conflicts[item, word]
-        spare = held[depth, 0] - weights[item]
+        spare = stack.spare[depth] - weights[item]
         if spare < 0:
             return FOUND
         depth += 1
-        held[depth, 0], held[depth, 1] = spare, 0
+        stack.spare[depth], stack.is_covered[depth] = spare, 0
     return depth
 
 
 @subroutine
-def _cover(
-    conflicts: Ints,
-    weights: Ints,
-    spare: int,
-    pool: Ints,
-    members: Ints,
-    unpaid: Ints,
-    branches: Ints,
-    depth: int,
-) -> int:
-    """Empty the pool into `branches`, but for items of which no set weighs more than `spare`."""
-    work = 1
+def _cover(conflicts: Ints, weights: Ints, stack: Stack, depth: int, scratch: Scratch) -> int:
+    """Empty the pool into the branches, but for items of which no set weighs more than allowed."""
+    pool, members, unpaid = scratch
+    branches, spare, work = stack.branches, stack.spare[depth], 1
     for word in range(pool.shape[1]):
         rest = pool[0, word]
         while rest:

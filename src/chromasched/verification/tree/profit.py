@@ -15,8 +15,15 @@ import numpy as np
 
 from chromasched.model.arrays import Flags, Ints
 from chromasched.verification.tree import profit_kernel
-from chromasched.verification.tree.bitsets import Search, among, candidate_stack, packed, resumable
-from chromasched.verification.tree.profit_kernel import Candidates, Scratch, Stack, Tables
+from chromasched.verification.tree.bitsets import (
+    Search,
+    among,
+    candidate_stack,
+    cover_scratch,
+    packed,
+    resumable,
+)
+from chromasched.verification.tree.profit_kernel import Candidates, Stack, Tables
 from chromasched.verification.tree.tuning import TUNING
 from chromasched.verification.verdict import UncheckedError
 
@@ -101,7 +108,7 @@ def _search(profit: Profit, items: Ints, limit: int, *, thorough: bool) -> Searc
         np.zeros((count + 1, len(rooms)), np.int64),
     )
     stack.gains[0] = gains
-    scratch = Scratch(candidate_stack(count, 0), *np.empty((2, count), np.int64))
+    scratch = cover_scratch(count)
     spent, cells = 0, TUNING.least_table_cells
     tables = Tables(np.zeros((0, 0, 0), np.int64), np.zeros(0, np.int64))
 

@@ -11,7 +11,13 @@ from typing import NamedTuple
 from chromasched.model.arrays import Ints
 from chromasched.runtime.bits import lowest_bit, single_bit
 from chromasched.runtime.kernels import kernel, stepped_kernel, subroutine
-from chromasched.verification.tree.bitsets import FOUND, discard, first_member, greedy_clique
+from chromasched.verification.tree.bitsets import (
+    FOUND,
+    Scratch,
+    discard,
+    first_member,
+    greedy_clique,
+)
 
 
 class Candidates(NamedTuple):
@@ -46,12 +52,6 @@ class Stack(NamedTuple):
     gains: Ints
     spare: Ints
     loads: Ints
-
-
-class Scratch(NamedTuple):
-    pool: Ints
-    members: Ints
-    unpaid: Ints
 
 
 @stepped_kernel

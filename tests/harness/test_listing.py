@@ -78,7 +78,7 @@ def test_a_list_that_time_cuts_short_is_an_error():
         cs.load_vectors(nx.petersen_graph(), 4, time_limit=0)
 
 
-@pytest.mark.parametrize("switched_off", [None, "_MOST_SETS", "_MOST_STEPS"])
+@pytest.mark.parametrize("switched_off", [None, "_MOST_SETS", "_MOST_STEPS", "_MOST_MACHINES"])
 @given(graph=strategies.graphs(max_jobs=7), machines=st.integers(1, 4))
 def test_load_vectors_are_those_of_all_valid_assignments(switched_off, graph, machines):
     edges, expected = graph.edges.tolist(), set()

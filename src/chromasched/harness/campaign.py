@@ -96,7 +96,7 @@ def crosscheck(
     It is told `objective`, `batch` and `time_limit` if it has such parameters, and is otherwise
     held to makespan on standard machines unless they are given here. An instance's rules come as
     keyword arguments. It skips an instance by raising `NotPolynomialError`. With `workers=1`, a
-    function given as such runs in this process, where nothing can outlive its death.
+    function given as such runs in this process, and ends the run if it ends that.
 
     A schedule agrees if it is optimal, or within the factor `ratio`. An algorithm that crashes,
     hangs or dies disagrees. Disagreements are shrunk within `family`, and written to `output`.

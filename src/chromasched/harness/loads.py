@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import operator
 from collections.abc import Iterator
 from functools import cached_property
 from random import Random
@@ -20,6 +21,7 @@ from chromasched.model.limits import MAX_MACHINES, check_limit
 from chromasched.model.numbers import parse_count
 from chromasched.model.result import Status
 from chromasched.model.shipment import Shipment
+from chromasched.runtime.budget import Budget
 from chromasched.solver import solve
 
 Loads = tuple[int, ...]
@@ -37,9 +39,9 @@ def load_vectors(conflicts: Any, machines: int, *, time_limit: float = 60.0) -> 
     A tuple has an entry for every machine, so it may end in zeros. The set is empty if no schedule
     exists. If time runs out, it raises the same error as `optima`.
 
-    For each k, one exact solve finds the most jobs that k machines can hold together, which rules
-    out most of what cannot be reached. Kempe interchanges from those schedules find most of what
-    can. Each vector that is still open is then decided on its own.
+    Components are taken one at a time. For each k, one exact solve finds the most jobs that k
+    machines can hold together, which rules out most of what cannot be reached. Kempe interchanges
+    from those schedules find most of what can. Each vector that is left is decided on its own.
 
     >>> sorted(load_vectors([(0, 1), (0, 2), (0, 3)], 3))
     [(2, 1, 1), (3, 1, 0)]
@@ -49,35 +51,62 @@ def load_vectors(conflicts: Any, machines: int, *, time_limit: float = 60.0) -> 
     if not (machines := parse_count(machines, "load_vectors", "number of machines")):
         raise InputError("load_vectors needs at least one machine")
     check_limit(machines, MAX_MACHINES, "machines")
-    finder = _Finder(as_graph(conflicts), machines, time_limit)
-    jobs, width = len(finder.graph), finder.width
-    if not finder.reach([1] * width, "makespan"):
-        return set()
-    most = [finder.most_on(count) for count in range(1, width)] + [jobs]
-    for loads in _falling(jobs, most):
-        finder.check_time()
-        if loads not in finder.reached:
-            finder.decide(loads)
-    return {loads + (0,) * (machines - width) for loads in finder.reached}
+    budget, reached = checked_budget(time_limit, 0, 1, None), {(0,) * machines}
+    for part in _parts(as_graph(conflicts), machines):
+        own = _Finder(part, machines, budget).all_loads()
+        if machines > _MOST_MACHINES:  # the one part is the whole graph
+            return own
+        # A component's sets may go to the machines in any order.
+        shares = {share for loads in own for share in itertools.permutations(loads)}
+        before, reached = reached, set()
+        for loads in before:
+            _check_time(budget)
+            sums = (map(operator.add, loads, share) for share in shares)
+            reached.update(tuple(sorted(each, reverse=True)) for each in sums)
+        if not reached:
+            break
+    return reached
+
+
+def _parts(graph: ConflictGraph, machines: int) -> list[ConflictGraph]:
+    """Return the bare components, or the bare graph if the machines have too many orders."""
+    import networkx as nx
+
+    if machines > _MOST_MACHINES:
+        return [build_graph(graph.edges, len(graph))]
+    network = nx.empty_graph(len(graph))
+    network.add_edges_from(graph.edges.tolist())
+    parts = (network.subgraph(jobs) for jobs in nx.connected_components(network))
+    numbered = map(nx.convert_node_labels_to_integers, parts)
+    return [build_graph(list(part.edges), len(part)) for part in numbered]
+
+
+def _check_time(budget: Budget, *, is_up: bool = False) -> None:
+    if is_up or budget.spent:
+        raise IncompleteError(
+            "time ran out before all load vectors were known; raise the time limit"
+        )
 
 
 class _Finder:
     """Collects the vectors that are `reached` on as many machines as the jobs could use."""
 
-    def __init__(self, given: ConflictGraph, machines: int, time_limit: float):
-        self.graph = graph = build_graph(given.edges, len(given))  # without what a file stated
-        self.width = max(1, min(machines, len(graph)))
+    def __init__(self, graph: ConflictGraph, machines: int, budget: Budget):
+        self.graph, self.width = graph, max(1, min(machines, len(graph)))
         self.reached: set[Loads] = set()
-        self._budget, self._random = checked_budget(time_limit, 0, 1, None), Random(0)
+        self._machines, self._budget, self._random = machines, budget, Random(0)
         spans = itertools.pairwise(graph.offsets.tolist())
         self._neighbours = [graph.neighbours[start:end].tolist() for start, end in spans]
 
-    def check_time(self, *, is_up: bool = False) -> None:
-        if is_up or self._budget.spent:
-            raise IncompleteError(
-                f"time ran out after {len(self.reached):,} load vectors, before the set was "
-                "complete; raise the time limit"
-            )
+    def all_loads(self) -> set[Loads]:
+        if not self.reach([1] * self.width, "makespan"):
+            return set()
+        most = [*map(self.most_on, range(1, self.width)), len(self.graph)]
+        for loads in _falling(len(self.graph), most):
+            _check_time(self._budget)
+            if loads not in self.reached:
+                self.decide(loads)
+        return {loads + (0,) * (self._machines - self.width) for loads in self.reached}
 
     def most_on(self, count: int) -> int:
         """On batch machines of two speeds, the best total has the most jobs on the fast ones."""
@@ -94,7 +123,7 @@ class _Finder:
         result = solve(self.graph, speeds, objective, True, **run)
         if result.interrupted:
             raise KeyboardInterrupt
-        self.check_time(is_up=result.status not in (Status.OPTIMAL, Status.INFEASIBLE))
+        _check_time(self._budget, is_up=result.status not in (Status.OPTIMAL, Status.INFEASIBLE))
         if result.machine_of is None:
             return ()
         self._walk(result.machine_of.tolist())
@@ -130,7 +159,7 @@ class _Finder:
             self.reached.add(vector)
             if self.width == 1:
                 return
-            self.check_time()
+            _check_time(self._budget)
             chain = [self._random.randrange(len(machine_of))]
             pair = machine_of[chain[0]], self._random.randrange(self.width)
             members = set(chain)

@@ -6,6 +6,7 @@ unless the call died, and "ended".
 
 from __future__ import annotations
 
+import ctypes
 import os
 import pickle
 import signal
@@ -19,6 +20,7 @@ from typing import Any
 from chromasched.runtime import clock
 
 _TICK_SECONDS = 0.2
+_SET_PARENT_DEATH_SIGNAL = 1
 
 
 class _Server:
@@ -51,6 +53,7 @@ class _Server:
         """Return the fork's exit status."""
         if not (fork := os.fork()):
             try:
+                _die_with_parent()
                 self.run(function, arguments)
                 os._exit(0)
             except BaseException:
@@ -75,8 +78,15 @@ class _Server:
                 self.send("elapsed", clock.now() - started)
 
 
+def _die_with_parent() -> None:
+    """A watching thread cannot end a call that never lets go of the interpreter, but Linux can."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
+
+
 def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the client's to handle
+    _die_with_parent()
     server = _Server()
     setup = server.receive()
     try:

@@ -9,8 +9,17 @@ import chromasched as cs
 from chromasched.model import certificates as proof
 from chromasched.model.coerce import as_graph
 from chromasched.model.objective import ObjectiveName
+from chromasched.model.result import Rank
 from chromasched.model.rules import JobRules
-from chromasched.model.tree import Leaf, LoadBranch, PairBranch, Parts, Tree
+from chromasched.model.tree import (
+    CountBranch,
+    Leaf,
+    LoadBranch,
+    PairBranch,
+    Parts,
+    PlaceBranch,
+    Tree,
+)
 from tests.cases import schedule_value
 
 
@@ -120,6 +129,8 @@ PARTS = Parts((1, 2, 3), (RING_PRICE,), np.arange(5, 8), np.array([0, 3]), Fract
 # What must be given beside the conflicts to verify these samples.
 RULES = {
     "sizes": {"sizes": {"a": "5/2", "b": 4, "c": 1}},
+    "capacity-prices": {"sizes": {"a": 2, "b": 2}},
+    "unit-prices": {"sizes": {"a": 2, "b": 2}},
     "apart": {"allowed": {"a": "road", "b": "road"}},
     "together": {"together": [["a", "c"], ["c", "b"]]},
     "confined": {"sizes": {"a": 2, "c": 3}, "allowed": {"a": "road", "c": "road"}},
@@ -127,6 +138,38 @@ RULES = {
 }
 UNSIZED = result_of(PATH, NAMED, "b|ac", proof.Counting(), "feasible", capacities=[None, "7/2"])
 SIZED = with_rules(UNSIZED, "7/2", (4, Fraction(7, 2)), **RULES["sizes"])
+
+
+def priced(speeds, schedule, certificate, value, loads, **options):
+    result = result_of(PATH, speeds, schedule, certificate, objective="total-completion", **options)
+    return with_rules(result, value, loads, **RULES[certificate.kind])
+
+
+ROOM_PRICES = proof.CapacityPrices(Fraction(1, 4), Fraction(1), (3, 0), (1, 2), (5, 4))
+ROOM_PRICED = priced(
+    [4, 1], "b|ac", ROOM_PRICES, "9/2", (2, 3), capacities=[2, None], status="feasible"
+)
+UNIT_PRICES = proof.UnitPrices(
+    np.arange(3), np.array([4, 4, 2]), Fraction(1, 2), (0, 0), Fraction(1), (1, 2), np.arange(3)
+)
+
+
+def ranked():
+    """Two machines hold four jobs of the ring, and those best as two and two."""
+    jobs, ones = np.arange(5), np.ones(5, int)
+    # A machine with k jobs holds the weight 3k, and is charged k squared.
+    even = Leaf(3 * ones, 1, (2,), multipliers={"left-out": Fraction(3)})
+    one_machine = Leaf(ones, most=(2,), multipliers={"left-out": Fraction(1)}, counts=(2,))
+    nodes = CountBranch((0, 1), 1), one_machine, PlaceBranch(0, (0,)), even, even
+    first = Tree(jobs, Fraction(1), (Leaf(ones, 1, (2,)),))
+    result = result_of(RING, [1, 1], None, first, objective="left-out")
+    return replace(
+        with_rules(result, 1, (2, 2), objectives=["left-out"]),
+        machine_of=np.array([0, 1, 0, 1, -1]),
+        _later=(
+            Rank(ObjectiveName.BALANCE, Fraction(8), Fraction(8), Tree(jobs, Fraction(8), nodes)),
+        ),
+    )
 
 
 def impossible(cause, jobs):
@@ -192,6 +235,9 @@ EXAMPLES = {
         "optimal",
     ),
     "tree": (result_of(RING, [6, 3, 2], "ac|bd|e", RING_TOTAL, **BATCH_TOTAL), "optimal"),
+    "ranked": (ranked(), "optimal"),
+    "capacity-prices": (replace(ROOM_PRICED, lower_bound=Fraction(15, 4)), "feasible"),
+    "unit-prices": (priced([2, 1], "ac|b", UNIT_PRICES, 4, (3, 2), batch=True), "optimal"),
     "open-fleet": (
         replace(result_of(RING, [1, 1, 1], "ac|bd|e", RING_PAIRS, **FEWEST), open_fleet=True),
         "optimal",

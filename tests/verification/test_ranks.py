@@ -13,41 +13,10 @@ from hypothesis import strategies as st
 
 import chromasched as cs
 from chromasched.formats.plans.result_json import result_document
-from tests.verification.examples import PATH, RING
+from tests.verification.examples import EXAMPLES, PATH, RING
 from tests.verification.test_tampering import DELETED, junk, paths_in, with_edits
 
-# A machine with k jobs of the ring holds the weight 3k, and is charged k squared.
-EVEN = {"weights": [3] * 5, "most": [2], "scale": "1", "multipliers": {"left-out": "3"}}
-# Two machines hold four jobs of the ring, and those best as two and two.
-RANKED = {
-    "status": "optimal",
-    "objective": "left-out,balance",
-    "value": "1",
-    "objective_values": {"left-out": "1", "balance": "8"},
-    "objective_bounds": {"left-out": "1", "balance": "8"},
-    "left_out": [{"job": "e", "units": 1}],
-    "machines": [{"speed": "1", "jobs": ["a", "c"]}, {"speed": "1", "jobs": ["b", "d"]}],
-    "certificate": {
-        "kind": "tree",
-        "jobs": list("abcde"),
-        "bound": "1",
-        "nodes": [{"weights": [1] * 5, "most": [2], "scale": "1"}],
-    },
-    "later_certificates": [
-        {
-            "kind": "tree",
-            "jobs": list("abcde"),
-            "bound": "8",
-            "nodes": [
-                {"branch": "count", "machines": [0, 1], "at_most": 1},
-                {"weights": [1] * 5, "most": [2], "counts": [2], "multipliers": {"left-out": "1"}},
-                {"branch": "place", "job": 0, "machines": [0]},
-                EVEN,
-                copy.deepcopy(EVEN),
-            ],
-        }
-    ],
-}
+RANKED = result_document(EXAMPLES["ranked"][0])
 LATER = "later_certificates.0"
 NODES = f"{LATER}.nodes"
 
@@ -133,7 +102,11 @@ def test_an_edit_fails_with_its_fault(edits, fault):
 @settings(max_examples=5 * settings().max_examples)
 @given(st.sampled_from(list(paths_in(RANKED))), st.just(DELETED) | junk)
 def test_any_edit_gets_a_sound_answer(path, value):
-    with contextlib.suppress(cs.InputError) if path == "machines" else contextlib.nullcontext():
+    with (
+        contextlib.suppress(cs.InputError)
+        if path in ("format", "machines")
+        else contextlib.nullcontext()
+    ):
         verdict = verdict_on({path: value})
         assert "\x1b" not in str(verdict)
         assert "yet the certificate says" not in str(verdict) or path.startswith("machines")

@@ -178,7 +178,10 @@ class Referee:
 
 
 def ratio_text(factor: Fraction | float) -> str:
-    return "infinity" if factor == math.inf else decimal_text(Fraction(factor))
+    if factor == math.inf:
+        return "infinity"
+    text = decimal_text(Fraction(factor))
+    return "just above 1" if text == "1" and factor > 1 else text
 
 
 def _claimed(claim: Claim, values: tuple[Fraction, ...] | None, ranks: int) -> Bracket:

@@ -53,6 +53,12 @@ class Run:
     def is_within_gap(self, cost: int, bound: int) -> bool:
         return cost - max(bound, self.bound) <= self._gap * cost
 
+    @property
+    def is_free_colouring(self) -> bool:
+        """Whether unit jobs may go on any machine, so that a model soon finds a first schedule."""
+        machines = self.problem.machines
+        return self.problem.is_plain and not any(machine.barred for machine in machines)
+
     def check_time(self) -> None:
         if not self.remaining or self.work_left <= 0:
             raise OutOfTimeError
@@ -68,7 +74,7 @@ class Run:
 
     def start_greedily(self) -> None:
         """Offer a greedy schedule, where a model has more to gain from its cost than it takes."""
-        if self.best is None and not self.settled and not self.problem.is_plain:
+        if self.best is None and not self.settled and not self.is_free_colouring:
             machine_of = greedy_schedule(self.problem, self.check_time)
             if machine_of is not None:
                 self.offer(machine_of)

@@ -143,3 +143,12 @@ def test_large_coefficients_switch_off_the_presolve_step_that_loses_optima(monke
     assert set(seen) == {0}
     solve_cpsat(Problem(8, CUBE, [5, 5, 3], "makespan", False), AMPLE)
     assert seen[-1] > 0
+
+
+def test_jobs_with_lists_get_a_schedule_before_any_model_is_solved():
+    allowed = {job: [job % 50, (job + 1) % 50] for job in range(200)}
+    edges = [(job, job + 50) for job in range(50)]
+    problem = Problem(200, edges, range(1, 51), "makespan", False, allowed=allowed)
+    outcome = solve_cpsat(problem, Limits(600, work=1e-9))
+    assert outcome.machine_of is not None
+    assert problem.allows(outcome.machine_of)

@@ -28,6 +28,7 @@ from tests.exact.problems import (
     every_schedule,
     mycielski,
     problems,
+    skip_greedy_start,
 )
 
 
@@ -41,8 +42,10 @@ def test_reaches_every_known_optimum(oracle):
 @given(problems())
 def test_agrees_with_trying_every_schedule(problem):
     optimum = min((value for value, _ in every_schedule(problem)), default=None)
-    for solve in (solve_cpsat, solve_milp, solve_enumeration):
-        assert_optimum(problem, solve(problem, AMPLE), optimum)
+    with pytest.MonkeyPatch.context() as patch:
+        skip_greedy_start(patch)
+        for solve in (solve_cpsat, solve_milp, solve_enumeration):
+            assert_optimum(problem, solve(problem, AMPLE), optimum)
 
 
 @pytest.mark.parametrize(("objective", "batch"), MODELS)

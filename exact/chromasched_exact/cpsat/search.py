@@ -49,8 +49,7 @@ class _Search:
         """Get a schedule in hand, if the model is large. Call this before adding an objective."""
         size = sum(map(len, self._model.on.values()))
         if self._run.best is None and size > TUNING.small_model:
-            problem = self._run.problem
-            is_free = problem.is_plain and not any(machine.barred for machine in problem.machines)
+            is_free = self._run.is_free_colouring
             self._solve(_Stage.FIRST_SCHEDULE if is_free else _Stage.RESTARTS, lambda _: 0)
 
     def minimise(self, goal: Goal) -> int:

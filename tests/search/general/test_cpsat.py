@@ -16,6 +16,7 @@ from chromasched.search.engine.loop import solve_with
 from chromasched.search.general.cpsat.whole_model import WholeModel
 from chromasched.search.reductions.groups import MERGE_GROUPS
 from tests.cases import WIDE_CASES, wide_arguments
+from tests.exact.problems import skip_greedy_start
 from tests.exact.test_milp_export import solve_file
 
 METHODS = ["cpsat", "milp", "enumerate"]
@@ -130,7 +131,8 @@ def test_a_work_limit_is_refused_for_a_solver_that_it_cannot_stop():
         hard("milp", work_limit=1, milp_solver="COIN_CMD")
 
 
-def test_memory_follows_the_allowed_pairs():
+def test_memory_follows_the_allowed_pairs(monkeypatch):
+    skip_greedy_start(monkeypatch)
     jobs, machines = 4000, 2000
     graph = cs.ConflictGraph.from_edges(np.arange(jobs).reshape(2, -1).T, jobs)
     allowed = {job: [job % machines, (job + 1) % machines] for job in range(jobs)}

@@ -30,7 +30,6 @@ DELETED = object()
 def edited(name, edits):
     """Return a sample's document with new values at paths such as "machines.0.load"."""
     document = result_document(EXAMPLES[name][0])
-    del document["objective_values"], document["objective_bounds"]  # they repeat other keys
     return with_edits(document, edits)
 
 

@@ -69,8 +69,10 @@ def claim_of_document(document: Mapping[str, Any], instance: Instance) -> Claim:
 def _ranks(document: Mapping[str, Any], batch: bool, instance: Instance) -> list[Rank]:
     stated = document.get("objective", "makespan")
     objectives = objectives_named(stated.split(",") if isinstance(stated, str) else [stated], batch)
+    # Of one objective these only repeat older keys, which a program may edit without knowing them.
+    repeated = document if len(objectives) > 1 else {}
     values, bounds = (
-        _by_objective(document, key, [each.name for each in objectives])
+        _by_objective(repeated, key, [each.name for each in objectives])
         for key in ("objective_values", "objective_bounds")
     )
     values[0].append(fraction(document, "value"))

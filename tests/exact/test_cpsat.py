@@ -12,6 +12,7 @@ from chromasched_exact.cpsat import search
 from chromasched_exact.cpsat.model import ScheduleModel
 from chromasched_exact.cpsat.plan import Plan
 from chromasched_exact.cpsat.tuning import Tuning
+from chromasched_exact.objectives.makespan import Makespan
 from chromasched_exact.run import Run
 from tests.exact.problems import (
     AMPLE,
@@ -152,3 +153,13 @@ def test_jobs_with_lists_get_a_schedule_before_any_model_is_solved():
     outcome = solve_cpsat(problem, Limits(600, work=1e-9))
     assert outcome.machine_of is not None
     assert problem.allows(outcome.machine_of)
+
+
+def test_planning_does_not_score_the_whole_fleet_for_each_machine(monkeypatch):
+    scored, score = [], Makespan.cost_of_loads
+    monkeypatch.setattr(Makespan, "cost_of_loads", lambda *both: scored.append(1) or score(*both))
+    allowed = {job: [job, (job + 1) % 100] for job in range(100)}
+    run = Run(Problem(100, [(0, 1)], range(1, 101), "makespan", False, allowed=allowed), AMPLE)
+    run.offer(range(100))
+    assert len(Plan(run, Guidance()).places.machines) == 100
+    assert len(scored) < 10

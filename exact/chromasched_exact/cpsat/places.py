@@ -23,6 +23,7 @@ class Places:
         self._run = run
         self._neighbours = neighbours
         self._group_of = {job: group for group in run.problem.groups for job in group}
+        self._empty_cost = run.rules.objective.cost_before_any_job()
         self.machines = machines
         self.pinned: set[int] = set()
         self.of = list(self._fitting())
@@ -47,7 +48,7 @@ class Places:
         if best is None:
             return room
         empty = Share(index, (), base, 0, room)
-        return sum(objective.rooms_within(best, objective.cost_before_any_job(), [empty]))
+        return sum(objective.rooms_within(best, self._empty_cost, [empty]))
 
     def _fitting(self) -> Iterable[set[int]]:
         run, problem = self._run, self._run.problem

@@ -105,7 +105,7 @@ def test_the_reading_options_go_to_the_soft_file_only_without_another(command, f
         ("--jobs goods.csv --machines 2 --resource kg", "'kg' has no limit"),
         ("--jobs goods.csv --machines trucks.csv --resource kg", "line 1: .*'kg' has no limit"),
         ("--jobs goods.csv --machines 2 --resource m3=4", "no column 'm3' for --resource"),
-        ("--jobs goods.csv --machines 2 --resource kg=-4", "'kg'.* -4"),
+        ("--jobs goods.csv --machines 2 --resource kg=-4", "--resource kg: limit -4"),
         ("--jobs goods.csv --machines 2 --resource kg=", "not NAME or NAME=LIMIT"),
         ("--jobs goods.csv --machines 2 --resource kg=4 --resource kg=5", "kg is given twice"),
         ("--jobs goods.csv --machines 2 --resource worth=4", "line 2: demand of worth 'must'"),
@@ -130,3 +130,77 @@ def test_bad_input_has_its_place(command, folder, line, message):
     status, _, err = command(f"solve {line}")
     assert status == 2
     assert re.search(message, err.splitlines()[-1])
+
+
+def test_a_plan_with_an_empty_machine_leaves_that_job_out(command, folder):
+    (folder / "own.csv").write_text("job,machine\na,M1\nb,\nc,M2\n")
+    line = "--jobs goods.csv --machines 2"
+    scored = command(f"verify {line} --value-column worth --objective left-out own.csv")
+    assert "leaves out a value of 4" in scored.out
+    assert solved(command, f"{line} --previous own.csv --objective moves")["value"] == "0"
+    assert "line 3: job 'b' has no machine" in command(f"verify {line} own.csv").err
+
+
+def test_a_fleets_column_headed_like_the_sizes_holds_the_capacities(command, folder):
+    (folder / "own.csv").write_text("truck,kg,cost\nVan,14,1\nLorry,15,2.5\n")
+    line = f"{GOODS} --machines own.csv --objective cost"
+    assert solved(command, f"{line} --output result.json")["value"] == "5/2"
+    assert "with cost 2.5." in command(f"verify {line} result.json").out
+
+
+def test_a_refusal_speaks_in_the_words_of_the_files(command, folder):
+    (folder / "own.csv").write_text("truck,capacity,spaces\nVan,99,2\n")
+    shown = command(f"solve {GOODS} --machines own.csv --resource units=spaces --explain").out
+    assert "room for 2 spaces in all, and 3 jobs of 15 kg in all need 3" in shown
+    assert "raise the limit on spaces of Van" in shown
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "message"),
+    [
+        ("truck,price\nVan,3\n", f"{GOODS} --machines own.csv --objective cost", "column 'cost'"),
+        ('{"a": 1, "a": 5}', "--jobs own.csv --machines 2", "the key 'a' has two values"),
+        (
+            "Name,Sit with,Enemy\nAnn,Bob,Cy\nBob,Ann,Di\n",
+            "own.csv --machines 2",
+            "go together; the columns are .*; name those to read with --columns",
+        ),
+    ],
+)
+def test_a_refusal_names_what_to_mend(command, folder, text, line, message):
+    (folder / "own.csv").write_text(text)
+    refused = command(f"solve {line}")
+    assert refused.status == 2
+    assert re.search(message, refused.err)
+
+
+@pytest.mark.parametrize("header", ["Guest,Likes,Dislikes", "Name,Sit with,Keep away from"])
+def test_wanted_neighbours_are_no_conflicts(command, folder, header):
+    (folder / "own.csv").write_text(f"{header}\nAnn,Bob,Cy\nBob,Ann,Cy\n")
+    assert solved(command, "own.csv --objective fewest-machines")["value"] == "2"
+
+
+@pytest.mark.parametrize(
+    ("soft", "warning"),
+    [
+        ("from,to,weight\nox,fl,2\nox,fll,1\n", "no job has the class 'fll'"),
+        (",ox,fl\nox,,1\nfl,2,\n", "the larger counts"),
+    ],
+)
+def test_a_soft_weight_that_does_not_count_is_named(command, folder, soft, warning):
+    (folder / "chart.csv").write_text("from,to\nox\nfl\n")
+    (folder / "stock.csv").write_text("job,class\na,ox\nb,fl\n")
+    (folder / "own.csv").write_text(soft)
+    line = "chart.csv --jobs stock.csv --soft own.csv --machines 1 --objective clashes --json"
+    outcome = command(f"solve {line}")
+    assert json.loads(outcome.out)["value"] == "2"
+    assert warning in outcome.err
+
+
+def test_too_little_room_is_mended_only_by_leaving_out(command, folder):
+    (folder / "own.csv").write_text("job,together\na,\nb,kin\nc,kin\n")
+    line = "solve apart.csv --machines 2 --capacity 1"
+    refused = command(line).out
+    assert "--objective left-out" in refused
+    assert "--soft" not in refused
+    assert "  b (group kin)" in command(f"{line} --jobs own.csv --objective left-out").out

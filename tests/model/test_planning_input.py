@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 
 import chromasched as cs
@@ -173,3 +174,40 @@ def test_sparse_rows_agree_with_their_table(seed):
         (allowed.merged(owner, 4, sizes), [dense[owner == k].all(axis=0) for k in range(4)]),
     ):
         assert np.array_equal(sparse.table[sparse.row_of], expected)
+
+
+@pytest.mark.parametrize("speeds", [2, TRUCKS])
+def test_a_frame_or_a_path_serves_as_a_plan(speeds, tmp_path):
+    triangle = [(1, 2), (2, 3), (1, 3)]
+    result = cs.solve(triangle, speeds, "left-out", method="enumerate")
+    cs.write_result(result, tmp_path / "plan.csv")
+    for plan in (result.to_frame(), tmp_path / "plan.csv"):
+        assert cs.verify(triangle, plan, speeds, "left-out").value == 1
+        ranked = ["left-out", "moves"]
+        after = cs.solve(triangle, speeds, ranked, previous=plan, capacities=0, method="enumerate")
+        assert after.objective_values["moves"] == 2
+
+
+@pytest.mark.parametrize(
+    "soft",
+    [
+        pd.DataFrame({"weight": [2, 3], "source": [7, 8], "target": [8, 9]}),
+        pd.Series({(7, 8): 2, (8, 9): 3}),
+        [(7, 8, {"weight": 4}), (8, 9, {})],
+    ],
+)
+def test_soft_weights_are_found_by_name(soft):
+    assert cs.solve([], 1, "clashes", soft=soft, method="enumerate").value == 5
+
+
+def test_a_matrix_of_weights_is_not_taken_for_rows():
+    with pytest.raises(cs.InputError, match="looks like a matrix"):
+        cs.solve([], 1, "clashes", soft=np.array([[0, 2, 1], [2, 0, 1], [1, 1, 0]]))
+
+
+def test_values_and_demands_name_the_jobs_if_nothing_else_does():
+    rules = {"values": {"a": "must", "b": 5}, "demands": {"kg": {"a": 2, "b": 2, "c": 1}}}
+    result = cs.solve([], 1, "left-out", **rules, limits={"kg": 3}, method="enumerate")
+    assert result.left_out == {"b": 1}
+    assert cs.verify([], result)
+    assert cs.verify([], {"a": 0}, 1, "left-out", **rules, limits={"kg": 3}).value == 6

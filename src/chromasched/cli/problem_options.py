@@ -68,7 +68,14 @@ class ProblemOptions(Reading):
         """Read `speeds` and `capacities`, and check that the objectives have their options."""
         ranked = () if objective is None else ObjectiveName.parse_ranked(objective)
         columns = {name: limit for name, limit in self._limits.items() if not _is_amount(limit)}
-        machines = fleet.arguments(self.encoding, ranked[0] if needed else None, columns)
+        first = ranked[0] if needed else None
+        machines = fleet.arguments(self.encoding, first, columns, self.read_options.size_column)
+        given_fleet = machines["speeds"]
+        has_costs = given_fleet is not None and (given_fleet._costs or given_fleet._cost_fault)
+        if ObjectiveName.COST in ranked and not has_costs:
+            raise InputError(
+                "the objective cost needs --machines with a table that has the column 'cost'"
+            )
         for name, flag, given, is_needed in (
             (ObjectiveName.LEFT_OUT, "--value-column", self.value_column, False),
             (ObjectiveName.CLASHES, "--soft", self.soft, True),
@@ -95,7 +102,9 @@ class ProblemOptions(Reading):
         given: dict[str, Any] = {
             "demands": {_UNITS: [1] * len(conflicts)} if _UNITS in self._limits else {},
             "limits": {
-                name: in_unit(limit, stated.demand_units.get(name, ""))
+                name: parse_capacity(
+                    in_unit(limit, stated.demand_units.get(name, "")), f"--resource {name}", "limit"
+                )
                 for name, limit in self._limits.items()
                 if _is_amount(limit)
             },
@@ -185,14 +194,9 @@ class ProblemOptions(Reading):
 
     @cached_property
     def _previous(self) -> Any:
-        from chromasched.verification.files import read_answers
+        from chromasched.formats.plans.answers import read_answer
 
-        plan, *others = read_answers(str(self.previous))
-        if others:
-            raise InputError(
-                f"{self.previous}: the file holds several results, where one is needed"
-            )
-        return plan
+        return read_answer(str(self.previous), may_leave_out=True)
 
 
 def _is_amount(limit: str) -> bool:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from chromasched.cli.terminal import table_lines
 from chromasched.model.durations import time_unit
 from chromasched.model.graph import ConflictGraph
-from chromasched.model.numbers import amount_text, decimal_text
+from chromasched.model.numbers import amount_text, decimal_and_exact, decimal_text
 from chromasched.model.result import Result, Status
 from chromasched.model.shipment import Shipment, has_units
 from chromasched.model.words import Words, is_timed, objectives_of
@@ -21,7 +21,6 @@ from chromasched.report.consequences import consequences
 from chromasched.report.listing import job_list
 from chromasched.report.machines import machine_views
 from chromasched.report.text import (
-    decimal_and_exact,
     percent_text,
     printable,
     speed_text,
@@ -135,7 +134,7 @@ def _machine_lines(result: Result) -> list[str]:
         columns[words.measured("Capacity")] = rooms
     columns[words.measured("Load")] = [amount_text(machine.load) for machine in machines]
     for place, resource in enumerate(result.rules.resources):
-        columns[f"Uses {printable(resource.name)}"] = [
+        columns[f"Uses {printable(resource.title)}"] = [
             machine.usage_texts[place] for machine in machines
         ]
     if result.rules.costs is not None:

@@ -16,10 +16,10 @@ from chromasched.cli.sources import Loaded, Source, report_failure
 from chromasched.cli.terminal import abandon, note, say, say_json, table_lines
 from chromasched.explanation import explain
 from chromasched.model.graph import ConflictGraph
-from chromasched.model.numbers import counted
+from chromasched.model.numbers import counted, decimal_and_exact
 from chromasched.model.result import Result, Status
 from chromasched.model.shipment import Shipment
-from chromasched.report.text import decimal_and_exact, percent_text
+from chromasched.report.text import percent_text
 from chromasched.report.verdict import graph_of
 
 # Of many results, the first of these that occurs sets the exit status.

@@ -15,6 +15,7 @@ from chromasched.cli.options import FileArgument, JobsOption, JsonOption
 from chromasched.cli.problem_options import ProblemOptions
 from chromasched.cli.terminal import note, say, say_json
 from chromasched.model.errors import InputError
+from chromasched.model.objective import ObjectiveName
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -53,7 +54,7 @@ def verify(
     """
     from chromasched import verification
     from chromasched.cli.readable import reading_lines
-    from chromasched.verification.files import read_answers
+    from chromasched.formats.plans.answers import read_answers
 
     if result is None and (jobs or problem.soft):
         file, result = None, file
@@ -66,7 +67,11 @@ def verify(
     if file == result == "-":
         raise InputError("only one of FILE and RESULT can come from standard input")
     machines = problem.machines(fleet, objective)
-    answers = _answers_by_graph(read_answers(result), file or "these jobs", result)
+    may_leave_out = objective is not None and ObjectiveName.LEFT_OUT in ObjectiveName.parse_ranked(
+        objective
+    )
+    answers_read = read_answers(result, may_leave_out=may_leave_out)
+    answers = _answers_by_graph(answers_read, file or "these jobs", result)
 
     def check(conflicts: Any, answer: Any) -> Verdict:
         return verification.verify(

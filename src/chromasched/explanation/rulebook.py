@@ -190,7 +190,7 @@ class Rulebook:
         result, room = self._result, self._rooms[row][machine]
         assert room is not None
         holder = "each machine" if result.open_fleet else result.fleet.names[machine]
-        what = f"limit on {result.rules.resources[row - 1].name}" if row else "capacity"
+        what = f"limit on {result.rules.resources[row - 1].title}" if row else "capacity"
         machines = () if result.open_fleet else (holder,)
         text = f"the {what} of {holder} is {exact_text(room)}"
         return Rule("limit", text, f"raise the {what} of {holder}", (), machines)

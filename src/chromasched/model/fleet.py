@@ -43,6 +43,7 @@ class Fleet:
     _limits: Mapping[str, tuple[int | Fraction | None, ...]] = field(
         default_factory=dict, compare=False, repr=False
     )
+    _limit_columns: Mapping[str, str] = field(default_factory=dict, compare=False, repr=False)
     # Why its costs cannot be read, and the unit of each limit, or under "" of the capacities.
     _cost_fault: str = field(default="", compare=False, repr=False)
     _units: Mapping[str, Unit] = field(default_factory=dict, compare=False, repr=False)

@@ -14,7 +14,7 @@ from chromasched.model.errors import InputError, InputWarning
 from chromasched.model.fleet import Capacities, Fleet, Speeds
 from chromasched.model.graph import ConflictGraph
 from chromasched.model.groups import Groups
-from chromasched.model.job_index import Sizes, with_jobs_of_sizes
+from chromasched.model.job_index import Sizes, with_jobs_of_amounts, with_jobs_of_sizes
 from chromasched.model.objective import ObjectiveName
 from chromasched.model.objectives import OBJECTIVES, Objective, objective_named
 from chromasched.model.open_fleet import enough_machines, named_machines
@@ -79,6 +79,7 @@ class Instance:
         if fleet is None:
             _check_open_fleet(objectives, costs, limits)
         conflicts, given["soft"] = with_jobs_of_soft(conflicts, soft)
+        conflicts = with_jobs_of_amounts(conflicts, values, demands)
         named = None
         if fleet is None:
             rows = [] if previous is None else rows_of_plan(previous, conflicts.labels)

@@ -35,6 +35,17 @@ def with_jobs_of_sizes(
     return conflicts
 
 
+def with_jobs_of_amounts(
+    conflicts: ConflictGraph | Shipment, values: Sizes, demands: Any
+) -> ConflictGraph | Shipment:
+    """If nothing else names a job, the mappings of values and demands do so together."""
+    if len(conflicts):
+        return conflicts
+    columns = [values, *(each for _, each in getattr(demands, "items", tuple)())]
+    named = (each for each in map(by_job, columns) if isinstance(each, Mapping))
+    return with_jobs_of_sizes(conflicts, {job: 1 for each in named for job in each} or None)
+
+
 class JobIndex:
     """Finds a job by its label, or else by the label's text, since a file's 7 may be "7"."""
 

@@ -16,6 +16,7 @@ from chromasched.model.limits import MAX_SPEED_DIGITS
 
 SpeedLike: TypeAlias = int | float | str | Fraction | Decimal
 
+_LONGEST_FRACTION = 30
 _TOO_MANY_DIGITS = 10**MAX_SPEED_DIGITS
 
 
@@ -37,7 +38,7 @@ def parse_amount(amount: object, place: str, what: str) -> Fraction:
 
 def parse_capacity(capacity: object, place: str, what: str = "capacity") -> int | Fraction:
     """Read a number from 0 up, written as a speed may be."""
-    if isinstance(capacity, numbers.Integral):
+    if isinstance(capacity, numbers.Integral) and int(capacity) >= 0:
         return parse_count(capacity, place, what)
     value = _parse_number(capacity, place, what)
     if value < 0:
@@ -145,3 +146,13 @@ def decimal_text(value: Fraction, digits: int = 6) -> str:
 def counted(count: int, noun: str) -> str:
     """Write "1 job" or "1,200 jobs"."""
     return f"{count:,} {noun}" + ("" if count == 1 else "es" if noun.endswith("s") else "s")
+
+
+def decimal_and_exact(value: Fraction) -> str:
+    """Write "12", "8.5" or "0.666667 (2/3)"."""
+    decimal, exact = decimal_text(value, 15), fraction_text(value)
+    if is_written_by(decimal, value):
+        return decimal.replace(",", "")
+    if len(exact) > _LONGEST_FRACTION:
+        return f"about {decimal_text(value)}"
+    return exact if value.denominator == 1 else f"{decimal_text(value)} ({exact})"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import reprlib
 import warnings
 from collections.abc import Hashable, Iterator, Mapping, Sequence
@@ -13,7 +14,7 @@ import numpy as np
 from chromasched.model.arrays import Ints, sums_by
 from chromasched.model.errors import InputError, InputWarning
 from chromasched.model.fleet import Fleet
-from chromasched.model.foreign import is_gap
+from chromasched.model.foreign import is_gap, is_instance_of, table_reader
 from chromasched.model.groups import is_collection
 from chromasched.model.job_index import JobIndex, by_job
 from chromasched.model.numbers import counted, parse_count
@@ -111,8 +112,16 @@ def checked_previous(
     return PreviousPlan.of(owners, machines, counts, at_stake)
 
 
+def loaded_plan(plan: Any, *, may_leave_out: bool) -> Any:
+    """Read a plan that is given as a path or a DataFrame, and leave all else as it is."""
+    if isinstance(plan, str | os.PathLike) or is_instance_of(plan, "pandas", "DataFrame"):
+        return table_reader().plan_of(plan, may_leave_out)
+    return plan
+
+
 def rows_of_plan(plan: Any, labels: Sequence[Hashable]) -> list[tuple[Any, Any, Any]]:
     """Read a result, its document or a schedule as rows (job, machine, units or `None` for all)."""
+    plan = loaded_plan(plan, may_leave_out=True)
     try:
         rows = [(*row, None) if len(row) == 2 else tuple(row) for row in _entries(plan, labels)]
         for job, machine, _ in rows:
@@ -145,7 +154,9 @@ def _entries(plan: Any, labels: Sequence[Hashable]) -> Iterator[Sequence[Any]]:
             yield from ((job, machine, units) for machine, units in amounts.items())
     elif not is_collection(plan):
         raise TypeError
-    elif (entries := list(plan)) and not is_collection(entries[0]):
+    elif (
+        entries := plan.tolist() if isinstance(plan, np.ndarray) else list(plan)
+    ) and not is_collection(entries[0]):
         if len(entries) != len(labels):
             raise InputError(
                 f"the previous plan lists {counted(len(entries), 'machine')} for "

@@ -142,7 +142,7 @@ class Reasons(Terms):
             room, demand = room_in_all(resource.limits, resource.unit), self.demand(resource, jobs)
             if room is not None and room < demand:
                 return (
-                    f"the machines have room for {exact_text(room)} {resource.name} in all, and "
+                    f"the machines have room for {exact_text(room)} {resource.title} in all, and "
                     f"{cargo} need {exact_text(demand)}"
                 )
         stated = sum(capacity or 0 for capacity in self.fleet.capacities)
@@ -265,7 +265,7 @@ class Reasons(Terms):
 
     @property
     def _within(self) -> str:
-        names = [resource.name for resource in self.rules.resources]
+        names = [resource.title for resource in self.rules.resources]
         return f" within the limits on {' and '.join(names)}" if names else ""
 
     def _amount(self, size: Fraction) -> str:

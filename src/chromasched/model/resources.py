@@ -29,6 +29,13 @@ class Resource(Scaled):
 
     name: str
     limits: tuple[int | Fraction | None, ...]
+    # What the fleet calls its limit, such as "pallets".
+    column: str = ""
+
+    @property
+    def title(self) -> str:
+        """Its name for people. A count of units goes by the fleet's word for them."""
+        return self.column if self.column and self.name == "units" else self.name
 
     def of_jobs(self, jobs: Ints) -> Resource:
         return replace(self, whole=self.whole[jobs])
@@ -117,7 +124,10 @@ def checked_resources(
             rooms = fleet._by_machine(limit, "limit")
         except InputError as error:
             raise type(error)(f"resource {name!r}: {error}") from None
-        resources.append(Resource(taken.whole, taken.unit, name, rooms, as_given=taken.as_given))
+        column = fleet._limit_columns.get(name, "")
+        resources.append(
+            Resource(taken.whole, taken.unit, name, rooms, column, as_given=taken.as_given)
+        )
     return tuple(resources)
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -151,8 +152,13 @@ class Result:
             first = first._replace(certificate=Counting())
         if self.status is Status.INFEASIBLE:
             return self._reasons(first, None)
-        others = (f"; as for {r.objective}, {self._reasons(r, r.bound)}" for r in later)
-        return self._reasons(first, first.bound) + "".join(others)
+        reasons = [self._reasons(rank, rank.bound) for rank in (first, *later)]
+        return reasons[0] + "".join(
+            f"; likewise for {rank.objective}"
+            if reason == before
+            else f"; as for {rank.objective}, {reason}"
+            for rank, (before, reason) in zip(later, pairwise(reasons), strict=True)
+        )
 
     def _reasons(self, rank: Rank, bound: Fraction | None) -> str:
         objective = objective_named(rank.objective, self.batch)

@@ -114,9 +114,22 @@ def _labelled_pairs(given: Any) -> tuple[Sequence[Hashable], Ints, Any]:
         index_of = {label: index for index, label in enumerate(given.nodes)}
         given = given.edges(data="weight", default=1)
     elif is_instance_of(given, "pandas", "DataFrame"):
-        given = given.itertuples(index=False, name=None)
+        last = np.argsort([str(name).casefold() == "weight" for name in given], kind="stable")
+        given = given.iloc[:, last].itertuples(index=False, name=None)
     elif isinstance(given, np.ndarray):
+        if (
+            given.ndim == 2
+            and len(given) > 2
+            and np.array_equal(given, given.T)
+            and not given.trace()
+        ):
+            raise InputError(
+                "soft looks like a matrix of weights; pass networkx.from_numpy_array(matrix), or "
+                "a list of rows (a, b, weight)"
+            )
         given = given.tolist()
+    elif is_instance_of(given, "pandas", "Series") and given.index.nlevels == 2:
+        given = ((*pair, weight) for pair, weight in given.items())
     elif isinstance(given, Mapping) and not isinstance(given, Set):
         given = ((*pair, w) if is_collection(pair) else pair for pair, w in given.items())
     if not isinstance(given, Iterable) or isinstance(given, str | bytes):
@@ -135,7 +148,7 @@ def _labelled_pairs(given: Any) -> tuple[Sequence[Hashable], Ints, Any]:
             raise InputError(
                 f"soft conflict {number}: {reprlib.repr(row)} is not (a, b) or (a, b, weight)"
             ) from None
-        weights.append(weight)
+        weights.append(weight.get("weight", 1) if isinstance(weight, dict) else weight)
     return list(index_of), np.array(ends, np.int64).reshape(-1, 2), weights
 
 

@@ -74,7 +74,7 @@ class Terms:
                 if any(limit is not None and limit < one for limit in limits):
                     demand, room = Fraction(one), Fraction(-1)
             if room is not None and room < demand:
-                lacking.append(f"{resource.name} for {exact_text(demand)}")
+                lacking.append(f"{resource.title} for {exact_text(demand)}")
         return ", or too little ".join(lacking)
 
     @property

@@ -62,6 +62,7 @@ def checked_values(jobs: JobIndex, pinned: Ints, group_of: Ints | None, *sources
         required = np.asarray(given == math.inf)
         finite: Any = np.where(required, 0, given)
     else:
+        given = [math.inf if isinstance(v, str) and v.casefold() == "must" else v for v in given]
         required = np.array([_is_infinite(value) for value in given], np.bool_)
         finite = [0 if must else value for must, value in zip(required, given, strict=True)]
     insisted = np.flatnonzero(required)

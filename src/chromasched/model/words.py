@@ -15,7 +15,9 @@ from chromasched.model.objectives import (
 from chromasched.model.result import Result
 
 # A quoted name and an option such as --machines are matched only to be left as they are.
-_MACHINE = re.compile(r"(?<!\w)'[^']*'|\"[^\"]*\"|\S*-\S*|\b([Aa] )?([Mm])achine(s?)\b")
+_KEPT = r"(?<!\w)'[^']*'|\"[^\"]*\"|\S*-\S*|"
+_SIZE = re.compile(_KEPT + r"\b(total )?size (\d(?:[\d,./]*\d)?)( in all| or more)?")
+_MACHINE = re.compile(_KEPT + r"\b([Aa] )?([Mm])achine(s?)\b")
 
 
 @dataclass(frozen=True)
@@ -32,12 +34,23 @@ class Words:
         return cls(result.fleet._word or "machine", stated.size_word or "size", stated.size_unit)
 
     def __call__(self, text: str) -> str:
-        """Put the file's word for "machine" into a heading or a sentence.
+        """Put the file's words for "machine" and "size" into a heading or a sentence.
 
         >>> Words("oven")("Machine 1 and a machine for 'machine oil': 2 machines, --machines")
         "Oven 1 and an oven for 'machine oil': 2 ovens, --machines"
+        >>> Words(unit="kg")("3 jobs of total size 1,200"), Words(size="work")("has size 2.5.")
+        ('3 jobs of 1,200 kg in all', 'has work 2.5.')
         """
+        text = _SIZE.sub(self._own_measure, text)
         return text if self.machine == "machine" else _MACHINE.sub(self._own_word, text)
+
+    def _own_measure(self, found: re.Match[str]) -> str:
+        total, number, tail = found.groups("")
+        if not number:
+            return found[0]
+        if self.unit or re.fullmatch(r"(?i)people|(?!size)[^\W_]+[^s]s", self.size):
+            return f"{number} {self.unit or self.size}{tail or ' in all' * bool(total)}"
+        return f"{total}{self.size} {number}{tail}"
 
     def _own_word(self, found: re.Match[str]) -> str:
         article, initial, plural = found.groups()

@@ -38,7 +38,8 @@ def _best_anyway(result: Result, terms: Terms) -> str:
     """Say which option gives the best plan although not every rule can hold."""
     ranked = ",".join([ObjectiveName.LEFT_OUT, *result.objective_values])
     ways = f"give {'machines and ' * result.open_fleet}--objective {ranked}"
-    if terms.graph.conflict_count and not has_units(result.conflicts):
+    lacks_room = isinstance(result.certificate, proof.Counting)
+    if terms.graph.conflict_count and not (lacks_room or has_units(result.conflicts)):
         ways += f", or give the conflicts as --soft with --objective {ObjectiveName.CLASHES}"
     return f"For the best {plan_noun(result)} anyway, {ways}."
 

@@ -26,11 +26,13 @@ def _behind(result: Result) -> list[str]:
     values = result.rules.values
     if values is None:
         return []
-    return [
-        _units_of(result, job, units)
-        + f" (worth {amount_text(units * values.number(job))})" * values.given
-        for job, _, units in left_out_rows(result).tolist()
-    ]
+    groups, group_of, lines = result._terms.group_labels, result.rules.group_of, []
+    for job, _, units in left_out_rows(result).tolist():
+        notes = [f"worth {amount_text(units * values.number(job))}"] * values.given
+        if group_of is not None and group_of[job] in groups:
+            notes.append(f"group {groups[group_of[job]]}")
+        lines.append(_units_of(result, job, units) + f" ({', '.join(notes)})" * bool(notes))
+    return lines
 
 
 def _clashes(result: Result) -> list[str]:

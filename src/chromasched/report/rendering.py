@@ -8,7 +8,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from chromasched.model.numbers import amount_text, counted, decimal_text
+from chromasched.model.numbers import amount_text, counted, decimal_and_exact, decimal_text
 from chromasched.model.result import Result
 from chromasched.model.words import Words, is_timed, objectives_of
 from chromasched.report import text, verdict
@@ -60,7 +60,7 @@ def _environment() -> jinja2.Environment:
         amount=amount_text,
         counted=counted,
         decimal=decimal_text,
-        exact=text.decimal_and_exact,
+        exact=decimal_and_exact,
         exactly=text.exactly,
         percent=text.percent_text,
         points=_points,

@@ -10,7 +10,6 @@ from chromasched.model.numbers import decimal_text, exact_text, fraction_text, i
 
 # Control codes, line separators, marks that reorder their surroundings, and what XML cannot hold.
 _UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-_LONGEST_FRACTION = 30
 
 
 def printable(text: object) -> str:
@@ -49,16 +48,6 @@ def exactly(value: Fraction) -> str:
 
 def is_rounded(value: Fraction) -> bool:
     return not is_written_by(decimal_text(value), value)
-
-
-def decimal_and_exact(value: Fraction) -> str:
-    """Write "12", "8.5" or "0.666667 (2/3)"."""
-    decimal, exact = decimal_text(value, 15), fraction_text(value)
-    if is_written_by(decimal, value):
-        return decimal.replace(",", "")
-    if len(exact) > _LONGEST_FRACTION:
-        return f"about {decimal_text(value)}"
-    return exact if value.denominator == 1 else f"{decimal_text(value)} ({exact})"
 
 
 def speed_text(speed: Fraction) -> str:

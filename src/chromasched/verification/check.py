@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numbers
-import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Set
 from typing import Any
@@ -16,9 +15,9 @@ from chromasched.model.errors import InputError
 from chromasched.model.fleet import Capacities, Fleet, Speeds
 from chromasched.model.graph import build_graph
 from chromasched.model.groups import Groups
-from chromasched.model.job_index import Sizes, with_jobs_of_sizes
+from chromasched.model.job_index import Sizes, with_jobs_of_amounts, with_jobs_of_sizes
 from chromasched.model.objective import ObjectiveName
-from chromasched.model.previous import rows_of_plan
+from chromasched.model.previous import loaded_plan, rows_of_plan
 from chromasched.model.resources import Demands, ResourceLimits
 from chromasched.model.result import Result
 from chromasched.model.rules import JobRules
@@ -35,7 +34,6 @@ from chromasched.verification.claim import (
 )
 from chromasched.verification.deadline import Deadline
 from chromasched.verification.document import claim_of_document, is_document
-from chromasched.verification.files import read_answers
 from chromasched.verification.given import Given, open_fleet_of
 from chromasched.verification.judge import failure, judge
 from chromasched.verification.problem import Instance
@@ -81,6 +79,7 @@ def verify(
         raise InputError(f"time_limit must be a number of seconds, 0 or more, not {time_limit!r}")
     conflicts = conflicts if isinstance(conflicts, Shipment) else as_graph(conflicts)
     conflicts, soft = with_jobs_of_soft(with_jobs_of_sizes(conflicts, sizes), soft)
+    conflicts = with_jobs_of_amounts(conflicts, values, demands)
     if not len(conflicts) and isinstance(result, Result) and _rules_name_jobs(result.rules):
         conflicts = build_graph([], labels=result.conflicts.labels)
     instance = Instance(conflicts)
@@ -107,8 +106,7 @@ def verify(
         previous=None if previous is None else rows_of_plan(previous, conflicts.labels),
     )
     names = None if objective is None else list(map(str, ObjectiveName.parse_ranked(objective)))
-    if isinstance(result, str | os.PathLike):
-        result = _only_answer(result)
+    result = loaded_plan(result, may_leave_out=ObjectiveName.LEFT_OUT in (names or ()))
     try:
         claim = _claim(result, instance, given, names or ["makespan"], bool(batch))
         if mismatches := list(_mismatches(claim, fleet, names, batch)):
@@ -120,14 +118,8 @@ def verify(
 
 
 def _rules_name_jobs(rules: JobRules) -> bool:
-    return rules.soft is not None or rules.sizes_as_given is not None
-
-
-def _only_answer(path: str | os.PathLike[str]) -> Any:
-    answers = read_answers(path)
-    if len(answers) > 1:
-        raise InputError(f"{path} holds {len(answers):,} results; pass one at a time")
-    return answers[0]
+    named = rules.soft, rules.sizes_as_given, rules.values
+    return bool(rules.resources) or any(each is not None for each in named)
 
 
 def _claim(answer: Any, instance: Instance, given: Given, names: list[str], batch: bool) -> Claim:

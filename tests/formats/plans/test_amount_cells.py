@@ -34,7 +34,7 @@ def test_sizes_with_units(joined, cells, sizes, unit):
     [
         (["1h", "30"], "line 3: size '30' stands among times"),
         (["1h", "1:30"], "line 3: size '1:30' stands among times"),
-        (["2 kg", "3 t"], "line 2: size '2 kg' is not a number"),
+        (["2 kg", "3 t"], "line 3: size '3 t' is in another unit than '2 kg'"),
     ],
 )
 def test_an_unclear_size_is_refused(joined, cells, message):

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from chromasched.formats.advice import choice, doubt
-from chromasched.formats.messages import quoted
+from chromasched.formats.messages import quoted, warn
 from chromasched.formats.options import ReadOptions
 from chromasched.formats.tables.amounts import read_amount
 from chromasched.model.arrays import Ints
@@ -35,6 +35,9 @@ def weigh_pairs(graph: ConflictGraph, pairs: Ints, weights: Any, *, add: bool) -
     weights = weights if isinstance(weights, np.ndarray) else np.array(weights, object)
     totals = np.zeros(len(known), weights.dtype)
     (np.add if add else np.maximum).at(totals, edge_of, weights[proper])
+    if not add and len(lighter := np.flatnonzero(totals[edge_of] != weights[proper])):
+        pair = " and ".join(quoted(graph.labels[job]) for job in pairs[proper][lighter[0]])
+        warn("soft conflicts", f"of two weights for one pair, as for {pair}, the larger counts")
     graph._weighted = graph.edges, totals
     return graph
 

@@ -14,6 +14,7 @@ from chromasched.model.errors import InputError
 from chromasched.model.numbers import whole_if_possible
 from chromasched.model.stated import Unit
 
+CURRENCY = "$€£ "
 _WITH_UNIT = re.compile(r"([\d., ]*\d) ?([^\W\d_]+)\.?")
 _UNIT_IN_HEADING = re.compile(
     r"(?i)[(\[] *(?:in )?([^\W\d][^)\]]{0,15}?) *[)\]]$|(?:^|[ _]|(?<=duration))"
@@ -47,6 +48,13 @@ def read_amounts(
             decimal_mark = decimal_mark or decimal_mark_of(cells, "")
         elif times := {cell: terms for cell in distinct if (terms := time_terms(cell))}:
             return _times(heading, cells, places, what, times)
+        elif len(units) > 1:
+            by_unit = {amounts[c][2].casefold(): at for at, c in enumerate(cells) if c in amounts}
+            one, other, *_ = by_unit.values()
+            raise InputError(
+                f"{places[other]}: {what} {quoted(cells[other])} is in another unit than "
+                f"{quoted(cells[one])}; write all in one unit"
+            )
     rows = zip(cells, places, strict=True)
     numbers = [read(cell, place, what, decimal_mark) if cell else None for cell, place in rows]
     return Amounts(numbers, Unit(unit if unit == "m" else time_unit(unit) or unit, is_in_cells))

@@ -9,7 +9,7 @@ from typing import Any
 
 from chromasched.formats.messages import WarningRecord, check_size, listed, quoted, warn
 from chromasched.formats.names import cleaned, warn_of_lookalikes
-from chromasched.formats.plans.amount_cells import read_amounts
+from chromasched.formats.plans.amount_cells import CURRENCY, read_amounts
 from chromasched.formats.tables import headings
 from chromasched.formats.tables.amounts import (
     decimal_mark_of,
@@ -94,15 +94,25 @@ def read_fleet(
 def read_fleet_with_limits(
     source: Any,
     limits: Mapping[str, str],
+    size_column: str | None = None,
     *,
     encoding: str | None = None,
     sheet: str | int | None = None,
 ) -> Fleet:
-    """Read a fleet from a file or a DataFrame. `limits` names the column of each resource."""
+    """Read a fleet from a file or a DataFrame. `limits` names the column of each resource.
+
+    Where there are no other capacities, a column headed like the jobs' `size_column` holds them.
+    """
     with WarningRecord() as warned:
         records = one_table(find_records(source, _FLEET, encoding, sheet), _FLEET)
-        fleet = _fleet(_with_limits(records, limits))
-    return replace(fleet, _warnings=tuple(warned))
+        records = _with_limits(records, limits)
+        is_unread = (
+            size_column and records.column_headed(size_column) not in records.columns.values()
+        )
+        if is_unread and "capacity" not in records.columns:
+            records = records.with_column("capacity", str(size_column))
+        fleet = _fleet(records)
+    return replace(fleet, _warnings=tuple(warned), _limit_columns=dict(limits))
 
 
 def _with_limits(records: Records, limits: Mapping[str, str]) -> Records:
@@ -143,7 +153,7 @@ def _fleet(records: Records) -> Fleet:
         return tuple(cell for cell, count in zip(column, counts, strict=True) for _ in range(count))
 
     def amounts(field: str) -> tuple[tuple[Any, ...], Unit]:
-        column = ["" if c.casefold() in _NO_CAPACITY else c.strip("$€£ ") for c in cells[field]]
+        column = ["" if c.casefold() in _NO_CAPACITY else c.strip(CURRENCY) for c in cells[field]]
         heading = records.header.cells[records.columns[field]]
         numbers, unit = read_amounts(heading, column, places, field, mark, read_limit)
         return repeated(numbers), unit

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from chromasched.formats.messages import listed, quoted, warn
 from chromasched.formats.names import is_placeholder
 from chromasched.formats.plans import class_cells
-from chromasched.formats.plans.amount_cells import read_amounts
+from chromasched.formats.plans.amount_cells import CURRENCY, read_amounts
 from chromasched.formats.plans.job_columns import (
     advice_on_unread,
     refuse_classes_under_other_header,
@@ -248,6 +248,7 @@ def _read_numbers(records: Records, rows: list[Row], found: JobList) -> None:
         ]
         for at in musts:
             cells[at] = ""
+        cells = [cell.strip(CURRENCY) for cell in cells] if field == "value" else cells
         found.columns[field], unit = read_amounts(heading, cells, found.places, field, mark)
         found.units[field] = unit.name
         for at in musts:

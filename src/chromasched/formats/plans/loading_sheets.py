@@ -111,7 +111,7 @@ def _sheet(
         columns.append(("units", lambda _: 1, None if rules.sized else capacity))
     if rules.sized:
         columns.append((Words.of(result).size, rules.size_of, capacity))
-    columns += [(r.name, r.number, r.limits[machine] if placed else None) for r in rules.resources]
+    columns += [(r.title, r.number, r.limits[machine] if placed else None) for r in rules.resources]
     if rules.values is not None and not placed:
         columns.append(("value", rules.values.number, None))
     amounts = [[units * of_one(job) for _, of_one, _ in columns] for job, _, units in entries]

@@ -8,7 +8,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from chromasched.formats.messages import muted, quoted
+from chromasched.formats.messages import listed, muted, quoted, warn
 from chromasched.formats.tables.document import display_name, load
 from chromasched.model.classes import VertexNames
 from chromasched.model.errors import InputError
@@ -44,6 +44,9 @@ def soft_for(
         name = str(soft.labels[members.index([])])
         hint = nearest_names(name, list(map(str, jobs.labels)), "jobs")
         raise InputError(f"{_place(path, name)}: {quoted(name)} is not a job; {hint}")
+    if of_classes and not (only_listed or jobs._stated.are_only_soft) and [] in members:
+        idle = (quoted(label) for label, each in zip(soft.labels, members, strict=True) if not each)
+        warn(display_name(path), f"no job has the class {listed(idle)}")
     if [[jobs.labels[job] for job in each] for each in members] == [[x] for x in soft.labels]:
         return soft
     pairs, weights = soft._weighted or (soft.edges, [1] * soft.conflict_count)

@@ -66,7 +66,8 @@ _SOURCE = re.compile(f"{_NOUNS}?(source|src|from){_TAIL}")
 _TARGET = re.compile(f"{_NOUNS}?(target|tgt|dst|dest|destination|to){_TAIL}")
 _OPPONENT = re.compile(
     "(conflict(s|ing)?|incompatible|clash(es)?|excludes?|not(together)?|keepapart|apart|"
-    f"separate|segregate|neighbou?r|other|avoids?|(can|must)notsit)(with|from)?{_TAIL}"
+    f"separate|segregate|neighbou?r|other|avoids?|dislikes?|(keep|stay)away|"
+    f"(can|must)notsit)(with|from)?{_TAIL}"
 )
 _NOUN = re.compile(f"{_NOUNS}(id|name)?")
 _PAIRED = f"({_NOUNS}|guest|employee|subject|module|meeting|session)(id|name)?"
@@ -113,7 +114,9 @@ _CONFLICT = re.compile(
     "(is|has|in)?(conflict|conflicting|incompatible|incompatibility|clash|forbidden|keepapart|apart|"
     "separate|segregate)(flag|yn)?"
 )
-_PARTNER = re.compile("(compatible|together|allowed|sits?|goes|shares?|canshare)with|compatible")
+_PARTNER = re.compile(
+    "(compatible|together|allowed|sits?|goes|shares?|canshare)with|compatible|likes|(sits?)?nextto"
+)
 _RECORD_WORDS = frozenset(JOB + CLASS + QUANTITY + MACHINE + SPEED + CAPACITY)
 
 

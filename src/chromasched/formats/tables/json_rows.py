@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import zip_longest
 from typing import Any
 
+from chromasched.formats.messages import quoted
 from chromasched.formats.names import cleaned
 from chromasched.formats.tables import headings
 from chromasched.formats.tables.amounts import is_number
@@ -23,8 +24,24 @@ def is_json(document: Document) -> bool:
 
 def parsed(document: Document, number: Callable[[str], object] = str) -> Any:
     """Numbers stay as they are written, unless `number` makes something else of them."""
+
+    def whole_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        entries = dict(pairs)
+        for key, value in pairs if len(entries) < len(pairs) else ():
+            if value != entries[key]:
+                raise InputError(
+                    f"{document.name}: the key {quoted(key)} has two values in one object"
+                )
+        return entries
+
     try:
-        return json.loads(document.text, parse_int=number, parse_float=number, strict=False)
+        return json.loads(
+            document.text,
+            parse_int=number,
+            parse_float=number,
+            strict=False,
+            object_pairs_hook=whole_object,
+        )
     except json.JSONDecodeError as error:
         fault = error.msg.removesuffix(" at").removesuffix(" starting").lower()
         raise InputError(

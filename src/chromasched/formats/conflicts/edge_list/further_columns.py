@@ -58,12 +58,10 @@ def _is_memberships(layout: EdgeLayout, further: list[int]) -> bool:
     place, found = layout.table.place(top.line), headings.membership_columns(top.cells)
     first, second = map(top.cell, layout.columns)
     if headings.is_partner(second):
-        raise UnclearError(
-            place,
-            f"the header {quoted(second)} says that these pairs go together; list the pairs that "
-            "must be kept apart",
-            AS_EDGES,
-        )
+        fault = f"the header {quoted(second)} says that these pairs go together"
+        if further:
+            raise layout.unclear(fault)
+        raise UnclearError(place, f"{fault}; list the pairs that must be kept apart", AS_EDGES)
     names = [cell for row in layout.body if row is not top for cell in row.cells[:2] if cell]
     if found is None and (further or not headings.is_learner(first) or _recurs(layout)):
         return False

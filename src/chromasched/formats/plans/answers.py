@@ -8,23 +8,28 @@ import re
 from collections import Counter
 from typing import Any
 
+from chromasched.formats.messages import quoted
+from chromasched.formats.plans.schedules import read_schedule
+from chromasched.formats.tables.document import load
 from chromasched.model.errors import InputError
-from chromasched.verification.problem import quoted
 
 _SPACE = re.compile(r"\s*")
 
 
-def read_answers(path: str | os.PathLike[str]) -> list[Any]:
+def read_answers(path: str | os.PathLike[str], *, may_leave_out: bool = False) -> list[Any]:
     """Return one answer or more, each as `verify` takes it. `-` is JSON on standard input."""
-    from chromasched.formats.tables.document import load
-
     document = load(path)
     looks_like_json = document.data[:1000].lstrip().startswith(b"{")
     if path == "-" or looks_like_json or document.suffix in (".json", ".jsonl"):
         return _json_values(document.text, document.name)
-    from chromasched.formats.plans.schedules import read_schedule
+    return [read_schedule(path, may_leave_out=may_leave_out)]
 
-    return [read_schedule(path)]
+
+def read_answer(path: str | os.PathLike[str], *, may_leave_out: bool = False) -> Any:
+    answers = read_answers(path, may_leave_out=may_leave_out)
+    if len(answers) > 1:
+        raise InputError(f"{path} holds {len(answers):,} results; pass one at a time")
+    return answers[0]
 
 
 def _json_values(text: str, place: str) -> list[Any]:

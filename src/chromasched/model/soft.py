@@ -117,12 +117,7 @@ def _labelled_pairs(given: Any) -> tuple[Sequence[Hashable], Ints, Any]:
         last = np.argsort([str(name).casefold() == "weight" for name in given], kind="stable")
         given = given.iloc[:, last].itertuples(index=False, name=None)
     elif isinstance(given, np.ndarray):
-        if (
-            given.ndim == 2
-            and len(given) > 2
-            and np.array_equal(given, given.T)
-            and not given.trace()
-        ):
+        if given.shape == (3, 3) and (given == given.T).all() and not given.trace():
             raise InputError(
                 "soft looks like a matrix of weights; pass networkx.from_numpy_array(matrix), or "
                 "a list of rows (a, b, weight)"

@@ -7,9 +7,14 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from chromasched.model.certificates import SolverProof
-from chromasched.model.numbers import counted, decimal_text, fraction_text, whole_if_possible
+from chromasched.model.numbers import (
+    counted,
+    decimal_and_exact,
+    decimal_text,
+    fraction_text,
+    whole_if_possible,
+)
 from chromasched.model.result import Status
-from chromasched.report.text import decimal_and_exact
 from chromasched.verification.bounds import Proved, proved_bound
 from chromasched.verification.claim import Claim, Rank
 from chromasched.verification.consequences import misstated_consequences

@@ -72,7 +72,7 @@ def test_jobs_without_conflicts_need_only_their_list(command, job_list, folder):
     assert status == 0
     assert "d (1), c (4, pinned)" in out
     assert "b (2.5, group db), a (3, group db)" in out
-    assert "makespan 11/2" in command("verify plan.csv --jobs tests.csv --machines 2").out
+    assert "makespan 5.5" in command("verify plan.csv --jobs tests.csv --machines 2").out
     assert command("verify plan.csv --jobs tests.csv --machines 2 --capacity 5.25").status == 1
     assert command("export --jobs tests.csv --machines 2 --output model.lp").status == 0
     assert "Minimize" in (folder / "model.lp").read_text()

@@ -30,7 +30,7 @@ def test_a_result_of_solve_is_proved(run):
     status, text = run("verify cube.csv r.json")
     assert status == 0
     assert "8 jobs, 12 conflicts" in text
-    assert "makespan 2/3. Optimality is proved by the regularity certificate." in text
+    assert "makespan 0.666667 (2/3). Optimality is proved by the regularity certificate." in text
 
 
 def test_a_worse_schedule_with_a_borrowed_certificate_fails(run, tmp_path):
@@ -85,7 +85,7 @@ def test_a_table_from_solve_is_scored(run, table):
     run(f"solve cube.csv --speeds 5,5,3 --output {table}")
     status, text = run(f"verify cube.csv {table} --speeds 5,5,3 --objective total-completion")
     assert status == 0
-    assert "total-completion 17/5" in text
+    assert "total-completion 3.4" in text
 
 
 def test_a_table_with_a_conflict_fails(run, tmp_path):

@@ -1,7 +1,10 @@
 """Stock lists under every objective and rule, against a listing of all plans."""
 
+from fractions import Fraction
+
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import chromasched as cs
 from chromasched.search.general.bounds.counting import CountingBound
@@ -16,7 +19,7 @@ from chromasched.search.quantities.products.first_packing import FirstPacking
 from chromasched.search.quantities.products.fluid import FluidRelaxation
 from chromasched.search.quantities.products.integer_amounts import IntegerAmounts
 from chromasched.search.quantities.products.staying_put import StayingPut
-from tests.search.quantities.brute_force import best_values, cases
+from tests.search.quantities.brute_force import Case, best_values, cases
 from tests.search.quantities.shipments import only, solved, tune
 
 MORE = settings(max_examples=2 * settings.default.max_examples)
@@ -101,3 +104,20 @@ def test_a_bound_never_passes_the_optimum_and_mostly_meets_it(monkeypatch, prove
 
     check()
     assert sum(met) > len(met) / 2
+
+
+@given(cases(), st.sampled_from([10**3, 10**10]), st.sampled_from([1, 1 + Fraction(1, 10**25)]))
+def test_any_quantities_and_digits_give_a_plan_that_verifies(case, factor, stretch):
+    """Without exclusive classes, a small list's plan can be scaled to one for the large list."""
+    options, pairs = dict(case.options), [(a, b) for a, b in case.pairs if a != b]
+    has_plan = best_values(case._replace(pairs=pairs)) is not None
+    for name in {"sizes", "values"} & set(options):
+        options[name] = [options[name][0] / Fraction(stretch), *options[name][1:]]
+    options["capacities"] = [room and room * factor for room in options["capacities"]]
+    if "limits" in options:
+        options["limits"] = {"kg": [room and room * factor for room in options["limits"]["kg"]]}
+    large = Case(pairs, [(kind, units * factor) for kind, units in case.stock], options)
+    with pytest.MonkeyPatch.context() as patch:
+        only(patch, effort=4 * 10**6)
+        result, values = outcome(large)
+    assert values is not None or not has_plan, result.status

@@ -132,8 +132,9 @@ class Exchanger:
             size = packing.sizes[move.job] * (1 if move.source == machine else -1)
             wanted = ((least if size > 0 else max(most, least)) - taken) // size
             units = _allowed_by_resources(packing, move, min(move.units, wanted))
-            _make(packing, move._replace(units=units))
-            taken += max(units, 0) * size
+            if units > 0:
+                _make(packing, move._replace(units=units))
+                taken += units * size
         if least <= taken <= max(most, least):
             return
         moves = _bundles(_offers(packing, machine, partners, familiar, chance), self._bundles)
@@ -154,6 +155,8 @@ class Exchanger:
 
 
 def _allowed_by_resources(packing: Packing, move: Move, units: int) -> int:
+    if packing.problem.resources is None:
+        return units
     demands, spare = packing.dimensions.demands[move.job, 1:], packing.spare[move.sink, 1:]
     pairs = zip(spare.tolist(), demands.tolist(), strict=True)
     return min([units, *(room // demand for room, demand in pairs if demand)])
@@ -213,9 +216,8 @@ def _movable(
 
 
 def _make(packing: Packing, move: Move) -> None:
-    if move.units > 0:
-        packing.add(move.job, move.source, -move.units)
-        packing.add(move.job, move.sink, move.units)
+    packing.add(move.job, move.source, -move.units)
+    packing.add(move.job, move.sink, move.units)
 
 
 def _bundles(offers: list[Move], count: int) -> list[Move]:

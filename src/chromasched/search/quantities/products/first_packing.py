@@ -45,16 +45,17 @@ class FirstPacking(Algorithm):
     def open(self) -> None:
         problem, incumbent = self.search.problem.rounded, self.search.incumbent
         guide, order = Estimates(problem).guide, hardest_first(problem)
-        if len(problem) <= TUNING.most_priced_jobs:
-            incumbent.offer(self._completed(problem, guide, np.empty((0, 3), np.int64), order))
         # A class at a time leaves most machines open to the classes that are still to come.
         by_family = order[np.argsort(_family_ranks(problem, order)[order], kind="stable")]
-        for jobs, evenly in ((by_family, True), (order, True), (by_family, False)):
-            if not incumbent.closed and (evenly or incumbent.value is None):
+        for jobs in (order, by_family):
+            if not incumbent.closed:
                 self.search.budget.check(GRACE_SECONDS if incumbent.value is None else 0)
-                incumbent.offer(rows := _first_fit(problem, guide, jobs, evenly=evenly))
-                if incumbent.value is None and not evenly:
-                    incumbent.offer(self._completed(problem, guide, rows, order))
+                incumbent.offer(_first_fit(problem, guide, jobs, evenly=True))
+        if len(problem) <= TUNING.most_priced_jobs and not incumbent.closed:
+            incumbent.offer(self._completed(problem, guide, np.empty((0, 3), np.int64), order))
+        if incumbent.value is None:
+            rows = _first_fit(problem, guide, by_family, evenly=False)
+            incumbent.offer(self._completed(problem, guide, rows, order))
 
     def _completed(self, problem: Problem, guide: FloatCost, rows: Ints, order: Ints) -> Ints:
         packing = Packing(problem, rows)

@@ -21,7 +21,7 @@ from chromasched.search.quantities.products.estimates import Estimates
 from chromasched.search.quantities.products.exchange import Exchanger
 from chromasched.search.quantities.products.packing import Packing, packings_apply
 from chromasched.search.quantities.products.refilling import Refiller
-from chromasched.search.quantities.products.targets import set_cost_of, within
+from chromasched.search.quantities.products.targets import bans_large_jobs, set_cost_of, within
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,9 @@ class Repacking(Algorithm):
         best = self.search.incumbent.best
         if best is None or this_round.effort < TUNING.steps_a_row * len(best.schedule):
             return []
+        problem = self.search.problem
+        if bans_large_jobs(problem.objective) and QUANTITIES.covers(problem) and not best.overload:
+            return []  # the fluid relaxation bisects it
         return [Task(self._improve, 1 / (1 + this_round.stalled))]
 
     def _improve(self, worker: Worker) -> None:

@@ -13,14 +13,12 @@ from chromasched.graphs.subgraph import induced
 from chromasched.model.allowed import Allowed
 from chromasched.model.arrays import Ints
 from chromasched.model.certificates import Cause, Rules
-from chromasched.model.objective import ObjectiveName
+from chromasched.model.objectives import BottleneckObjective
 from chromasched.model.problem import is_stronger
-from chromasched.model.support import (
-    SIZED_JOBS,
-)
 from chromasched.search.engine.algorithm import Algorithm
 from chromasched.search.engine.state import Search
 from chromasched.search.general.bounds.rules import apart_bound, confined_jobs
+from chromasched.search.general.local_search.greedy import EVERY_JOB_REQUIRED, has_no_faster_way
 
 
 @dataclass(frozen=True)
@@ -39,11 +37,13 @@ TUNING = ApartTuning()
 
 
 class JobsApart(Algorithm):
-    supports = SIZED_JOBS
+    """Bounds the value, or refutes the problem, by jobs that all need machines of their own."""
+
+    supports = EVERY_JOB_REQUIRED
 
     @staticmethod
     def applies(search: Search) -> bool:
-        return search.problem.has_job_rules and search.facts.max_degree > 0
+        return has_no_faster_way(search) and search.facts.max_degree > 0
 
     def open(self) -> None:
         problem, incumbent = self.search.problem, self.search.incumbent
@@ -66,7 +66,7 @@ class JobsApart(Algorithm):
 
     def _of_confined_jobs(self) -> Iterator[Ints]:
         problem = self.search.problem
-        choices = problem.usable.table.sum(axis=1)[problem.usable.row_of]
+        choices = problem.usable.choices
         jobs = np.flatnonzero(choices < len(problem.machines))
         if choices[jobs].max(initial=0) < 2:  # pins have been propagated
             return
@@ -74,9 +74,8 @@ class JobsApart(Algorithm):
         order = np.argsort(choices[jobs], kind="stable")
         clique_of = clique_partition(induced(problem.graph, jobs), order)
         members = np.bincount(clique_of)
-        for clique in np.unique(clique_of[members[clique_of] > choices[jobs].clip(2)])[
-            : TUNING.most_cliques
-        ]:
+        crowded = np.unique(clique_of[members[clique_of] > choices[jobs].clip(2)])
+        for clique in crowded[: TUNING.most_cliques]:
             yield jobs[clique_of == clique]
         for machines, confined in confined_jobs(problem):
             if 1 < machines.sum() < len(confined):
@@ -85,12 +84,10 @@ class JobsApart(Algorithm):
     def _of_large_jobs(self) -> Iterator[Ints]:
         """For each k, look for the k jobs in conflict whose smallest is largest."""
         problem, machines = self.search.problem, self.search.problem.machines
-        if (
-            machines.objective.name is not ObjectiveName.MAKESPAN
-            or machines.speeds[0] == machines.speeds[-1]
-        ):
+        objective = problem.objective
+        if not isinstance(objective, BottleneckObjective) or len(set(machines.speeds)) == 1:
             return
-        sizes = problem.peaks if machines.load_objective.batch else problem.job_sizes
+        sizes = problem.peaks if objective.sees_members else problem.job_sizes
         order, length, known = np.argsort(-sizes, kind="stable"), 1, 1
         most = max(map(len, self.search.pool.cliques), default=0)
         while length < len(order) and known < most:
@@ -109,9 +106,9 @@ class JobsApart(Algorithm):
 
 def _crowd(usable: Allowed, clique: Ints) -> Ints | None:
     """Return jobs of a clique that have fewer machines than they are, by Hall's theorem."""
-    choices = usable.table[usable.row_of[clique]].sum(axis=1)
+    choices = usable.choices[clique]
     jobs = clique[choices < len(clique)][: TUNING.most_matched]
-    options = [np.flatnonzero(row).tolist() for row in usable.table[usable.row_of[jobs]]]
+    options = [usable.of_job(job).tolist() for job in jobs]
     holder: dict[int, int] = {}
     for root in range(len(jobs)):
         # Each job reached maps to the one that wants its machine, and to that machine.

@@ -7,30 +7,32 @@ from fractions import Fraction
 import numpy as np
 
 from chromasched.model.arrays import Ints
-from chromasched.model.support import (
-    SIZED_JOBS,
-)
+from chromasched.model.objectives import FewestMachines
 from chromasched.search.engine.algorithm import Algorithm
 from chromasched.search.engine.state import Search
 from chromasched.search.general.branch_and_price.algorithm import within_reach
+from chromasched.search.general.local_search.greedy import EVERY_JOB_REQUIRED, has_no_faster_way
 
 
 class LargeJobs(Algorithm):
-    """The checker cannot derive this bound, so it counts as a solver's word."""
+    """Counts the machines that the jobs above half a capacity need, and the gaps that they waste.
 
-    supports = SIZED_JOBS
+    The checker cannot derive this bound, so it counts as a solver's word.
+    """
+
+    supports = EVERY_JOB_REQUIRED.only(FewestMachines)
 
     @staticmethod
     def applies(search: Search) -> bool:
         problem = search.problem
-        sized = problem.has_single_jobs and problem.fits_int64 and problem.sizes is not None
-        return (
-            sized and problem.machines.load_objective.counts_machines and not within_reach(problem)
-        )
+        return has_no_faster_way(search) and problem.fits_int64 and not within_reach(problem)
 
     def open(self) -> None:
-        problem = self.search.problem
-        needed = machines_needed(problem.job_sizes, max(problem.machines.capacities))
+        problem, resources = self.search.problem, self.search.problem.resources
+        dimensions = [(problem.job_sizes, max(problem.machines.capacities))]
+        if resources is not None:
+            dimensions += zip(resources.demands, resources.limits.max(axis=1).tolist(), strict=True)
+        needed = max((machines_needed(*each) for each in dimensions if each[1]), default=0)
         self.search.incumbent.trust(Fraction(needed), "large-jobs")
 
 

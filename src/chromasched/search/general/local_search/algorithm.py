@@ -40,7 +40,7 @@ class LocalSearchTuning:
     # One choice of machines among several gets between 1/2 and this part of the effort.
     least_fleet_share: int = 64
     # The share of trials that go uphill at the start of runs of annealing, in turn.
-    hottest: tuple[float, ...] = (0.02, 0.3, 0.1)
+    hottest: tuple[float, ...] = (0.06, 0.3, 0.15)
     # A run with fewer steps for each job starts colder in proportion, or it would not recover.
     hot_steps_a_job: int = 20_000
     most_steps_a_job: int = 400_000

@@ -14,6 +14,7 @@ from chromasched.model.arrays import Floats, Ints
 from chromasched.model.problem import LEFT_OUT
 from chromasched.runtime.randomness import random_state
 from chromasched.search.engine.worker import Worker
+from chromasched.search.general.cooling import cooling
 from chromasched.search.general.local_search import annealing, set_costs
 from chromasched.search.general.local_search.annealing import Aims, Thermostat, anneal
 from chromasched.search.general.local_search.jobs import JobArrays, Rooms, as_float
@@ -48,7 +49,7 @@ class WalkTuning:
     surcharge: float = 1.5
     # The machines and the partners for a swap that a job weighs, in a repair and in annealing.
     repair_reach: tuple[int, int] = (64, 64)
-    annealing_reach: tuple[int, int] = (32, 12)
+    annealing_reach: tuple[int, int] = (32, 6)
     # What a unit of cost weighs in a repair.
     repair_price: float = 0.25
     # A repacking takes up to so many components in one dimension, and in several.
@@ -56,7 +57,7 @@ class WalkTuning:
     # The work for Kempe chains, exchanges and repackings, against 1 for moves and swaps.
     shares: tuple[float, float, float] = (0.3, 0.05, 0.3)
     # The share of trials that go uphill at the end of a run, and that are undone after ejections.
-    coldest: float = 0.001
+    coldest: float = 0.003
     undone: float = 0.1
     ejections: int = 12
     # After each stage, a ceiling's multiplier rises by this factor if it is broken, or falls.
@@ -64,6 +65,9 @@ class WalkTuning:
     stages: int = 32
     shortest_stage: int = 10_000
     longest_stage: int = 2_000_000
+    # Beyond each of these numbers of jobs, the processor waits so long for memory that the same
+    # work takes one more step.
+    cached_cells: tuple[int, ...] = (8000, 60_000, 300_000)
     # Steps to set up a walk, beside those for each job, conflict and machine.
     setup: int = 30_000
     setup_an_entry: int = 12
@@ -119,6 +123,8 @@ class Walk:
         self._hard = _rivals(jobs, graph.offsets, graph.neighbours, weights)
         self._soft = _rivals(jobs, *soft)
         self._sets = _empty_sets(jobs, costs, sums)
+        cells = len(jobs) + self._sets.delays.size // 16
+        self._slowness = 1 + sum(cells > size for size in TUNING.cached_cells)
         self._placement.targets[:] = np.where(schedule == LEFT_OUT, jobs.width, schedule)
         self._placement.counters[PLANNED] = len(jobs)
         make_change(self._placement, self._loads, self._hard, self._soft, costs, self._sets)
@@ -146,8 +152,16 @@ class Walk:
             if not self._effort.allows(stage):
                 break
             counters[WORK] = 0
-            repair(stage, TUNING.repair_price, increments, credit, reach, scratch, *self._state)
-            self._effort.left -= int(counters[WORK]) // WORK_A_STEP + 1
+            repair(
+                stage // self._slowness + 1,
+                TUNING.repair_price,
+                increments,
+                credit,
+                reach,
+                scratch,
+                *self._state,
+            )
+            self._effort.left -= self._steps(int(counters[WORK]))
         return not counters[FAULTS]
 
     def anneal(
@@ -162,18 +176,20 @@ class Walk:
         partners *= self._limited or jobs.sizes_cost
         reach = Reach(machines, partners, jobs.largest_first, jobs.size_rank)
         scratch = self._components(bool(thermostat.due[annealing.REPACKING] == 0))
-        stages = min(TUNING.stages, steps // TUNING.shortest_stage + 2)
-        stages = max(stages, steps // TUNING.longest_stage)
-        stage, gauges = steps // stages + 1, thermostat.gauges
+        gauges, worker = thermostat.gauges, self._effort.worker
         shown, shown_at = gauges[annealing.LOWEST], self._effort.left
-        for done in range(stages):
-            if gauges[annealing.LOWEST] <= goal or not self._effort.allows(stage):
-                break
-            uphill = TUNING.coldest * max(1, hottest / TUNING.coldest) ** (1 - done / (stages - 1))
-            aims = Aims(uphill, TUNING.undone, TUNING.ejections, holding, goal)
+        stages = min(TUNING.stages, steps // TUNING.shortest_stage + 2)
+        for stage, uphill in cooling(
+            worker, steps, max(hottest, TUNING.coldest), TUNING.coldest, stages
+        ):
+            if not uphill:
+                gauges[annealing.TEMPERATURE] = 0
+            aims = Aims(float(uphill), TUNING.undone, TUNING.ejections, holding, goal)
             began = int(counters[WORK])
-            anneal(stage, aims, thermostat, reach, scratch, *self._state)
-            self._effort.left -= (int(counters[WORK]) - began) // WORK_A_STEP + 1
+            anneal(stage // self._slowness + 1, aims, thermostat, reach, scratch, *self._state)
+            self._effort.left -= self._steps(int(counters[WORK]) - began)
+            if gauges[annealing.LOWEST] <= goal:
+                break
             if len(sets.totals) > 1 and not holding:
                 rises = np.where(sets.totals[1:] > 0, 1, -1)
                 self._steer(sets.multipliers * TUNING.multiplier_step ** np.append(0, rises))
@@ -182,6 +198,7 @@ class Walk:
             if rested and gauges[annealing.LOWEST] < shown:
                 shown, shown_at = gauges[annealing.LOWEST], self._effort.left
                 yield self._outside_as_left_out(thermostat.best)
+        self._effort.allows(1)
         if gauges[annealing.LOWEST] < shown:
             yield self._outside_as_left_out(thermostat.best)
 
@@ -196,6 +213,9 @@ class Walk:
             self._costs,
             self._sets,
         )
+
+    def _steps(self, work: int) -> int:
+        return work * self._slowness // WORK_A_STEP + 1
 
     def _outside_as_left_out(self, machine_of: Ints) -> Ints:
         return np.where(machine_of == self._jobs.width, LEFT_OUT, machine_of).astype(np.int32)

@@ -21,7 +21,7 @@ from chromasched.model.support import UNIT_JOBS
 from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Search
 from chromasched.search.engine.worker import Worker
-from chromasched.search.unit.annealing.cooling import cooling
+from chromasched.search.general.cooling import cooling
 from chromasched.search.unit.quotas import SMALL_GRAPH, largest_first, relative_speeds
 
 

@@ -20,7 +20,7 @@ from chromasched.search.engine.algorithm import Algorithm, Round, Task
 from chromasched.search.engine.state import Cut, Search
 from chromasched.search.engine.worker import Worker
 from chromasched.search.general.bounds.cliques import LargeClique, counts_jobs
-from chromasched.search.unit.annealing.cooling import cooling
+from chromasched.search.general.cooling import cooling
 from chromasched.search.unit.quotas import relative_speeds
 
 

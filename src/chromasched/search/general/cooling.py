@@ -12,13 +12,15 @@ _QUENCHED = 0.12
 _LONGEST_STAGE = 1_500_000
 
 
-def cooling(worker: Worker, steps: int, hot: float, cold: float) -> Iterator[tuple[int, float]]:
+def cooling(
+    worker: Worker, steps: int, hot: float, cold: float, least_stages: int = _LEAST_STAGES
+) -> Iterator[tuple[int, float]]:
     """Yield the steps and the temperature of each stage, for as long as the worker may proceed.
 
     The temperature falls geometrically from `hot` to `cold`, and is then 0.
     """
     # Work between stages may take a pass over the jobs, so a stage takes several.
-    stages = max(_LEAST_STAGES, steps // max(_LONGEST_STAGE, 4 * len(worker.problem)))
+    stages = max(least_stages, steps // max(_LONGEST_STAGE, 4 * len(worker.problem)))
     for stage in range(stages):
         if not worker.proceed(steps // stages):
             return

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import operator
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from fractions import Fraction
@@ -56,9 +57,9 @@ class SetCost:
     def step(self) -> Fraction:
         """The largest number that divides every coefficient, and so every value."""
         terms = (term if isinstance(term, tuple) else (term,) for term in self._terms)
-        distinct = {coefficient for term in terms for coefficient in term}
-        divisor = math.gcd(*(each.numerator for each in distinct)) or 1
-        return Fraction(divisor, math.lcm(*(each.denominator for each in distinct)))
+        distinct = {coefficient.as_integer_ratio() for term in terms for coefficient in term}
+        divisor = math.gcd(*(numerator for numerator, _ in distinct)) or 1
+        return Fraction(divisor, math.lcm(*(denominator for _, denominator in distinct)))
 
     @property
     def term_names(self) -> frozenset[str]:
@@ -85,5 +86,9 @@ class SetCost:
 
 
 def _dot(coefficients: Sequence[Fraction], amounts: Iterable[int]) -> Fraction:
-    pairs = zip(coefficients, amounts, strict=True)
-    return sum((coefficient * amount for coefficient, amount in pairs if amount), Fraction(0))
+    """Add up whole numbers as far as possible, since a large fleet has few denominators."""
+    by_denominator: defaultdict[int, int] = defaultdict(int)
+    for coefficient, amount in zip(coefficients, amounts, strict=True):
+        if amount:
+            by_denominator[coefficient.denominator] += coefficient.numerator * amount
+    return sum((Fraction(total, each) for each, total in by_denominator.items()), Fraction(0))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
@@ -44,6 +44,9 @@ class LocalSearchTuning:
     # A run with fewer steps for each job starts colder in proportion, or it would not recover.
     hot_steps_a_job: int = 20_000
     most_steps_a_job: int = 400_000
+    # A run with so many steps for each job may oscillate first, and then starts only this hot.
+    oscillating_steps_a_job: int = 1000
+    after_oscillating: float = 0.03
     # Up to this many jobs, one thread is left to the provers.
     provable: int = 600
     # Up to this many, they get the short rounds beyond this effort, which would need the compiler.
@@ -69,11 +72,7 @@ class LocalSearch(Algorithm):
         if tiny and this_round.effort > TUNING.interpreted_effort and not this_round.long:
             return []
         tools = Toolkit.of(search)
-        waiting = (
-            this_round.stalled > 0
-            and search.problem.has_job_rules
-            and fits_one_model(search.problem)
-        )
+        waiting = this_round.stalled > 0 and fits_one_model(search.problem)
         proving = waiting or len(search.problem) <= TUNING.provable
         task = Task(lambda worker: Improver(tools, worker).run())
         return [task] * (this_round.width - (proving or not this_round.long))
@@ -137,11 +136,16 @@ class Improver:
         ceilings = [each for each in self._sums.ceilings if not each.is_opening]
         sums = [Sum.of(SetCost(), self._jobs.width), *ceilings] if ceilings else []
         walk, end = self._walk(schedule, rooms, sums), effort.left - steps
-        if walk is None or not walk.repair(steps):
+        if walk is None:
+            return None
+        steps_a_run = min(steps, TUNING.most_steps_a_job * len(schedule))
+        if ceilings and self._may_oscillate(steps) and self._random.integers(2):
+            walk.oscillate(steps_a_run // 2)
+        if not walk.repair(max(steps // 2, effort.left - end)):
             return None
         if walk.keeps_ceilings:
             return walk.schedule
-        steps = min(max(1, effort.left - end), TUNING.most_steps_a_job * len(schedule))
+        steps = min(max(1, effort.left - end), steps_a_run)
         hottest = self._hottest(steps, int(self._random.integers(len(TUNING.hottest))))
         return next(walk.anneal(steps, hottest, goal=math.ulp(0)), None)
 
@@ -190,33 +194,48 @@ class Improver:
                 best, value, leap = found, score.value, min(Fraction(1), 2 * leap)
 
     def _anneal(self, best: Ints) -> None:
-        """Cool the best schedule again and again. Some runs start from the previous plan."""
+        """Make runs from the best schedule, of which every other oscillates before it cools."""
         jobs, effort, worker = self._jobs, self._effort, self._worker
-        sums = [self._sums.objective, *self._sums.ceilings]
         start, turn = worker.start, worker.round + worker.index
         value = start.value if start and not start.overload else jobs.problem.score(best).value
-        longest = TUNING.most_steps_a_job * len(jobs)
+        runs = -(-effort.left // (TUNING.most_steps_a_job * len(jobs)))
+        steps = effort.left // max(runs, 1 + self._may_oscillate(effort.left // 2)) + 1
         while effort.left > 0 and value > worker.bound:
-            steps = effort.left // -(-effort.left // longest)
-            schedule, rooms, turn = best, jobs.rooms(), turn + 1
-            if jobs.problem.previous is not None and turn % 4 == 0:
-                schedule = self._fresh_start()
-            if self._budgets and turn % 2:
-                fleet = choose_fleet(jobs, schedule, rooms, self._budgets, self._random)
-                if fleet is not None:
-                    schedule, rooms = fleet.schedule, rooms.only(fleet.kept)
-            walk = self._walk(schedule, rooms, sums, value)
-            if walk is None or not walk.repair(steps // 4):
-                continue
-            holding = bool(self._random.integers(2)) and walk.keeps_ceilings
-            found = walk.schedule if schedule is not best and walk.keeps_ceilings else None
-            for found in walk.anneal(steps, self._hottest(steps, turn), holding=holding):
+            turn += 1
+            for found in self._run(best, value, min(steps, effort.left), turn):
                 worker.offer(found)
-            if found is not None and (effort.left > 0 or schedule is not best):
-                worker.offer(found)
-                score = jobs.problem.score(found)
-                if not score.overload and score.value <= value:
-                    best, value = found, score.value
+                if effort.left > 0:
+                    score = jobs.problem.score(found)
+                    if not score.overload and score.value <= value:
+                        best, value = found, score.value
+
+    def _run(self, schedule: Ints, value: Fraction, steps: int, turn: int) -> Iterator[Ints]:
+        """Yield the schedules that one run finds."""
+        jobs, effort, start = self._jobs, self._effort, schedule
+        rooms, end = jobs.rooms(), effort.left - steps
+        if self._budgets and self._random.integers(2):
+            fleet = choose_fleet(jobs, schedule, rooms, self._budgets, self._random)
+            if fleet is not None:
+                schedule, rooms = fleet.schedule, rooms.only(fleet.kept)
+        walk = self._walk(schedule, rooms, [self._sums.objective, *self._sums.ceilings], value)
+        if walk is None:
+            return
+        oscillating = turn % 2 == 0 and self._may_oscillate(steps)
+        if oscillating:
+            walk.oscillate(steps // 2)
+        if not walk.repair(steps // 2):
+            return
+        if walk.keeps_ceilings and (oscillating or schedule is not start):
+            yield walk.schedule
+        holding = bool(self._random.integers(2)) and walk.keeps_ceilings
+        hottest = TUNING.after_oscillating if oscillating else self._hottest(steps, turn)
+        yield from walk.anneal(max(steps // 2, effort.left - end), hottest, holding=holding)
+
+    def _may_oscillate(self, steps: int) -> bool:
+        """Whether there are rules to break, and steps enough to mend them again."""
+        jobs = self._jobs
+        has_rules = jobs.graph.conflict_count > 0 or jobs.are_limited_by(jobs.rooms())
+        return has_rules and steps >= TUNING.oscillating_steps_a_job * len(jobs)
 
     def _hottest(self, steps: int, turn: int) -> float:
         thoroughness = min(1, steps / (TUNING.hot_steps_a_job * len(self._jobs)))

@@ -18,7 +18,7 @@ _FITTING, _OVERLOADING, _CONFLICTING = range(3)
 _NEVER, _FULL = 1e300, 1 << 62
 # In several dimensions the trees cannot tell which machines are full. So a machine that has failed
 # its share of so many jobs is passed over, until the next of some passes.
-_MISSES, _PASSES = 4_000_000, 32
+_MISSES, _PASSES = 1_000_000, 32
 
 
 class Prices(NamedTuple):
@@ -91,7 +91,7 @@ def fit(
     )
     waiting, failures = order[schedule[order] < 0].astype(np.int64), 0
     passes = _PASSES if len(jobs.mean_demands) > 1 and len(waiting) * width > _MISSES else 1
-    patience = len(waiting) + 1 if passes == 1 else max(4, _MISSES // passes // width)
+    patience = len(waiting) + 1 if passes == 1 else max(3, _MISSES // passes // width)
     for some in np.array_split(waiting, passes):
         trees = _trees(jobs, schedule, rooms, prices)
         notes = _Notes(

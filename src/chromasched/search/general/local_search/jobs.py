@@ -214,6 +214,10 @@ class JobArrays:
         largest = np.where(largest >= self.peaks.min(), largest, CLOSED)
         return Rooms(np.column_stack(columns).astype(np.int64), largest.astype(np.int64))
 
+    def are_limited_by(self, rooms: Rooms) -> bool:
+        """Whether any open machine can be overloaded."""
+        return bool((rooms.limits < self.total_demands)[rooms.largest != CLOSED].any())
+
     def choices(self, rooms: Rooms, allowed: Allowed | None = None) -> Choices:
         """Return the lists of `allowed`, or the jobs' own, without the closed machines."""
         allowed, is_open = allowed or self.allowed, rooms.largest != CLOSED

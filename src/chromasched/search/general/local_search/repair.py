@@ -28,12 +28,15 @@ _TOLERANCE = 0.3
 _BLUR = 1e-9
 # Repacking gets a third of the work, and so many more turns each time that it ends an overload.
 _REWARD = 8
+# While roaming, one turn in so many goes to a fault.
+_ROAMING = 4
 
 
 @stepped_kernel
 def repair(
     steps: int,
     price: float,
+    roaming: bool,
     increments: Floats,
     credit: Ints,
     reach: Reach,
@@ -50,21 +53,22 @@ def repair(
 
     Where no change helps, the fault gains weight (Morris, 1993): a conflict 1, and an overload
     its dimension's `increments`. Two machines are then repacked if `credit` has work left for it.
+    While `roaming`, most turns go to any job instead, which may cause faults that pay at `price`.
     """
     counters, jobs = placement.counters, len(placement.machine_of)
     end = counters[WORK] + steps * WORK_A_STEP
-    while counters[WORK] < end and counters[FAULTS]:
+    while counters[WORK] < end and (counters[FAULTS] or roaming):
         began, fault = counters[WORK], placement.faults[draw(counters, counters[FAULTS])]
         counters[CLOCK] += 1
         counters[WORK] += 20
         gravity = hard.burden[fault] if fault < jobs else _overload(loads, fault - jobs)
+        if roaming and (not counters[FAULTS] or counters[CLOCK] % _ROAMING):
+            fault, gravity = draw(counters, jobs), 0.0
         standard = Standard(price, _BLUR, _BLUR + _TOLERANCE * gravity * draw_share(counters), -1)
-        stuck = (
-            plan_best_move(
-                fault, standard, reach, choices, placement, loads, hard, soft, costs, sets
-            )
-            >= 0
+        score = plan_best_move(
+            fault, standard, reach, choices, placement, loads, hard, soft, costs, sets
         )
+        stuck = gravity > 0 and score >= 0
         credit[0] += (counters[WORK] - began) // 2
         if stuck and fault < jobs:
             _weigh_conflicts(placement, hard, fault)

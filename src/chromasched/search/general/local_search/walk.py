@@ -52,6 +52,8 @@ class WalkTuning:
     annealing_reach: tuple[int, int] = (32, 6)
     # What a unit of cost weighs in a repair.
     repair_price: float = 0.25
+    # The same at the start and at the end of an oscillation.
+    roaming_prices: tuple[float, float] = (30.0, 0.3)
     # A repacking takes up to so many components in one dimension, and in several.
     most_components: tuple[int, int] = (24, 9)
     # The work for Kempe chains, exchanges and repackings, against 1 for moves and swaps.
@@ -93,7 +95,7 @@ class Effort:
 
 
 def setup_steps(jobs: JobArrays) -> int:
-    entries = len(jobs) + jobs.graph.conflict_count + len(jobs.soft.weights) + 20 * jobs.width
+    entries = len(jobs) + jobs.graph.conflict_count + len(jobs.soft.weights) + 50 * jobs.width
     return TUNING.setup + TUNING.setup_an_entry * entries
 
 
@@ -115,7 +117,7 @@ class Walk:
     ):
         self._effort, self._jobs, self._costs, self._sums = effort, jobs, costs, sums
         self._choices = jobs.choices(rooms)
-        self._limited = bool((rooms.limits < jobs.total_demands)[rooms.largest >= 0].any())
+        self._limited = jobs.are_limited_by(rooms)
         self._placement = _all_left_out(jobs, random_state(effort.worker.seed, effort.left))
         self._loads = _no_loads(jobs, rooms)
         graph, soft = jobs.graph, jobs.soft
@@ -123,6 +125,7 @@ class Walk:
         self._hard = _rivals(jobs, graph.offsets, graph.neighbours, weights)
         self._soft = _rivals(jobs, *soft)
         self._sets = _empty_sets(jobs, costs, sums)
+        self._scratch, self._credit = self._components(self._limited), np.zeros(1, np.int64)
         cells = len(jobs) + self._sets.delays.size // 16
         self._slowness = 1 + sum(cells > size for size in TUNING.cached_cells)
         self._placement.targets[:] = np.where(schedule == LEFT_OUT, jobs.width, schedule)
@@ -141,28 +144,34 @@ class Walk:
 
     def repair(self, steps: int) -> bool:
         """Return whether about so many steps remove all conflicts and overloads."""
-        counters, jobs = self._placement.counters, self._jobs
-        machines, partners = TUNING.repair_reach
-        reach = Reach(machines, partners * self._limited, jobs.largest_first, jobs.size_rank)
-        scratch, increments = self._components(self._limited), 1 / jobs.mean_demands
-        credit, end = np.zeros(1, np.int64), self._effort.left - steps
-        while (
-            counters[FAULTS] and (stage := min(TUNING.longest_stage, self._effort.left - end)) > 0
-        ):
+        end = self._effort.left - steps
+        while self._placement.counters[FAULTS] and self._effort.left > end:
+            stage = min(TUNING.longest_stage, self._effort.left - end)
             if not self._effort.allows(stage):
                 break
-            counters[WORK] = 0
-            repair(
-                stage // self._slowness + 1,
-                TUNING.repair_price,
-                increments,
-                credit,
-                reach,
-                scratch,
-                *self._state,
-            )
-            self._effort.left -= self._steps(int(counters[WORK]))
-        return not counters[FAULTS]
+            self._repair_stage(stage, TUNING.repair_price, roaming=False)
+        return not self._placement.counters[FAULTS]
+
+    def oscillate(self, steps: int) -> None:
+        """Let the cost outweigh the faults at first, and then less and less, until none is left.
+
+        Where the rules are tight, that reaches schedules to which no valid ones lead.
+        """
+        for stage, price in cooling(self._effort.worker, steps, *TUNING.roaming_prices):
+            if not price:
+                break
+            self._repair_stage(stage, price, roaming=True)
+            if not self._placement.counters[FAULTS]:
+                break
+
+    def _repair_stage(self, steps: int, price: float, *, roaming: bool) -> None:
+        jobs, counters, (machines, partners) = self._jobs, self._placement.counters, TUNING.repair_reach
+        partners = TUNING.annealing_reach[1] if roaming else partners
+        reach = Reach(machines, partners * self._limited, jobs.largest_first, jobs.size_rank)
+        scratch, increments, began = self._scratch, 1 / jobs.mean_demands, int(counters[WORK])
+        steps = steps // self._slowness + 1
+        repair(steps, price, roaming, increments, self._credit, reach, scratch, *self._state)
+        self._effort.left -= self._steps(int(counters[WORK]) - began)
 
     def anneal(
         self, steps: int, hottest: float, *, holding: bool = False, goal: float = -math.inf

@@ -18,7 +18,8 @@ from benchmarks.measure import Options
 
 SECTIONS = (
     "theorems", "startup", "cases", "proofs", "bipartite", "conjecture", "colouring", "scale",
-    "loading", "quantities", "sized", "mixes", "questions", "pressure", "peers",
+    "loading", "quantities", "sized", "mixes", "questions", "planning", "latin", "pressure",
+    "peers",
 )  # fmt: skip
 
 
@@ -36,7 +37,7 @@ def main() -> None:
         "--dimacs", type=Path, help="folder with chromatic_sums.csv and its .col graphs"
     )
     parser.add_argument(
-        "--public", type=Path, help="folder with dimacs, exams, lists, makespan and packing"
+        "--public", type=Path, help="folder with dimacs, exams, lists, makespan, packing and wide"
     )
     parser.add_argument("--no-rivals", action="store_true", help="skip the slow other solvers")
     arguments = parser.parse_args()

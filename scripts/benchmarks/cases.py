@@ -19,7 +19,7 @@ _SETS = (
     ("sized_optima", 10, CPSAT | _ORACLES),
     ("wide_optima", 10, CPSAT | _ORACLES),
 )
-_NOT_ARGUMENTS = ("jobs", "family", "name", "optimum", "polynomial")
+_NOT_ARGUMENTS = ("jobs", "family", "name", "optimum", "polynomial", "best_heuristic")
 
 
 def run(options: Options) -> Iterator[Table]:
@@ -27,7 +27,7 @@ def run(options: Options) -> Iterator[Table]:
         lines = (_FOLDER / f"{stem}.jsonl").read_text().splitlines()
         cases = list(map(json.loads, lines[:: 60 if options.quick else 1]))
         solvers = options.beside(others)
-        runs = compared(stem, map(_instance, cases), options, solvers, time_limit=seconds)
+        runs = compared(stem, map(instance_of, cases), options, solvers, time_limit=seconds)
         columns = ["solver", "proved right", "by certificate", "median ms", "slowest ms"]
         table = Table(f"The {len(cases)} cases of {stem}.jsonl, {seconds} s each", columns)
         for solver, own in runs.by_solver().items():
@@ -37,7 +37,7 @@ def run(options: Options) -> Iterator[Table]:
         yield table
 
 
-def _instance(case: dict[str, Any]) -> dict[str, Any]:
+def instance_of(case: dict[str, Any]) -> dict[str, Any]:
     arguments = {key: value for key, value in case.items() if key not in _NOT_ARGUMENTS}
     arguments |= {
         key: dict(case[key]) for key in ("allowed", "previous") if case.get(key) is not None

@@ -24,7 +24,11 @@ def random_latin_square(order: int, chance: random.Random) -> list[list[int]]:
     symbols, rows, columns = lines
 
     def lines_through(row: int, column: int, symbol: int) -> list[tuple[list[int], int]]:
-        return [(symbols[row][column], symbol), (rows[column][symbol], row), (columns[row][symbol], column)]
+        return [
+            (symbols[row][column], symbol),
+            (rows[column][symbol], row),
+            (columns[row][symbol], column),
+        ]
 
     for row, column in itertools.product(range(order), repeat=2):
         for line, entry in lines_through(row, column, (row + column) % order):

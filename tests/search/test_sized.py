@@ -1,5 +1,6 @@
 """The search on single jobs with sizes, allowed machines and groups."""
 
+import dataclasses
 from fractions import Fraction
 
 import networkx as nx
@@ -13,6 +14,7 @@ from chromasched.model.instance import Instance
 from chromasched.runtime.budget import Budget
 from chromasched.search import portfolio
 from chromasched.search.engine.loop import solve_with
+from chromasched.search.general.local_search import algorithm
 from tests.cases import SIZED_CASES
 from tests.search.parts import WITHOUT_PROVERS
 from tests.search.sized import MODELS, instances, random_graph, solved
@@ -50,7 +52,8 @@ def test_the_stored_optima_are_proved():
         assert (result.status, result.value) == (status, case["optimum"]), case
 
 
-def test_local_search_alone_finds_the_stored_optima_and_no_bound_exceeds_them():
+def test_local_search_alone_finds_the_stored_optima_and_no_bound_exceeds_them(monkeypatch):
+    monkeypatch.setattr(algorithm, "TUNING", dataclasses.replace(algorithm.TUNING, tiny=0))
     missed = 0
     for case in SIZED_CASES[::2]:
         value, bound = heuristic(500_000, **arguments(case))

@@ -77,6 +77,7 @@ ALGORITHMS: tuple[type[Algorithm], ...] = (
     Representatives,
     JobsApart,
     SegmentBound,
+    BatchLengths,
     LargeJobs,
     CliquePartitions,
     BoundByParts,
@@ -101,6 +102,5 @@ ALGORITHMS: tuple[type[Algorithm], ...] = (
     InPieces,
     LocalSearch,
     TightCliques,
-    BatchLengths,
     WithoutRules,
 )

@@ -2,10 +2,10 @@
 
 | file | job |
 |---|---|
-| `jobs` | the problem as arrays |
+| `jobs`, `sums` | the problem and its costs as arrays |
 | `greedy`, `fitting` | first schedules |
 | `algorithm`, `fleets` | what to try next: tighter limits, other machines, or a lower sum |
-| `walk` | one schedule under change, and the runs of the two kernels on it |
+| `walk`, `blank` | one schedule under change, and the runs of the two kernels on it |
 | `repair`, `annealing` | those kernels: remove the faults, and lower a sum |
 | `moves`, `two_machines` | the changes that both choose from |
 | `placement`, `set_costs` | making a change, and what it costs |

@@ -43,7 +43,9 @@ class LocalSearchTuning:
     hottest: tuple[float, ...] = (0.06, 0.3, 0.15)
     # A run with fewer steps for each job starts colder in proportion, or it would not recover.
     hot_steps_a_job: int = 20_000
+    # Beyond so many steps for each job, or for each pair of jobs, several runs beat a longer one.
     most_steps_a_job: int = 400_000
+    most_steps_a_pair: int = 4000
     # A run with so many steps for each job may oscillate first, and then starts only this hot.
     oscillating_steps_a_job: int = 1000
     after_oscillating: float = 0.03
@@ -98,6 +100,8 @@ class Improver:
     def __init__(self, tools: Toolkit, worker: Worker):
         self._tools, self._jobs, self._sums, self._worker = tools, tools.jobs, tools.sums, worker
         self._effort, self._random = Effort(worker), np.random.default_rng(worker.seed)
+        count = len(tools.jobs)
+        self._longest_run = count * min(TUNING.most_steps_a_job, TUNING.most_steps_a_pair * count)
         self._budgets = [(s, s.most) for s in self._sums.ceilings if s.is_opening]
 
     def run(self) -> None:
@@ -138,7 +142,7 @@ class Improver:
         walk, end = self._walk(schedule, rooms, sums), effort.left - steps
         if walk is None:
             return None
-        steps_a_run = min(steps, TUNING.most_steps_a_job * len(schedule))
+        steps_a_run = min(steps, self._longest_run)
         if ceilings and self._may_oscillate(steps) and self._random.integers(2):
             walk.oscillate(steps_a_run // 2)
         if not walk.repair(max(steps // 2, effort.left - end)):
@@ -198,7 +202,7 @@ class Improver:
         jobs, effort, worker = self._jobs, self._effort, self._worker
         start, turn = worker.start, worker.round + worker.index
         value = start.value if start and not start.overload else jobs.problem.score(best).value
-        runs = -(-effort.left // (TUNING.most_steps_a_job * len(jobs)))
+        runs = -(-effort.left // self._longest_run)
         steps = effort.left // max(runs, 1 + self._may_oscillate(effort.left // 2)) + 1
         while effort.left > 0 and value > worker.bound:
             turn += 1

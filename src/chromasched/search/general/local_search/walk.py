@@ -15,8 +15,14 @@ from chromasched.model.problem import LEFT_OUT
 from chromasched.runtime.randomness import random_state
 from chromasched.search.engine.worker import Worker
 from chromasched.search.general.cooling import cooling
-from chromasched.search.general.local_search import annealing, set_costs
+from chromasched.search.general.local_search import annealing
 from chromasched.search.general.local_search.annealing import Aims, Thermostat, anneal
+from chromasched.search.general.local_search.blank import (
+    all_left_out,
+    empty_sets,
+    no_loads,
+    unburdened,
+)
 from chromasched.search.general.local_search.jobs import JobArrays, Rooms, as_float
 from chromasched.search.general.local_search.moves import Reach
 from chromasched.search.general.local_search.placement import (
@@ -29,7 +35,6 @@ from chromasched.search.general.local_search.placement import (
     Loads,
     Placement,
     Rivals,
-    Weights,
     make_change,
 )
 from chromasched.search.general.local_search.repair import repair
@@ -76,8 +81,6 @@ class WalkTuning:
 
 
 TUNING = WalkTuning()
-# Far below every load, so that the jobs that are left out overload nothing.
-_BOTTOMLESS = -(1 << 62)
 
 
 class Effort:
@@ -118,13 +121,13 @@ class Walk:
         self._effort, self._jobs, self._costs, self._sums = effort, jobs, costs, sums
         self._choices = jobs.choices(rooms)
         self._limited = jobs.are_limited_by(rooms)
-        self._placement = _all_left_out(jobs, random_state(effort.worker.seed, effort.left))
-        self._loads = _no_loads(jobs, rooms)
+        self._placement = all_left_out(jobs, random_state(effort.worker.seed, effort.left))
+        self._loads = no_loads(jobs, rooms, TUNING.surcharge)
         graph, soft = jobs.graph, jobs.soft
         weights = np.ones(len(graph.neighbours), np.float32)
-        self._hard = _rivals(jobs, graph.offsets, graph.neighbours, weights)
-        self._soft = _rivals(jobs, *soft)
-        self._sets = _empty_sets(jobs, costs, sums)
+        self._hard = unburdened(jobs, graph.offsets, graph.neighbours, weights)
+        self._soft = unburdened(jobs, *soft)
+        self._sets = empty_sets(jobs, costs, sums)
         self._scratch, self._credit = self._components(self._limited), np.zeros(1, np.int64)
         cells = len(jobs) + self._sets.delays.size // 16
         self._slowness = 1 + sum(cells > size for size in TUNING.cached_cells)
@@ -165,7 +168,11 @@ class Walk:
                 break
 
     def _repair_stage(self, steps: int, price: float, *, roaming: bool) -> None:
-        jobs, counters, (machines, partners) = self._jobs, self._placement.counters, TUNING.repair_reach
+        jobs, counters, (machines, partners) = (
+            self._jobs,
+            self._placement.counters,
+            TUNING.repair_reach,
+        )
         partners = TUNING.annealing_reach[1] if roaming else partners
         reach = Reach(machines, partners * self._limited, jobs.largest_first, jobs.size_rank)
         scratch, increments, began = self._scratch, 1 / jobs.mean_demands, int(counters[WORK])
@@ -272,45 +279,3 @@ class Walk:
         seen, ends = np.zeros(len(jobs), np.int64), np.zeros(count + 1, np.int64)
         halves = room_for_halves(max(count, 2 * dimensions.bit_length()))
         return Components(seen, ends, np.zeros(count * dimensions, np.int64), halves)
-
-
-def _all_left_out(jobs: JobArrays, seed: int) -> Placement:
-    count, width, every = len(jobs), jobs.width, np.arange(len(jobs), dtype=np.int32)
-    faults = np.arange(count + width + 1, dtype=np.int32)
-    return Placement(
-        machine_of=np.full(count, width, np.int32),
-        first=np.append(np.full(width, -1), 0),
-        following=np.roll(every, -1),
-        preceding=np.roll(every, 1),
-        faults=faults,
-        fault_places=faults.copy(),
-        banned_from=np.zeros(count, np.int32),
-        banned_until=np.zeros(count, np.int64),
-        movers=every,
-        targets=every.copy(),
-        moved=every.copy(),
-        origins=np.full(count, -1, np.int32),
-        counters=np.array([seed, 0, 0, 0, 0, 0]),
-    )
-
-
-def _no_loads(jobs: JobArrays, rooms: Rooms) -> Loads:
-    excess = np.vstack((-rooms.limits, np.full(len(jobs.mean_demands), _BOTTOMLESS)))
-    weights = np.tile(1 / jobs.mean_demands, (jobs.width + 1, 1))
-    return Loads(jobs.demands, excess, weights, TUNING.surcharge * np.sqrt(jobs.mean_demands))
-
-
-def _rivals(jobs: JobArrays, offsets: Ints, neighbours: Ints, weights: Weights) -> Rivals:
-    by_job, by_machine = np.zeros(len(jobs) + 1, np.float32), np.zeros(jobs.width + 1)
-    return Rivals(offsets, neighbours, weights, np.zeros(len(jobs) + 1), by_job, by_machine)
-
-
-def _empty_sets(jobs: JobArrays, costs: JobCosts, sums: Sequence[Sum]) -> Sets:
-    rows = jobs.width + 1
-    rates = np.stack([*(each.rates for each in sums), np.zeros((rows, set_costs.TERMS))])
-    delays, census = (
-        np.zeros((rows, len(costs.level_sizes) * bool(rates[..., term].any())))
-        for term in (set_costs.COMPLETION, set_costs.BATCH_COMPLETION)
-    )
-    totals, loads, top = np.zeros(len(sums)), np.zeros(rows), np.zeros(rows, np.int64)
-    return Sets(rates, totals, totals.copy(), loads, loads.copy(), delays, census, top)

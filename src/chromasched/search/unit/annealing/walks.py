@@ -9,8 +9,8 @@ import numpy as np
 
 from chromasched.model.arrays import Floats, Ints
 from chromasched.search.engine.worker import Worker
-from chromasched.search.unit.annealing import annealing_kernel as loop
 from chromasched.search.general.cooling import cooling
+from chromasched.search.unit.annealing import annealing_kernel as loop
 from chromasched.search.unit.annealing.moves import colouring_of
 from chromasched.search.unit.quotas import quotas_to_beat, relative_speeds, span_of
 

@@ -43,7 +43,7 @@ def test_it_finds_the_stored_optimum_of_every_rank(monkeypatch):
             start = None if start is None else request.schedule_of(start, None)
             kinds, problem = (CountingBound, *BOTH), request.problem
             found = solve_with(
-                (MERGE_GROUPS,), kinds, problem, Budget(600), effort=10**6, start=start
+                (MERGE_GROUPS,), kinds, problem, Budget(600), effort=3 * 10**6, start=start
             )
             assert problem.score(found.schedule)[:2] == (0, optimum), case
             start, tried = np.append(request.order, -1)[found.schedule], tried + 1

@@ -71,15 +71,21 @@ def choose_fleet(
         kept[idle[affordable]] = True
     else:
         kept ^= _exchange(jobs, rooms, kept, worth, costs, most, random)
-    needed = jobs.demands[:-1][~jobs.optional].sum(axis=0)
-    if (kept @ costs > most).any() or (rooms.limits[kept].sum(axis=0, dtype=object) < needed).any():
+    room = rooms.limits[kept].sum(axis=0, dtype=object)
+    if (kept @ costs > most).any() or (room < _needed(jobs)).any():
         return None
     closed, newcomers = np.flatnonzero(used & ~kept), np.flatnonzero(kept & ~used)
     closed = closed[np.argsort(-bulk[closed], kind="stable")][: len(newcomers)]
-    room = (rooms.limits[newcomers] / jobs.mean_demands).sum(axis=1)
+    sizes = (rooms.limits[newcomers] / jobs.mean_demands).sum(axis=1)
     successor = np.append(np.arange(jobs.width), -1).astype(np.int32)
-    successor[closed] = newcomers[np.argsort(-room, kind="stable")][: len(closed)]
+    successor[closed] = newcomers[np.argsort(-sizes, kind="stable")][: len(closed)]
     return Fleet(kept, successor[schedule], settled)
+
+
+def _needed(jobs: JobArrays) -> Ints:
+    """Add up the demands of the jobs that must be placed."""
+    needed: Ints = jobs.demands[:-1][~jobs.optional].sum(axis=0)
+    return needed
 
 
 def _open_in_lists(jobs: JobArrays, kept: Flags) -> Floats:
@@ -123,11 +129,13 @@ def _exchange(
         spent[opened] += costs[pool[at]]
     shares = rooms.limits.clip(max=jobs.total_demands) / jobs.total_demands.clip(1)
     shares[:, jobs.total_demands == 0] = 1
-    room = (kept @ shares + draws @ shares[pool]).min(axis=1).clip(0)
+    held = kept @ shares + draws @ shares[pool]
+    too_small = (held < _needed(jobs) / jobs.total_demands.clip(1) - 1e-9).any(axis=1)
+    room = held.min(axis=1).clip(0)
     if jobs.graph.conflict_count and random.random() < 0.5:  # conflicts ask for many machines
         room *= (kept.sum() + draws.sum(axis=1)) ** random.random()
     room = np.round(room / room.max(initial=1e-100), 9)
-    room[(spent > most).any(axis=1) | _empty_a_list(jobs, pool, draws, in_lists)] = -1
+    room[too_small | (spent > most).any(axis=1) | _empty_a_list(jobs, pool, draws, in_lists)] = -1
     ranked = np.unique(room)[::-1]
     ranked = ranked[: max(1, np.count_nonzero(ranked >= 0))]
     equals = np.flatnonzero(room == ranked[(random.geometric(TUNING.greed) - 1) % len(ranked)])

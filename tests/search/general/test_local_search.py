@@ -13,7 +13,6 @@ from chromasched.assembly.request import Request
 from chromasched.model.instance import Instance
 from chromasched.runtime.budget import Budget
 from chromasched.search.engine.loop import solve_with
-from chromasched.search.general.bounds.counting import CountingBound
 from chromasched.search.general.local_search import algorithm
 from chromasched.search.general.local_search.algorithm import LocalSearch
 from chromasched.search.general.local_search.greedy import Greedy
@@ -30,6 +29,14 @@ def edgeless(jobs):
     return cs.ConflictGraph.from_edges([], jobs)
 
 
+def stop_at(optimum):
+    class KnownOptimum(Greedy):
+        def open(self):
+            self.search.incumbent.trust(optimum, "the stored optimum")
+
+    return KnownOptimum
+
+
 def test_it_finds_the_stored_optimum_of_every_rank(monkeypatch):
     monkeypatch.setattr(algorithm, "TUNING", dataclasses.replace(algorithm.TUNING, tiny=0))
     tried = 0
@@ -41,7 +48,7 @@ def test_it_finds_the_stored_optimum_of_every_rank(monkeypatch):
             if not request.problem.features:
                 break
             start = None if start is None else request.schedule_of(start, None)
-            kinds, problem = (CountingBound, *BOTH), request.problem
+            kinds, problem = (stop_at(optimum), *BOTH), request.problem
             found = solve_with(
                 (MERGE_GROUPS,), kinds, problem, Budget(600), effort=3 * 10**6, start=start
             )

@@ -204,3 +204,10 @@ def test_too_little_room_is_mended_only_by_leaving_out(command, folder):
     assert "--objective left-out" in refused
     assert "--soft" not in refused
     assert "  b (group kin)" in command(f"{line} --jobs own.csv --objective left-out").out
+
+
+def test_an_ignored_column_of_machines_says_how_to_pin(command, folder):
+    (folder / "own.csv").write_text("guest,table\nAnn,Top\nBob,\n")
+    assert (
+        "'table' says where a job must go, head it 'allowed'" in command("info --jobs own.csv").err
+    )

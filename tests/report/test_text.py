@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from chromasched.model.numbers import decimal_and_exact
 from chromasched.report import text
 
 
@@ -47,7 +48,7 @@ def test_wide_and_combining_characters_have_their_width():
     ids=["whole", "fraction", "decimal", "huge"],
 )
 def test_values_are_exact_and_decimal(value, shown):
-    assert text.decimal_and_exact(value) == shown
+    assert decimal_and_exact(value) == shown
 
 
 @pytest.mark.parametrize("speed", ["5", "2.5", "1/3", "0.3333333333"])

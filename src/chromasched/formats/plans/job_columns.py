@@ -19,12 +19,15 @@ from chromasched.model.errors import InputError
 def advice_on_unread(
     records: Records, rows: list[Row], also_read: list[int], names: VertexNames
 ) -> str:
-    """Say how to use an ignored column that holds classes, or numbers that could all be sizes."""
+    """Say how to use an ignored column that holds classes, machines, or what could be sizes."""
     read, header = {*records.columns.values(), *also_read}, records.header.cells
     unread = {at: {row.cell(at) for row in rows} for at in range(len(header)) if at not in read}
     for cells in unread.values() if "class" in records.columns else ():
         if (known := cells - {"", "-"}) and None not in map(names.job_class, known):
             return "if a column holds further classes, head it 'subsidiary'"
+    for at in unread if "allowed" not in records.columns else ():
+        if headings.key(header[at]) in ("vehicle", *headings.OTHER_MACHINES):
+            return f"if {quoted(header[at])} says where a job must go, head it 'allowed'"
     for at, cells in unread.items() if "size" not in records.columns else ():
         is_plain = header[at].isprintable() and records.column_headed(header[at]) == at
         if is_plain and _are_sizes(records, sorted(cells)):

@@ -40,6 +40,8 @@ class Words:
         "Oven 1 and an oven for 'machine oil': 2 ovens, --machines"
         >>> Words(unit="kg")("3 jobs of total size 1,200"), Words(size="work")("has size 2.5.")
         ('3 jobs of 1,200 kg in all', 'has work 2.5.')
+        >>> Words(size="people")("size 1, size 2")
+        '1 person, 2 people'
         """
         text = _SIZE.sub(self._own_measure, text)
         return text if self.machine == "machine" else _MACHINE.sub(self._own_word, text)
@@ -49,7 +51,9 @@ class Words:
         if not number:
             return found[0]
         if self.unit or re.fullmatch(r"(?i)people|(?!size)[^\W_]+[^s]s", self.size):
-            return f"{number} {self.unit or self.size}{tail or ' in all' * bool(total)}"
+            one = "person" if self.size.casefold() == "people" else self.size.removesuffix("s")
+            measure = self.unit or (one if number == "1" else self.size)
+            return f"{number} {measure}{tail or ' in all' * bool(total)}"
         return f"{total}{self.size} {number}{tail}"
 
     def _own_word(self, found: re.Match[str]) -> str:

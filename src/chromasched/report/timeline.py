@@ -168,11 +168,7 @@ def _amounts(result: Result, sequence: JobSequence, span: slice) -> tuple[str, .
     units, notes = sequence.units[span], []
     if result.rules.sized:
         size = int((units * sequence.sizes[span]).sum()) * result.rules.size_unit
-        notes.append(
-            f"{amount_text(size)} {unit}"
-            if (unit := Words.of(result).unit)
-            else f"size {amount_text(size)}"
-        )
+        notes.append(Words.of(result)(f"size {amount_text(size)}"))
     if has_units(result.conflicts):
         notes.append(counted(int(units.sum()), "unit"))
     return tuple(notes)

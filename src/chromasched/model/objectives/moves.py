@@ -15,7 +15,7 @@ from chromasched.model.objectives.set_cost import SetCost
 class Moves(SumObjective):
     name = ObjectiveName.MOVES
     title = "moves"
-    outcome = "the moves number {}"
+    outcome = "the number of moves is {}"
     argument = "previous"
     needs_argument = True
     reads_speeds = False

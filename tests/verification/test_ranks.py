@@ -161,7 +161,7 @@ def planned():
     return cs.solve(PATH, [1, 1], objectives, certify=True, threads=1, work_limit=0.1, **PLANNED)
 
 
-@pytest.mark.parametrize("rule", PLANNED.keys() - {"limits"})
+@pytest.mark.parametrize("rule", sorted(PLANNED.keys() - {"limits"}))
 def test_a_stored_result_asks_for_each_rule_again(planned, rule):
     document = json.loads(json.dumps(result_document(planned)))
     assert cs.verify(PATH, document, **PLANNED).proved

@@ -211,3 +211,11 @@ def test_an_ignored_column_of_machines_says_how_to_pin(command, folder):
     assert (
         "'table' says where a job must go, head it 'allowed'" in command("info --jobs own.csv").err
     )
+
+
+@pytest.mark.parametrize(("rows", "moves"), [("a,M1\nb,M1\n", "3"), ("a,M1\na,M1\nb,M1\n", "2")])
+def test_a_jobs_only_previous_row_holds_all_its_units(command, folder, rows, moves):
+    (folder / "stock.csv").write_text("job,quantity\na,3\nb,4\nc,1\n")
+    (folder / "own.csv").write_text("job,machine\n" + rows)
+    line = "apart.csv --jobs stock.csv --machines 2 --previous own.csv --objective moves"
+    assert solved(command, line)["value"] == moves

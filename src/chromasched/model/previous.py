@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import reprlib
 import warnings
+from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -122,6 +123,9 @@ def loaded_plan(plan: Any, *, may_leave_out: bool) -> Any:
 def rows_of_plan(plan: Any, labels: Sequence[Hashable]) -> list[tuple[Any, Any, Any]]:
     """Read a result, its document or a schedule as rows (job, machine, units or `None` for all)."""
     plan = loaded_plan(plan, may_leave_out=True)
+    if not getattr(plan, "states_units", True):  # a job's only row then stands for all its units
+        row_counts = Counter(job for job, _, _ in plan)
+        plan = [(job, machine, 1 if row_counts[job] > 1 else None) for job, machine, _ in plan]
     try:
         rows = [(*row, None) if len(row) == 2 else tuple(row) for row in _entries(plan, labels)]
         for job, machine, _ in rows:

@@ -48,6 +48,7 @@ class Schedule(list[Placement]):
     """The rows of a table. `sized` says that it was written for jobs with sizes."""
 
     sized = False
+    states_units = True
 
 
 def read_schedule(
@@ -67,6 +68,7 @@ def read_schedule(
     schedule = Schedule(row for part in parts for row in _placements(part, may_leave_out))
     header = parts[0].header.cells
     schedule.sized = "work" in header and (NOTE in header or {"start", "finish"} <= set(header))
+    schedule.states_units = "units" in parts[0].columns
     return schedule
 
 

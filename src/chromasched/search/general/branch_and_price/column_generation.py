@@ -80,7 +80,9 @@ class ColumnGeneration:
     def _heuristically(self, master: Master, duals: Duals) -> Steps[tuple[int, bool]]:
         """Return how many sets were added, and whether one of them exceeds the margin."""
         node, problem, added, began = master.node, duals.problem, 0, self._steps
-        quick = isinstance(problem, GeneralProblem) and self.hardness <= TUNING.quick
+        quick = isinstance(problem, GeneralProblem) and (
+            self.hardness <= TUNING.quick or not len(problem.classes)
+        )
         if quick or len(duals.weights) <= search.TUNING.tiny:
             return 0, False
         in_use = master.amounts > TOLERANCE

@@ -90,6 +90,7 @@ class SetMaster(SetProgramme):
 
     @property
     def _has_digits_to_spare(self) -> bool:
+        """Whether the limits can allow for the rounding of every weight, and lose no tie."""
         return not self.minimising or self._in_unit(self.sums[0].cost.step) > 1e-9
 
     def duals_of(

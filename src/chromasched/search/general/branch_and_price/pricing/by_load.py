@@ -5,11 +5,13 @@ A merged job counts as so many unit jobs, which share its weight and are chosen 
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from chromasched.model.arrays import Flags, Ints
 from chromasched.runtime.bits import lowest_bit, single_bit
-from chromasched.runtime.kernels import stepped_kernel
+from chromasched.runtime.kernels import stepped_kernel, subroutine
 from chromasched.runtime.steps import Steps
 from chromasched.search.general.branch_and_price.pricing.problem import LoadProblem, bit_rows
 from chromasched.search.general.branch_and_price.pricing.search import (
@@ -19,6 +21,34 @@ from chromasched.search.general.branch_and_price.pricing.search import (
     run_search,
 )
 from chromasched.search.general.branch_and_price.subproblem import Subproblem
+
+
+class Units(NamedTuple):
+    """The unit jobs by falling `shares`, each with the `weights` and `sizes` of its merged job.
+
+    `conflicts` has a row of bits for each, and so has `mates`, for the units of that merged job.
+    """
+
+    conflicts: Ints
+    mates: Ints
+    shares: Ints
+    weights: Ints
+    sizes: Ints
+
+
+class Stack(NamedTuple):
+    """For each depth, the set's `weight` and `load`, and a row of bits for its `candidates`.
+
+    `branches[first[depth]:last[depth]]` are still to be tried. The last two rows are scratch.
+    """
+
+    candidates: Ints
+    branches: Ints
+    first: Ints
+    last: Ints
+    weight: Ints
+    load: Ints
+    chosen: Ints
 
 
 def price_by_load(
@@ -36,14 +66,12 @@ def price_by_load(
     branches[:count] = np.arange(count)
     first, last, weight, load, chosen = np.zeros((5, depths), np.int64)
     last[0] = count
-    arrays = (
-        *(bit_rows(node.conflicts[jobs][:, jobs]), bit_rows(jobs[:, None] == jobs)),
-        *(shares, weights[jobs], node.sizes[jobs], problem.limits),
-        *(candidates, branches, first, last, weight, load, chosen),
-    )
+    conflicts, mates = bit_rows(node.conflicts[jobs][:, jobs]), bit_rows(jobs[:, None] == jobs)
+    units = Units(conflicts, mates, shares, weights[jobs], node.sizes[jobs])
+    stack = Stack(candidates, branches, first, last, weight, load, chosen)
 
     def advance(steps: int, state: Ints, found: Ints) -> None:
-        _search(steps, problem.monotone, *arrays, state, found)
+        _search(steps, problem.monotone, units, problem.limits, stack, state, found)
 
     yield 5000 + count * count // 3
     return (yield from run_search(advance, jobs, len(weights), limit))
@@ -51,82 +79,73 @@ def price_by_load(
 
 @stepped_kernel
 def _search(
-    steps: int,
-    monotone: bool,
-    conflicts: Ints,
-    mates: Ints,
-    shares: Ints,
-    weights: Ints,
-    sizes: Ints,
-    limits: Ints,
-    candidates: Ints,
-    branches: Ints,
-    first: Ints,
-    last: Ints,
-    weight_at: Ints,
-    load_at: Ints,
-    chosen: Ints,
-    state: Ints,
-    found: Ints,
+    steps: int, monotone: bool, units: Units, limits: Ints, stack: Stack, state: Ints, found: Ints
 ) -> None:
-    """Vertices fall in `shares`, so any j of them weigh at most the tops of the first j cliques.
-
-    Each node covers as many of its candidates by cliques as stay within the limits. A heavier set
-    must hold one of the others, which are `branches[first[depth]:last[depth]]`.
-    """
-    count, room = len(shares), len(limits) - 1
-    words = len(conflicts) // count
-    rest, clique = len(candidates) - words, len(candidates) - 2 * words
-    depth, done = state[DEPTH], 0
+    """Search depth first, and raise the limits to each set that exceeds them."""
+    count, room, candidates = len(units.shares), len(limits) - 1, stack.candidates
+    words = len(units.conflicts) // count
+    depth, done, rest = state[DEPTH], 0, len(candidates) - words
     while depth >= 0 and done < steps:
-        if first[depth] == last[depth]:
+        if stack.first[depth] == stack.last[depth]:
             depth -= 1
             continue
-        vertex = branches[first[depth]]
-        first[depth] += 1
-        here = depth * words
-        if not candidates[here + (vertex >> 6)] & single_bit(vertex):
+        unit, here = stack.branches[stack.first[depth]], depth * words
+        stack.first[depth] += 1
+        if not candidates[here + (unit >> 6)] & single_bit(unit):
             continue
         for word in range(words):
-            candidates[here + word] &= ~mates[vertex * words + word]
-            free = candidates[here + word] & ~conflicts[vertex * words + word]
+            candidates[here + word] &= ~units.mates[unit * words + word]
+            free = candidates[here + word] & ~units.conflicts[unit * words + word]
             candidates[here + words + word] = candidates[rest + word] = free
-        weight, load = weight_at[depth] + weights[vertex], load_at[depth] + sizes[vertex]
-        done += 2
+        weight = stack.weight[depth] + units.weights[unit]
+        load, done = stack.load[depth] + units.sizes[unit], done + 2
         if load > room:
             continue
-        chosen[depth] = vertex
+        stack.chosen[depth], stack.weight[depth + 1], stack.load[depth + 1] = unit, weight, load
         if weight > limits[load]:
-            record(chosen, depth + 1, count, state, found)
+            record(stack.chosen, depth + 1, count, state, found)
             old = limits[load]
             for other in range(room + 1):
                 if other == load or (monotone and old <= limits[other] < weight):
                     limits[other] = weight
-        bound, reach = weight, load
-        start = top = (depth + 1) * count
-        for word in range(words):
-            while candidates[rest + word] and reach < room:
-                head = word * 64 + lowest_bit(candidates[rest + word])
-                candidates[rest + word] ^= single_bit(head)
-                if bound + shares[head] > limits[reach + 1]:
-                    branches[top] = head
-                    top += 1
-                    continue
-                bound, reach = bound + shares[head], reach + 1
-                for later in range(word, words):
-                    candidates[clique + later] = (
-                        candidates[rest + later] & conflicts[head * words + later]
-                    )
-                for at in range(word, words):
-                    while candidates[clique + at]:
-                        member = at * 64 + lowest_bit(candidates[clique + at])
-                        candidates[rest + at] ^= single_bit(member)
-                        for later in range(at, words):
-                            candidates[clique + later] &= conflicts[member * words + later]
-                        done += 1
-                done += 1
-        if top > start:
+        done += _list_branches(units, limits, stack, depth + 1)
+        if stack.last[depth + 1] > stack.first[depth + 1]:
             depth += 1
-            first[depth], last[depth], weight_at[depth], load_at[depth] = start, top, weight, load
     state[DEPTH] = depth
     state[STEPS] += done
+
+
+@subroutine
+def _list_branches(units: Units, limits: Ints, stack: Stack, depth: int) -> int:
+    """Cover as many candidates by cliques as stay within the limits. Return the steps taken.
+
+    Any j of those weigh at most the tops of the first j cliques, so a heavier set must hold one of
+    the others.
+    """
+    count, candidates, conflicts = len(units.shares), stack.candidates, units.conflicts
+    words = len(conflicts) // count
+    rest, clique = len(candidates) - words, len(candidates) - 2 * words
+    bound, reach, top, done = stack.weight[depth], stack.load[depth], depth * count, 0
+    for word in range(words):
+        while candidates[rest + word] and reach + 1 < len(limits):
+            head = word * 64 + lowest_bit(candidates[rest + word])
+            candidates[rest + word] ^= single_bit(head)
+            if bound + units.shares[head] > limits[reach + 1]:
+                stack.branches[top] = head
+                top += 1
+                continue
+            bound, reach = bound + units.shares[head], reach + 1
+            for later in range(word, words):
+                candidates[clique + later] = (
+                    candidates[rest + later] & conflicts[head * words + later]
+                )
+            for at in range(word, words):
+                while candidates[clique + at]:
+                    member = at * 64 + lowest_bit(candidates[clique + at])
+                    candidates[rest + at] ^= single_bit(member)
+                    for later in range(at, words):
+                        candidates[clique + later] &= conflicts[member * words + later]
+                    done += 1
+            done += 1
+    stack.first[depth], stack.last[depth] = depth * count, top
+    return done

@@ -138,14 +138,17 @@ def trees(objectives, seeds=range(8)):
 
 def test_every_sort_of_branch_is_in_use():
     kinds = {
-        type(node) for goal in ("cost", TOTAL) for tree in trees([goal]) for node in tree.nodes
+        type(node)
+        for goal in ("cost", "left-out", TOTAL)
+        for tree in trees([goal])
+        for node in tree.nodes
     }
     assert {CountBranch, PlaceBranch, PairBranch} <= kinds
 
 
 @pytest.fixture(scope="module")
 def samples():
-    drawn = [planning(seed, [goal]) for seed in range(6) for goal in (TOTAL, "balance", "cost")]
+    drawn = [planning(seed, [goal]) for seed in range(6) for goal in (TOTAL, "balance", "left-out")]
     return [(each, cs.solve(**each, method="enumerate")) for each in drawn]
 
 

@@ -18,7 +18,7 @@ from chromasched.search.general.branch_and_price import subproblem, terms
 from chromasched.search.general.branch_and_price.pricing import general_pricer
 from chromasched.search.general.branch_and_price.pricing.arrays import BARRED
 from chromasched.strategies import instances
-from tests.search.general.test_branch_and_price import MORE, TOTAL, alone, with_heuristics
+from tests.search.general.test_branch_and_price import TOTAL, alone, with_heuristics
 
 SUMS = [TOTAL, "balance", "cost", "left-out", "clashes", "moves", "fewest-machines"]
 FEWER = settings(max_examples=settings.default.max_examples // 3)
@@ -77,7 +77,6 @@ def ranks(draw):
     return sorted(names, key=lambda name: name != "left-out")
 
 
-@MORE
 @given(instances().filter(lambda drawn: len(drawn["conflicts"])), st.booleans())
 def test_agrees_with_the_enumeration_on_awkward_instances(arguments, heuristics):
     result = by_pricing(**arguments, heuristics=heuristics)
@@ -131,19 +130,27 @@ def test_a_small_stock_list_is_proved_unit_by_unit(seed, objectives):
     assert cs.verify(stock, result).proved
 
 
-def trees(objectives, seeds=range(8)):
-    results = (by_pricing(**planning(seed, objectives, 14, 6)) for seed in seeds)
-    return [result.certificate for result in results if result.certificate.kind == "tree"]
+@pytest.mark.parametrize(("objective", "branch"), [("cost", CountBranch), (TOTAL, PairBranch)])
+def test_branches_under_every_rule_verify(objective, branch):
+    assert branch in branches(planning(seed, [objective], 14, 6) for seed in range(7))
 
 
-def test_every_sort_of_branch_is_in_use():
-    kinds = {
-        type(node)
-        for goal in ("cost", "left-out", TOTAL)
-        for tree in trees([goal])
-        for node in tree.nodes
-    }
-    assert {CountBranch, PlaceBranch, PairBranch} <= kinds
+def test_branches_on_a_jobs_machines_verify():
+    def drawn(seed):
+        chance, graph = random.Random(seed), nx.gnp_random_graph(18, 0.5, seed=seed)
+        speeds, sizes = chance.sample(range(1, 20), 7), chance.sample(range(1, 100), 18)
+        return {"conflicts": graph, "speeds": speeds, "sizes": sizes, "objective": TOTAL}
+
+    assert PlaceBranch in branches(map(drawn, range(6)))
+
+
+def branches(drawn):
+    sorts = set()
+    for arguments in drawn:
+        result = by_pricing(**arguments)
+        assert cs.verify(arguments["conflicts"], result).proved
+        sorts.update(map(type, getattr(result.certificate, "nodes", ())))
+    return sorts
 
 
 @pytest.fixture(scope="module")

@@ -22,6 +22,8 @@ from chromasched.search.general.local_search.sums import Sums
 # Copies of a product are only approximated, which the exact scorer then judges.
 SUPPORT = ANY_SINGLE_JOBS.also("product_of")
 EVERY_JOB_REQUIRED = replace(SUPPORT, features=SUPPORT.features - {"values"})
+# In several dimensions, a pass over so many jobs times machines is too slow to try more orders.
+_SLOW_PASS = 10**8
 
 
 def has_no_faster_way(search: Search) -> bool:
@@ -45,9 +47,10 @@ class Greedy(Algorithm):
     def open(self) -> None:
         search, incumbent = self.search, self.search.incumbent
         jobs, prices = search.shared(JobArrays.of), search.shared(natural_prices)
+        is_slow = len(jobs.total_demands) > 1 and len(jobs) * jobs.width > _SLOW_PASS
         for order in self._orders(jobs):
             self._offer(jobs, order, prices)
-            if incumbent.closed:
+            if incumbent.closed or (is_slow and incumbent.value is not None):
                 return
             search.budget.check(GRACE_SECONDS if incumbent.value is None else 0)
         if incumbent.value is None:  # first fit needs the fewest machines and the least room

@@ -141,8 +141,8 @@ def test_a_plan_with_an_empty_machine_leaves_that_job_out(command, folder):
     assert "line 3: job 'b' has no machine" in command(f"verify {line} own.csv").err
 
 
-def test_a_fleets_column_headed_like_the_sizes_holds_the_capacities(command, folder):
-    (folder / "own.csv").write_text("truck,kg,cost\nVan,14,1\nLorry,15,2.5\n")
+def test_a_cost_with_decimals_verifies(command, folder):
+    (folder / "own.csv").write_text("truck,capacity,cost\nVan,14,1\nLorry,15,2.5\n")
     line = f"{GOODS} --machines own.csv --objective cost"
     assert solved(command, f"{line} --output result.json")["value"] == "5/2"
     assert "with cost 2.5." in command(f"verify {line} result.json").out

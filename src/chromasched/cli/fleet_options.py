@@ -46,14 +46,13 @@ class FleetOptions(OptionGroup):
         encoding: str | None,
         needed_for: ObjectiveName | None = None,
         limits: Mapping[str, str] | None = None,
-        size_column: str | None = None,
     ) -> dict[str, Any]:
         """Return `speeds` and `capacities` as `solve` takes them.
 
         No machines are an error if they are `needed_for` an objective that cannot do without.
         `limits` names the fleet's column for each resource that has its limits there.
         """
-        fleet, capacity = self._fleet(encoding, limits or {}, size_column), self._capacity()
+        fleet, capacity = self._fleet(encoding, limits or {}), self._capacity()
         for name, column in (limits or {}).items():
             if fleet is None or name not in fleet._limits:
                 raise InputError(
@@ -71,9 +70,7 @@ class FleetOptions(OptionGroup):
             fleet = replace(fleet, _warnings=(*fleet._warnings, replaced))
         return {"speeds": fleet, "capacities": capacity}
 
-    def _fleet(
-        self, encoding: str | None, limits: Mapping[str, str], size_column: str | None
-    ) -> Fleet | None:
+    def _fleet(self, encoding: str | None, limits: Mapping[str, str]) -> Fleet | None:
         from chromasched.formats.plans.fleets import parse_speeds, read_fleet_with_limits
 
         speeds, machines = self.speeds, self.machines
@@ -92,7 +89,7 @@ class FleetOptions(OptionGroup):
                 f"{machines}: no such file; --machines takes a whole number or a table, "
                 "or write --speeds 5,5,3"
             )
-        return read_fleet_with_limits(machines, limits, size_column, encoding=encoding)
+        return read_fleet_with_limits(machines, limits, encoding=encoding)
 
     def _capacity(self) -> int | Fraction | str | None:
         """Text with a unit is kept until the unit of the jobs is known."""

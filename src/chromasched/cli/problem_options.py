@@ -69,7 +69,7 @@ class ProblemOptions(Reading):
         ranked = () if objective is None else ObjectiveName.parse_ranked(objective)
         columns = {name: limit for name, limit in self._limits.items() if not _is_amount(limit)}
         first = ranked[0] if needed else None
-        machines = fleet.arguments(self.encoding, first, columns, self.read_options.size_column)
+        machines = fleet.arguments(self.encoding, first, columns)
         given_fleet = machines["speeds"]
         has_costs = given_fleet is not None and (given_fleet._costs or given_fleet._cost_fault)
         if ObjectiveName.COST in ranked and not has_costs:

@@ -94,23 +94,14 @@ def read_fleet(
 def read_fleet_with_limits(
     source: Any,
     limits: Mapping[str, str],
-    size_column: str | None = None,
     *,
     encoding: str | None = None,
     sheet: str | int | None = None,
 ) -> Fleet:
-    """Read a fleet from a file or a DataFrame. `limits` names the column of each resource.
-
-    Where there are no other capacities, a column headed like the jobs' `size_column` holds them.
-    """
+    """Read a fleet from a file or a DataFrame. `limits` names the column of each resource."""
     with WarningRecord() as warned:
         records = one_table(find_records(source, _FLEET, encoding, sheet), _FLEET)
         records = _with_limits(records, limits)
-        is_unread = (
-            size_column and records.column_headed(size_column) not in records.columns.values()
-        )
-        if is_unread and "capacity" not in records.columns:
-            records = records.with_column("capacity", str(size_column))
         fleet = _fleet(records)
     return replace(fleet, _warnings=tuple(warned), _limit_columns=dict(limits))
 

@@ -3,7 +3,8 @@
 A set's profit is its items' gains less a penalty for each pair, which covers every objective. With
 no penalties this is a knapsack with conflicts in several dimensions. The search is depth first.
 It prunes by a table for each dimension that ignores the conflicts, by a fractional packing of
-cliques, and by skipping the items that one which was passed over could replace.
+cliques, by the least penalties of the open items, and by skipping the items that one which was
+passed over could replace.
 """
 
 from __future__ import annotations
@@ -23,7 +24,7 @@ from chromasched.verification.tree.bitsets import (
     packed,
     resumable,
 )
-from chromasched.verification.tree.profit_kernel import Candidates, Stack, Tables
+from chromasched.verification.tree.profit_kernel import Candidates, Crowding, Stack, Tables
 from chromasched.verification.tree.tuning import TUNING
 from chromasched.verification.verdict import UncheckedError
 
@@ -108,7 +109,7 @@ def _search(profit: Profit, items: Ints, limit: int, *, thorough: bool) -> Searc
         np.zeros((count + 1, len(rooms)), np.int64),
     )
     stack.gains[0] = gains
-    scratch = cover_scratch(count)
+    scratch, crowding = cover_scratch(count), _crowding(penalties)
     spent, cells = 0, TUNING.least_table_cells
     tables = Tables(np.zeros((0, 0, 0), np.int64), np.zeros(0, np.int64))
 
@@ -118,7 +119,7 @@ def _search(profit: Profit, items: Ints, limit: int, *, thorough: bool) -> Searc
         exact = len(tables.grains) and not tables.grains.any()
         if thorough and not exact and cells <= min(4 * spent, TUNING.most_table_cells):
             tables, cells = _tables(candidates, gains, cells), 4 * cells
-        return profit_kernel.search(steps, depth, candidates, tables, stack, scratch)
+        return profit_kernel.search(steps, depth, candidates, tables, crowding, stack, scratch)
 
     return resumable(advance)
 
@@ -181,6 +182,19 @@ def _penalties(profit: Profit, items: Ints) -> Ints:
     if not layers:
         return np.zeros((0, 0, 0), np.int64)
     return np.minimum(layers, cap).astype(np.int64)
+
+
+def _crowding(penalties: Ints) -> Crowding:
+    """Order the items from the least penalised up, which for completion times is by size."""
+    nothing = np.zeros(0, np.int64)
+    if not len(penalties):
+        return Crowding(nothing, nothing, nothing)
+    order = np.argsort(penalties[0].sum(axis=1, dtype=np.float64), kind="stable")
+    ranked, later = among(penalties[0], order), ~np.tri(len(order), dtype=np.bool_)
+    delays = ranked.min(axis=1, where=later, initial=ranked.max())
+    if 2 * np.count_nonzero(delays) <= len(order):
+        return Crowding(nothing, nothing, nothing)
+    return Crowding(order, delays, np.zeros(len(order) + 1, np.int64))
 
 
 def _families(profit: Profit, items: Ints) -> Ints:

@@ -45,6 +45,17 @@ class Tables(NamedTuple):
     grains: Ints
 
 
+class Crowding(NamedTuple):
+    """Item `order[r]` loses at least `delays[r]` for each item after it in `order` that is taken.
+
+    `best` is room for a table. Where penalties are few, all three are empty.
+    """
+
+    order: Ints
+    delays: Ints
+    best: Ints
+
+
 class Stack(NamedTuple):
     """For each depth: the open items, their gains, the gain still allowed, and the loads."""
 
@@ -56,13 +67,21 @@ class Stack(NamedTuple):
 
 @stepped_kernel
 def search(
-    steps: int, depth: int, items: Candidates, tables: Tables, stack: Stack, scratch: Scratch
+    steps: int,
+    depth: int,
+    items: Candidates,
+    tables: Tables,
+    crowding: Crowding,
+    stack: Stack,
+    scratch: Scratch,
 ) -> int:
     """Search on from `depth`, and return the depth at which to go on, or the outcome."""
     while depth >= 0 and steps > 0:
         item, work = first_member(stack.open, depth), -1
         if item >= 0 and _tables_leave_hope(tables, stack, depth, item):
-            work = _cover(items, stack, depth, scratch)
+            steps -= len(crowding.order)
+            if _crowding_leaves_hope(crowding, stack, depth):
+                work = _cover(items, stack, depth, scratch)
         steps -= abs(work)
         if work < 0:
             depth -= 1
@@ -90,6 +109,27 @@ def _tables_leave_hope(tables: Tables, stack: Stack, depth: int, item: int) -> b
         if tables.best[dimension, item, cell] <= stack.spare[depth]:
             return False
     return True
+
+
+@subroutine
+def _crowding_leaves_hope(crowding: Crowding, stack: Stack, depth: int) -> bool:
+    """Bound the open items without their conflicts.
+
+    `best[k]` is the most that those seen so far gain, if k of those still to come are taken.
+    """
+    best, spare = crowding.best, stack.spare[depth]
+    for count in range(len(best)):
+        best[count] = 0
+    for rank in range(len(crowding.order)):
+        item = crowding.order[rank]
+        if stack.open[depth, item >> 6] & single_bit(item):
+            gain, count = stack.gains[depth, item], 0
+            while gain > 0 and count < len(crowding.order) - rank:
+                best[count] = max(best[count], gain + best[count + 1])
+                gain, count = gain - crowding.delays[rank], count + 1
+            if best[0] > spare:
+                return True
+    return len(crowding.order) == 0
 
 
 @subroutine

@@ -67,6 +67,10 @@ class Simplex:
     def _run(self, strategy: int) -> bool:
         self._lp.setOptionValue("simplex_strategy", strategy)
         self._lp.run()
+        if self._lp.getModelStatus() == highspy.HighsModelStatus.kNotset:
+            # HiGHS refuses one thread if other code has already started its pool on this one.
+            self._lp.setOptionValue("threads", 0)
+            self._lp.run()
         return bool(self._lp.getModelStatus() == highspy.HighsModelStatus.kOptimal)
 
     @property

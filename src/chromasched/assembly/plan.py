@@ -15,6 +15,7 @@ from chromasched.model.objectives import LoadObjective
 from chromasched.model.problem import LEFT_OUT
 from chromasched.model.shipment import Shipment
 from chromasched.runtime.budget import Budget
+from chromasched.runtime.compiler import is_compiling
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +36,8 @@ class Plan:
     def of(cls, request: Request, schedule: Ints, budget: Budget) -> Plan:
         caller_index, instance = np.array(request.order, np.int32), request.instance
         if request.lots is None:
-            place = audit.place_jobs_late if budget.spent else audit.place_jobs
+            is_held_up = budget.stop.is_set() or is_compiling()
+            place = audit.place_jobs_late if is_held_up else audit.place_jobs
             machine_of, counts = place(request.problem.graph, schedule, caller_index)
             return _scored(instance, machine_of, None, counts)
         stock = instance.conflicts

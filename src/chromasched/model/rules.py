@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -99,7 +100,7 @@ class JobRules:
         """Whether any job has a size other than 1."""
         return self.sizes is not None or self.size_unit != 1
 
-    @property
+    @cached_property
     def features(self) -> frozenset[str]:
         """The fields that ask for something. A `size_unit` only scales the speeds."""
         return used_fields(self, ignoring=("size_unit", "sizes_as_given"))

@@ -22,7 +22,9 @@ def by_theorem(
 ) -> Solution | None:
     """Return a theorem's solution, or else `None`, which with `insist` is an error."""
     machines = problem.machines
-    applicable = (t for t in THEOREMS if not any(t.obstacles(facts, problem)))
+    applicable = (
+        t for t in THEOREMS if t.supports.covers(problem) and not any(t.obstacles(facts, problem))
+    )
     theorem = next(applicable, None)
     if theorem is None and insist:
         raise NotPolynomialError(_why_no_theorem(facts, problem))

@@ -38,7 +38,8 @@ class Theorem:
         self, facts: GraphFacts, problem: Problem, *, any_machines: bool = False
     ) -> Iterator[str]:
         """Yield the conditions that fail, the cheap ones first."""
-        yield from self.supports.obstacles(problem)
+        if not self.supports.covers(problem):
+            yield from self.supports.obstacles(problem)
         if not any_machines and isinstance(problem.objective, self.supports.objectives):
             machines = problem.machines
             yield from filter(None, (check(machines) for check in self.machine_conditions))

@@ -125,7 +125,7 @@ class _Loop:
     @property
     def _finished(self) -> bool:
         """Whether the answer is certified, or as near the bound as the caller asked."""
-        gap = self._incumbent.gap
+        gap = self._incumbent.gap if self._budget.gap else None
         return self._incumbent.certified or (gap is not None and 0 < gap <= self._budget.gap)
 
     def _open(self, kinds: Sequence[type[Algorithm]]) -> None:
